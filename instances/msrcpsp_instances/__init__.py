@@ -1,0 +1,28 @@
+"""MS-RCPSP instances: the model, the ``.def`` format and the catalogue."""
+
+from msrcpsp_instances.def_format import (
+    format_instance,
+    parse_instance,
+    read_instance,
+    write_instance,
+)
+from msrcpsp_instances.errors import InputError, MsrcpspError
+from msrcpsp_instances.generator import generate
+from msrcpsp_instances.model import Instance, Resource, Skill, Task
+from msrcpsp_instances.store import load_instance, load_set
+
+__all__ = [
+    "InputError",
+    "Instance",
+    "MsrcpspError",
+    "Resource",
+    "Skill",
+    "Task",
+    "format_instance",
+    "generate",
+    "load_instance",
+    "load_set",
+    "parse_instance",
+    "read_instance",
+    "write_instance",
+]

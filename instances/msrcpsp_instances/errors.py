@@ -1,0 +1,25 @@
+"""The errors that commands show as one message, without a traceback."""
+
+from os import PathLike
+
+
+class MsrcpspError(Exception):
+    """Base of every error that this toolkit raises on purpose."""
+
+
+class InputError(MsrcpspError, ValueError):
+    """Input that cannot be used. Reads as ``file:line: cause``."""
+
+    def __init__(
+        self, cause: str, path: str | PathLike[str] | None = None, line: int | None = None
+    ) -> None:
+        super().__init__(cause, path, line)
+        self.cause = cause
+        self.path = None if path is None else str(path)
+        self.line = line
+
+    def __str__(self) -> str:
+        if self.path is None:
+            return self.cause if self.line is None else f"line {self.line}: {self.cause}"
+        place = self.path if self.line is None else f"{self.path}:{self.line}"
+        return f"{place}: {self.cause}"

@@ -1,0 +1,87 @@
+"""The one place where text is read from disk and where files are written."""
+
+import codecs
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from msrcpsp_instances.errors import InputError
+from msrcpsp_instances.limits import MAX_FILE_BYTES
+
+StrPath = str | os.PathLike[str]
+
+# UTF-32 comes first: its little-endian mark begins like that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: StrPath) -> bytes:
+    """The content of a file of at most ``MAX_FILE_BYTES``."""
+    try:
+        with Path(path).open("rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            # A pipe reports size 0, so the read is bounded as well.
+            data = b"" if size > MAX_FILE_BYTES else file.read((size or MAX_FILE_BYTES) + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read it: {_reason(error)}", path) from None
+    if max(size, len(data)) > MAX_FILE_BYTES:
+        raise InputError(f"the file is larger than the limit of {MAX_FILE_BYTES >> 20} MiB", path)
+    return data
+
+
+def decode(data: bytes, path: StrPath | None = None) -> str:
+    """Text with ``\\n`` line ends, from whichever encoding an editor saved it in."""
+    try:
+        text = data.decode(_encoding(data))
+    except UnicodeDecodeError as error:
+        if error.encoding != "utf-8":
+            raise InputError(f"the {error.encoding} text is cut or damaged", path) from None
+        # A legacy code page. Only free text can differ between them: the data is ASCII.
+        text = data.removeprefix(codecs.BOM_UTF8).decode("latin-1")
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError("this is not a text file: it holds a NUL byte", path, line)
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_text(path: StrPath) -> str:
+    """The text of a file; see ``decode``."""
+    return decode(read_bytes(path), path)
+
+
+def write_atomic(path: StrPath, content: str | bytes) -> None:
+    """Writes the whole file, creating its folder, or leaves the old file as it was."""
+    data = content.encode() if isinstance(content, str) else content
+    target = Path(path)
+    scratch = target.parent / f".{os.urandom(6).hex()}.tmp"
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with scratch.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        scratch.replace(target)
+    except OSError as error:
+        raise InputError(f"cannot write it: {_reason(error)}", path) from error
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # UTF-16 without a mark: every other byte of ASCII text is zero.
+    even, odd = data[0:200:2].count(0), data[1:200:2].count(0)
+    if max(even, odd) > min(len(data), 200) / 4 + min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8-sig"
+
+
+def _reason(error: Exception) -> str:
+    return str(getattr(error, "strerror", None) or error).lower()

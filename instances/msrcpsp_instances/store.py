@@ -1,0 +1,60 @@
+"""Finds instances on this computer by catalogue name or path."""
+
+import os
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+from msrcpsp_instances import catalogue
+from msrcpsp_instances.def_format import read_instance
+from msrcpsp_instances.errors import InputError
+from msrcpsp_instances.files import StrPath
+from msrcpsp_instances.model import Instance
+
+
+def data_folder() -> Path:
+    """Where the official instances are kept: ``MSRCPSP_DATA``, or the user's data folder."""
+    if chosen := os.environ.get("MSRCPSP_DATA"):
+        return Path(chosen).expanduser()
+    if sys.platform == "win32":
+        base = os.environ.get("LOCALAPPDATA") or "~/AppData/Local"
+    elif sys.platform == "darwin":
+        base = "~/Library/Application Support"
+    else:
+        base = os.environ.get("XDG_DATA_HOME") or "~/.local/share"
+    return Path(base).expanduser() / "msrcpsp-bench"
+
+
+def installed_path(entry: catalogue.Entry) -> Path | None:
+    """The entry's file, or None if it has not been fetched."""
+    root = data_folder() if entry.official else Path(__file__).parent
+    file = f"{entry.name}.def"
+    return next((p for p in (root / entry.sets[0] / file, root / file) if p.is_file()), None)
+
+
+def load_instance(name_or_path: StrPath) -> Instance:
+    """Loads a ``.def`` file, or an instance by its catalogue name."""
+    path = Path(name_or_path)
+    if not os.path.isfile(path):  # noqa: PTH113 - unlike Path.is_file, it never raises
+        entry = catalogue.entries().get(str(name_or_path).removesuffix(".def"))
+        if entry is None:
+            raise InputError(
+                "this is neither a file nor a catalogue name (see `msrcpsp instances list`)", path
+            )
+        if (installed := installed_path(entry)) is None:
+            raise InputError(
+                f"{entry.name} is not in {data_folder()} yet. "
+                f"Run: msrcpsp instances fetch {entry.sets[0]}"
+            )
+        path = installed
+    instance = read_instance(path)
+    namesake = catalogue.entries().get(instance.name)
+    if namesake and namesake.fingerprint != instance.fingerprint:
+        note = f"{path} has the name of the catalogue's {namesake.name}, but other content"
+        return replace(instance, notes=(*instance.notes, note))
+    return instance
+
+
+def load_set(set_name: str) -> list[Instance]:
+    """Loads every instance of a set, such as ``d36`` or ``sample``."""
+    return [load_instance(entry.name) for entry in catalogue.members(set_name)]

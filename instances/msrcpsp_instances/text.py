@@ -1,0 +1,33 @@
+"""Numbers and other people's words, as they appear in messages and files."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+
+def decimal(value: Fraction) -> str:
+    """Writes a terminating fraction exactly, with at least one decimal: ``12367.0``."""
+    places = max(1, value.denominator.bit_length())
+    scaled, remainder = divmod(abs(value.numerator) * 10**places, value.denominator)
+    if remainder:
+        raise ValueError(f"{value} has no finite decimal form")
+    whole, tail = divmod(scaled, 10**places)
+    digits = f"{tail:0{places}d}".rstrip("0") or "0"
+    return f"{'-' if value < 0 else ''}{whole}.{digits}"
+
+
+def printable(text: str) -> str:
+    """Escapes control characters, so that a name cannot steer the terminal."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def quoted(text: str, most: int = 40) -> str:
+    """A piece of input, short and safe enough to stand in a message."""
+    return f"'{printable(text[:most])}{'...' if len(text) > most else ''}'"
+
+
+def listed(items: Sequence[object], most: int = 10) -> str:
+    """Joins the first items with commas, and counts the rest."""
+    head = ", ".join(map(str, items[:most]))
+    return head if len(items) <= most else f"{head} and {len(items) - most} more"
