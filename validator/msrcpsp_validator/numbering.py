@@ -1,0 +1,24 @@
+"""D1, D3, D5 and D6 circulate in two task numberings under one name."""
+
+from msrcpsp_instances import Instance, catalogue
+from msrcpsp_validator.schedule import Schedule
+
+
+def in_numbering_of(schedule: Schedule, instance: Instance) -> tuple[Instance, str | None]:
+    """The instance with the task IDs that the schedule uses, and a note if they were changed."""
+    used = {assignment.task for assignment in schedule}
+    own = sorted(task.id for task in instance.tasks)
+    misfits = len(used.symmetric_difference(own))
+    entry = catalogue.by_fingerprint(instance.fingerprint) if misfits else None
+    if entry is None or not entry.old_gaps:
+        return instance, None
+    current = list(range(1, len(own) + 1))
+    old = sorted(set(range(1, len(own) + len(entry.old_gaps) + 1)).difference(entry.old_gaps))
+    for name, ids in (("older", old), ("current", current)):
+        if len(used.symmetric_difference(ids)) < misfits:
+            note = (
+                f"the schedule uses the {name} task numbering of {entry.name} and the instance "
+                "file does not; tasks were matched row by row, and keep the schedule's IDs here"
+            )
+            return instance.renumbered(dict(zip(own, ids, strict=True))), note
+    return instance, None

@@ -1,0 +1,60 @@
+"""The normalized evaluation, in exact arithmetic."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal
+
+from msrcpsp_instances import InputError, Instance
+from msrcpsp_instances.text import quoted
+
+CostTerm = Literal["range", "max"]
+MODES = {"do": Fraction(1), "bo": Fraction(1, 2), "co": Fraction(0)}
+
+
+@dataclass(frozen=True, init=False)
+class Objective:
+    """What to minimise: ``weight`` on duration, the rest on cost.
+
+    ``Objective("bo")``, ``Objective(0.5)`` and ``Objective("1/2")`` are the same. ``cost_term``
+    is the paper's ``(cost - cmin)/(cmax - cmin)`` ("range") or the later ``cost/cmax`` ("max").
+    """
+
+    weight: Fraction
+    cost_term: CostTerm
+
+    def __init__(self, weight: Fraction | float | str = 1, cost_term: CostTerm = "range") -> None:
+        if cost_term not in ("range", "max"):
+            raise InputError(f"the cost term must be range or max, not {quoted(str(cost_term))}")
+        vars(self).update(weight=_weight(str(weight)), cost_term=cost_term)
+
+    @property
+    def mode(self) -> str | None:
+        """``do``, ``bo`` or ``co``, or None for another weight."""
+        return next((name for name, weight in MODES.items() if weight == self.weight), None)
+
+    def coefficients(self, instance: Instance) -> tuple[Fraction, Fraction, Fraction]:
+        """``a, b, c`` such that the evaluation is ``a * duration + b * cost + c``."""
+        total = instance.total_duration
+        salaries = [resource.salary for resource in instance.resources]
+        floor = total * min(salaries) if self.cost_term == "range" else 0
+        span = total * max(salaries) - floor
+        per_cost = (1 - self.weight) / span if span else Fraction(0)
+        return self.weight / total, per_cost, -per_cost * floor
+
+    def evaluate(self, instance: Instance, duration: int, cost: Fraction) -> Fraction:
+        per_hour, per_cost, constant = self.coefficients(instance)
+        return per_hour * duration + per_cost * cost + constant
+
+
+def _weight(text: str) -> Fraction:
+    if text.lower() in MODES:
+        return MODES[text.lower()]
+    try:
+        # Fraction would spell out a power such as 1e999999999.
+        if len(text.lower().partition("e")[2]) <= 3:
+            weight = Fraction(text.replace(",", "."))
+            if 0 <= weight <= 1:
+                return weight
+    except (ValueError, ZeroDivisionError):
+        pass
+    raise InputError(f"the weight must be do, bo, co or a number from 0 to 1, not {quoted(text)}")

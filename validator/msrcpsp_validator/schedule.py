@@ -1,0 +1,74 @@
+"""A schedule as its author wrote it, right or wrong."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from operator import index
+from typing import NamedTuple
+
+from msrcpsp_instances import InputError, Instance
+
+UNASSIGNED = -1
+
+
+class Assignment(NamedTuple):
+    """A task given to a resource from an hour on. Both are named by ID."""
+
+    task: int
+    resource: int
+    start: int
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Schedule:
+    """Assignments, given as ``(task, resource, start)`` in any order.
+
+    They are kept by start hour, then task. ``lines`` holds the line of each in its file, if any.
+    """
+
+    assignments: tuple[Assignment, ...]
+    lines: tuple[int, ...] | None = field(compare=False)
+
+    def __init__(
+        self, assignments: Iterable[tuple[int, int, int]], lines: Iterable[int] | None = None
+    ) -> None:
+        # `index` turns numpy integers into exact ones, and refuses floats.
+        keys = [(index(start), index(task), index(who)) for task, who, start in assignments]
+        order = sorted(range(len(keys)), key=keys.__getitem__)
+        places = None if lines is None else list(lines)
+        vars(self).update(
+            assignments=tuple([Assignment(keys[k][1], keys[k][2], keys[k][0]) for k in order]),
+            lines=None if places is None else tuple([places[k] for k in order]),
+        )
+
+    @classmethod
+    def from_assignment(
+        cls, instance: Instance, choice: Mapping[int, int], order: Iterable[int] | None = None
+    ) -> "Schedule":
+        """Times a choice of resource ID per task ID: each task starts as early as it can.
+
+        A resource does its tasks in ``order``, which must list predecessors first. The default
+        is ``instance.topological_order``.
+        """
+        tasks = instance.topological_order if order is None else map(instance.task, order)
+        finish: dict[int, int] = {}
+        free: dict[int, int] = {}
+        rows = []
+        for task in tasks:
+            if task.id not in choice:
+                raise InputError(f"no resource was chosen for task {task.id}")
+            if late := [p for p in task.predecessors if p not in finish]:
+                raise InputError(f"the order puts task {task.id} before its predecessor {late[0]}")
+            resource = choice[task.id]
+            start = max([free.get(resource, 0), *(finish[p] for p in task.predecessors)])
+            finish[task.id] = free[resource] = start + task.duration
+            rows.append((task.id, resource, start))
+        return cls(rows)
+
+    def __iter__(self) -> Iterator[Assignment]:
+        return iter(self.assignments)
+
+    def __len__(self) -> int:
+        return len(self.assignments)
+
+    def __repr__(self) -> str:
+        return f"Schedule({[tuple(a) for a in self.assignments]})"

@@ -1,0 +1,52 @@
+"""Judges a schedule."""
+
+from typing import NamedTuple
+
+from msrcpsp_instances import Instance
+from msrcpsp_validator.checks import Violation, find_violations
+from msrcpsp_validator.numbering import in_numbering_of
+from msrcpsp_validator.objective import Objective
+from msrcpsp_validator.schedule import Schedule
+from msrcpsp_validator.scores import Scores, score
+
+_DURATION_ONLY = Objective("do")
+
+
+class Verdict(NamedTuple):
+    """What the validator found. Only a feasible schedule has ``scores`` and a ``first_hour``.
+
+    ``instance`` is the one that was judged against, in the schedule's task numbering.
+    """
+
+    instance: Instance
+    objective: Objective
+    violations: tuple[Violation, ...]
+    notes: tuple[str, ...]
+    scores: Scores | None = None
+    first_hour: int | None = None
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violations
+
+    def __bool__(self) -> bool:
+        """So that ``assert validate(...)`` can fail."""
+        return self.feasible
+
+
+def validate(
+    instance: Instance, schedule: Schedule, objective: Objective = _DURATION_ONLY
+) -> Verdict:
+    """Checks every rule, and scores the schedule if it keeps them all."""
+    instance, renumbered = in_numbering_of(schedule, instance)
+    notes = [*instance.notes, *filter(None, [renumbered])]
+    if violations := find_violations(instance, schedule):
+        return Verdict(instance, objective, tuple(violations), tuple(notes))
+    scores = score(instance, schedule, objective)
+    first_hour = schedule.assignments[0].start
+    if first_hour != 0:
+        notes.append(
+            f"the schedule begins at hour {first_hour}, and its duration counts from there; the "
+            f"Java validator would print its last finish, {first_hour + scores.duration}"
+        )
+    return Verdict(instance, objective, (), tuple(notes), scores, first_hour)
