@@ -1,0 +1,123 @@
+"""What a run may spend, and the solver's line back to the harness."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from time import perf_counter
+
+from msrcpsp_instances import InputError, Instance
+from msrcpsp_solvers.errors import InfeasibleScheduleError, SolverError
+from msrcpsp_solvers.result import Improvement
+from msrcpsp_validator import Objective, Schedule, Scores
+from msrcpsp_validator.checks import find_violations
+from msrcpsp_validator.scores import score
+
+
+@dataclass(frozen=True)
+class Limits:
+    """A run ends at the first limit that it reaches. None is no limit.
+
+    ``stagnation`` counts evaluations since the last reported improvement.
+    """
+
+    seconds: float | None = None
+    evaluations: int | None = None
+    stagnation: int | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if value is not None and not 0 < value < math.inf:
+                raise InputError(f"the limit on {name} must be a positive number, not {value}")
+
+    def __bool__(self) -> bool:
+        return any(value is not None for value in vars(self).values())
+
+
+class Budget:
+    """The meter of one run.
+
+    A solver loops ``while not budget.exhausted``, counts its evaluations with ``spend``, and
+    may ``report`` improvements, which make the trace and survive Ctrl-C.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        objective: Objective,
+        limits: Limits,
+        on_improvement: Callable[[Improvement], None] | None = None,
+    ) -> None:
+        self.limits = limits
+        self.evaluations = 0
+        self.best: tuple[Scores, Schedule] | None = None
+        self.trace: list[Improvement] = []
+        self.reported_bound: Fraction | None = None
+        self._instance = instance
+        self._objective = objective
+        self._on_improvement = on_improvement
+        self._improved_at = 0
+        self._stopped = False
+        self._began = perf_counter()
+
+    @property
+    def seconds(self) -> float:
+        """Time used so far. Compiling kernels does not count."""
+        return perf_counter() - self._began
+
+    @property
+    def seconds_left(self) -> float:
+        limit = self.limits.seconds
+        return math.inf if limit is None else max(0.0, limit - self.seconds)
+
+    @property
+    def exhausted(self) -> bool:
+        return self.allowance(1) == 0
+
+    def allowance(self, wanted: int) -> int:
+        """How many of ``wanted`` further evaluations the limits allow: a kernel's next slice."""
+        if self._stopped or self.seconds_left == 0:
+            return 0
+        if self.limits.evaluations is not None:
+            wanted = min(wanted, self.limits.evaluations - self.evaluations)
+        if self.limits.stagnation is not None:
+            wanted = min(wanted, self._improved_at + self.limits.stagnation - self.evaluations)
+        return max(0, wanted)
+
+    def spend(self, evaluations: int = 1) -> None:
+        self.evaluations += int(evaluations)
+
+    def report(self, schedule: Schedule) -> Scores:
+        """Validates and scores a schedule, and keeps it if it is the best so far."""
+        scores = self.judge(schedule)
+        if self.best is None or scores < self.best[0]:
+            self.best = scores, schedule
+            self.improved()
+            self.trace.append(Improvement(self.seconds, self.evaluations, *scores))
+            if self._on_improvement:
+                self._on_improvement(self.trace[-1])
+        return scores
+
+    def report_bound(self, evaluation: Fraction | float) -> None:
+        """Claims, without proof, that no schedule has a lower evaluation."""
+        self.reported_bound = Fraction(evaluation)
+
+    def judge(self, schedule: object) -> Scores:
+        """Validates and scores a schedule without keeping it."""
+        if not isinstance(schedule, Schedule):
+            raise SolverError(f"the solver gave {type(schedule).__name__}, not a Schedule")
+        if violations := find_violations(self._instance, schedule):
+            raise InfeasibleScheduleError(schedule, tuple(violations))
+        return score(self._instance, schedule, self._objective)
+
+    def improved(self) -> None:
+        """Restarts the stagnation count, for progress that is not a new best schedule."""
+        self._improved_at = self.evaluations
+
+    def stop(self) -> None:
+        """Exhausts the budget at once."""
+        self._stopped = True
+
+    def refund(self, seconds: float) -> None:
+        """Takes time spent compiling off the clock."""
+        self._began += seconds

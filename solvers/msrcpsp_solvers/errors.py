@@ -1,0 +1,46 @@
+"""How a run ends without a result."""
+
+import re
+from traceback import extract_tb
+from typing import TYPE_CHECKING
+
+from msrcpsp_instances import MsrcpspError
+from msrcpsp_validator import Schedule, Violation
+
+if TYPE_CHECKING:
+    from msrcpsp_solvers.result import FrontResult, Result
+
+_LIBRARY = re.compile(r"msrcpsp_(instances|validator|solvers)|importlib|site-packages")
+
+
+class SolverError(MsrcpspError):
+    """The solver crashed or broke the protocol. A crash is its ``__cause__``."""
+
+
+class InfeasibleScheduleError(SolverError):
+    """The solver returned or reported a schedule that breaks the rules."""
+
+    def __init__(self, schedule: Schedule, violations: tuple[Violation, ...]) -> None:
+        super().__init__(schedule, violations)
+        self.schedule = schedule
+        self.violations = violations
+
+    def __str__(self) -> str:
+        more = f" (and {len(self.violations) - 1} more)" if self.violations[1:] else ""
+        return f"the solver's schedule is infeasible: {self.violations[0].message}{more}"
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended the run. ``result`` is the best that the solver had found."""
+
+    def __init__(self, result: "Result | FrontResult") -> None:
+        super().__init__(result)
+        self.result = result
+
+
+def described(error: BaseException) -> str:
+    """An exception from someone's solver in one line, with the place that raised it."""
+    frames = [f for f in extract_tb(error.__traceback__) if f.filename[0] != "<"]
+    outside = [f for f in frames if not _LIBRARY.search(f.filename)]
+    place = "".join(f" ({f.filename}, line {f.lineno})" for f in outside[-1:])
+    return f"{type(error).__name__}: {error}{place}"

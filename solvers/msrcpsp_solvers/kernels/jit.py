@@ -1,0 +1,32 @@
+"""How kernels are compiled."""
+
+from collections.abc import Callable
+from typing import Any, ParamSpec, TypeVar, cast
+
+import numba
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+
+def kernel(function: Callable[P, R]) -> Callable[P, R]:
+    """Compiles on first use, releases the GIL, and caches the machine code on disk."""
+    return _compiled(function)
+
+
+def lean_kernel(function: Callable[P, R]) -> Callable[P, R]:
+    """A kernel that allocates nothing, and so need not count references to its arrays.
+
+    Counting is an atomic operation per array and call, which costs more than a small step does.
+    """
+    return _compiled(function, _nrt=False)
+
+
+def _compiled(function: Callable[P, R], **options: Any) -> Callable[P, R]:
+    options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+    try:
+        # Cached beside the source, or in the user's cache folder where that is read-only.
+        jit = numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # Nowhere to write: compile once per process instead.
+        jit = numba.njit(**options)(function)
+    return cast(Callable[P, R], jit)

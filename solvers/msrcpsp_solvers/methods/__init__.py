@@ -1,0 +1,1 @@
+"""The reference methods. ``registry`` gives each its name."""

@@ -1,0 +1,76 @@
+"""What a run gives. Every score in here was recomputed by the validator."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+from msrcpsp_validator import Objective, Schedule, Scores
+
+
+class Improvement(NamedTuple):
+    """A point of the convergence trace."""
+
+    seconds: float
+    evaluations: int
+    evaluation: Fraction
+    duration: int
+    cost: Fraction
+
+
+class Point(NamedTuple):
+    """A schedule on a duration–cost front."""
+
+    duration: int
+    cost: Fraction
+    schedule: Schedule
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Run:
+    instance: str
+    solver: str
+    params: Mapping[str, object]
+    seed: int
+    seconds: float
+    evaluations: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(_Run):
+    """The best schedule of a run.
+
+    ``lower_bound`` bounds the evaluation, and comes from a checked certificate.
+    ``reported_bound`` rests on the solver's word alone.
+    """
+
+    objective: Objective
+    schedule: Schedule
+    scores: Scores
+    trace: tuple[Improvement, ...]
+    lower_bound: Fraction | None = None
+    reported_bound: Fraction | None = None
+
+    @property
+    def duration(self) -> int:
+        return self.scores.duration
+
+    @property
+    def cost(self) -> Fraction:
+        return self.scores.cost
+
+    @property
+    def evaluation(self) -> Fraction:
+        return self.scores.evaluation
+
+    @property
+    def optimal(self) -> bool:
+        """Whether a certificate proves that no schedule has a lower evaluation."""
+        return self.lower_bound == self.evaluation
+
+
+@dataclass(frozen=True, kw_only=True)
+class FrontResult(_Run):
+    """The non-dominated schedules of a run, shortest first."""
+
+    points: tuple[Point, ...]

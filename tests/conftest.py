@@ -1,0 +1,64 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+ROOT = Path(__file__).parent.parent
+SHARED = Path(os.environ.get("MSRCPSP_SHARED", ROOT.parent / "shared"))
+
+_UNTIMED = {"deadline": None, "suppress_health_check": [HealthCheck.too_slow]}
+settings.register_profile("quick", max_examples=100, derandomize=True, database=None, **_UNTIMED)
+settings.register_profile("thorough", max_examples=5000, derandomize=False, **_UNTIMED)
+settings.load_profile(os.environ.get("MSRCPSP_HYPOTHESIS", "quick"))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _clean_environment(tmp_path_factory):
+    """No test sees the user's own instances, and commands are those of this interpreter."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("MSRCPSP_DATA", str(tmp_path_factory.mktemp("no-data")))
+        patch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+        yield
+
+
+@pytest.fixture
+def shared(monkeypatch):
+    """The folder of other people's data, with its official instances installed."""
+    if not (SHARED / "imopse").is_dir():
+        reason = f"the official instances and outside schedules are not in {SHARED}"
+        (pytest.fail if os.environ.get("MSRCPSP_REQUIRE_SHARED") else pytest.skip)(reason)
+    monkeypatch.setenv("MSRCPSP_DATA", str(SHARED / "imopse"))
+    return SHARED
+
+
+@pytest.fixture
+def command(tmp_path):
+    """Runs an installed command as a real process, in the test's own folder."""
+
+    def run(*words, cwd=tmp_path, **options):
+        done = subprocess.run(
+            list(map(str, words)), cwd=cwd, capture_output=True, text=True, timeout=300, **options
+        )
+        assert "Traceback (most recent call last)" not in done.stderr, done.stderr
+        return done
+
+    return run
+
+
+@pytest.fixture
+def msrcpsp(capsys):
+    """Runs `msrcpsp` in this process, which spares a test the start-up of numba and scipy."""
+    from msrcpsp_bench.cli import main
+
+    def run(*words):
+        capsys.readouterr()
+        try:
+            status = main(list(map(str, words)))
+        except SystemExit as exit:
+            status = exit.code
+        return subprocess.CompletedProcess(words, status, *capsys.readouterr())
+
+    return run
