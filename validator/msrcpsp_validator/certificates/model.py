@@ -1,0 +1,92 @@
+"""What a certificate says. docs/certificates.md explains why each kind of step is sound.
+
+Tasks are numbered 1..n by ascending ID, so that one certificate serves both numberings of an
+instance. Resources go by ID. Money is counted in whole multiples of ``Instance.cost_unit``.
+"""
+
+from typing import Literal, NamedTuple
+
+from msrcpsp_instances import MsrcpspError
+
+Side = Literal["head", "tail"]
+
+
+class InvalidCertificateError(MsrcpspError):
+    """The certificate is readable, but does not prove what it claims of this instance."""
+
+
+class Toll(NamedTuple):
+    """A price for each hour that a resource works in ``[since, until)``."""
+
+    resource: int
+    since: int
+    until: int
+    price: int
+
+
+class Overload(NamedTuple):
+    """The tasks must pay more tolls than all the tolled hours could bring in."""
+
+    tolls: tuple[Toll, ...]
+
+
+class Overspend(NamedTuple):
+    """Salaries and tolls bound the cost, which rules out the dearer task–resource pairs."""
+
+    tolls: tuple[Toll, ...]
+
+
+class Queue(NamedTuple):
+    """Work that ``resources`` must do after hour ``since`` and before the task delays it.
+
+    On the tail side, time runs backwards from the deadline.
+    """
+
+    side: Side
+    task: int
+    resources: tuple[int, ...]
+    since: int
+
+
+class Case(NamedTuple):
+    """``proof`` refutes a supposition, whose opposite then holds.
+
+    It supposes that the task's head or tail is below ``value``, or that it is on that resource.
+    """
+
+    about: Side | Literal["resource"]
+    task: int
+    value: int
+    proof: tuple["Step", ...]
+
+
+Step = Overload | Overspend | Queue | Case
+
+
+class Refutation(NamedTuple):
+    """No schedule ends within ``deadline``; or, given ``cost``, none that costs less."""
+
+    deadline: int
+    cost: int | None
+    proof: tuple[Step, ...]
+
+
+class Multiplier(NamedTuple):
+    """A toll on a resource, from hour ``head`` until ``tail`` hours before any deadline."""
+
+    resource: int
+    price: int
+    head: int = 0
+    tail: int = 0
+
+
+Line = tuple[Multiplier, ...]
+
+
+class Certificate(NamedTuple):
+    """Lower bounds for one instance. Each of ``lines`` bounds the cost at every deadline."""
+
+    instance: str
+    fingerprint: str
+    refutations: tuple[Refutation, ...] = ()
+    lines: tuple[Line, ...] = ()

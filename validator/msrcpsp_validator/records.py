@@ -1,0 +1,87 @@
+"""The best known schedules and bounds, which ship with the package.
+
+A record stores a schedule and a certificate, and no score: both are checked whenever it loads.
+"""
+
+import json
+from fractions import Fraction
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from msrcpsp_instances import InputError, Instance, catalogue
+from msrcpsp_validator.certificates import Bounds, Certificate, check_certificate
+from msrcpsp_validator.certificates.json_format import from_json
+from msrcpsp_validator.objective import Objective
+from msrcpsp_validator.schedule import Schedule
+from msrcpsp_validator.scores import Scores
+from msrcpsp_validator.sol_format import parse_schedule
+from msrcpsp_validator.verdict import validate
+
+FOLDER = Path(__file__).with_name("best_known")
+FORMAT = "msrcpsp-record"
+VERSION = 1
+
+
+class Record(NamedTuple):
+    """The best known schedule in one mode. ``lower_bound`` bounds the evaluation."""
+
+    schedule: Schedule
+    scores: Scores
+    certificate: Certificate
+    bounds: Bounds
+    lower_bound: Fraction
+    solver: str
+    seed: int
+    seconds: float
+
+    @property
+    def optimal(self) -> bool:
+        return self.scores.evaluation == self.lower_bound
+
+
+class ReferenceFront(NamedTuple):
+    """The best known ``(duration, cost)`` points, as values without schedules, and their bounds."""
+
+    points: tuple[tuple[int, Fraction], ...]
+    bounds: Bounds
+
+
+def record_path(folder: Path, name: str, track: str) -> Path:
+    """Where a record lies. ``track`` is a mode, or ``front``."""
+    return folder / track / f"{name}.json"
+
+
+@lru_cache(maxsize=256)
+def record_for(instance: Instance, objective: Objective, folder: Path = FOLDER) -> Record | None:
+    """The record of the catalogue instance with this content, if there is one in this mode."""
+    data = _stored(instance, objective.mode, folder)
+    if data is None:
+        return None
+    schedule = parse_schedule("\n".join(data["schedule"]))
+    verdict = validate(instance, schedule, objective)
+    if verdict.scores is None:
+        raise InputError(f"the record of {instance.name} fails: {verdict.violations[0].message}")
+    certificate = from_json(data["certificate"])
+    bounds = check_certificate(instance, certificate)
+    facts = data["solver"], data["seed"], data["seconds"]
+    return Record(
+        schedule, verdict.scores, certificate, bounds, bounds.evaluation(objective), *facts
+    )
+
+
+def reference_front(instance: Instance, folder: Path = FOLDER) -> ReferenceFront | None:
+    """The reference front of the catalogue instance with this content, if there is one."""
+    data = _stored(instance, "front", folder)
+    if data is None:
+        return None
+    points = tuple((duration, Fraction(cost)) for duration, cost in data["points"])
+    return ReferenceFront(points, check_certificate(instance, from_json(data["certificate"])))
+
+
+def _stored(instance: Instance, track: str | None, folder: Path) -> Any:
+    entry = catalogue.by_fingerprint(instance.fingerprint)
+    if entry is None or track is None:
+        return None
+    path = record_path(folder, entry.name, track)
+    return json.loads(path.read_bytes()) if path.is_file() else None
