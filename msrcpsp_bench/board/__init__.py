@@ -1,0 +1,1 @@
+"""Boards: submissions, their storage, and the rankings that are derived from their schedules."""

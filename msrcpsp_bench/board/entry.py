@@ -1,0 +1,70 @@
+"""An entry: who made it, and its runs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple
+
+FRONT = "front"
+TRACKS = ("do", "bo", "co", FRONT)
+"""The three modes and the Pareto track, in the order in which they are shown."""
+
+
+@dataclass(frozen=True)
+class About:
+    """What the submitter says. All of it is other people's text, and any but the name may be empty.
+
+    ``link`` is an http or https address. ``details`` are a run folder's settings and versions.
+    """
+
+    name: str
+    method: str = ""
+    authors: str = ""
+    link: str = ""
+    budget: str = ""
+    hardware: str = ""
+    submitted: str = ""
+    details: Mapping[str, str] = field(default_factory=dict)
+
+
+class Point(NamedTuple):
+    """A schedule with its scores. ``packing.unpack`` turns ``packed`` into a ``Schedule``."""
+
+    duration: int
+    cost: Fraction
+    packed: str
+
+
+class Step(NamedTuple):
+    """A self-reported point of a convergence trace. ``value`` is in the unit of the mode."""
+
+    seconds: float
+    evaluations: int
+    value: float
+
+
+class Run(NamedTuple):
+    """One schedule, a front of several, or none and a ``failure``. Times are self-reported."""
+
+    instance: str
+    mode: str
+    points: tuple[Point, ...] = ()
+    seed: int | None = None
+    seconds: float | None = None
+    evaluations: int | None = None
+    trace: tuple[Step, ...] = ()
+    failure: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """Runs whose scores the validator has just computed.
+
+    ``slug`` is safe as a file name and in a URL. Only ``compare`` meets entries that are not
+    ``verified``: fronts that came as values without schedules.
+    """
+
+    slug: str
+    about: About
+    runs: tuple[Run, ...] = field(repr=False)
+    verified: bool = True
