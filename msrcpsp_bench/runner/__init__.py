@@ -1,0 +1,1 @@
+"""Runs a solver over instances, modes and seeds, and keeps the results in a run folder."""
