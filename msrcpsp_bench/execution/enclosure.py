@@ -1,0 +1,108 @@
+"""A scratch folder and one child process at a time, none of which outlives this process."""
+
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import weakref
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from subprocess import DEVNULL, PIPE, STDOUT, Popen
+
+from msrcpsp_bench.execution import family
+from msrcpsp_instances import InputError, MsrcpspError
+
+
+class ExecutorClosedError(MsrcpspError):
+    """The executor was closed before the job had ended, so the job says nothing of the solver."""
+
+
+class Enclosure:
+    def __init__(self) -> None:
+        self.folder = Path(tempfile.mkdtemp(prefix="msrcpsp-"))
+        self._family = family.Family(f"MSRCPSP_RUN_{os.urandom(8).hex().upper()}")
+        self._child: Popen[bytes] | None = None
+        self._lock = threading.RLock()
+        self._warden = Popen(
+            [
+                sys.executable,
+                "-P",
+                family.__file__,
+                self._family.mark,
+                self.folder,
+                str(os.getpid()),
+            ],
+            stdin=PIPE,
+            stdout=DEVNULL,
+            bufsize=0,
+            start_new_session=True,
+        )
+        self._dismiss = weakref.finalize(self, _dismiss, self._warden)
+
+    def start(self, words: Sequence[str], *, talks: bool = False) -> Popen[bytes]:
+        """A child that ``talks`` has pipes for that, and prints to ``stderr`` alone."""
+        with self._lock:
+            if not self._dismiss.alive:
+                raise ExecutorClosedError("the run was cancelled")
+            try:
+                # In a session of its own, Ctrl-C does not reach it and look like a crash.
+                self._child = Popen(
+                    words,
+                    stdin=PIPE if talks else DEVNULL,
+                    stdout=PIPE,
+                    stderr=PIPE if talks else STDOUT,
+                    env={**os.environ, self._family.mark: "1"},
+                    start_new_session=True,
+                )
+            except OSError as error:
+                cause = f"cannot run it: {str(error.strerror).lower()}"
+                raise InputError(cause, words[0]) from None
+            self._family.meet(self._child.pid)
+            self._tell_warden(self._child.pid)
+            return self._child
+
+    def has_strays(self) -> bool:
+        """Whether the child has started processes that are still there."""
+        with self._lock:
+            return bool(self._family.members() - {self._family.leader})
+
+    def clear(self) -> None:
+        """Ends the child and all that it started."""
+        with self._lock:
+            if self._child is None:
+                return
+            self._child.kill()
+            self._family.end()
+            self._child.wait()
+            self._tell_warden(0)
+            if self._child.stdin:
+                with suppress(OSError):
+                    self._child.stdin.close()
+            self._child = None
+
+    def close(self) -> None:
+        with self._lock:
+            self.clear()
+            self._dismiss()
+
+    def _tell_warden(self, leader: int) -> None:
+        assert self._warden.stdin
+        with suppress(OSError):
+            self._warden.stdin.write(b"%d\n" % leader)
+
+
+def ending(status: int) -> str:
+    """An exit status in words."""
+    if status >= 0:
+        return f"exited with status {status}"
+    return f"was ended by signal {-status} ({signal.strsignal(-status)})"
+
+
+def _dismiss(warden: Popen[bytes]) -> None:
+    assert warden.stdin
+    warden.stdin.close()
+    with suppress(subprocess.TimeoutExpired):
+        warden.wait(15)

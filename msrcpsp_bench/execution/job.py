@@ -1,0 +1,81 @@
+"""What is asked of a solver, and what came of it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from msrcpsp_instances import Instance
+from msrcpsp_solvers import FrontResult, InfeasibleScheduleError, Limits, Result
+from msrcpsp_validator import Objective, Schedule, Violation
+
+Reason = Literal["crash", "hang", "overrun", "infeasible", "unreadable", "missing"]
+
+
+@dataclass(frozen=True)
+class Job:
+    """One run. Without an ``objective`` it asks for a front; empty ``limits`` are the solver's.
+
+    A run that ends more than ``grace`` seconds after its time limit has overrun. One that is
+    still going after ``timeout`` seconds hangs, and is ended.
+    """
+
+    instance: Instance
+    objective: Objective | None
+    seed: int = 0
+    limits: Limits = field(default_factory=Limits)
+    params: Mapping[str, object] = field(default_factory=dict)
+    grace: float | None = None
+    timeout: float | None = None
+
+    @property
+    def late_after(self) -> float:
+        return self._past_the_limit(1)
+
+    @property
+    def hung_after(self) -> float:
+        return self._past_the_limit(2) if self.timeout is None else self.timeout
+
+    def _past_the_limit(self, graces: int) -> float:
+        limit = self.limits.seconds
+        if limit is None:
+            return math.inf
+        return limit + graces * (2 + limit / 10 if self.grace is None else self.grace)
+
+
+class Failure(NamedTuple):
+    """Why a run has no result. ``schedule`` is the infeasible or late one, if there is one."""
+
+    reason: Reason
+    message: str
+    schedule: Schedule | None = None
+    violations: tuple[Violation, ...] = ()
+
+    @classmethod
+    def infeasible(cls, error: InfeasibleScheduleError) -> "Failure":
+        return cls("infeasible", str(error), error.schedule, error.violations)
+
+    @classmethod
+    def hang(cls, job: Job) -> "Failure":
+        return cls("hang", f"it was still running after {job.hung_after:g} s, and was ended")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A validated ``result`` or a ``failure``, with the start and end of what the run printed."""
+
+    result: Result | FrontResult | None
+    failure: Failure | None
+    output: str
+    seconds: float
+    input_changed: bool = False
+
+
+class Answer(NamedTuple):
+    """What came back from a child process, before this one has checked it."""
+
+    value: Result | FrontResult | Failure
+    seconds: float
+    input_changed: bool = False
+    output: str = ""
+    loading_seconds: float = 0.0

@@ -1,0 +1,79 @@
+import shlex
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import psutil
+import pytest
+
+from msrcpsp_bench import InputError, Limits, Objective, generate
+from msrcpsp_bench.execution import Command, Executor, Job
+
+PROGRAM = shlex.join([sys.executable, str(Path(__file__).with_name("unruly.py"))])
+JOB = Job(generate(8, 3, 5, 3), Objective(0.25), 7, Limits(60, 500))
+
+
+def run(template, job=JOB):
+    with Executor(Command(template)) as executor:
+        return executor.run(job)
+
+
+def script(text):
+    return f"sh -c {shlex.quote(text)} sh {{instance}} {{solution}}"
+
+
+def test_placeholders_become_arguments_and_no_shell_sees_them():
+    job = replace(JOB, instance=replace(JOB.instance, name="../a b; $(false)"))
+    options = "--seed={seed} {weight} {time_limit} {evaluations} '$HOME *'"
+    outcome = run(f"{PROGRAM} {{instance}} {{solution}} {options}", job)
+    assert outcome.output.strip() == str(["--seed=7", "0.25", "60", "500", "$HOME *"])
+    assert len(outcome.result.schedule) == 8
+    assert not outcome.input_changed
+
+
+def test_a_front_is_a_folder():
+    outcome = run(f"{PROGRAM} {{instance}} {{solution}}", replace(JOB, objective=None))
+    assert len(outcome.result.points) == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "reason", "words"),
+    [
+        ("exit 3", "crash", "exited with status 3"),
+        ("true", "missing", "wrote no .sol file"),
+        ('mkfifo "$2"', "missing", "wrote no .sol file"),
+        ('echo 0 what > "$2"', "unreadable", ".sol:1: expected RESOURCE-TASK"),
+        ('echo 0 1-1 > "$2"', "infeasible", "infeasible: task"),
+    ],
+)
+def test_a_failure_has_its_reason_and_output(text, reason, words):
+    outcome = run(script(f"echo out; echo err >&2; {text}"))
+    assert (outcome.failure.reason, outcome.output) == (reason, "out\nerr\n")
+    assert words in outcome.failure.message
+
+
+def test_a_changed_instance_file_is_noticed():
+    assert run(script('echo >> "$1"')).input_changed
+
+
+@pytest.mark.parametrize(("then", "timeout", "reason"), [("wait", 2, "hang"), ("", 60, "missing")])
+def test_child_processes_are_ended(then, timeout, reason):
+    outcome = run(script(f"sleep 600 & echo $!; {then}"), replace(JOB, timeout=timeout))
+    assert outcome.failure.reason == reason
+    states = {p.pid: p.info["status"] for p in psutil.process_iter(["status"])}
+    assert states.get(int(outcome.output)) in (None, psutil.STATUS_ZOMBIE)
+
+
+@pytest.mark.parametrize(
+    ("template", "words"),
+    [
+        ("solve {instance}", "lacks {solution}"),
+        ("solve {instance} {solution} {time-limit}", "unknown {time-limit}"),
+        ("solve {instance} > {solution}", "put > in a script"),
+        ("solve '{instance} {solution}", "no closing quotation"),
+        ("./absent {instance} {solution}", "cannot run it: no such file"),
+    ],
+)
+def test_a_bad_template_is_an_input_error(template, words):
+    with pytest.raises(InputError, match=words):
+        run(template)

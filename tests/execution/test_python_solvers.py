@@ -1,0 +1,149 @@
+import pickle
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import psutil
+import pytest
+
+from msrcpsp_bench import InputError, Limits, Objective, generate, solve
+from msrcpsp_bench.execution import Executor, ExecutorClosedError, Job, address_of
+
+SOLVER = f"{Path(__file__).with_name('unruly.py')}:solver"
+INSTANCE = generate(8, 3, 5, 3)
+
+
+@pytest.fixture(scope="module")
+def executor():
+    with Executor(SOLVER) as executor:
+        yield executor
+
+
+def job(act="", record="", **options):
+    return Job(INSTANCE, Objective("bo"), params={"act": act, "record": str(record)}, **options)
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def survivors(record):
+    pids = set(map(int, record.read_text().split()))
+    assert len(pids) == 3
+    everyone = psutil.process_iter(["status"])
+    return [p for p in everyone if p.pid in pids and p.info["status"] != psutil.STATUS_ZOMBIE]
+
+
+def test_the_result_is_that_of_solve_and_can_be_pickled(executor):
+    outcome = pickle.loads(pickle.dumps(executor.run(job(seed=7))))
+    direct = solve(INSTANCE, SOLVER, objective=Objective("bo"), seed=7)
+    assert (outcome.result.schedule, outcome.result.scores) == (direct.schedule, direct.scores)
+    assert (outcome.result.seed, outcome.failure, outcome.input_changed) == (7, None, False)
+
+
+def test_one_process_serves_job_after_job_and_keeps_their_output_apart(executor):
+    [output] = {executor.run(job()).output for _ in range(20)}
+    assert output.count("process") == 1
+
+
+@pytest.mark.parametrize(
+    ("act", "reason", "words"),
+    [
+        ("raise", "crash", "ValueError: no luck"),
+        ("exit", "crash", "exited with status 3"),
+        ("kill", "crash", "signal 9"),
+        ("drop", "infeasible", "missing from the schedule"),
+    ],
+)
+def test_a_failure_costs_one_job(executor, act, reason, words):
+    outcome = executor.run(job(act))
+    assert (outcome.result, outcome.failure.reason) == (None, reason)
+    assert words in outcome.failure.message
+    assert outcome.output.startswith("process")
+    assert executor.run(job()).result
+
+
+def test_a_late_result_is_an_overrun(executor):
+    late = executor.run(job("dawdle", limits=Limits(seconds=0.1), grace=0.1, timeout=60))
+    assert late.failure.reason == "overrun"
+    assert executor.run(job("dawdle", limits=Limits(seconds=0.1), grace=60)).result
+
+
+def test_a_hang_is_ended(executor):
+    assert executor.run(job("hang", limits=Limits(seconds=0.1), grace=0.1)).failure.reason == "hang"
+
+
+def test_output_is_bounded_and_keeps_both_ends(executor):
+    output = executor.run(job("chatter", grace=60)).output
+    assert len(output) < 17_000
+    assert output.startswith("process")
+    assert "bytes left out" in output
+    assert output.endswith("last words \n")
+
+
+def test_a_solver_cannot_pass_by_changing_its_instance(executor):
+    outcome = executor.run(job("shorten"))
+    assert outcome.input_changed
+    assert outcome.failure.reason == "infeasible"
+
+
+def test_loading_a_library_is_neither_a_hang_nor_an_overrun(tmp_path, monkeypatch):
+    (tmp_path / "slow_library.py").write_text("import time; time.sleep(3)")
+    monkeypatch.syspath_prepend(tmp_path)
+    with Executor(SOLVER, warm_up=False) as executor:
+        assert executor.run(job("import", limits=Limits(seconds=0.1), grace=1.2)).result
+
+
+def test_processes_left_behind_are_ended_after_the_job(executor, tmp_path):
+    assert executor.run(job(record=tmp_path / "pids", grace=60)).result
+    assert not survivors(tmp_path / "pids")
+
+
+def test_closing_cancels_another_threads_job(tmp_path):
+    record = tmp_path / "pids"
+    with ThreadPoolExecutor() as pool, Executor(SOLVER, warm_up=False) as executor:
+        running = pool.submit(executor.run, job("hang", record, timeout=600))
+        wait_until(record.exists)
+    assert isinstance(running.exception(), ExecutorClosedError)
+    assert not survivors(record)
+
+
+def test_nothing_outlives_a_parent_that_is_killed(tmp_path, monkeypatch):
+    record = tmp_path / "pids"
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    script = (
+        "import pickle, sys; from msrcpsp_bench.execution import Executor; "
+        "Executor(sys.argv[1], warm_up=False).run(pickle.load(sys.stdin.buffer))"
+    )
+    with subprocess.Popen([sys.executable, "-c", script, SOLVER], stdin=subprocess.PIPE) as parent:
+        parent.stdin.write(pickle.dumps(job("hang", record, timeout=600)))
+        parent.stdin.close()
+        wait_until(record.exists)
+        assert len(survivors(record)) == 3
+        parent.kill()
+    wait_until(lambda: not survivors(record) and list(tmp_path.iterdir()) == [record])
+
+
+def test_what_would_fail_every_job_is_an_input_error(executor, tmp_path):
+    with pytest.raises(InputError, match="no parameter 'speed'"):
+        executor.run(Job(INSTANCE, Objective(), params={"speed": "1"}))
+    (tmp_path / "broken.py").write_text("import os; os._exit(4)")
+    with Executor(f"{tmp_path}/broken.py:f") as broken, pytest.raises(InputError, match="status 4"):
+        broken.run(job())
+
+
+def at_top_level(instance, objective, budget, rng):
+    raise NotImplementedError
+
+
+def test_a_function_is_addressed_by_its_package_or_else_its_file():
+    assert address_of(solve) == "msrcpsp_solvers.solving:solve"
+    assert address_of(at_top_level) == f"{__file__}:at_top_level"
+    assert address_of("mine.py:f") == f"{Path.cwd() / 'mine.py'}:f"
+    with pytest.raises(InputError, match="top level"):
+        address_of(lambda instance, objective, budget, rng: None)
