@@ -1,0 +1,77 @@
+"""Random task orders and resource choices, and small changes to them that keep them valid."""
+
+import numpy as np
+
+from msrcpsp_solvers.kernels.arrays import Arrays, Hours, Indices
+from msrcpsp_solvers.kernels.chance import Dice, below
+from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
+from msrcpsp_solvers.kernels.judge import Judge, evaluate
+
+
+@inlined_kernel
+def random_resource(arrays: Arrays, dice: Dice, task: int) -> np.uint32:
+    first = np.int64(arrays.capable_at[task])
+    chosen: np.uint32 = arrays.capable[first + below(dice, arrays.capable_at[task + 1] - first)]
+    return chosen
+
+
+@lean_kernel
+def randomise(
+    arrays: Arrays, dice: Dice, order: Indices, resource: Indices, waiting: Hours
+) -> None:
+    """Draws each next task from the ready ones, and its resource from the capable ones."""
+    ready = 0  # The ready tasks wait in `order`, behind those already placed.
+    for task in range(len(order)):
+        resource[task] = random_resource(arrays, dice, task)
+        waiting[task] = arrays.pred_at[task + 1] - arrays.pred_at[task]
+        if waiting[task] == 0:
+            order[ready] = task
+            ready += 1
+    for place in range(len(order)):
+        drawn = place + below(dice, ready - place)
+        placed = order[drawn]
+        order[drawn], order[place] = order[place], placed
+        for k in range(arrays.succ_at[placed], arrays.succ_at[placed + 1]):
+            follower = arrays.succ[k]
+            waiting[follower] -= 1
+            if waiting[follower] == 0:
+                order[ready] = follower
+                ready += 1
+
+
+@lean_kernel
+def sample(
+    arrays: Arrays, judge: Judge, dice: Dice, order: Indices, resource: Indices, count: int
+) -> None:
+    """Evaluates ``count`` random schedules."""
+    for _ in range(count):
+        randomise(arrays, dice, order, resource, judge.finish)
+        evaluate(arrays, judge, order, resource)
+
+
+@inlined_kernel
+def random_place(arrays: Arrays, dice: Dice, task: int, place_of: Hours) -> int:
+    """A place in the order for the task, between its last predecessor and its first successor."""
+    low, high = 0, len(place_of)
+    for k in range(arrays.pred_at[task], arrays.pred_at[task + 1]):
+        low = max(low, place_of[arrays.pred[k]] + 1)
+    for k in range(arrays.succ_at[task], arrays.succ_at[task + 1]):
+        high = min(high, place_of[arrays.succ[k]])
+    return low + below(dice, high - low)
+
+
+@inlined_kernel
+def shift(order: Indices, origin: int, target: int) -> None:
+    """Moves the task at one place of the order to another."""
+    task = order[origin]
+    for place in range(origin, target):
+        order[place] = order[place + 1]
+    for place in range(origin, target, -1):
+        order[place] = order[place - 1]
+    order[target] = task
+
+
+@inlined_kernel
+def find_places(order: Indices, place_of: Hours) -> None:
+    for place in range(len(order)):
+        place_of[order[place]] = place

@@ -1,0 +1,121 @@
+"""The two halves of a priority rule: putting the tasks in order, and choosing their resources."""
+
+import numpy as np
+
+from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Hours, Indices
+from msrcpsp_solvers.kernels.decoding import ready_at
+from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
+
+# What a resource is chosen by: the hour from which it is free, the hour at which it could start
+# the task, the hours it has been given so far, or a fixed number per task and resource.
+FREE, START, LOAD, FIXED = range(4)
+
+
+def order_by(arrays: Arrays, priority: Floats | Hours) -> Indices:
+    """For each row of priorities, the order that always takes the lowest of the ready tasks.
+
+    Ties go by position.
+    """
+    wishes = np.argsort(priority, kind="stable").astype(np.uint32, order="C")
+    orders = np.empty_like(wishes)
+    tasks = len(arrays.duration)
+    scratch = np.empty((3, tasks), np.int64)
+    _order_rows(arrays, wishes.reshape(-1, tasks), orders.reshape(-1, tasks), scratch)
+    return orders
+
+
+def assign(
+    arrays: Arrays, orders: Indices, rule: int, sign: int = 1, fixed: Floats | None = None
+) -> Indices:
+    """For each order, gives each task in turn the capable resource lowest in ``sign`` × ``rule``.
+
+    Ties go to the resource that is free first, then to the cheaper. ``fixed`` runs parallel to
+    ``arrays.capable``.
+    """
+    resources = np.empty_like(orders)
+    tasks = len(arrays.duration)
+    _assign_rows(
+        arrays,
+        orders.reshape(-1, tasks),
+        (rule, sign, np.empty(0) if fixed is None else fixed),
+        resources.reshape(-1, tasks),
+        (np.empty(tasks, np.int64), np.empty((2, len(arrays.rate)), np.int64)),
+    )
+    return resources
+
+
+@lean_kernel
+def _order_rows(arrays: Arrays, wishes: Indices, orders: Indices, scratch: Hours) -> None:
+    rank, waiting, heap = scratch[0], scratch[1], scratch[2]
+    for row in range(len(wishes)):
+        wish, size = wishes[row], 0
+        for place, task in enumerate(wish):
+            rank[task] = place
+            waiting[task] = arrays.pred_at[task + 1] - arrays.pred_at[task]
+            if waiting[task] == 0:
+                heap[size] = place  # A sorted list is a heap.
+                size += 1
+        for place in range(len(wish)):
+            task = orders[row, place] = wish[heap[0]]
+            size -= 1
+            _replace_top(heap, size, heap[size])
+            for k in range(arrays.succ_at[task], arrays.succ_at[task + 1]):
+                follower = arrays.succ[k]
+                waiting[follower] -= 1
+                if waiting[follower] == 0:
+                    _push(heap, size, rank[follower])
+                    size += 1
+
+
+@inlined_kernel
+def _push(heap: Hours, size: int, value: int) -> None:
+    hole = size
+    while hole > 0 and value < heap[(hole - 1) >> 1]:
+        heap[hole] = heap[(hole - 1) >> 1]
+        hole = (hole - 1) >> 1
+    heap[hole] = value
+
+
+@inlined_kernel
+def _replace_top(heap: Hours, size: int, value: int) -> None:
+    hole = 0
+    while 2 * hole + 1 < size:
+        child = 2 * hole + 1
+        child += (child + 1 < size) & (heap[child + 1] < heap[child])
+        if value < heap[child]:
+            break
+        heap[hole] = heap[child]
+        hole = child
+    heap[hole] = value
+
+
+@lean_kernel
+def _assign_rows(
+    arrays: Arrays,
+    orders: Indices,
+    choice: tuple[int, int, Floats],
+    resources: Indices,
+    scratch: tuple[Hours, Hours],
+) -> None:
+    rule, sign, fixed = choice
+    finish, free, load = scratch[0], scratch[1][0], scratch[1][1]
+    for row in range(len(orders)):
+        for who in range(len(free)):
+            free[who] = load[who] = 0
+        for task in orders[row]:
+            ready = ready_at(arrays, task, finish)
+            lowest, chosen = (np.inf, 0, 0.0), np.uint32(0)
+            for k in range(arrays.capable_at[task], arrays.capable_at[task + 1]):
+                other = arrays.capable[k]
+                if rule == FIXED:
+                    value = fixed[k]
+                elif rule == LOAD:
+                    value = load[other]
+                else:
+                    value = max(free[other], ready if rule == START else 0)
+                key = (sign * value, free[other], arrays.rate[other])
+                if key < lowest:
+                    lowest, chosen = key, other
+            resources[row, task] = chosen
+            finish[task] = free[chosen] = max(free[chosen], ready) + arrays.duration[task]
+            load[chosen] += arrays.duration[task]

@@ -1,0 +1,77 @@
+"""Sets up a colony, for one weight or as one of several on a front."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from msrcpsp_solvers.kernels import colony as kernels
+from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Indices
+from msrcpsp_solvers.kernels.chance import new_dice
+from msrcpsp_solvers.kernels.colony import Colony, Settings
+from msrcpsp_solvers.kernels.judge import Judge, evaluate
+from msrcpsp_solvers.methods.plans import Plan
+
+Update = Literal["all", "elite", "diff"]
+_UPDATES = {"all": kernels.ALL, "elite": kernels.ELITE, "diff": kernels.DIFF}
+
+
+class Tuning(NamedTuple):
+    """The defaults were calibrated once for all instances, modes and updates."""
+
+    update: Update = "elite"
+    ants: int = 12
+    alpha: float = 1.0
+    beta: float = 0.0
+    evaporation: float = 0.1
+    deposit: float = 0.05
+    initial: float = 1.5
+    floor: float = 0.0005
+    variety: float = 0.01
+    kappa: int = 20
+
+
+class Nest:
+    """A colony and its judge. With a ``favourite``, that plan is the first ant."""
+
+    def __init__(
+        self,
+        arrays: Arrays,
+        judge: Judge,
+        rng: Generator,
+        tuning: Tuning,
+        order: Indices,
+        favourite: Plan | None,
+    ) -> None:
+        self.arrays, self.judge, self._favourite = arrays, judge, favourite
+        self.settings = Settings(
+            _UPDATES[tuning.update],
+            *map(float, (tuning.alpha, tuning.evaporation, tuning.deposit)),
+            *map(float, (tuning.floor, tuning.variety)),
+        )
+        tasks, edges = len(arrays.duration), len(arrays.capable)
+        self.colony = colony = Colony(
+            order=order,
+            pheromone=np.full(edges, float(tuning.initial)),
+            appeal=np.ones(edges),
+            wheel=np.empty(edges),
+            paths=np.zeros((tuning.ants + 2, tasks), np.uint32),
+            scores=np.zeros((tuning.ants + 2, 3)),
+            resource=np.empty(tasks, np.uint32),
+            counters=np.array([0, 0, tuning.kappa], np.int64),
+            dice=new_dice(rng),
+        )
+        colony.scores[kernels.BEST], colony.scores[kernels.WORST] = np.inf, -np.inf
+        if favourite:
+            chosen = np.repeat(favourite.resource, np.diff(arrays.capable_at)) == arrays.capable
+            colony.pheromone[~chosen] = tuning.floor
+        kernels.choose_paths(arrays, colony, self.settings.alpha)
+        if favourite:
+            colony.paths[0] = np.flatnonzero(chosen)
+
+    def advance(self, count: int) -> None:
+        if self._favourite:
+            self.colony.scores[0] = evaluate(self.arrays, self.judge, *self._favourite)
+            self.colony.counters[kernels.NEXT_ANT] = 1
+            self._favourite, count = None, count - 1
+        kernels.march(self.arrays, self.judge, self.colony, self.settings, count)

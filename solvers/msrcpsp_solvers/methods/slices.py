@@ -1,0 +1,46 @@
+"""Runs a kernel in slices, between which the budget is read and the best schedule reported."""
+
+from collections.abc import Callable
+
+from msrcpsp_instances import Instance
+from msrcpsp_solvers.budget import Budget
+from msrcpsp_solvers.kernels.arrays import Arrays, to_schedule
+from msrcpsp_solvers.kernels.judge import EVALUATIONS, FOUND_AT, Judge
+from msrcpsp_validator import Schedule
+
+# Array entries that a slice may visit: some tens of milliseconds for the slowest method.
+_WORK = 8_000_000
+
+
+def largest_slice(arrays: Arrays) -> int:
+    """In evaluations, not seconds, so that a run does not depend on the clock."""
+    return max(1, _WORK // (4 * len(arrays.duration) + len(arrays.pred) + len(arrays.capable) // 4))
+
+
+def best_schedule(instance: Instance, arrays: Arrays, judge: Judge) -> Schedule:
+    start = judge.best_finish - arrays.duration
+    return to_schedule(instance, judge.best_resource.tolist(), start.tolist())
+
+
+def search(
+    instance: Instance, budget: Budget, arrays: Arrays, judge: Judge, advance: Callable[[int], None]
+) -> Schedule:
+    """Calls ``advance(n)``, which must make n evaluations, until the budget is exhausted.
+
+    The first evaluation is made whatever the clock says, so that there is a schedule to return.
+    """
+    largest = largest_slice(arrays)
+    count = 1
+    while count:
+        before = int(judge.counts[EVALUATIONS])
+        advance(count)
+        # Spending in two parts dates the improvement, and so the stagnation, exactly.
+        until_best = max(0, int(judge.counts[FOUND_AT]) - before)
+        budget.spend(until_best)
+        if until_best:
+            budget.report(best_schedule(instance, arrays, judge))
+        budget.spend(count - until_best)
+        # Slices start small and grow, which gives the trace its shape at little cost.
+        count = budget.allowance(min(before + count, largest))
+    assert budget.best is not None
+    return budget.best[1]
