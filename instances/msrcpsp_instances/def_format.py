@@ -1,23 +1,19 @@
 """Reads and writes iMOPSE ``.def`` files."""
 
-import re
-from fractions import Fraction
 from pathlib import Path
 
-from msrcpsp_instances import limits
+from msrcpsp_instances import def_rows, limits
 from msrcpsp_instances.errors import InputError
-from msrcpsp_instances.files import StrPath, read_text, write_atomic
+from msrcpsp_instances.files import StrPath, read_text, split_lines, write_atomic
 from msrcpsp_instances.model import Instance, Resource, Skill, Task
 from msrcpsp_instances.rules import RowError
-from msrcpsp_instances.text import decimal, printable, quoted
+from msrcpsp_instances.text import decimal, printable
 
-_DIGITS = f"[0-9]{{1,{limits.MAX_DIGITS}}}"
-_WHOLE = re.compile(f"[-+]?{_DIGITS}")
-_SALARY = re.compile(f"[-+]?{_DIGITS}([.,]{_DIGITS})?(e[-+]?[0-9]{{1,2}})?")
-_SKILL = re.compile(f"q({_DIGITS}):({_DIGITS})")
-_COLON = re.compile(r"(?<!\s)\s*:\s*")
-_TABLE = re.compile(r"(resource|task) ?id\s+(?:salary|duration)\b")
-_COUNT = re.compile(rf"(tasks|resources|precedence relations) ?: ?({_DIGITS})")
+_LIMITS = {
+    "resources": limits.MAX_RESOURCES,
+    "tasks": limits.MAX_TASKS,
+    "precedence relations": limits.MAX_RELATIONS,
+}
 
 
 def read_instance(path: StrPath) -> Instance:
@@ -27,15 +23,22 @@ def read_instance(path: StrPath) -> Instance:
 
 def parse_instance(text: str, name: str = "unnamed", path: StrPath | None = None) -> Instance:
     """Reads the text of a ``.def`` file. ``path`` only appears in errors."""
+    rows = split_lines(text.lower(), path)
+    if not text.strip():
+        raise InputError("the file is empty", path)
     reader = _Reader()
     try:
-        for reader.line, row in enumerate(text.lower().split("\n"), 1):
+        for reader.line, row in enumerate(rows, 1):
             reader.take(row)
-        return reader.finish(name, text)
+    except InputError as error:
+        hint = "; the file ends in this row, and may be cut" if reader.line == len(rows) else ""
+        raise InputError(error.cause + hint, path, reader.line) from None
+    try:
+        return reader.finish(name, rows)
     except RowError as error:
         raise InputError(error.cause, path, reader.line_of(error.row)) from None
     except InputError as error:
-        raise InputError(error.cause, path, reader.line) from None
+        raise InputError(error.cause, path, text.rstrip().count("\n") + 1) from None
 
 
 def format_instance(instance: Instance) -> str:
@@ -72,51 +75,48 @@ class _Reader:
 
     def __init__(self) -> None:
         self.line = 0
-        self.table: str | None = None
-        self.closed = False
-        self.counts: dict[str, int] = {}
+        self.tables: list[str] = []
+        self.ruled = False
+        self.stated: dict[str, int] = {}
+        self.found = dict.fromkeys(_LIMITS, 0)
         self.tasks: dict[int, Task] = {}
         self.resources: dict[int, Resource] = {}
 
     def take(self, row: str) -> None:
-        words = row.split()
-        if not words:
-            return
-        row = " ".join(words)
-        self.closed = not row.strip("= ")
-        if self.closed:
-            return
-        if heading := _TABLE.match(row):
-            self.table = heading[1]
-        elif self.table == "task":
-            self.tasks[self.line] = _task(_COLON.sub(":", row).split())
-        elif self.table == "resource":
-            self.resources[self.line] = _resource(_COLON.sub(":", row).split())
-        elif count := _COUNT.fullmatch(row):
-            self.counts[count[1]] = int(count[2])
-        if len(self.tasks) > limits.MAX_TASKS:
-            raise InputError(f"more than the limit of {limits.MAX_TASKS:,} tasks")
+        row = " ".join(row.split())
+        if not row.strip("= "):
+            self.ruled |= bool(row)
+        elif not row[0].isdigit() and (table := def_rows.heading(row)):
+            self.tables.append(table)
+        elif not self.tables:
+            noun, _, count = map(str.strip, row.partition(":"))
+            if noun in _LIMITS and count.isdecimal():
+                self.stated[noun] = _within_limit(noun, def_rows.whole(count, "a count"))
+        elif self.tables[-1] == "task":
+            task = self.tasks[self.line] = def_rows.task(row)
+            self._count("tasks", 1)
+            self._count("precedence relations", len(task.predecessors))
+        else:
+            self.resources[self.line] = def_rows.resource(row)
+            self._count("resources", 1)
 
-    def finish(self, name: str, text: str) -> Instance:
-        if not text.strip():
-            raise InputError("the file is empty")
-        if self.table is None:
-            raise InputError("no 'ResourceID Salary Skills' table: this is not a whole .def file")
+    def finish(self, name: str, rows: list[str]) -> Instance:
+        if not self.tables and any(map(def_rows.is_of_a_schedule, rows[:20])):
+            raise InputError(
+                "this is a schedule (.sol), not an instance (.def): are the arguments swapped?"
+            )
+        for table, heading in (("resource", "ResourceID Salary"), ("task", "TaskID Duration")):
+            if table not in self.tables:
+                raise InputError(f"no '{heading}' table: the file is cut, or is no .def file")
         notes = []
-        relations = sum(len(task.predecessors) for task in self.tasks.values())
-        for noun, found in (
-            ("resources", len(self.resources)),
-            ("tasks", len(self.tasks)),
-            ("precedence relations", relations),
-        ):
-            said = self.counts.get(noun, found)
-            mismatch = f"the header counts {said} {noun}, but {found} are listed"
+        for noun, stated in self.stated.items():
+            mismatch = f"the header counts {stated} {noun}, but {self.found[noun]} are listed"
             # One official file miscounts its relations.
-            if found < said and noun != "precedence relations":
+            if self.found[noun] < stated and noun != "precedence relations":
                 raise InputError(f"the file is cut: {mismatch}")
-            if found != said:
+            if self.found[noun] != stated:
                 notes.append(f"{name}: {mismatch}")
-        if not self.closed and not text.endswith("\n") and "===" in text:
+        if self.ruled and (len(rows) in self.tasks or len(rows) in self.resources):
             raise InputError("the file is cut: it ends inside a row, without the closing rule")
         return Instance(self.tasks.values(), self.resources.values(), name, notes)
 
@@ -124,43 +124,14 @@ class _Reader:
         rows = self.tasks if isinstance(row, Task) else self.resources
         return max(line for line, other in rows.items() if other.id == row.id)
 
-
-def _resource(words: list[str]) -> Resource:
-    resource_id = _whole(words[0], "a resource ID")
-    if len(words) < 2 or not _SALARY.fullmatch(words[1]):
-        found = quoted(words[1]) if words[1:] else "nothing"
-        raise InputError(f"expected a finite salary for resource {resource_id}, found {found}")
-    salary = Fraction(words[1].replace(",", "."))
-    return Resource(resource_id, salary, tuple(map(_skill, words[2:])))
+    def _count(self, noun: str, more: int) -> None:
+        self.found[noun] = _within_limit(noun, self.found[noun] + more)
 
 
-def _task(words: list[str]) -> Task:
-    task_id = _whole(words[0], "a task ID")
-    if len(words) < 3:
-        raise InputError(f"task {task_id} needs a duration and a skill")
-    duration = _whole(words[1], "a duration in whole hours")
-    if words[2].isdecimal() and any(_SKILL.fullmatch(word) for word in words[3:]):
-        raise InputError(
-            f"task {task_id} has several durations. That is another problem than the MS-RCPSP, "
-            "where a task takes the same time on every resource"
-        )
-    end = 3
-    while end < len(words) and words[end].startswith("q"):
-        end += 1
-    before = tuple([_whole(word, "a predecessor ID") for word in words[end:]])
-    return Task(task_id, duration, tuple(map(_skill, words[2:end])), before)
-
-
-def _whole(word: str, what: str) -> int:
-    if not _WHOLE.fullmatch(word):
-        raise InputError(f"expected {what}, found {quoted(word)}")
-    return int(word)
-
-
-def _skill(word: str) -> Skill:
-    if not (match := _SKILL.fullmatch(word)):
-        raise InputError(f"expected a skill such as 'Q4: 1', found {quoted(word)}")
-    return Skill(int(match[1]), int(match[2]))
+def _within_limit(noun: str, count: int) -> int:
+    if count > _LIMITS[noun]:
+        raise InputError(f"more than the limit of {_LIMITS[noun]:,} {noun}")
+    return count
 
 
 def _row(row_id: int, amount: object, skills: tuple[Skill, ...], *predecessors: int) -> str:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from msrcpsp_instances.errors import InputError
-from msrcpsp_instances.limits import MAX_FILE_BYTES
+from msrcpsp_instances.limits import MAX_FILE_BYTES, MAX_LINE_LENGTH, MAX_LINES
 
 StrPath = str | os.PathLike[str]
 
@@ -45,12 +45,25 @@ def decode(data: bytes, path: StrPath | None = None) -> str:
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError("this is not a text file: it holds a NUL byte", path, line)
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return _plain_line_ends(text.removeprefix("\ufeff"))
 
 
 def read_text(path: StrPath) -> str:
     """The text of a file; see ``decode``."""
     return decode(read_bytes(path), path)
+
+
+def split_lines(text: str, path: StrPath | None = None) -> list[str]:
+    """The lines of a text, if they are few and short enough to be read in little memory."""
+    text = _plain_line_ends(text.removeprefix("\ufeff"))
+    if text.count("\n") > MAX_LINES:
+        raise InputError(f"the file has more than the limit of {MAX_LINES:,} lines", path)
+    lines = text.split("\n")
+    longest = max(lines, key=len)
+    if len(longest) > MAX_LINE_LENGTH:
+        cause = f"the line is longer than the limit of {MAX_LINE_LENGTH:,} characters"
+        raise InputError(cause, path, lines.index(longest) + 1)
+    return lines
 
 
 def write_atomic(path: StrPath, content: str | bytes) -> None:
@@ -80,7 +93,11 @@ def _encoding(data: bytes) -> str:
     even, odd = data[0:200:2].count(0), data[1:200:2].count(0)
     if max(even, odd) > min(len(data), 200) / 4 + min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
-    return "utf-8-sig"
+    return "utf-8"
+
+
+def _plain_line_ends(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _reason(error: Exception) -> str:

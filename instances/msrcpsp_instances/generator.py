@@ -1,12 +1,17 @@
 """Seeded random instances in the iMOPSE style."""
 
+from __future__ import annotations
+
 from fractions import Fraction
 from math import isqrt
-from random import Random
+from typing import TYPE_CHECKING
 
 from msrcpsp_instances import limits
 from msrcpsp_instances.errors import InputError
 from msrcpsp_instances.model import Instance, Resource, Skill, Task
+
+if TYPE_CHECKING:
+    from random import Random
 
 # The ranges of the paper's 36 instances.
 _DURATIONS = (8, 40)
@@ -32,6 +37,10 @@ def generate(
     ):
         if not least <= count <= most:
             raise InputError(f"the number of {noun} must be {least} to {most:,}, not {count:,}")
+    if seed < 0:
+        raise InputError(f"the seed must be 0 or more, not {seed}")
+    from random import Random  # Kept out of the validator's start-up.
+
     rng = Random(seed)
     staff = _resources(rng, resources, skill_types)
     top: dict[int, int] = {}
@@ -43,7 +52,7 @@ def generate(
         need = Skill(kind, rng.randint(0, top[kind]))
         work.append(Task(task_id, rng.randint(*_DURATIONS), (need,), tuple(sorted(before))))
     return Instance(
-        work, staff, name or f"gen_{tasks}_{resources}_{relations}_{skill_types}_s{seed}"
+        work, staff, name or f"gen_t{tasks}_r{resources}_p{relations}_q{skill_types}_s{seed}"
     )
 
 

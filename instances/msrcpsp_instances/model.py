@@ -1,6 +1,6 @@
 """The immutable instance: tasks, resources, and the facts that follow from them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -73,6 +73,9 @@ class Instance:
     def __repr__(self) -> str:
         return f"<Instance {self.name}: {len(self.tasks)} tasks, {len(self.resources)} resources>"
 
+    def __hash__(self) -> int:
+        return self._hash
+
     def task(self, task_id: int) -> Task:
         """The task with this ID. Raises ``KeyError`` if there is none."""
         return self._tasks[task_id]
@@ -85,11 +88,12 @@ class Instance:
         """The resources that can do the task, in file order."""
         known: dict[tuple[Skill, ...], tuple[Resource, ...]] = vars(self)["_capable"]
         if task.skills not in known:
-            found: Sequence[Resource] = self.resources
-            for need in task.skills:
-                levels = self._levels.get(need.type, {})
-                found = [r for r in found if levels.get(r.id, -1) >= need.level]
-            known[task.skills] = tuple(found)
+            ids: Iterable[int] = self._resources
+            for kind, least in task.skills:
+                levels = self._levels.get(kind, {})
+                pool = levels if ids is self._resources else ids
+                ids = [r for r in pool if levels.get(r, -1) >= least]
+            known[task.skills] = tuple(map(self.resource, ids))
         return known[task.skills]
 
     def successors(self, task: Task) -> tuple[int, ...]:
@@ -129,10 +133,15 @@ class Instance:
 
         rank = {task_id: k for k, task_id in enumerate(sorted(self._tasks))}
         rows = [f"R {r.id} {r.salary} {_spelled(r.skills)}" for r in sorted(self.resources)]
+        needs = {skills: _spelled(skills) for skills in {task.skills for task in self.tasks}}
         for task in sorted(self.tasks):
-            before = ",".join(map(str, sorted(rank[p] for p in task.predecessors)))
-            rows.append(f"T {task.duration} {_spelled(task.skills)} {before}")
+            before = ",".join([str(rank[p]) for p in sorted(task.predecessors)])
+            rows.append(f"T {task.duration} {needs[task.skills]} {before}")
         return sha256("\n".join(rows).encode()).hexdigest()
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.tasks, self.resources))
 
     @cached_property
     def _tasks(self) -> dict[int, Task]:

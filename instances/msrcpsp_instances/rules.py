@@ -31,6 +31,8 @@ def check(instance: Instance) -> None:
         seen: set[int] = set()
         for row in rows:
             _check_row(noun, row, seen)
+    if sum(len(task.predecessors) for task in instance.tasks) > limits.MAX_RELATIONS:
+        raise InputError(f"more than the limit of {limits.MAX_RELATIONS:,} precedence relations")
     for task in instance.tasks:
         _check_task(instance, task, seen)
     if len(instance.topological_order) < len(instance.tasks):
@@ -46,8 +48,8 @@ def exact_salary(resource: Resource) -> Fraction:
     if not 0 <= salary <= limits.MAX_SALARY or 10**limits.MAX_DIGITS % salary.denominator:
         raise _fault(
             resource,
-            f"the salary of resource {resource.id} must be a decimal number "
-            f"from 0 to {limits.MAX_SALARY:,}",
+            f"the salary of resource {resource.id} {'is negative; it ' if salary < 0 else ''}"
+            f"must be a decimal number from 0 to {limits.MAX_SALARY:,}",
         )
     return salary
 
@@ -76,8 +78,9 @@ def _check_row(noun: str, row: Task | Resource, seen: set[int]) -> None:
     if row.id in seen:
         raise _fault(row, f"{noun} ID {row.id} is used twice")
     seen.add(row.id)
-    if any(number < 0 for skill in row.skills for number in skill):
-        raise _fault(row, f"{noun} {row.id} has a negative skill type or level")
+    for kind, level in row.skills:
+        if kind < 0 or level < 0:
+            raise _fault(row, f"{noun} {row.id} has a negative skill type or level")
     if len(row.skills) > 1 and len(dict(row.skills)) < len(row.skills):
         raise _fault(row, f"{noun} {row.id} lists one skill type twice")
 

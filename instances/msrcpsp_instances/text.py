@@ -15,6 +15,11 @@ def decimal(value: Fraction) -> str:
     return f"{'-' if value < 0 else ''}{whole}.{digits}"
 
 
+def percent(share: Fraction | float) -> str:
+    """Two decimals, but never 0.00% for something."""
+    return "<0.01%" if 0 < share < 0.0001 else f"{float(share):.2%}"
+
+
 def printable(text: str) -> str:
     """Escapes control characters, so that a name cannot steer the terminal."""
     if text.isprintable():

@@ -1,5 +1,7 @@
 """D1, D3, D5 and D6 circulate in two task numberings under one name."""
 
+from functools import lru_cache
+
 from msrcpsp_instances import Instance, catalogue
 from msrcpsp_validator.schedule import Schedule
 
@@ -20,5 +22,11 @@ def in_numbering_of(schedule: Schedule, instance: Instance) -> tuple[Instance, s
                 f"the schedule uses the {name} task numbering of {entry.name} and the instance "
                 "file does not; tasks were matched row by row, and keep the schedule's IDs here"
             )
-            return instance.renumbered(dict(zip(own, ids, strict=True))), note
+            return _renumbered(instance, instance.name, instance.notes, tuple(ids)), note
     return instance, None
+
+
+@lru_cache(maxsize=8)
+def _renumbered(instance: Instance, name: str, notes: object, ids: tuple[int, ...]) -> Instance:
+    """Name and notes are part of the cache's key, since equal instances may differ in them."""
+    return instance.renumbered(dict(zip(sorted(t.id for t in instance.tasks), ids, strict=True)))

@@ -3,8 +3,8 @@
 import re
 from itertools import groupby
 
-from msrcpsp_instances import InputError, limits
-from msrcpsp_instances.files import StrPath, read_text, write_atomic
+from msrcpsp_instances import InputError, def_rows, limits
+from msrcpsp_instances.files import StrPath, read_text, split_lines, write_atomic
 from msrcpsp_instances.text import quoted
 from msrcpsp_validator.schedule import Schedule
 
@@ -12,9 +12,10 @@ from msrcpsp_validator.schedule import Schedule
 HEADER = "Hour \t Resource assignments (resource ID - task ID) "
 
 _NUMBER = f"-?[0-9]{{1,{limits.MAX_DIGITS}}}"
-_HOUR = re.compile(_NUMBER)
-_PAIR = re.compile(f"({_NUMBER})-({_NUMBER})")
-_HEADER = re.compile(r"^[^\S\n]*(hour|time)[^\w\n]*resource\s+assignments.*", re.I | re.M)
+_ROW = re.compile(rf"\s*{_NUMBER}(?:\s+{_NUMBER}-{_NUMBER})*+\s*")
+_PAIR = re.compile("(-?[0-9]+)-(-?[0-9]+)")
+# A header must not hide assignments on its own line.
+_HEADER = re.compile(r"\s*(?:hour|time)\W*resource\s+assignments(?!.*[0-9]-[0-9]).*")
 
 
 def read_schedule(path: StrPath) -> Schedule:
@@ -24,27 +25,23 @@ def read_schedule(path: StrPath) -> Schedule:
 
 def parse_schedule(text: str, path: StrPath | None = None) -> Schedule:
     """Reads the text of a ``.sol`` file. ``path`` only appears in errors."""
-    header = _HEADER.search(text)
-    header_line = text.count("\n", 0, header.start()) + 1 if header else 0
-    rows, lines = [], []
-    for line, row in enumerate(text.split("\n"), 1):
-        words = row.split()
-        if not words or line == header_line:
-            continue
-        if line < header_line and not any(map(_PAIR.fullmatch, words[1:2])):
-            continue  # a title
-        if not _HOUR.fullmatch(words[0]):
-            raise InputError(f"expected a whole hour, found {quoted(words[0])}", path, line)
-        hour = int(words[0])
-        for word in words[1:]:
-            if not (pair := _PAIR.fullmatch(word)):
-                cause = f"expected RESOURCE-TASK, such as 3-7, found {quoted(word)}"
-                raise InputError(cause, path, line)
-            rows.append((int(pair[2]), int(pair[1]), hour))
-            lines.append(line)
-    if not rows:
+    rows = split_lines(text, path)
+    first = _first_row(rows)
+    found: list[tuple[int, int, int]] = []
+    lines: list[int] = []
+    for line, row in enumerate(rows[first:], first + 1):
+        if _ROW.fullmatch(row):
+            hour = int(row.split(None, 1)[0])
+            for resource, task in _PAIR.findall(row):
+                found.append((int(task), int(resource), hour))
+                lines.append(line)
+        elif row.strip():
+            raise InputError(_fault(row, rows), path, line)
+        if len(found) > limits.MAX_TASKS:
+            raise InputError(f"more than the limit of {limits.MAX_TASKS:,} tasks", path, line)
+    if not found:
         raise InputError("the file is empty: it lists no task", path)
-    return Schedule(rows, lines)
+    return Schedule(found, lines)
 
 
 def format_schedule(schedule: Schedule) -> str:
@@ -60,3 +57,29 @@ def format_schedule(schedule: Schedule) -> str:
 def write_schedule(schedule: Schedule, path: StrPath) -> None:
     """Writes a ``.sol`` file atomically."""
     write_atomic(path, format_schedule(schedule))
+
+
+def _first_row(rows: list[str]) -> int:
+    """The index after the header. What stands above it is a title, unless it holds assignments."""
+    for index, row in enumerate(rows):
+        if _HEADER.fullmatch(row.lower()):
+            return index + 1
+        hour, *words = row.split() or [""]
+        if _ROW.fullmatch(hour) and any(map(_PAIR.fullmatch, words)):
+            break
+    return 0
+
+
+def _fault(row: str, rows: list[str]) -> str:
+    if any(def_rows.heading("".join(other.lower().split())) for other in rows[:200]):
+        return (
+            "this is an instance (.def), not a schedule (.sol): are the arguments swapped? "
+            "The instance goes after --instance"
+        )
+    if _HEADER.fullmatch(row.lower()):
+        return "a header stands among the assignments: a file holds one schedule"
+    hour, *words = row.split()
+    if not _ROW.fullmatch(hour):
+        return f"expected a whole hour, found {quoted(hour)}"
+    word = next(word for word in words if not _ROW.fullmatch(f"0 {word}"))
+    return f"expected RESOURCE-TASK, such as 3-7, found {quoted(word)}"

@@ -1,0 +1,76 @@
+"""Single rows of a ``.def`` file, in lower case and with single spaces."""
+
+import re
+from fractions import Fraction
+from functools import lru_cache
+
+from msrcpsp_instances.errors import InputError
+from msrcpsp_instances.limits import MAX_DIGITS
+from msrcpsp_instances.model import Resource, Skill, Task
+from msrcpsp_instances.text import quoted
+
+_DIGITS = f"[0-9]{{1,{MAX_DIGITS}}}"
+_SALARY = re.compile(f"[-+]?{_DIGITS}([.,]{_DIGITS})?(e[-+]?[0-9]{{1,2}})?")
+
+
+def heading(row: str) -> str | None:
+    """``resource`` or ``task``, if the row opens that table."""
+    packed = row.replace(" ", "")
+    if packed.startswith("resourceidsalary"):
+        return "resource"
+    return "task" if packed.startswith("taskidduration") else None
+
+
+def is_of_a_schedule(row: str) -> bool:
+    return bool(re.match(r"\s*((hour|time)\W*resource|-?\d+\s+-?\d+-\d+\b)", row))
+
+
+def resource(row: str) -> Resource:
+    words = _words(row)
+    resource_id = whole(words[0], "a resource ID")
+    if len(words) < 2 or not _SALARY.fullmatch(words[1]):
+        found = quoted(words[1]) if words[1:] else "nothing"
+        raise InputError(f"expected a finite salary for resource {resource_id}, found {found}")
+    salary = Fraction(words[1].replace(",", "."))
+    return Resource(resource_id, salary, tuple(map(_skill, words[2:])))
+
+
+def task(row: str) -> Task:
+    words = _words(row)
+    task_id = whole(words[0], "a task ID")
+    if len(words) < 3:
+        raise InputError(f"task {task_id} needs a duration and a skill")
+    duration = whole(words[1], "a duration in whole hours")
+    if words[2].isdecimal() and "q" in row:
+        raise InputError(
+            f"task {task_id} has several durations. That is another problem than the MS-RCPSP, "
+            "where a task takes the same time on every resource"
+        )
+    end = 3
+    while end < len(words) and words[end].startswith("q"):
+        end += 1
+    skills = tuple(map(_skill, words[2:end]))
+    before = tuple([whole(word, "a predecessor ID") for word in words[end:]])
+    return Task(task_id, duration, skills, before)
+
+
+def whole(word: str, what: str) -> int:
+    if not _is_digits(word[1:] if word[0] in "-+" else word):
+        raise InputError(f"expected {what}, found {quoted(word)}")
+    return int(word)
+
+
+def _words(row: str) -> list[str]:
+    return row.replace(" :", ":").replace(": ", ":").split()
+
+
+@lru_cache(maxsize=4096)
+def _skill(word: str) -> Skill:
+    kind, _, level = word[1:].partition(":")
+    if not (word[0] == "q" and _is_digits(kind) and _is_digits(level)):
+        raise InputError(f"expected a skill such as 'Q4: 1', found {quoted(word)}")
+    return Skill(int(kind), int(level))
+
+
+def _is_digits(word: str) -> bool:
+    return word.isdigit() and word.isascii() and len(word) <= MAX_DIGITS
