@@ -1,0 +1,81 @@
+"""The ``msrcpsp-validate`` command."""
+
+import argparse
+import gc
+import os
+from collections.abc import Sequence
+from functools import partial
+from itertools import chain
+
+from msrcpsp_instances.version import __version__
+from msrcpsp_validator.command import GOOD, add_objective_options, guarded, objective_from
+from msrcpsp_validator.judging import Judge
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = _parser()
+    args, strays = parser.parse_known_args(argv)
+    if strays:
+        # Files on both sides of an option, or a mistake. This way is slower, and ignores `--`.
+        args = parser.parse_intermixed_args(argv)
+    # Large files make many small objects and no cycles: frequent collections would find nothing.
+    thresholds = gc.get_threshold()
+    gc.set_threshold(200_000)
+    try:
+        return guarded(lambda: _run(args))
+    finally:
+        gc.set_threshold(*thresholds)
+
+
+def _run(args: argparse.Namespace) -> int:
+    objective = objective_from(args)
+    outcomes = Judge(objective, args.instance, args.certificate).outcomes(args.solutions)
+    if args.json:
+        from msrcpsp_validator.json_report import print_outcome
+
+        status = GOOD
+        for outcome in outcomes:
+            print_outcome(outcome)
+            status = max(status, outcome.status)
+        return status
+
+    from msrcpsp_validator.text_report import print_details, print_summary
+
+    first, second = next(outcomes), next(outcomes, None)
+    if second is not None:
+        return print_summary(chain([first, second], outcomes), objective)
+    print_details(first)
+    return first.status
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="msrcpsp-validate",
+        description="Checks MS-RCPSP schedules against every rule, and scores the feasible ones.",
+        epilog="Exit status: 0 feasible; 1 infeasible, or the certificate is rejected; "
+        "2 could not be judged. With several files, the highest.",
+        formatter_class=partial(argparse.HelpFormatter, width=_help_width()),
+    )
+    parser.add_argument(
+        "solutions", nargs="+", metavar="SOLUTION", help="a .sol file, or a folder of them"
+    )
+    parser.add_argument(
+        "--instance",
+        help="a .def file or a catalogue name; by default it is found from each schedule's "
+        "name, folder or content",
+    )
+    add_objective_options(parser)
+    parser.add_argument(
+        "--certificate", metavar="FILE", help="check this lower bound, and compare with it"
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON object a line")
+    parser.add_argument("--version", action="version", version=f"msrcpsp-bench {__version__}")
+    return parser
+
+
+def _help_width() -> int:
+    """argparse would import shutil for this, which costs a tenth of the start-up."""
+    try:
+        return (os.get_terminal_size().columns or 80) - 2
+    except OSError:
+        return 78

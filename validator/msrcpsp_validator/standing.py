@@ -1,0 +1,115 @@
+"""How a feasible schedule compares with what is known: checked bounds, and the record."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import TYPE_CHECKING, NamedTuple
+
+from msrcpsp_instances import Instance
+from msrcpsp_instances.text import decimal, percent
+from msrcpsp_validator.objective import Objective
+from msrcpsp_validator.scores import Scores
+
+if TYPE_CHECKING:
+    from msrcpsp_validator.certificates import Bounds
+
+
+class Standing(NamedTuple):
+    """``lower_bound`` bounds the evaluation, and ``record`` is the best known result.
+
+    Gaps are relative, in the figure that is minimised: hours in DO, cost in CO, and otherwise
+    the evaluation. A gap to zero is None.
+    """
+
+    instance: Instance
+    objective: Objective
+    scores: Scores
+    lower_bound: Fraction
+    record: Scores | None = None
+
+    @property
+    def optimal(self) -> bool:
+        return self.scores.evaluation == self.lower_bound
+
+    @property
+    def new_record(self) -> bool:
+        return self.record is not None and self.scores < self.record
+
+    @property
+    def gap(self) -> Fraction | None:
+        return self._gap(self.lower_bound)
+
+    @property
+    def record_gap(self) -> Fraction | None:
+        return None if self.record is None else self._gap(self.record.evaluation)
+
+    def summary(self) -> str:
+        """A word or two, for a table."""
+        gap = "optimal" if self.optimal else percent(self.gap) if self.gap else "-"
+        return f"{gap}, new record" if self.new_record else gap
+
+    def bound_in_words(self) -> str:
+        if self.optimal:
+            return "optimal: it meets a checked lower bound"
+        reached = self.record is not None and self.record.evaluation == self.lower_bound
+        what = "the optimum" if reached else "the checked lower bound"
+        return f"{_above(self.gap)} {what}, {self._spelled(self.lower_bound)}"
+
+    def record_in_words(self) -> str | None:
+        """None if there is no record, or if the bound has said it all."""
+        if self.record is None:
+            return None
+        tied = self.scores.evaluation == self.record.evaluation
+        both = f"{self.record.duration} hours at cost {decimal(self.record.cost)}"
+        if self.new_record:
+            return f"new record{' by the tie rule' if tied else ''}! The best known was {both}"
+        if self.scores == self.record:
+            return "equals the best known schedule"
+        if tied:
+            return f"the best known schedule wins the tie, with {both}"
+        if self.record.evaluation == self.lower_bound:
+            return None
+        return f"{_above(self.record_gap)} the best known schedule, {both}"
+
+    def _figure(self, evaluation: Fraction) -> Fraction:
+        per_hour, per_cost, constant = self.objective.coefficients(self.instance)
+        if self.objective.mode == "do":
+            return evaluation / per_hour
+        if self.objective.mode == "co" and per_cost:
+            return (evaluation - constant) / per_cost
+        return evaluation
+
+    def _gap(self, evaluation: Fraction) -> Fraction | None:
+        if evaluation == self.scores.evaluation:
+            return Fraction(0)
+        base = self._figure(evaluation)
+        return self._figure(self.scores.evaluation) / base - 1 if base else None
+
+    def _spelled(self, evaluation: Fraction) -> str:
+        figure = self._figure(evaluation)
+        if self.objective.mode == "do":
+            return f"{figure} hours"
+        if self.objective.mode == "co":
+            return f"cost {decimal(figure)}"
+        return f"evaluation {float(figure):.6f}"
+
+
+def compare(
+    instance: Instance, objective: Objective, scores: Scores, bounds: Bounds | None = None
+) -> Standing | None:
+    """Compares with the record and with ``bounds``, whichever proves more. None without either."""
+    from msrcpsp_validator.records import record_for  # An infeasible schedule never needs it.
+
+    # The BO records were sought with the paper's cost term. DO and CO rank alike under both.
+    comparable = objective.cost_term == "range" or objective.mode != "bo"
+    record = record_for(instance, objective) if comparable else None
+    proven = [record.lower_bound] if record else []
+    if bounds is not None:
+        proven.append(bounds.evaluation(objective))
+    if not proven:
+        return None
+    return Standing(instance, objective, scores, max(proven), record.scores if record else None)
+
+
+def _above(gap: Fraction | None) -> str:
+    return "above" if gap is None else f"{percent(gap)} above"

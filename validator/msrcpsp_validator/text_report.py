@@ -1,0 +1,124 @@
+"""What ``msrcpsp-validate`` tells a person: one file in detail, or many in a table."""
+
+import sys
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from msrcpsp_instances.text import decimal, printable
+from msrcpsp_validator.command import GOOD, UNJUDGED, WANTING, tell
+from msrcpsp_validator.judging import Judged, Outcome, Unjudged
+from msrcpsp_validator.objective import Objective
+from msrcpsp_validator.verdict import Verdict
+
+_SHOWN = 10
+_HEADERS = ("file", "instance", "found by", "verdict", "duration", "cost", "evaluation", "gap")
+_COLOURS = {GOOD: "", WANTING: "red", UNJUDGED: "yellow"}
+
+
+def print_details(outcome: Outcome) -> None:
+    if isinstance(outcome, Unjudged):
+        tell(f"error: {_error(outcome)}")
+        return
+    for line in _details(outcome):
+        print(printable(line))
+    sys.stdout.flush()
+    for note in outcome.verdict.notes:
+        tell(f"note: {note}")
+
+
+def print_summary(outcomes: Iterable[Outcome], objective: Objective) -> int:
+    """Prints a row for each file, then errors and notes. Returns the highest status."""
+    from msrcpsp_validator.table import print_table
+
+    rows, statuses, errors = [], [], []
+    notes: dict[str, list[str]] = {}
+    tally = dict.fromkeys(["feasible", "infeasible", "not judged"], 0)
+    for outcome in outcomes:
+        rows.append(_row(outcome))
+        statuses.append(outcome.status)
+        if isinstance(outcome, Unjudged):
+            tally["not judged"] += 1
+            errors.append(_error(outcome))
+            continue
+        tally["feasible" if outcome.verdict.feasible else "infeasible"] += 1
+        if outcome.rejection:
+            errors.append(f"{outcome.file}: {outcome.rejection}")
+        for note in outcome.verdict.notes:
+            notes.setdefault(note, []).append(outcome.file)
+    print_table(_HEADERS, rows, _HEADERS[4:], [_COLOURS[status] for status in statuses])
+    counts = ", ".join(f"{count} {word}" for word, count in tally.items() if count)
+    print(f"{len(rows)} files: {counts}; evaluation in {_named(objective)}", flush=True)
+    _tell_notes(notes)
+    if tally["infeasible"]:
+        tell("note: to see the violations, validate one file, or use --json")
+    for error in errors:
+        tell(f"error: {error}")
+    return max(statuses)
+
+
+def _details(outcome: Judged) -> Iterator[str]:
+    file, found, verdict, standing, rejection = outcome
+    yield f"{file}: {_verdict(verdict)}"
+    yield f"  instance    {found.instance.name} ({found.reason}: {found.path})"
+    if scores := verdict.scores:
+        yield f"  duration    {scores.duration} hours"
+        yield f"  cost        {decimal(scores.cost)}"
+        yield f"  evaluation  {float(scores.evaluation):.6f} in {_named(verdict.objective)}"
+    if standing:
+        yield f"  bound       {standing.bound_in_words()}"
+        if words := standing.record_in_words():
+            yield f"  record      {words}"
+    if rejection:
+        yield f"  rejected    {rejection}"
+    # The cut is by kind, so that a flood of one kind cannot hide another.
+    seen: Counter[str] = Counter()
+    for violation in verdict.violations:
+        seen[violation.kind] += 1
+        if seen[violation.kind] <= _SHOWN:
+            place = f"line {violation.line}: " if violation.line else ""
+            yield f"  {violation.kind:<12}{place}{violation.message}"
+    for kind, count in seen.items():
+        if count > _SHOWN:
+            yield f"  {kind:<12}... and {count - _SHOWN} more; --json lists them all"
+
+
+def _row(outcome: Outcome) -> tuple[object, ...]:
+    if isinstance(outcome, Unjudged):
+        return outcome.file, "-", "-", "not judged", "-", "-", "-", "-"
+    file, found, verdict, standing, _ = outcome
+    head = file, found.instance.name, found.how, _verdict(verdict)
+    if verdict.scores is None:
+        return *head, "-", "-", "-", "-"
+    evaluation, duration, cost = verdict.scores
+    gap = standing.summary() if standing else "-"
+    return *head, duration, decimal(cost), f"{float(evaluation):.6f}", gap
+
+
+def _verdict(verdict: Verdict) -> str:
+    if verdict.feasible:
+        return "feasible"
+    counts = Counter(violation.kind for violation in verdict.violations)
+    return f"infeasible ({', '.join(f'{count} {kind}' for kind, count in counts.items())})"
+
+
+def _error(outcome: Unjudged) -> str:
+    """The error may lie in another file, such as the instance: then it names both."""
+    own = outcome.error.path == outcome.file
+    return str(outcome.error) if own else f"{outcome.file}: {outcome.error}"
+
+
+def _named(objective: Objective) -> str:
+    weight = f"weight {float(objective.weight):g}"
+    if objective.cost_term == "max":
+        weight += ", cost/cmax"
+    return f"{objective.mode.upper()} ({weight})" if objective.mode else f"a blend ({weight})"
+
+
+def _tell_notes(notes: dict[str, list[str]]) -> None:
+    # Notes on the first hour are the most common and matter least, so they are cut first.
+    ranked = sorted(notes, key=lambda note: note.startswith("the schedule begins at hour"))
+    for note in ranked[:_SHOWN]:
+        first, *others = notes[note]
+        tell(f"note: {first}{f' and {len(others)} more' if others else ''}: {note}")
+    if len(notes) > _SHOWN:
+        tell(f"note: ... and {len(notes) - _SHOWN} more notes; --json lists them all")
