@@ -6,6 +6,7 @@
     instances/NAME.def              instances that are not in the catalogue
     do/run-1/NAME.sol               a schedule
     do/run-1/NAME.json              its record, written last: a run with a record is finished
+    do/run-1/NAME.rejected          the infeasible or late schedule of a failed run
     pareto/run-1/NAME/*.sol         a front, with its record beside the folder
 """
 
@@ -65,6 +66,9 @@ class RunFolder(NamedTuple):
     def solution_path(self, slot: Slot) -> Path:
         """A file, or in the Pareto track a folder."""
         return self._path(slot, "" if slot.mode == PARETO else ".sol")
+
+    def rejected_path(self, slot: Slot) -> Path:
+        return self._path(slot, ".rejected")
 
     def _path(self, slot: Slot, suffix: str) -> Path:
         return self.path / slot.mode / f"run-{slot.repetition}" / f"{slot.instance}{suffix}"

@@ -27,7 +27,7 @@ class Plan:
     solver: str
     command: str
     source: str
-    """The SHA-256 of a ``file.py:function`` solver's file, or else empty."""
+    """The SHA-256 of a ``file.py:function`` solver's files, or else empty."""
     params: Mapping[str, object]
     limits: Mapping[str, float]
     """Those of ``seconds``, ``evaluations`` and ``stagnation`` that are set."""

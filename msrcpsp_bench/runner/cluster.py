@@ -1,0 +1,101 @@
+"""Does the runs on a Dask cluster. Jobs and results travel through its scheduler."""
+
+import uuid
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+from msrcpsp_bench.runner import remote
+from msrcpsp_bench.runner.campaign import Campaign
+from msrcpsp_bench.runner.model import Slot
+from msrcpsp_bench.runner.work import Finished, OnFinished
+from msrcpsp_instances import InputError, MsrcpspError
+from msrcpsp_validator.command import tell
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+_IN_FLIGHT = 2000
+"""Enough to fill a large cluster. Each carries its instance, so not all are sent at once."""
+
+
+def run_on_cluster(
+    campaign: Campaign, slots: Sequence[Slot], keep: OnFinished, address: str
+) -> None:
+    method = campaign.method
+    parcel = remote.Parcel(uuid.uuid4().hex, method.name or method.target, method.sources)
+    with _connect(address) as client:
+        if not client.nthreads():
+            tell(f"{address} has no workers yet; waiting for them")
+        try:
+            _exchange(client, parcel, campaign, slots, keep)
+        finally:
+            with suppress(Exception):  # The scheduler may be what has failed.
+                if client.status == "running":
+                    client.run(remote.release, parcel.campaign, on_error="ignore")
+
+
+def _connect(address: str) -> "Client":
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('--scheduler needs Dask: pip install "dask[distributed]"') from None
+    try:
+        return Client(address, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler: {error}", address) from None
+
+
+def _exchange(
+    client: "Client",
+    parcel: remote.Parcel,
+    campaign: Campaign,
+    slots: Sequence[Slot],
+    keep: OnFinished,
+) -> None:
+    from distributed import KilledWorker, as_completed
+
+    waiting, lost = enumerate(slots), 0
+    sent: dict[Any, Slot] = {}
+    arrivals = as_completed(loop=client.loop, with_results=True, raise_errors=False)
+
+    def send(count: int) -> None:
+        for number, slot in islice(waiting, count):
+            key = f"msrcpsp-{parcel.campaign}-{number}"
+            future = client.submit(remote.work, parcel, campaign.job(slot), key=key)
+            sent[future] = slot
+            arrivals.add(future)
+
+    try:
+        send(_IN_FLIGHT)
+        for future, result in arrivals:
+            slot = sent.pop(future)
+            if isinstance(result, Finished):
+                keep(slot, result)
+            elif isinstance(error := _error_in(result), KilledWorker):
+                lost += 1
+            else:
+                raise _explained(error)
+            future.release()
+            send(1)
+    finally:
+        for future in sent:
+            future.release()
+    if lost:
+        raise MsrcpspError(f"workers kept dying under {lost} of the runs")
+
+
+def _error_in(result: Any) -> BaseException:
+    """Dask gives a task's error as ``sys.exc_info()`` does, and a cancellation by itself."""
+    error: BaseException = result[1] if isinstance(result, tuple) else result
+    return error
+
+
+def _explained(error: BaseException) -> MsrcpspError:
+    if isinstance(error, MsrcpspError):
+        return MsrcpspError(f"on a worker: {error}")
+    return MsrcpspError(
+        f"the cluster failed: {type(error).__name__}: {' '.join(str(error).split())} "
+        "(the scheduler and the workers must be up, with this version of msrcpsp-bench)"
+    )
