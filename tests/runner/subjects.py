@@ -1,0 +1,73 @@
+"""Solvers for the runner's tests. As a script it is an external command."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from msrcpsp_bench import Schedule, load_instance, traits, write_schedule
+
+
+def dice(instance, objective, budget, rng):
+    choice = {}
+    for task in instance.tasks:
+        capable = instance.capable(task)
+        choice[task.id] = capable[rng.integers(len(capable))].id
+    budget.spend()
+    return Schedule.from_assignment(instance, choice)
+
+
+@traits(deterministic=True)
+def cheapest(instance, objective, budget, rng):
+    choice = {t.id: min(instance.capable(t), key=lambda r: r.salary).id for t in instance.tasks}
+    return Schedule.from_assignment(instance, choice)
+
+
+@traits(front=True)
+def spread(instance, objective, budget, rng):
+    return [
+        cheapest(instance, *[None] * 3),
+        *(dice(instance, None, budget, rng) for _ in range(30)),
+    ]
+
+
+def gated(instance, objective, budget, rng, desk=""):
+    """Signs in at the desk. While the gate is there, it stops at sample_30."""
+    if instance.name != "warm-up":
+        with Path(desk, "calls").open("a") as calls:
+            print(instance.name, os.getpid(), os.getppid(), file=calls)
+    while instance.name == "sample_30" and Path(desk, "gate").exists():
+        time.sleep(0.02)
+    return dice(instance, objective, budget, rng)
+
+
+def moody(instance, objective, budget, rng, fault="", desk=""):
+    """Goes wrong on sample_15 alone, and leaves a child process behind."""
+    if instance.name == "sample_15":
+        print("about to", fault)
+        child = subprocess.Popen([sys.executable, "-Sc", "import time; time.sleep(600)"])
+        Path(desk, "child").write_text(str(child.pid))
+        if fault == "raise":
+            raise RuntimeError("out of ideas")
+        if fault == "die":
+            os._exit(7)
+        if fault == "cheat":
+            return Schedule((task.id, 1, 0) for task in instance.tasks)
+        time.sleep({"hang": 600, "dawdle": 2.5}[fault])
+    return dice(instance, objective, budget, rng)
+
+
+if __name__ == "__main__":
+    import numpy as np
+
+    from msrcpsp_bench import Budget, Limits
+
+    project, target = load_instance(sys.argv[1]), Path(sys.argv[2])
+    given = project, None, Budget(project, None, Limits()), np.random.default_rng(int(sys.argv[3]))
+    print("weight", sys.argv[4])
+    if target.is_dir():
+        for number, schedule in enumerate(spread(*given)):
+            write_schedule(schedule, target / f"{number}.sol")
+    else:
+        write_schedule(dice(*given), target)

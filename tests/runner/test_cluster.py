@@ -1,0 +1,78 @@
+import json
+import shutil
+import socket
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+
+from msrcpsp_bench import generate, write_instance
+from msrcpsp_bench.runner.folder import RunFolder
+
+dask = pytest.importorskip("dask", reason="the extra `cluster` is not installed")
+
+LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+
+
+@pytest.fixture
+def address(start, until, tmp_path):
+    """That of a real scheduler, which has no workers yet."""
+    file = tmp_path / "scheduler.json"
+    start("distributed.cli.dask_scheduler", *LOOPBACK, "--port", 0, "--scheduler-file", file)
+
+    def announced():
+        with suppress(OSError, ValueError):
+            return json.loads(file.read_text())["address"]
+
+    return until(announced)
+
+
+def test_two_workers_without_the_files_and_one_killed_give_the_local_schedules(
+    msrcpsp, subject, start, address, desk, until, gone, schedules, tmp_path
+):
+    home = tmp_path / "home"
+    write_instance(generate(12, 3, 5, 2), home / "plant.def")
+    shutil.copy(subject("")[:-1], home / "neighbour.py")
+    (home / "mine.py").write_text("from neighbour import gated\n")
+    words = "run", "--solver", f"{home}/mine.py:gated", *desk.param, "--evaluations", 1
+    words += "sample_10", "sample_30", home / "plant.def", "--mode", "do", "--mode", "pareto"
+    words += "--runs", 3, "-o"
+    client = start("msrcpsp_bench", *words, tmp_path / "remote", "--scheduler", address)
+    until(lambda: "no workers yet" in client.log.read_text())
+
+    home.rename(tmp_path / "hidden")
+    options = "--no-nanny", "--nthreads", 1, "--local-directory", tmp_path / "scratch"
+    workers = [start("distributed.cli.dask_worker", address, *LOOPBACK, *options) for _ in "ab"]
+    until(lambda: {parent for *_, parent in desk.held()} == {worker.pid for worker in workers})
+    workers[0].kill()
+    workers[0].wait()
+    desk.gate.unlink()
+    assert client.wait(120) == 0, client.log.read_text()
+    until(lambda: all(gone(pid) for _, pid, _ in desk.calls()))
+
+    (tmp_path / "hidden").rename(home)
+    msrcpsp(*words, tmp_path / "local", "--jobs", 1)
+    assert len(schedules(tmp_path / "local")) == 18
+    assert schedules(tmp_path / "remote") == schedules(tmp_path / "local")
+    assert RunFolder.read(tmp_path / "remote").plan == RunFolder.read(tmp_path / "local").plan
+
+    absent = "--command", "./absent {instance} {solution}", "sample_10", "-o", tmp_path / "absent"
+    done = msrcpsp("run", *absent, "--scheduler", address)
+    assert (done.returncode, "on a worker: ./absent: cannot run it" in done.stderr) == (2, True)
+
+
+def test_a_scheduler_that_does_not_answer_is_named(msrcpsp, subject, tmp_path):
+    with socket.socket() as unheard, dask.config.set({"distributed.comm.timeouts.connect": 0.2}):
+        unheard.bind(("127.0.0.1", 0))
+        words = "--scheduler", f"tcp://127.0.0.1:{unheard.getsockname()[1]}", "-o", tmp_path
+        done = msrcpsp("run", "--solver", subject("dice"), "sample_10", *words)
+    assert (done.returncode, "cannot reach a Dask scheduler" in done.stderr) == (2, True)
+    assert not Path(tmp_path, "run.json").exists()
+
+
+def test_a_missing_dask_gives_the_command_that_installs_it(msrcpsp, subject, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    words = "sample_10", "--scheduler", "tcp://127.0.0.1:0", "-o", tmp_path
+    done = msrcpsp("run", "--solver", subject("dice"), *words)
+    assert (done.returncode, "pip install" in done.stderr) == (2, True)

@@ -1,0 +1,67 @@
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from msrcpsp_bench import InputError, generate, read_schedule, validate, write_instance
+from msrcpsp_bench.runner.folder import RunFolder
+
+FROZEN = Path(__file__).parent.parent / "frozen/run-v1"
+RECORD = "do/run-1/plant.json"
+
+
+@pytest.fixture
+def copy(tmp_path):
+    return Path(shutil.copytree(FROZEN, tmp_path / "copy"))
+
+
+def test_a_folder_of_version_1_is_still_read_and_its_seeds_still_follow():
+    folder = RunFolder.read(FROZEN)
+    runs = list(folder.runs())
+    assert [(*run.slot, run.record.failure, len(run.solutions)) for run in runs] == [
+        ("sample_15", "do", 1, "infeasible", 0),
+        ("sample_15", "pareto", 1, "infeasible", 0),
+        ("plant", "do", 1, "", 1),
+        ("plant", "pareto", 1, "", 1),
+    ]
+    assert all(run.record.seed == folder.plan.seed_of(run.slot) for run in runs)
+    scores = validate(folder.instance("plant"), read_schedule(runs[2].solutions[0])).scores
+    assert scores.duration == runs[2].record.trace[-1].duration
+
+
+@pytest.mark.parametrize(
+    ("file", "change", "message"),
+    [
+        ("run.json", {"version": 2}, "version 2.*upgrade"),
+        ("run.json", {"format": "other"}, "not the run.json"),
+        ("run.json", {"instances": {"../up": "0"}}, '"instances" must be'),
+        ("run.json", {"modes": ["../up"]}, '"modes" must be'),
+        ("run.json", {"runs": 10**9}, '"runs" must be'),
+        (RECORD, {"seconds": float("nan")}, '"seconds" must be'),
+        (RECORD, {"trace": [[1, 2]]}, '"trace" must be'),
+        (RECORD, {"seed": True}, '"seed" must be'),
+    ],
+)
+def test_a_wrong_field_is_named_with_its_file(copy, file, change, message):
+    (copy / file).write_text(json.dumps(json.loads((copy / file).read_text()) | change))
+    with pytest.raises(InputError, match=message) as caught:
+        list(RunFolder.read(copy).runs())
+    assert caught.value.path == str(copy / file)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [('{\n"seed": ', ":2: this is not valid JSON"), ("[]", "a JSON object"), ("[" * 10**5, "deep")],
+    ids=["cut", "list", "nested"],
+)
+def test_a_damaged_record_is_named(copy, text, message):
+    (copy / RECORD).write_text(text)
+    with pytest.raises(InputError, match=f"plant.json.*{message}"):
+        list(RunFolder.read(copy).runs())
+
+
+def test_an_edited_copy_of_an_instance_is_noticed(copy):
+    write_instance(generate(7, 2, 3, 2), copy / "instances/plant.def")
+    with pytest.raises(InputError, match="no longer the instance that was run"):
+        RunFolder.read(copy).instance("plant")

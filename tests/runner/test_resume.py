@@ -1,0 +1,117 @@
+import os
+import signal
+from pathlib import Path
+
+import pytest
+
+from msrcpsp_bench.runner.folder import RunFolder
+
+resource = pytest.importorskip("resource", reason="these tests use POSIX signals and limits")
+
+NAMES = ["sample_10", "sample_15", "sample_30", "sample_50"]
+
+
+@pytest.mark.parametrize(("sent", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
+def test_the_same_command_resumes_and_a_second_writer_is_refused(
+    msrcpsp, subject, start, desk, until, gone, schedules, tmp_path, sent, status
+):
+    words = "run", "--solver", subject("gated"), *desk.param, *NAMES, "--runs", 1, "--jobs", 1
+    words += "--evaluations", 1, "-o"
+    out = tmp_path / "out"
+    # A shell starts background jobs with Ctrl-C ignored, and children inherit that.
+    process = start(
+        "msrcpsp_bench",
+        *words,
+        out,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    [(_, solver, _)] = until(desk.held)
+
+    rival = msrcpsp(*words, out)
+    assert rival.returncode == 2
+    assert "another `msrcpsp run` is writing" in rival.stderr
+
+    os.killpg(process.pid, sent)
+    assert process.wait(60) == status
+    assert "Traceback" not in process.log.read_text()
+    assert ("2 of 4 runs done; the same command" in process.log.read_text()) == (status == 130)
+    until(lambda: gone(solver))
+
+    desk.gate.unlink()
+    resumed = msrcpsp(*words, out)
+    assert (resumed.returncode, "resuming: 2 of 4" in resumed.stderr) == (0, True)
+    assert [name for name, *_ in desk.calls()] == [*NAMES[:3], *NAMES[2:]]
+    msrcpsp(*words, tmp_path / "undisturbed")
+    assert schedules(out) == schedules(tmp_path / "undisturbed")
+
+
+def test_a_write_that_finds_no_room_stops_the_runs_and_loses_none(
+    msrcpsp, command, subject, desk, tmp_path
+):
+    desk.gate.unlink()
+    words = "run", "--solver", subject("gated"), *desk.param, "sample_10", "sample_200"
+    words += "--runs", 1, "--jobs", 1, "-o", tmp_path / "out"
+    # Like a full disk, a limit on file size fails a write halfway: that of the larger schedule.
+    full = command(
+        "msrcpsp",
+        *words,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (1200, 1200)),
+        env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},
+    )
+    assert full.returncode == 2
+    assert "sample_200.sol: cannot write it" in full.stderr
+    assert "1 of 2 runs done; the same command resumes" in full.stderr
+    assert sorted(os.listdir(tmp_path / "out/do/run-1")) == ["sample_10.json", "sample_10.sol"]  # noqa: PTH208
+
+    assert msrcpsp(*words).returncode == 0
+    assert [name for name, *_ in desk.calls()] == ["sample_10", "sample_200", "sample_200"]
+
+
+def test_a_run_that_was_half_written_is_done_again(msrcpsp, subject, schedules, tmp_path):
+    words = "run", "--solver", subject("spread"), "sample_10", "--runs", 3, "--jobs", 1
+    msrcpsp(*words, "-o", tmp_path)
+    whole = schedules(tmp_path)
+    (tmp_path / "pareto/run-1/sample_10.json").rename(tmp_path / "pareto/run-1/.0123456789ab.tmp")
+    (tmp_path / "pareto/run-1/sample_10/stale.sol").touch()
+    for file in (tmp_path / "pareto/run-2").rglob("*.sol"):
+        file.unlink()
+    assert "resuming: 1 of 3" in msrcpsp(*words, "-o", tmp_path).stderr
+    assert schedules(tmp_path) == whole
+    assert not list(tmp_path.rglob("*.tmp"))
+
+
+def test_other_settings_are_named_and_refused(msrcpsp, subject, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("first.py").write_text(Path(subject("")[:-1]).read_text())
+    Path("mine.py").write_text(
+        "def mine(instance, objective, budget, rng, heat=1):\n"
+        "    from first import dice\n"
+        "    return dice(instance, objective, budget, rng)\n"
+    )
+    words = "run", "--solver", "mine.py:mine", "--runs", 1, "-o", "out", "sample_10"
+    assert msrcpsp(*words).returncode == 0
+    before = list(RunFolder.read("out").runs())
+    for extra, message in [
+        (["sample_15"], "the instances differ in sample_15"),
+        (["--param", "heat=2"], "params.heat was 1, and is now 2"),
+        (["--time-limit", 3], "limits.seconds was 10, and is now 3.0"),
+        (["--mode", "co"], 'modes was ["do"], and is now ["co"]'),
+        (["--runs", 2], "runs was 1, and is now 2"),
+        (["--seed", 2], "seed was 0, and is now 2"),
+    ]:
+        done = msrcpsp(*words, *extra)
+        assert (done.returncode, message in done.stderr) == (2, True), done.stderr
+    assert msrcpsp(*words, "--param", "heat=1", "--time-limit", 10, "--jobs", 3).returncode == 0
+    with Path("first.py").open("a") as neighbour:
+        neighbour.write("EDITED = True\n")
+    assert "the solver's source is not the same" in msrcpsp(*words).stderr
+    assert list(RunFolder.read("out").runs()) == before
+
+
+def test_a_folder_with_other_files_is_left_alone(msrcpsp, subject, tmp_path):
+    (tmp_path / "thesis.tex").touch()
+    for target in (tmp_path, tmp_path / "thesis.tex"):
+        done = msrcpsp("run", "--solver", subject("dice"), "sample_10", "-o", target)
+        assert (done.returncode, "neither a run folder" in done.stderr) == (2, True)
+    assert [path.name for path in tmp_path.iterdir()] == ["thesis.tex"]
