@@ -1,0 +1,30 @@
+"""``msrcpsp gantt``: draws a schedule, feasible or not."""
+
+import argparse
+from pathlib import Path
+
+from msrcpsp_bench.plots.gantt import gantt
+from msrcpsp_bench.plots.saving import format_of, save
+from msrcpsp_validator import read_schedule, validate
+from msrcpsp_validator.command import GOOD, WANTING, tell
+from msrcpsp_validator.lookup import find_instance
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("solution", type=Path, metavar="SOLUTION", help="a .sol file")
+    add("-o", "--output", type=Path, required=True, metavar="FILE", help=".svg, .png or .pdf")
+    add("--instance", help="a catalogue name or a .def file; default: from the file's name")
+    add("--title", help="default: the instance's name")
+
+
+def run(args: argparse.Namespace) -> int:
+    format_of(args.output)
+    schedule = read_schedule(args.solution)
+    verdict = validate(find_instance(args.solution, schedule, args.instance).instance, schedule)
+    save(gantt(schedule, verdict, args.title or verdict.instance.name), args.output)
+    for note in verdict.notes:
+        tell(f"note: {note}")
+    marked = f", with violations marked: {len(verdict.violations)}" * (not verdict.feasible)
+    tell(f"wrote {args.output}{marked}")
+    return GOOD if verdict.feasible else WANTING

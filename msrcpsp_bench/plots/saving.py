@@ -1,0 +1,24 @@
+"""Saves a scene in the format that the file's name asks for."""
+
+from pathlib import Path
+
+from msrcpsp_bench.plots.scene import Scene
+from msrcpsp_bench.plots.svg import as_svg
+from msrcpsp_instances import InputError
+from msrcpsp_instances.files import StrPath, write_atomic
+
+
+def format_of(path: StrPath) -> str:
+    suffix = Path(path).suffix.lower()
+    if suffix not in (".svg", ".png", ".pdf"):
+        raise InputError("a picture's name must end in .svg, .png or .pdf", path)
+    return suffix[1:]
+
+
+def save(scene: Scene, path: StrPath) -> None:
+    if format_of(path) == "svg":
+        write_atomic(path, as_svg(scene))
+    else:
+        from msrcpsp_bench.plots.painting import painted  # matplotlib is slow to load.
+
+        write_atomic(path, painted(scene, format_of(path)))

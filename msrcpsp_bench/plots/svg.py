@@ -1,0 +1,49 @@
+"""Writes a scene as SVG, fit to stand alone or inside an HTML page."""
+
+from html import escape
+
+from msrcpsp_bench.plots.scene import WHITE, Box, Dots, Label, Scene, Shape, Stroke
+from msrcpsp_instances.text import printable
+
+
+def as_svg(scene: Scene) -> str:
+    width, height = round(scene.width), round(scene.height)
+    head = (
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" width="{width}" '
+        f'height="{height}" role="img" aria-label="{_text(scene.title)}" '
+        'font-family="system-ui, Helvetica, Arial, sans-serif">'
+    )
+    shapes = [Box(0, 0, width, height, WHITE), *scene.shapes]
+    return "\n".join([head, *map(_element, shapes), "</svg>\n"])
+
+
+def _element(shape: Shape) -> str:
+    match shape:
+        case Box(x, y, width, height, fill, edge, tip):
+            outline = f' stroke="{edge}" stroke-width=".6"' if edge else ""
+            return (
+                f'<rect x="{x:.1f}" y="{y:.1f}" width="{width:.1f}" height="{height:.1f}" '
+                f'fill="{fill}"{outline}'
+                + (f"><title>{_text(tip)}</title></rect>" if tip else "/>")
+            )
+        case Stroke(points, colour, width, dashed):
+            path = " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
+            dashes = ' stroke-dasharray="5 3"' if dashed else ""
+            return (
+                f'<path d="M{path}" fill="none" stroke="{colour}" stroke-width="{width}"{dashes}/>'
+            )
+        case Dots(points, colour, diameter):
+            path = "".join(f"M{x:.1f} {y:.1f}h.01" for x, y in points)
+            pen = f'stroke="{colour}" stroke-width="{diameter}" stroke-linecap="round"'
+            return f'<path d="{path}" {pen}/>'
+        case Label(x, y, text, size, colour, anchor, bold, turned):
+            style = f' text-anchor="{anchor}"' + ' font-weight="600"' * bold
+            style += f' transform="rotate(-90 {x:.1f} {y:.1f})"' * turned
+            return (
+                f'<text x="{x:.1f}" y="{y:.1f}" dy=".35em" font-size="{size}" fill="{colour}"'
+                f'{style} pointer-events="none">{_text(text)}</text>'
+            )
+
+
+def _text(text: str) -> str:
+    return escape(printable(text))  # XML has no way to write most control characters.
