@@ -3,7 +3,7 @@
 import numpy as np
 
 from msrcpsp_solvers.kernels.arrays import Arrays, Hours, Indices
-from msrcpsp_solvers.kernels.chance import Dice, below
+from msrcpsp_solvers.kernels.chance import Dice, below, new_dice
 from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
 from msrcpsp_solvers.kernels.judge import Judge, evaluate
 
@@ -16,7 +16,7 @@ def random_resource(arrays: Arrays, dice: Dice, task: int) -> np.uint32:
 
 
 @lean_kernel
-def randomise(
+def _randomise(
     arrays: Arrays, dice: Dice, order: Indices, resource: Indices, waiting: Hours
 ) -> None:
     """Draws each next task from the ready ones, and its resource from the capable ones."""
@@ -39,13 +39,28 @@ def randomise(
                 ready += 1
 
 
+def random_plans(arrays: Arrays, rng: np.random.Generator, count: int) -> tuple[Indices, Indices]:
+    """A batch of random orders, and one of resources."""
+    orders, resources = np.empty((2, count, len(arrays.duration)), np.uint32)
+    _random_rows(arrays, new_dice(rng), orders, resources, np.empty_like(arrays.duration))
+    return orders, resources
+
+
+@lean_kernel
+def _random_rows(
+    arrays: Arrays, dice: Dice, orders: Indices, resources: Indices, waiting: Hours
+) -> None:
+    for row in range(len(orders)):
+        _randomise(arrays, dice, orders[row], resources[row], waiting)
+
+
 @lean_kernel
 def sample(
     arrays: Arrays, judge: Judge, dice: Dice, order: Indices, resource: Indices, count: int
 ) -> None:
     """Evaluates ``count`` random schedules."""
     for _ in range(count):
-        randomise(arrays, dice, order, resource, judge.finish)
+        _randomise(arrays, dice, order, resource, judge.finish)
         evaluate(arrays, judge, order, resource)
 
 

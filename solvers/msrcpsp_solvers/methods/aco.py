@@ -8,7 +8,7 @@ from msrcpsp_instances import Instance
 from msrcpsp_solvers.budget import Budget, Limits
 from msrcpsp_solvers.kernels.arrays import to_arrays
 from msrcpsp_solvers.kernels.judge import new_judge
-from msrcpsp_solvers.methods.nest import Nest, Tuning, Update
+from msrcpsp_solvers.methods.nest import STAGNATION, Nest, Tuning, Update
 from msrcpsp_solvers.methods.plans import earliest_first, heuristic_plan
 from msrcpsp_solvers.methods.slices import search
 from msrcpsp_solvers.parameters import Between
@@ -16,13 +16,11 @@ from msrcpsp_solvers.protocol import SolverFunction, traits
 from msrcpsp_validator import Objective, Schedule
 
 _USUAL = Tuning()
-# The paper's γ: a run ends after this many iterations without a new best.
-_PATIENCE = 150
 _AMOUNT = Between(1e-12, 1e6)
 
 
 def _colony_solver(name: str, hybrid: bool, summary: str) -> SolverFunction:
-    @traits(limits=Limits(stagnation=_PATIENCE * _USUAL.ants))
+    @traits(limits=Limits(stagnation=STAGNATION))
     def solver(
         instance: Instance,
         objective: Objective,

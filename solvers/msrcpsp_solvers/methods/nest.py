@@ -23,12 +23,16 @@ class Tuning(NamedTuple):
     ants: int = 12
     alpha: float = 1.0
     beta: float = 0.0
-    evaporation: float = 0.1
-    deposit: float = 0.05
+    evaporation: float = 0.05
+    deposit: float = 0.025
     initial: float = 1.5
-    floor: float = 0.0005
-    variety: float = 0.01
+    floor: float = 0.0015
+    variety: float = 0.02
     kappa: int = 20
+
+
+STAGNATION = 150 * Tuning().ants
+"""The paper's γ, in evaluations: a colony stops after 150 iterations without a new best."""
 
 
 class Nest:
@@ -53,7 +57,7 @@ class Nest:
         self.colony = colony = Colony(
             order=order,
             pheromone=np.full(edges, float(tuning.initial)),
-            appeal=np.ones(edges),
+            appeal=_appeal(arrays, judge, tuning.beta),
             wheel=np.empty(edges),
             paths=np.zeros((tuning.ants + 2, tasks), np.uint32),
             scores=np.zeros((tuning.ants + 2, 3)),
@@ -75,3 +79,22 @@ class Nest:
             self.colony.counters[kernels.NEXT_ANT] = 1
             self._favourite, count = None, count - 1
         kernels.march(self.arrays, self.judge, self.colony, self.settings, count)
+
+
+def _appeal(arrays: Arrays, judge: Judge, beta: float) -> Floats:
+    """The heuristic information η^β per edge, scaled to at most 1.
+
+    1/η estimates what an hour on the resource adds to the evaluation: its salary, and the share
+    of all work that it would get by chance, as a measure of how sought-after it is.
+    """
+    if beta == 0:
+        return np.ones(len(arrays.capable))
+    options = np.diff(arrays.capable_at)
+    demand = np.bincount(arrays.capable, np.repeat(arrays.duration / options, options))
+    per_hour, per_cost, _ = judge.coefficients
+    burden = per_hour * demand[arrays.capable] / demand.sum()
+    burden += per_cost * arrays.rate[arrays.capable]
+    burden += 1e-6 * burden.max() or 1.0  # A resource may work for nothing.
+    lightest = np.repeat(np.minimum.reduceat(burden, arrays.capable_at[:-1]), options)
+    appeal: Floats = (lightest / burden) ** beta
+    return appeal

@@ -1,12 +1,17 @@
 """Runs a kernel in slices, between which the budget is read and the best schedule reported."""
 
 from collections.abc import Callable
+from typing import Annotated
 
 from msrcpsp_instances import Instance
 from msrcpsp_solvers.budget import Budget
+from msrcpsp_solvers.kernels.archive import ADMITTED, Archive
 from msrcpsp_solvers.kernels.arrays import Arrays, to_schedule
 from msrcpsp_solvers.kernels.judge import EVALUATIONS, FOUND_AT, Judge
+from msrcpsp_solvers.parameters import Between
 from msrcpsp_validator import Schedule
+
+Points = Annotated[int, "most schedules on the front", Between(2, 10_000)]
 
 # Array entries that a slice may visit: some tens of milliseconds for the slowest method.
 _WORK = 8_000_000
@@ -44,3 +49,14 @@ def search(
         count = budget.allowance(min(before + count, largest))
     assert budget.best is not None
     return budget.best[1]
+
+
+def fill(budget: Budget, archive: Archive, largest: int, advance: Callable[[int], int]) -> None:
+    """Like ``search``, for a front. ``advance(n)`` makes up to n evaluations and says how many."""
+    count = 1
+    while count:
+        admitted = archive.counts[ADMITTED]
+        budget.spend(advance(count))
+        if archive.counts[ADMITTED] > admitted:
+            budget.improved()
+        count = budget.allowance(largest)

@@ -1,0 +1,45 @@
+"""A genetic algorithm, one of the paper's two rivals. It is not specified there: this is ours."""
+
+from functools import partial
+from typing import Annotated, Literal
+
+from numpy.random import Generator
+
+from msrcpsp_instances import Instance
+from msrcpsp_solvers.budget import Budget, Limits
+from msrcpsp_solvers.kernels.arrays import to_arrays
+from msrcpsp_solvers.kernels.chance import new_dice
+from msrcpsp_solvers.kernels.genes import random_plans
+from msrcpsp_solvers.kernels.genetic import Operators, evolve, new_population
+from msrcpsp_solvers.kernels.judge import new_judge
+from msrcpsp_solvers.methods.plans import Start, heuristic_plan
+from msrcpsp_solvers.methods.slices import search
+from msrcpsp_solvers.parameters import Between
+from msrcpsp_solvers.protocol import traits
+from msrcpsp_validator import Objective, Schedule
+
+OperatorKind = Annotated[Literal["classic", "specific"], "mutation: blind, or by load and salary"]
+Size = Annotated[int, "members of the population", Between(2, 10_000)]
+Crossover = Annotated[float, "share of children with two parents", Between(0, 1)]
+Mutations = Annotated[int, "a child has from one to this many mutations", Between(1, 1000)]
+
+
+@traits(limits=Limits(evaluations=50_000))
+def ga(
+    instance: Instance,
+    objective: Objective,
+    budget: Budget,
+    rng: Generator,
+    operators: OperatorKind = "specific",
+    start: Annotated[Start, "the first member; the others are random"] = "random",
+    population: Size = 30,
+    crossover: Crossover = 0.7,
+    mutations: Mutations = 3,
+) -> Schedule:
+    """A steady-state genetic algorithm with tournaments and one-point crossover."""
+    arrays, judge = to_arrays(instance), new_judge(instance, objective)
+    people = new_population(arrays, *random_plans(arrays, rng, population + 1), new_dice(rng))
+    if start == "heuristic":
+        people.orders[0], people.resources[0] = heuristic_plan(instance, arrays, objective)
+    chosen = Operators(operators == "specific", crossover, mutations, float(objective.weight))
+    return search(instance, budget, arrays, judge, partial(evolve, arrays, judge, people, chosen))

@@ -1,0 +1,52 @@
+"""Tabu search, one of the paper's two rivals. The paper does not specify it: this one is ours."""
+
+from functools import partial
+from typing import Annotated
+
+import numpy as np
+from numpy.random import Generator
+
+from msrcpsp_instances import Instance
+from msrcpsp_solvers.budget import Budget, Limits
+from msrcpsp_solvers.kernels.arrays import to_arrays
+from msrcpsp_solvers.kernels.chance import new_dice
+from msrcpsp_solvers.kernels.genes import random_plans
+from msrcpsp_solvers.kernels.judge import new_judge
+from msrcpsp_solvers.kernels.tabu import Walk, wander
+from msrcpsp_solvers.methods.plans import Start, heuristic_plan
+from msrcpsp_solvers.methods.slices import search
+from msrcpsp_solvers.parameters import Between
+from msrcpsp_solvers.protocol import traits
+from msrcpsp_validator import Objective, Schedule
+
+
+@traits(limits=Limits(evaluations=80_000))
+def tabu(
+    instance: Instance,
+    objective: Objective,
+    budget: Budget,
+    rng: Generator,
+    start: Annotated[Start, "the first schedule"] = "random",
+    neighbours: Annotated[int, "moves tried per step", Between(1, 1e9)] = 60,
+    tenure: Annotated[int, "steps for which a moved task stays put", Between(0, 1e9)] = 7,
+) -> Schedule:
+    """Tabu search: takes the best of some random moves, even if it is for the worse."""
+    arrays, judge = to_arrays(instance), new_judge(instance, objective)
+    if start == "heuristic":
+        order, resource = heuristic_plan(instance, arrays, objective)
+    else:
+        (order,), (resource,) = random_plans(arrays, rng, 1)
+    tasks = len(instance.tasks)
+    walk = Walk(
+        order=order,
+        resource=resource,
+        place_of=np.zeros(tasks, np.int64),
+        tabu_until=np.zeros(tasks, np.int64),
+        critical=np.zeros(tasks, np.int64),
+        move=np.zeros(4, np.int64),
+        move_score=np.full(3, np.inf),
+        counters=np.zeros(3, np.int64),
+        dice=new_dice(rng),
+    )
+    advance = partial(wander, arrays, judge, walk, neighbours, min(tenure, tasks // 4))
+    return search(instance, budget, arrays, judge, advance)
