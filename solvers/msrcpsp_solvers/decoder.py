@@ -9,6 +9,7 @@ from msrcpsp_instances import InputError, Instance
 from msrcpsp_solvers.kernels import batches, priorities
 from msrcpsp_solvers.kernels.arrays import Floats, Hours, to_arrays, to_schedule
 from msrcpsp_solvers.kernels.genes import random_plans
+from msrcpsp_solvers.kernels.lanes import LANES, decode_abreast, new_lanes
 from msrcpsp_validator import Objective, Schedule
 
 Positions = NDArray[np.int64]
@@ -35,7 +36,7 @@ class Decoder:
         self._arrays = arrays = to_arrays(instance)
         self._tasks = tasks = len(instance.tasks)
         self._file_order = arrays.order.astype(np.int64)
-        self._unit = instance.cost_unit.as_integer_ratio()
+        self._unit = [float(part) for part in instance.cost_unit.as_integer_ratio()]
         self._coefficients = [float(c) for c in (objective or Objective()).coefficients(instance)]
         self._capable = np.zeros((tasks, len(instance.resources)), np.bool_)
         self._capable[np.repeat(np.arange(tasks), np.diff(arrays.capable_at)), arrays.capable] = 1
@@ -52,10 +53,10 @@ class Decoder:
         A single row of either argument serves for a whole batch of the other.
         """
         durations, units, _, single = self._decode(resources, order)
-        costs = units * float(self._unit[0]) / float(self._unit[1])
+        duration = durations.item() if single else durations
+        cost = (units.item() if single else units) * self._unit[0] / self._unit[1]
         per_hour, per_cost, constant = self._coefficients
-        scores = per_hour * durations + per_cost * costs + constant, durations, costs
-        return Decoded(*(column.item() for column in scores)) if single else Decoded(*scores)
+        return Decoded(per_hour * duration + per_cost * cost + constant, duration, cost)
 
     def schedule(self, resources: ArrayLike, order: ArrayLike | None = None) -> Schedule:
         """The schedule that ``evaluate`` scores, for one row."""
@@ -97,11 +98,15 @@ class Decoder:
         if len(sizes) > 1:
             raise InputError(f"resources has {len(chosen)} rows, but order has {len(orders)}")
         count = max(sizes, default=1)
-        durations, units, desk = np.empty(count, np.int64), np.empty(count), self._desk()
+        scores, desk, done = (np.empty(count, np.int64), np.empty(count)), self._desk(), 0
+        if orders.ndim == 1 and count >= LANES:
+            self._refuse(batches.check_orders(self._arrays, orders.reshape(1, -1), desk), orders)
+            lanes = new_lanes(self._arrays)
+            done = decode_abreast(self._arrays, self._capable, (chosen, desk.order), lanes, scores)
         rows = chosen.reshape(-1, self._tasks), orders.reshape(-1, self._tasks)
-        fault = batches.decode_rows(self._arrays, self._capable, rows, desk, durations, units)
+        fault = batches.decode_rows(self._arrays, self._capable, rows, desk, scores, done)
         self._refuse(fault, orders if fault[0] == batches.BAD_ORDER else chosen)
-        return durations, units, desk, not sizes
+        return *scores, desk, not sizes
 
     def _desk(self) -> batches.Desk:
         return batches.Desk(

@@ -27,21 +27,23 @@ def decode_rows(
     capable: NDArray[np.bool_],
     rows: tuple[NDArray[Any], NDArray[Any]],
     desk: Desk,
-    durations: Hours,
-    costs: Floats,
+    scores: tuple[Hours, Floats],
+    first: int,
 ) -> tuple[int, int, int]:
-    """Returns what is wrong, if anything, with its row and column.
+    """Decodes from row ``first`` on. Returns what is wrong, if anything, with row and column.
 
     ``rows`` are the resources and the orders. Either may be a single row that serves for all.
     """
-    resources, orders = rows
-    for row in range(len(durations)):
-        column = _misplaced(arrays, orders[row], desk) if row < len(orders) else -1
-        if column >= 0:
-            return BAD_ORDER, row, column
-        column = _incapable(capable, resources[row], desk) if row < len(resources) else -1
-        if column >= 0:
-            return BAD_RESOURCE, row, column
+    (resources, orders), (durations, costs) = rows, scores
+    for row in range(first, len(durations)):
+        if row == first or len(orders) > 1:
+            column = _misplaced(arrays, orders[min(row, len(orders) - 1)], desk)
+            if column >= 0:
+                return BAD_ORDER, row, column
+        if row == first or len(resources) > 1:
+            column = _incapable(capable, resources[min(row, len(resources) - 1)], desk)
+            if column >= 0:
+                return BAD_RESOURCE, row, column
         durations[row], costs[row] = decode(
             arrays, desk.order, desk.resource, desk.finish, desk.free
         )

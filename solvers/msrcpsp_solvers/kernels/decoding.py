@@ -9,9 +9,11 @@ from msrcpsp_solvers.kernels.jit import inlined_kernel
 @inlined_kernel
 def ready_at(arrays: Arrays, task: int, finish: Hours) -> int:
     """The hour at which the task's last predecessor finishes."""
-    hour = 0
-    for k in range(arrays.pred_at[task], arrays.pred_at[task + np.uint32(1)]):
+    hour, k, end = 0, arrays.pred_at[task], arrays.pred_at[task + np.uint32(1)]
+    # A `range` loop gets vectorised, which for so few predecessors halves the decoder's speed.
+    while k != end:
         hour = max(hour, finish[arrays.pred[k]])
+        k = np.uint32(k + np.uint32(1))
     return hour
 
 

@@ -24,7 +24,7 @@ Crossover = Annotated[float, "share of children with two parents", Between(0, 1)
 Mutations = Annotated[int, "a child has from one to this many mutations", Between(1, 1000)]
 
 
-@traits(limits=Limits(evaluations=50_000))
+@traits(limits=Limits(evaluations=45_000))
 def ga(
     instance: Instance,
     objective: Objective,
@@ -32,7 +32,7 @@ def ga(
     rng: Generator,
     operators: OperatorKind = "specific",
     start: Annotated[Start, "the first member; the others are random"] = "random",
-    population: Size = 30,
+    population: Size = 100,
     crossover: Crossover = 0.7,
     mutations: Mutations = 3,
 ) -> Schedule:

@@ -29,7 +29,7 @@ def nsga2(
     budget: Budget,
     rng: Generator,
     operators: OperatorKind = "specific",
-    start: Annotated[Start, "the first two members; the others are random"] = "random",
+    start: Annotated[Start, "the first two members; the others are random"] = "heuristic",
     population: Size = 100,
     crossover: Crossover = 0.7,
     mutations: Mutations = 3,

@@ -20,14 +20,14 @@ from msrcpsp_solvers.protocol import traits
 from msrcpsp_validator import Objective, Schedule
 
 
-@traits(limits=Limits(evaluations=80_000))
+@traits(limits=Limits(evaluations=70_000))
 def tabu(
     instance: Instance,
     objective: Objective,
     budget: Budget,
     rng: Generator,
     start: Annotated[Start, "the first schedule"] = "random",
-    neighbours: Annotated[int, "moves tried per step", Between(1, 1e9)] = 60,
+    neighbours: Annotated[int, "moves tried per step", Between(1, 1e9)] = 40,
     tenure: Annotated[int, "steps for which a moved task stays put", Between(0, 1e9)] = 7,
 ) -> Schedule:
     """Tabu search: takes the best of some random moves, even if it is for the worse."""
