@@ -1,0 +1,68 @@
+"""``msrcpsp paper``: reruns the HAntCO paper's experiment, and prints its tables beside ours."""
+
+import argparse
+from pathlib import Path
+
+from msrcpsp_bench.board.render import show
+from msrcpsp_bench.board.table import Table
+from msrcpsp_bench.cli import board_options, options
+from msrcpsp_bench.paper.claims import claims_table
+from msrcpsp_bench.paper.experiment import RUNS, conduct
+from msrcpsp_bench.paper.tables import paper_tables
+from msrcpsp_bench.paper.targets import targets, targets_table
+from msrcpsp_bench.runner import machine
+from msrcpsp_instances import InputError, Instance, catalogue, load_instance
+from msrcpsp_instances.text import quoted
+from msrcpsp_validator.command import GOOD, WANTING
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("instances", nargs="*", metavar="INSTANCE", help="names from d36; default: all 36")
+    add(
+        "-o",
+        "--output",
+        type=Path,
+        default=Path("paper-runs"),
+        metavar="FOLDER",
+        help="keeps a run folder per method, to resume or reprint from (default: %(default)s)",
+    )
+    add("--runs", type=int, default=RUNS, metavar="N", help="seeds (default: %(default)s)")
+    add("--jobs", type=int, metavar="N", help="runs at a time; default: one per core")
+    board_options.add_output_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.jobs is not None and args.jobs < 1:
+        raise InputError(f"--jobs must be a positive number, not {args.jobs}")
+    instances = _instances(args.instances)
+    results = conduct(instances, args.runs, args.output, args.jobs or machine.cores())
+    checked = targets(results)
+    tables = [*paper_tables(results), claims_table(results), targets_table(checked)]
+    if args.json:
+        for table in tables:
+            _print_rows(table)
+    else:
+        show(tables, args.format)
+    return GOOD if all(target.met for target in checked) else WANTING
+
+
+def _print_rows(table: Table) -> None:
+    for row in table.rows:
+        fields = {
+            column.title.lower().replace(" ", "_"): datum.value if column.numeric else datum.text
+            for column, datum in zip(table.columns, row, strict=True)
+        }
+        options.print_json({"table": table.title, **fields})
+
+
+def _instances(names: list[str]) -> list[Instance]:
+    entries = {entry.name: entry for entry in catalogue.members("d36")}
+    instances = []
+    for name in dict.fromkeys(names or entries):
+        if name not in entries:
+            raise InputError(f"{quoted(name)} is not one of the paper's instances, the set d36")
+        instances.append(load_instance(name))
+        if instances[-1].fingerprint != entries[name].fingerprint:
+            raise InputError(f"the installed {name} is not the official one: fetch d36 again")
+    return instances

@@ -1,0 +1,1 @@
+"""The experiment of the HAntCO paper, rerun and set beside its figures."""
