@@ -78,7 +78,7 @@ class _Reader:
         self.tables: list[str] = []
         self.ruled = False
         self.stated: dict[str, int] = {}
-        self.found = dict.fromkeys(_LIMITS, 0)
+        self.relations = 0
         self.tasks: dict[int, Task] = {}
         self.resources: dict[int, Resource] = {}
 
@@ -94,11 +94,12 @@ class _Reader:
                 self.stated[noun] = _within_limit(noun, def_rows.whole(count, "a count"))
         elif self.tables[-1] == "task":
             task = self.tasks[self.line] = def_rows.task(row)
-            self._count("tasks", 1)
-            self._count("precedence relations", len(task.predecessors))
+            self.relations += len(task.predecessors)
+            _within_limit("tasks", len(self.tasks))
+            _within_limit("precedence relations", self.relations)
         else:
             self.resources[self.line] = def_rows.resource(row)
-            self._count("resources", 1)
+            _within_limit("resources", len(self.resources))
 
     def finish(self, name: str, rows: list[str]) -> Instance:
         if not self.tables and any(map(def_rows.is_of_a_schedule, rows[:20])):
@@ -108,13 +109,16 @@ class _Reader:
         for table, heading in (("resource", "ResourceID Salary"), ("task", "TaskID Duration")):
             if table not in self.tables:
                 raise InputError(f"no '{heading}' table: the file is cut, or is no .def file")
+        found = dict(
+            zip(_LIMITS, (len(self.resources), len(self.tasks), self.relations), strict=True)
+        )
         notes = []
         for noun, stated in self.stated.items():
-            mismatch = f"the header counts {stated} {noun}, but {self.found[noun]} are listed"
+            mismatch = f"the header counts {stated} {noun}, but {found[noun]} are listed"
             # One official file miscounts its relations.
-            if self.found[noun] < stated and noun != "precedence relations":
+            if found[noun] < stated and noun != "precedence relations":
                 raise InputError(f"the file is cut: {mismatch}")
-            if self.found[noun] != stated:
+            if found[noun] != stated:
                 notes.append(f"{name}: {mismatch}")
         if self.ruled and (len(rows) in self.tasks or len(rows) in self.resources):
             raise InputError("the file is cut: it ends inside a row, without the closing rule")
@@ -123,9 +127,6 @@ class _Reader:
     def line_of(self, row: Task | Resource) -> int:
         rows = self.tasks if isinstance(row, Task) else self.resources
         return max(line for line, other in rows.items() if other.id == row.id)
-
-    def _count(self, noun: str, more: int) -> None:
-        self.found[noun] = _within_limit(noun, self.found[noun] + more)
 
 
 def _within_limit(noun: str, count: int) -> int:

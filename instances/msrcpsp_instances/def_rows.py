@@ -46,16 +46,19 @@ def task(row: str) -> Task:
             f"task {task_id} has several durations. That is another problem than the MS-RCPSP, "
             "where a task takes the same time on every resource"
         )
-    end = 3
-    while end < len(words) and words[end].startswith("q"):
-        end += 1
-    skills = tuple(map(_skill, words[2:end]))
-    before = tuple([whole(word, "a predecessor ID") for word in words[end:]])
-    return Task(task_id, duration, skills, before)
+    skills = [_skill(words[2])]
+    before: list[int] = []
+    for word in words[3:]:
+        if word[0] == "q" and not before:
+            skills.append(_skill(word))
+        else:
+            before.append(whole(word, "a predecessor ID"))
+    return Task(task_id, duration, tuple(skills), tuple(before))
 
 
 def whole(word: str, what: str) -> int:
-    if not _is_digits(word[1:] if word[0] in "-+" else word):
+    digits = word[1:] if word[0] in "-+" else word
+    if not (digits.isdigit() and digits.isascii() and len(digits) <= MAX_DIGITS):
         raise InputError(f"expected {what}, found {quoted(word)}")
     return int(word)
 
@@ -67,10 +70,6 @@ def _words(row: str) -> list[str]:
 @lru_cache(maxsize=4096)
 def _skill(word: str) -> Skill:
     kind, _, level = word[1:].partition(":")
-    if not (word[0] == "q" and _is_digits(kind) and _is_digits(level)):
+    if not (word[0] == "q" and kind.isdecimal() and level.isdecimal()):
         raise InputError(f"expected a skill such as 'Q4: 1', found {quoted(word)}")
-    return Skill(int(kind), int(level))
-
-
-def _is_digits(word: str) -> bool:
-    return word.isdigit() and word.isascii() and len(word) <= MAX_DIGITS
+    return Skill(whole(kind, "a skill type"), whole(level, "a skill level"))

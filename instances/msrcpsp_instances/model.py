@@ -119,6 +119,12 @@ class Instance:
         return sum(task.duration for task in self.tasks)
 
     @cached_property
+    def salary_range(self) -> tuple[Fraction, Fraction]:
+        """The lowest and the highest salary."""
+        salaries = [resource.salary for resource in self.resources]
+        return min(salaries), max(salaries)
+
+    @cached_property
     def cost_unit(self) -> Fraction:
         """The largest amount of which every salary, and so every cost, is a multiple."""
         salaries = [resource.salary for resource in self.resources]
@@ -169,8 +175,11 @@ class Instance:
 
 
 def _frozen_task(task: Task) -> Task:
-    before = tuple(dict.fromkeys(task.predecessors))
-    return Task(task.id, task.duration, _frozen_skills(task.skills), before)
+    skills, before = task.skills, task.predecessors
+    plain = type(task) is Task and type(skills) is tuple and type(before) is tuple
+    if plain and len(skills) == 1 and type(skills[0]) is Skill and len(set(before)) == len(before):
+        return task  # Nearly all are, and a copy would take a tenth of the reading time.
+    return Task(task.id, task.duration, _frozen_skills(skills), tuple(dict.fromkeys(before)))
 
 
 def _frozen_resource(resource: Resource) -> Resource:

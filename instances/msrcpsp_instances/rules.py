@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from heapq import heappop, heappush
 from typing import TYPE_CHECKING
 
 from msrcpsp_instances import limits
@@ -42,7 +41,8 @@ def check(instance: Instance) -> None:
 def exact_salary(resource: Resource) -> Fraction:
     """The salary as a fraction. A float counts as the decimal that it prints as."""
     try:
-        salary = Fraction(str(resource.salary))
+        given = resource.salary
+        salary = given if type(given) is Fraction else Fraction(str(given))
     except (ValueError, ZeroDivisionError):
         raise _fault(resource, f"resource {resource.id} has no finite salary") from None
     if not 0 <= salary <= limits.MAX_SALARY or 10**limits.MAX_DIGITS % salary.denominator:
@@ -57,6 +57,15 @@ def exact_salary(resource: Resource) -> Fraction:
 def topological_order(instance: Instance) -> tuple[Task, ...]:
     """Always takes the first listed task that is ready. Leaves out what a cycle blocks."""
     tasks = instance.tasks
+    earlier: set[int] = set()
+    for task in tasks:
+        if not earlier.issuperset(task.predecessors):
+            break
+        earlier.add(task.id)
+    else:
+        return tasks
+    from heapq import heappop, heappush  # Most files are in order, and start faster without it.
+
     position = {task.id: k for k, task in enumerate(tasks)}
     waiting = [len(task.predecessors) for task in tasks]
     ready = [k for k, count in enumerate(waiting) if count == 0]

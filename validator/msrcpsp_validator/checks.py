@@ -1,10 +1,10 @@
 """The rules of feasibility. Every check is one pass over the schedule, whatever its hours."""
 
 from collections.abc import Iterator
-from functools import cache
+from operator import attrgetter
 from typing import Literal, NamedTuple
 
-from msrcpsp_instances import Instance, Skill, Task
+from msrcpsp_instances import Instance, Task
 from msrcpsp_instances.text import listed
 from msrcpsp_validator.schedule import UNASSIGNED, Schedule
 
@@ -45,8 +45,10 @@ class _Row:
         earliest: int | None = None,
         capable: tuple[int, ...] | None = None,
     ) -> Violation:
-        place = self.task.id, self.resource, self.start, self.line
-        return Violation(kind, f"task {self.task.id} {words}", *place, other, earliest, capable)
+        task, message = self.task.id, f"task {self.task.id} {words}"
+        return Violation(
+            kind, message, task, self.resource, self.start, self.line, other, earliest, capable
+        )
 
 
 def find_violations(instance: Instance, schedule: Schedule) -> list[Violation]:
@@ -67,7 +69,7 @@ def find_violations(instance: Instance, schedule: Schedule) -> list[Violation]:
     found += _negative_starts(timed)
     found += _precedence(timed)
     found += _overlaps(timed)
-    found.sort(key=lambda violation: (violation.line, violation.start))
+    found.sort(key=attrgetter("line", "start"))
     return [*found, *_missing(instance, rows)]
 
 
@@ -95,37 +97,50 @@ def _negative_starts(rows: list[_Row]) -> Iterator[Violation]:
 
 def _staffing(instance: Instance, rows: list[_Row]) -> Iterator[Violation]:
     levels = {resource.id: dict(resource.skills) for resource in instance.resources}
-    examples = {row.task.skills: row.task for row in rows}
-
-    @cache
-    def capable(needs: tuple[Skill, ...]) -> tuple[int, ...]:
-        return tuple(resource.id for resource in instance.capable(examples[needs]))
-
+    # Many tasks share their needs, and a broken schedule tends to repeat its mistake.
+    faults: dict[object, tuple[Kind, str, tuple[int, ...]]] = {}
     for row in rows:
-        needs, own = row.task.skills, levels.get(row.resource)
-        kind: Kind
-        if row.resource == UNASSIGNED:
-            kind, words = "assignment", "has no resource"
-        elif own is None:
-            kind, words = "unknown", f"has resource {row.resource}, which is not in the instance"
-        elif short := [need for need in needs if own.get(need.type, -1) < need.level]:
-            has = " and ".join(
-                f"has only Q{t}:{own[t]}" if t in own else f"lacks Q{t}" for t, _ in short
-            )
-            kind, words = "skill", f"needs {listed(needs)}, but resource {row.resource} {has}"
-        else:
-            continue
-        words += f"; capable resources: {listed(capable(needs))}"
-        yield row.breaks(kind, words, capable=capable(needs))
+        own = levels.get(row.resource, {})
+        for skill_type, level in row.task.skills:
+            if skill_type not in own or own[skill_type] < level:
+                key = row.task.skills, row.resource
+                if key not in faults:
+                    faults[key] = _staffing_fault(instance, row, levels.get(row.resource))
+                kind, words, capable = faults[key]
+                yield row.breaks(kind, words, capable=capable)
+                break
+
+
+def _staffing_fault(
+    instance: Instance, row: _Row, own: dict[int, int] | None
+) -> tuple[Kind, str, tuple[int, ...]]:
+    capable = tuple(resource.id for resource in instance.capable(row.task))
+    advice = f"capable resources: {listed(capable)}"
+    if row.resource == UNASSIGNED:
+        return "assignment", f"has no resource; {advice}", capable
+    if own is None:
+        words = f"has resource {row.resource}, which is not in the instance; {advice}"
+        return "unknown", words, capable
+    has = " and ".join(
+        f"has only Q{kind}:{own[kind]}" if kind in own else f"lacks Q{kind}"
+        for kind, level in row.task.skills
+        if kind not in own or own[kind] < level
+    )
+    words = f"needs {listed(row.task.skills)}, but resource {row.resource} {has}; {advice}"
+    return "skill", words, capable
 
 
 def _precedence(rows: list[_Row]) -> Iterator[Violation]:
     finish = {row.task.id: row.finish for row in rows}
     for row in rows:
-        late = [p for p in row.task.predecessors if p in finish and finish[p] > row.start]
-        if late:
-            earliest = max(finish[p] for p in late)
-            for other in late:
+        earliest = row.start
+        for other in row.task.predecessors:
+            if other in finish and finish[other] > earliest:
+                earliest = finish[other]
+        if earliest == row.start:
+            continue
+        for other in row.task.predecessors:
+            if other in finish and finish[other] > row.start:
                 words = (
                     f"starts at hour {row.start}, but its predecessor {other} finishes at hour "
                     f"{finish[other]}; earliest start: hour {earliest}"

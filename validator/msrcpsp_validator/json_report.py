@@ -3,11 +3,15 @@
 import json
 import sys
 from fractions import Fraction
+from functools import lru_cache
 
 from msrcpsp_instances.text import decimal
+from msrcpsp_validator.checks import Violation
 from msrcpsp_validator.judging import Judged, Outcome, Unjudged
 from msrcpsp_validator.scores import Scores
 from msrcpsp_validator.standing import Standing
+
+_BATCH = 1000
 
 
 def print_outcome(outcome: Outcome) -> None:
@@ -15,10 +19,12 @@ def print_outcome(outcome: Outcome) -> None:
         fields = {"file": outcome.file, "error": str(outcome.error)}
         print(json.dumps(fields), flush=True)
         return
-    # The violations go out one by one: together they can take hundreds of megabytes.
+    # The violations go out in batches: together they can take hundreds of megabytes.
     sys.stdout.write(json.dumps(_fields(outcome)).removesuffix("}") + ', "violations": [')
-    for index, violation in enumerate(outcome.verdict.violations):
-        sys.stdout.write((", " if index else "") + json.dumps(violation._asdict()))
+    violations = outcome.verdict.violations
+    for first in range(0, len(violations), _BATCH):
+        batch = [_violation(violation) for violation in violations[first : first + _BATCH]]
+        sys.stdout.write((", " if first else "") + ", ".join(batch))
     print("]}", flush=True)
 
 
@@ -62,6 +68,24 @@ def _fields(outcome: Judged) -> dict[str, object]:
         "certificate_error": rejection,
         "notes": verdict.notes,
     }
+
+
+def _violation(violation: Violation) -> str:
+    """What ``json.dumps(violation._asdict())`` gives, four times as fast."""
+    kind, message, task, resource, start, line, other, earliest, capable = violation
+    numbers = (
+        f'"task": {task}, "resource": {resource}, "start": {start}, "line": {line}, '
+        f'"other_task": {other}, "earliest_start": {earliest}'
+    ).replace("None", "null")
+    return (
+        f'{{"kind": "{kind}", "message": {json.dumps(message)}, {numbers}, '
+        f'"capable_resources": {_array(capable)}}}'
+    )
+
+
+@lru_cache(maxsize=256)
+def _array(numbers: tuple[int, ...] | None) -> str:
+    return json.dumps(numbers)
 
 
 def _number(value: Fraction | None) -> float | None:

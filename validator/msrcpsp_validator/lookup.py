@@ -1,7 +1,7 @@
 """Finds the instance of a ``.sol`` file, which does not name it."""
 
 from contextlib import suppress
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -39,6 +39,7 @@ class Finder:
     def __init__(self, instance: StrPath | None = None) -> None:
         self._load = lru_cache(maxsize=300)(load_instance)
         self._definitions = lru_cache(maxsize=300)(_definitions)
+        self._installed = cache(installed_path)
         self._given = None if instance is None else self._found(locate(instance), "option")
 
     def find(self, solution: StrPath, schedule: Schedule) -> Found:
@@ -55,8 +56,9 @@ class Finder:
                 return self._found(twins[0], "stem")
         if entry := catalogue.named_in(_absolute(path)):
             # X/run_0/best.sol may have X.def beside it, and need not wait for a download.
-            copies = [] if installed_path(entry) else beside.get(entry.name.lower(), [])
-            return self._found(copies[0] if copies else path_of(entry), "name")
+            copies = beside.get(entry.name.lower(), [])
+            file = self._installed(entry) or (copies[0] if copies else path_of(entry))
+            return self._found(file, "name")
         files = [file for group in beside.values() for file in group]
         if len(files) == 1:
             return self._found(files[0], "folder")
@@ -89,7 +91,7 @@ class Finder:
         possible: list[Found] = []
         for entries in by_counts(schedule):
             fits = []
-            for path in filter(None, map(installed_path, entries)):
+            for path in filter(None, map(self._installed, entries)):
                 with suppress(InputError):  # A damaged file is no candidate.
                     found = self._found(path, "fit")
                     fits.append((found, measure(found.instance, schedule)))

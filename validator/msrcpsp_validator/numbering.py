@@ -9,8 +9,8 @@ from msrcpsp_validator.schedule import Schedule
 def in_numbering_of(schedule: Schedule, instance: Instance) -> tuple[Instance, str | None]:
     """The instance with the task IDs that the schedule uses, and a note if they were changed."""
     used = {assignment.task for assignment in schedule}
-    own = sorted(task.id for task in instance.tasks)
-    misfits = len(used.symmetric_difference(own))
+    own = {task.id for task in instance.tasks}
+    misfits = len(used ^ own)
     entry = catalogue.by_fingerprint(instance.fingerprint) if misfits else None
     if entry is None or not entry.old_gaps:
         return instance, None

@@ -35,9 +35,9 @@ class Objective:
     def coefficients(self, instance: Instance) -> tuple[Fraction, Fraction, Fraction]:
         """``a, b, c`` such that the evaluation is ``a * duration + b * cost + c``."""
         total = instance.total_duration
-        salaries = [resource.salary for resource in instance.resources]
-        floor = total * min(salaries) if self.cost_term == "range" else 0
-        span = total * max(salaries) - floor
+        lowest, highest = instance.salary_range
+        floor = total * lowest if self.cost_term == "range" else 0
+        span = total * highest - floor
         per_cost = (1 - self.weight) / span if span else Fraction(0)
         return self.weight / total, per_cost, -per_cost * floor
 

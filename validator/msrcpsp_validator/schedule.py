@@ -32,13 +32,14 @@ class Schedule:
         self, assignments: Iterable[tuple[int, int, int]], lines: Iterable[int] | None = None
     ) -> None:
         # `index` turns numpy integers into exact ones, and refuses floats.
-        keys = [(index(start), index(task), index(who)) for task, who, start in assignments]
-        order = sorted(range(len(keys)), key=keys.__getitem__)
-        places = None if lines is None else list(lines)
-        vars(self).update(
-            assignments=tuple([Assignment(keys[k][1], keys[k][2], keys[k][0]) for k in order]),
-            lines=None if places is None else tuple([places[k] for k in order]),
-        )
+        rows = [(index(start), index(task), index(who)) for task, who, start in assignments]
+        places = None
+        if lines is not None:
+            places = tuple([line for _, line in sorted(zip(rows, lines, strict=True))])
+        # This is Assignment(...) at a third of the cost.
+        make = tuple.__new__
+        ordered = [make(Assignment, (task, who, start)) for start, task, who in sorted(rows)]
+        vars(self).update(assignments=tuple(ordered), lines=places)
 
     @classmethod
     def from_assignment(

@@ -1,6 +1,5 @@
 """Duration, cost and evaluation of a feasible schedule."""
 
-from collections import Counter
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -23,12 +22,15 @@ class Scores(NamedTuple):
 
 def score(instance: Instance, schedule: Schedule, objective: Objective) -> Scores:
     """Scores a schedule that has passed the checks."""
-    hours: Counter[int] = Counter()
-    last = 0
+    hours = {resource.id: 0 for resource in instance.resources}
+    finishes = []
     for task, resource, start in schedule:
         length = instance.task(task).duration
         hours[resource] += length
-        last = max(last, start + length)
-    duration = last - schedule.assignments[0].start
-    cost = sum((instance.resource(r).salary * h for r, h in hours.items()), Fraction(0))
+        finishes.append(start + length)
+    duration = max(finishes) - schedule.assignments[0].start
+    # Over a common denominator the sum is in integers, which add far faster than fractions.
+    scale = instance.cost_unit.denominator
+    rates = {r.id: r.salary.numerator * scale // r.salary.denominator for r in instance.resources}
+    cost = Fraction(sum(hours[r] * rates[r] for r in hours), scale)
     return Scores(objective.evaluate(instance, duration, cost), duration, cost)
