@@ -1,0 +1,86 @@
+import csv
+import json
+from fractions import Fraction
+
+import pytest
+
+from msrcpsp_instances import (
+    InputError,
+    catalogue,
+    format_instance,
+    generate,
+    load_instance,
+    load_set,
+    parse_instance,
+)
+from msrcpsp_instances.facts import facts_of
+from tests.instances import remake_catalogue
+
+
+def test_every_instance_loads_matches_its_row_and_survives_a_rewrite(shared):
+    stored = (remake_catalogue.PACKAGE / "catalogue.csv").read_text().splitlines()[1:]
+    for (instance, row), line in zip(remake_catalogue.rows(shared), stored, strict=True):
+        assert row == line
+        assert parse_instance(format_instance(instance)) == instance
+
+
+def test_the_sets():
+    sizes = {name: len(catalogue.members(name)) for name in ("official", "D36", "d45", "small")}
+    assert sizes == {"official": 265, "D36": 36, "d45": 45, "small": 6}
+    assert len({entry.fingerprint for entry in catalogue.entries().values()}) == 271
+    with pytest.raises(InputError, match="there is no set 'd37'; the sets are d36, "):
+        catalogue.members("d37")
+
+
+def test_every_name_is_found_in_a_path_and_none_inside_another():
+    for name in catalogue.entries():
+        assert catalogue.named_in(f"ga_{name.lower()}_run-3/best.sol").name == name
+    for path in ("110_3_5_3.sol", "10_3_5_30.sol", "sample_1000/a.sol", generate(10, 3, 5, 3).name):
+        assert catalogue.named_in(path) is None
+
+
+def test_facts_agree_with_the_reference(shared):
+    for row in csv.DictReader((shared / "reference/d36.csv").read_text().splitlines()):
+        facts = facts_of(load_instance(row["instance"]))
+        assert facts.critical_path == int(row["critical_path"])
+        assert facts.minimum_cost == Fraction(row["minimum_cost"])
+
+
+def test_the_samples_are_what_the_generator_makes():
+    for entry, sample in zip(catalogue.members("sample"), load_set("sample"), strict=True):
+        assert generate(*entry[2:6], seed=1) == sample
+        assert sample.notes == ()
+
+
+@pytest.mark.parametrize("counts", [(1, 1, 0, 1), (8, 1, 28, 12), (40, 30, 100, 2)])
+def test_the_generator_keeps_its_counts_and_follows_its_seed(counts):
+    assert facts_of(generate(*counts))[:4] == counts
+    assert generate(*counts, seed=3) == generate(*counts, seed=3) != generate(*counts, seed=4)
+
+
+def test_list(msrcpsp):
+    lines = msrcpsp("instances", "list").stdout.splitlines()
+    assert len(lines) == 1 + 271
+    assert lines[-1].split() == ["sample_200", "sample", "200", "20", "130", "15", "yes"]
+    row = json.loads(msrcpsp("instances", "list", "10_3_5_3", "--json").stdout)
+    assert (row["sets"], row["installed"], len(row["sha256"])) == (["Small", "d45"], False, 64)
+
+
+def test_show(msrcpsp):
+    row = json.loads(msrcpsp("instances", "show", "sample_10", "--json").stdout)
+    assert (row["critical_path"], row["assignments"]) == (48, 19)
+    assert (row["minimum_cost"], row["maximum_cost"]) == (10410.5, 14473.7)
+    # 10! * 3^10 = 214,277,011,200
+    assert "solution space  2.14e11" in msrcpsp("instances", "show", "sample_10").stdout
+    done = msrcpsp("instances", "show", "100_5_22_15")
+    assert (done.returncode, "Run: msrcpsp instances fetch d36" in done.stderr) == (2, True)
+
+
+def test_generate(msrcpsp, tmp_path):
+    words = ("instances", "generate", "--tasks", 12, "--resources", 3, "--seed", 7)
+    assert msrcpsp(*words, "-o", tmp_path / "own.def").returncode == 0
+    printed = parse_instance(msrcpsp(*words).stdout)
+    assert load_instance(tmp_path / "own.def") == printed == generate(12, 3, 6, 9, 7)
+    assert "not in it" in msrcpsp("instances", "show", tmp_path / "own.def").stdout
+    done = msrcpsp(*words, "--relations", 67)
+    assert (done.returncode, "must be 0 to 66" in done.stderr) == (2, True)

@@ -1,0 +1,134 @@
+import pickle
+from fractions import Fraction
+
+import pytest
+
+from msrcpsp_instances import (
+    InputError,
+    Instance,
+    Resource,
+    Skill,
+    Task,
+    load_instance,
+    parse_instance,
+    read_instance,
+    write_instance,
+)
+
+TEXT = """\
+=====
+Tasks: 3
+Resources: 2
+Precedence relations: 2
+=====
+ResourceID \t Salary \t Skills
+1 \t 10.5 \t Q0: 1 \t Q1: 0
+2 \t 20.0 \t Q1: 2
+=====
+TaskID \t Duration \t Skill \t Predecessor IDs
+1 \t 4 \t Q0: 1 \t Q1: 0
+2 \t 6 \t Q1: 2 \t 7
+7 \t 2 \t Q1: 0 \t 1
+=====
+"""
+CLEAN = Instance(
+    [Task(1, 4, [(0, 1), (1, 0)]), Task(2, 6, [(1, 2)], [7]), Task(7, 2, [(1, 0)], [1])],
+    [Resource(1, 10.5, [(0, 1), (1, 0)]), Resource(2, 20, [(1, 2)])],
+)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        *(TEXT.encode(e) for e in ("ascii", "utf-8-sig", "utf-16", "utf-16-le", "utf-32")),
+        ("Skowroński, Oślizło…\n" + TEXT).encode("cp1250"),
+        TEXT.replace("\n", " \r\n\r\n").encode(),
+        TEXT.replace(" \t ", "    ").replace(": ", ":").encode(),
+        TEXT.replace(": ", " :\t").encode(),
+        TEXT.upper().encode(),
+        TEXT.replace(".", ",").rstrip().encode(),
+        TEXT.replace("=====\n", "").rstrip().encode(),
+    ],
+    ids=len,
+)
+def test_files_as_people_save_them(tmp_path, data):
+    (tmp_path / "a.def").write_bytes(data)
+    instance = read_instance(tmp_path / "a.def")
+    assert (instance, instance.fingerprint, instance.notes) == (CLEAN, CLEAN.fingerprint, ())
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "error"),
+    [
+        (
+            "Q1: 0\n2 \t 6",
+            "Q1: 0 2\n2 \t 6",
+            "11: the precedence relations form a cycle: 1 -> 7 -> 2 -> 1",
+        ),
+        ("\t 7\n", "\t 2\n", "12: the precedence relations form a cycle: 2 -> 2"),
+        ("7 \t 2", "1 \t 2", "13: task ID 1 is used twice"),
+        ("2 \t 20.0", "1 \t 20.0", "8: resource ID 1 is used twice"),
+        ("\t 7\n", "\t 8\n", "12: task 2 has the unknown predecessor 8"),
+        ("6 \t Q1: 2", "6 \t Q1: 3", "12: no resource can do task 2, which needs Q1:3"),
+        ("6 \t Q1: 2", "6 \t Q5: 0", "12: no resource can do task 2"),
+        ("\t 6", "\t 0", "12: task 2 has duration 0"),
+        ("\t 6", "\t 6.5", "12: expected a duration in whole hours, found '6.5'"),
+        ("\t 6", "\t 6 3", "12: task 2 has several durations"),
+        ("20.0", "-1", "8: the salary of resource 2 is negative"),
+        ("20.0", "NaN", "8: expected a finite salary"),
+        ("20.0", "inf", "8: expected a finite salary"),
+        ("20.0", "1,020.0", "8: expected a finite salary"),
+        ("\t 7\n", "\t 7 soon\n", "12: expected a predecessor ID, found 'soon'"),
+        ("0 \t Q1: 2", "0 \t Q1 2", "8: expected a skill such as"),
+        ("0 \t Q1: 2", "0 \t Q1: 2 Q1: 1", "8: resource 2 lists one skill type twice"),
+        ("Tasks: 3", "Tasks: 4", "14: the file is cut: the header counts 4 tasks, but 3 are"),
+        ("Tasks: 3", "Tasks: 200001", "2: more than the limit of 200,000 tasks"),
+        (TEXT, " \n", " the file is empty"),
+        (TEXT, "0 1-1 2-2\n", "1: this is a schedule (.sol), not an instance"),
+    ],
+    ids=lambda value: value[:25],
+)
+def test_faults_name_line_and_cause(old, new, error):
+    with pytest.raises(InputError) as caught:
+        parse_instance(TEXT.replace(old, new), path="a.def")
+    assert str(caught.value).startswith(f"a.def:{error}")
+
+
+def test_a_file_cut_anywhere_before_the_end_of_its_last_row_is_refused():
+    for length in range(1, TEXT.rindex("\n=") + 1):
+        with pytest.raises(InputError, match="cut"):
+            parse_instance(TEXT[:length])
+
+
+def test_a_wrong_count_of_relations_is_only_a_note():
+    instance = parse_instance(TEXT.replace("relations: 2", "relations: 5"), "x")
+    assert instance.notes == ("x: the header counts 5 precedence relations, but 2 are listed",)
+
+
+def test_the_fingerprint_ignores_gaps_but_no_content():
+    assert CLEAN.renumbered({1: 1, 2: 2, 7: 3}).fingerprint == CLEAN.fingerprint
+    edits = [("10.5", "10.51"), ("\t 6", "\t 5"), ("\t 7\n", "\t 1\n"), ("6 \t Q1: 2", "6 Q1: 1")]
+    prints = {parse_instance(TEXT.replace(*edit)).fingerprint for edit in edits}
+    assert len(prints - {CLEAN.fingerprint}) == len(edits)
+
+
+def test_an_instance_is_immutable_and_survives_pickling():
+    with pytest.raises(AttributeError):
+        CLEAN.tasks = ()
+    assert CLEAN.task(2) == Task(2, 6, (Skill(1, 2),), (7,))
+    assert CLEAN.resource(1).salary == Fraction(21, 2)
+    assert {pickle.loads(pickle.dumps(CLEAN))} == {CLEAN}
+    assert [task.id for task in CLEAN.topological_order] == [1, 7, 2]
+
+
+def test_a_catalogue_name_with_other_content_is_flagged(tmp_path):
+    write_instance(CLEAN, tmp_path / "10_3_5_3.def")
+    [note] = load_instance(tmp_path / "10_3_5_3.def").notes
+    assert "has the name of the catalogue's 10_3_5_3, but other content" in note
+
+
+def test_a_failed_write_leaves_nothing_behind(tmp_path):
+    (tmp_path / "a.def").mkdir()
+    with pytest.raises(InputError, match="cannot write it"):
+        write_instance(CLEAN, tmp_path / "a.def")
+    assert [path.name for path in tmp_path.iterdir()] == ["a.def"]

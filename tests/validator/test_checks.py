@@ -1,0 +1,156 @@
+"""Each rule at its boundary, with every field and word of its report."""
+
+import pytest
+
+from msrcpsp_instances import Instance, Resource, Task
+from msrcpsp_validator import Schedule, Violation, parse_schedule, validate
+
+PROJECT = Instance(
+    [
+        Task(1, 4, [(0, 0)]),
+        Task(2, 6, [(0, 1)]),
+        Task(3, 2, [(1, 0)], [1, 2]),
+        Task(5, 3, [(0, 1), (1, 2)]),
+    ],
+    [
+        Resource(1, 10, [(0, 1), (1, 2)]),
+        Resource(2, 20, [(0, 0)]),
+        Resource(4, 30, [(0, 2), (1, 1)]),
+    ],
+)
+FEASIBLE = {1: (2, 0), 2: (4, 0), 3: (4, 6), 5: (1, 0)}
+
+
+def violations(changes, *more):
+    rows = [(task, *place) for task, place in (FEASIBLE | changes).items() if place]
+    return list(validate(PROJECT, Schedule([*rows, *more])).violations)
+
+
+def test_a_task_may_start_at_the_very_hour_when_its_predecessor_frees_the_resource():
+    assert violations({}) == []
+
+
+def test_a_missing_task():
+    message = "task 2 is missing from the schedule"
+    assert violations({2: None}) == [Violation("assignment", message, 2)]
+
+
+def test_a_task_without_a_resource_is_neither_early_nor_in_the_way():
+    advice = "has no resource; capable resources: 1, 4"
+    assert violations({2: (-1, -1), 3: (-1, -1)}) == [
+        Violation("assignment", f"task {task} {advice}", task, -1, -1, capable_resources=(1, 4))
+        for task in (2, 3)
+    ]
+
+
+def test_a_start_before_hour_0():
+    message = "task 1 starts at hour -1, before hour 0"
+    assert violations({1: (2, -1)}) == [
+        Violation("assignment", message, 1, 2, -1, earliest_start=0)
+    ]
+
+
+def test_a_task_listed_twice():
+    message = "task 5 is listed more than once: at hour 0 and again at hour 9"
+    assert violations({}, (5, 1, 9)) == [Violation("assignment", message, 5, 1, 9)]
+
+
+def test_the_same_pair_twice_in_one_hour():
+    assert [v.kind for v in violations({}, (5, 1, 0))] == ["assignment", "overlap"]
+
+
+@pytest.mark.parametrize(
+    ("task", "resource", "words", "capable"),
+    [
+        (2, 2, "needs Q0:1, but resource 2 has only Q0:0; capable resources: 1, 4", (1, 4)),
+        (3, 2, "needs Q1:0, but resource 2 lacks Q1; capable resources: 1, 4", (1, 4)),
+        (5, 4, "needs Q0:1, Q1:2, but resource 4 has only Q1:1; capable resources: 1", (1,)),
+        (
+            5,
+            2,
+            "needs Q0:1, Q1:2, but resource 2 has only Q0:0 and lacks Q1; capable resources: 1",
+            (1,),
+        ),
+    ],
+)
+def test_a_skill_that_is_too_low_or_lacking(task, resource, words, capable):
+    assert violations({3: (4, 40), task: (resource, 20)}) == [
+        Violation("skill", f"task {task} {words}", task, resource, 20, capable_resources=capable)
+    ]
+
+
+def test_a_skill_at_just_the_needed_level_is_not_blamed():
+    staff = [Resource(1, 1, [(0, 1), (1, 1)]), Resource(2, 1, [(0, 1)])]
+    project = Instance([Task(1, 1, [(0, 1), (1, 1)])], staff)
+    [violation] = validate(project, Schedule([(1, 2, 0)])).violations
+    assert "but resource 2 lacks Q1;" in violation.message
+
+
+def test_each_mistake_in_staffing_gets_its_own_words():
+    first, second, third = violations({2: (2, 10), 3: (2, 20)}, (2, 9, 12))[:3]
+    assert "has only Q0:0" in first.message
+    assert "listed more than once" in second.message
+    assert "resource 9, which" in third.message
+
+
+def test_an_unknown_task_and_an_unknown_resource():
+    message = "task 5 has resource 3, which is not in the instance; capable resources: 1"
+    assert violations({5: (3, 1)}, (4, 1, 2)) == [
+        Violation("unknown", message, 5, 3, 1, capable_resources=(1,)),
+        Violation("unknown", "task 4 is not in the instance", 4, 1, 2),
+    ]
+
+
+def test_a_start_one_hour_before_a_predecessor_finishes():
+    message = (
+        "task 3 starts at hour 5, but its predecessor 2 finishes at hour 6; earliest start: hour 6"
+    )
+    assert violations({1: (2, 1), 3: (1, 5)}) == [
+        Violation("precedence", message, 3, 1, 5, other_task=2, earliest_start=6)
+    ]
+
+
+@pytest.mark.parametrize(("start", "earliest"), [(0, 6), (5, 9)])
+def test_the_earliest_start_waits_for_all_predecessors(start, earliest):
+    found = violations({1: (2, start), 3: (1, 3)})
+    assert [(v.other_task, v.earliest_start) for v in found] == [(1, earliest), (2, earliest)]
+
+
+def test_a_missing_predecessor_does_not_hide_a_late_one():
+    assert [v.kind for v in violations({1: None, 3: (1, 3)})] == ["precedence", "assignment"]
+
+
+def test_an_overlap_of_one_hour():
+    message = (
+        "task 1 (hours 2 to 6) overlaps task 5 (hours 0 to 3) on resource 1; "
+        "earliest start after it: hour 3"
+    )
+    assert violations({1: (1, 2)}) == [
+        Violation("overlap", message, 1, 1, 2, other_task=5, earliest_start=3)
+    ]
+
+
+@pytest.mark.parametrize(("start", "holder"), [(1, 2), (3, 2), (4, 5)])
+def test_an_overlap_names_the_first_task_of_those_that_hold_the_resource_longest(start, holder):
+    found = violations({2: (1, 0), 5: (1, start), 1: (1, 5), 3: (4, 9)})
+    assert [(v.task, v.other_task) for v in found] == [(5, 2), (1, holder)]
+
+
+def test_violations_follow_the_lines_of_the_file_with_missing_tasks_last():
+    schedule = parse_schedule("9 2-2\n\n1 1-3 1-77\n")
+    found = [(v.line, v.kind, v.task) for v in validate(PROJECT, schedule).violations]
+    assert found == [
+        (1, "skill", 2),
+        (3, "unknown", 77),
+        (3, "precedence", 3),
+        (None, "assignment", 1),
+        (None, "assignment", 5),
+    ]
+
+
+def test_without_lines_violations_follow_the_hours():
+    assert [v.start for v in violations({1: (2, -1)}, (77, 1, 50))] == [-1, 50]
+
+
+def test_an_empty_schedule_misses_every_task():
+    assert [v.task for v in validate(PROJECT, Schedule([])).violations] == [1, 2, 3, 5]

@@ -1,0 +1,126 @@
+"""Certificates, records and gaps, on an instance whose optimum is plain to see."""
+
+import json
+from fractions import Fraction
+from functools import partial
+from pathlib import Path
+
+import pytest
+
+from msrcpsp_instances import Instance, Resource, Task, load_instance, write_instance
+from msrcpsp_instances.files import write_atomic
+from msrcpsp_validator import Scores, records
+from msrcpsp_validator.certificates import Certificate, write_certificate
+from msrcpsp_validator.certificates.json_format import to_json
+from msrcpsp_validator.certificates.model import Refutation
+
+PAIR = Instance(
+    [Task(1, 10, [(0, 0)]), Task(2, 5, [(0, 0)])],
+    [Resource(1, 2, [(0, 0)]), Resource(2, 4, [(0, 0)]), Resource(3, 6, [(0, 0)])],
+)
+SCHEDULES = {
+    "best": "0 1-1 2-2",
+    "dear": "0 1-1 3-2",
+    "slow": "0 1-1\n6 2-2",
+    "cheap": "0 1-1\n10 1-2",
+}
+
+
+@pytest.fixture
+def judge(validator):
+    write_instance(PAIR, "pair.def")
+    write_certificate(Certificate("pair", PAIR.fingerprint), "proof.json")
+
+    def run(schedule, *words):
+        Path("pair.sol").write_text(SCHEDULES.get(schedule, schedule))
+        return validator("pair.sol", *words), validator("pair.sol", *words, "--json").rows[0]
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("schedule", "mode", "gap", "words"),
+    [
+        ("best", "do", 0, "optimal: it meets a checked lower bound"),
+        ("slow", "do", 0.1, "10.00% above the checked lower bound, 10 hours"),
+        ("cheap", "co", 0, "optimal: it meets"),
+        ("best", "co", 1 / 3, "33.33% above the checked lower bound, cost 30.0"),
+        ("best", "bo", 0.25, "25.00% above the checked lower bound, evaluation 0.333333"),
+    ],
+)
+def test_optimal_is_said_only_at_a_checked_bound(judge, schedule, mode, gap, words):
+    done, row = judge(schedule, "--mode", mode, "--certificate", "proof.json")
+    assert (done.returncode, row["gap"], row["optimal"]) == (0, gap, gap == 0)
+    assert words in done.stdout
+    assert ("optimal" in done.stdout) == (gap == 0)
+
+
+def test_nothing_is_optimal_without_a_bound_or_without_being_feasible(judge):
+    for done, row in (judge("best"), judge("0 1-1 1-2", "--certificate", "proof.json")):
+        assert (row["optimal"], row["lower_bound"], "optimal" in done.stdout) == (
+            False,
+            None,
+            False,
+        )
+
+
+@pytest.mark.parametrize(
+    ("certificate", "error"),
+    [
+        (Certificate("pair", PAIR.fingerprint, (Refutation(10, None, ()),)), "is invalid"),
+        (Certificate("other", load_instance("sample_10").fingerprint), "another instance"),
+    ],
+)
+def test_a_rejected_certificate_fails_the_command(judge, validator, certificate, error):
+    write_certificate(certificate, "proof.json")
+    done, row = judge("slow", "--certificate", "proof.json")
+    assert (done.returncode, row["feasible"], row["optimal"]) == (1, True, False)
+    assert error in row["certificate_error"]
+    assert error in done.stdout
+    assert error in validator("pair.sol", "pair.sol", "--certificate", "proof.json").stderr
+
+
+def test_an_unreadable_certificate_cannot_be_judged(validator, examples):
+    Path("proof.json").write_text(json.dumps({"format": "other"}))
+    done = validator(examples / "sample_10.sol", "--certificate", "proof.json")
+    assert (done.returncode, "not a certificate" in done.stderr) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("schedule", "record", "bound", "new", "words"),
+    [
+        ("best", (11, 40), 10, True, "new record! The best known was 11 hours at cost 40.0"),
+        ("best", (10, 50), 10, True, "new record by the tie rule!"),
+        ("best", (10, 40), 9, False, "equals the best known schedule"),
+        ("dear", (10, 40), 10, False, "the best known schedule wins the tie"),
+        ("slow", (10, 40), 10, False, "10.00% above the optimum, 10 hours"),
+        ("slow", (10, 40), 9, False, "10.00% above the best known schedule, 10 hours"),
+    ],
+)
+def test_against_a_record(judge, monkeypatch, schedule, record, bound, new, words):
+    scores = Scores(Fraction(record[0], 15), record[0], Fraction(record[1]))
+    known = records.Record(None, scores, None, None, Fraction(bound, 15), "solver", 0, 1.0)
+    monkeypatch.setattr(records, "record_for", lambda *_: known)
+    done, row = judge(schedule)
+    assert words in done.stdout
+    assert (row["new_record"], row["record"]["duration"]) == (new, record[0])
+    assert row["optimal"] == (row["duration"] == bound)
+    # Of a record's bound and a certificate's, the stronger counts.
+    assert judge(schedule, "--certificate", "proof.json")[1]["lower_bound"] == 10 / 15
+
+
+def test_a_stored_record_is_checked_and_shown(validator, msrcpsp, examples, tmp_path, monkeypatch):
+    solution = examples / "sample_10.sol"
+    certificate = Certificate("sample_10", load_instance("sample_10").fingerprint)
+    stored = {"format": records.FORMAT, "version": records.VERSION}
+    stored |= {"schedule": solution.read_text().splitlines(), "certificate": to_json(certificate)}
+    stored |= {"solver": "mine", "seed": 3, "seconds": 0.5}
+    write_atomic(records.record_path(tmp_path, "sample_10", "do"), json.dumps(stored))
+    own_records = partial(records.record_for, folder=tmp_path)
+    monkeypatch.setattr(records, "record_for", own_records)
+    monkeypatch.setattr("msrcpsp_bench.cli.instance_sheet.record_for", own_records)
+    assert validator(solution, solution).stdout.splitlines()[1].endswith("64.58%")
+    assert (
+        "DO record       79 hours at cost 12443.3, 64.58% above the checked lower bound "
+        "(mine, seed 3, 0.5 s)"
+    ) in msrcpsp("instances", "show", "sample_10").stdout
