@@ -1,7 +1,8 @@
 """What a run may spend, and the solver's line back to the harness."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
 from time import perf_counter
@@ -10,6 +11,7 @@ from msrcpsp_instances import InputError, Instance
 from msrcpsp_solvers.errors import InfeasibleScheduleError, SolverError
 from msrcpsp_solvers.result import Improvement
 from msrcpsp_validator import Objective, Schedule, Scores
+from msrcpsp_validator.certificates import Bounds, Certificate, check_certificate
 from msrcpsp_validator.checks import find_violations
 from msrcpsp_validator.scores import score
 
@@ -53,6 +55,7 @@ class Budget:
         self.best: tuple[Scores, Schedule] | None = None
         self.trace: list[Improvement] = []
         self.reported_bound: Fraction | None = None
+        self.certified: tuple[Certificate, Bounds] | None = None
         self._instance = instance
         self._objective = objective
         self._on_improvement = on_improvement
@@ -98,6 +101,11 @@ class Budget:
                 self._on_improvement(self.trace[-1])
         return scores
 
+    def certify(self, certificate: Certificate) -> Bounds:
+        """Checks a certificate and keeps it, in place of any earlier one."""
+        self.certified = certificate, check_certificate(self._instance, certificate)
+        return self.certified[1]
+
     def report_bound(self, evaluation: Fraction | float) -> None:
         """Claims, without proof, that no schedule has a lower evaluation."""
         self.reported_bound = Fraction(evaluation)
@@ -109,6 +117,20 @@ class Budget:
         if violations := find_violations(self._instance, schedule):
             raise InfeasibleScheduleError(schedule, tuple(violations))
         return score(self._instance, schedule, self._objective)
+
+    @contextmanager
+    def share(self, part: float, most_evaluations: int) -> Iterator[None]:
+        """Narrows the limits to a part of themselves, for the first phase of a hybrid."""
+        whole = self.limits
+        self.limits = Limits(
+            whole.seconds and max(whole.seconds * part, 1e-9),
+            max(1, int(min(most_evaluations, (whole.evaluations or 2**62) * part))),
+            whole.stagnation and max(1, int(whole.stagnation * part)),
+        )
+        try:
+            yield
+        finally:
+            self.limits = whole
 
     def improved(self) -> None:
         """Restarts the stagnation count, for progress that is not a new best schedule."""

@@ -1,11 +1,12 @@
 """What a run gives. Every score in here was recomputed by the validator."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
 from msrcpsp_validator import Objective, Schedule, Scores
+from msrcpsp_validator.certificates import Bounds, Certificate
 
 
 class Improvement(NamedTuple):
@@ -34,6 +35,8 @@ class _Run:
     seed: int
     seconds: float
     evaluations: int
+    certificate: Certificate | None = None
+    bounds: Bounds | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -50,6 +50,7 @@ def solve(
         schedule=schedule,
         scores=scores,
         trace=tuple(budget.trace),
+        lower_bound=run["bounds"] and run["bounds"].evaluation(objective),
         reported_bound=budget.reported_bound,
     )
     if interrupted:
@@ -111,7 +112,10 @@ def _call(
             # numba wraps a KeyboardInterrupt that meets it between Python and a kernel.
             if not pressed.is_set():
                 raise SolverError(f"{solver.name} crashed: {described(error)}") from error
+    certificate, bounds = budget.certified or (None, None)
     run = {
+        "certificate": certificate,
+        "bounds": bounds,
         "instance": instance.name,
         "solver": solver.name,
         "params": settings,

@@ -22,6 +22,11 @@ def lean_kernel(function: Callable[P, R]) -> Callable[P, R]:
     return _compiled(function, _nrt=False)
 
 
+def inlined_kernel(function: Callable[P, R]) -> Callable[P, R]:
+    """A lean kernel for inner loops, where passing a tuple of arrays costs more than the work."""
+    return _compiled(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
+
+
 def _compiled(function: Callable[P, R], **options: Any) -> Callable[P, R]:
     options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
     try:

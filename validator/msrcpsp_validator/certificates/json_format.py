@@ -11,11 +11,9 @@ from msrcpsp_validator.certificates.model import (
     Certificate,
     Multiplier,
     Overload,
-    Overspend,
     Queue,
     Refutation,
     Step,
-    Toll,
 )
 
 FORMAT = "msrcpsp-certificate"
@@ -109,9 +107,8 @@ def _proof(data: Any, depth: int) -> tuple[Step, ...]:
 
 def _step(data: Any, depth: int) -> Step:
     match data:
-        case ["overload" | "overspend" as kind, rows]:
-            tolls = tuple(Toll(*_numbers(row, 4)) for row in _list(rows))
-            return Overload(tolls) if kind == "overload" else Overspend(tolls)
+        case ["overload", resources, int(since), int(until)]:
+            return Overload(_numbers(resources), since, until)
         case ["queue", side, int(task), resources, int(since)] if side in _SIDES:
             return Queue(side, task, _numbers(resources), since)
         case ["case", about, int(task), int(value), proof] if about in (*_SIDES, "resource"):

@@ -15,25 +15,12 @@ class InvalidCertificateError(MsrcpspError):
     """The certificate is readable, but does not prove what it claims of this instance."""
 
 
-class Toll(NamedTuple):
-    """A price for each hour that a resource works in ``[since, until)``."""
+class Overload(NamedTuple):
+    """``resources`` must do more work in the hours ``[since, until)`` than fits."""
 
-    resource: int
+    resources: tuple[int, ...]
     since: int
     until: int
-    price: int
-
-
-class Overload(NamedTuple):
-    """The tasks must pay more tolls than all the tolled hours could bring in."""
-
-    tolls: tuple[Toll, ...]
-
-
-class Overspend(NamedTuple):
-    """Salaries and tolls bound the cost, which rules out the dearer task–resource pairs."""
-
-    tolls: tuple[Toll, ...]
 
 
 class Queue(NamedTuple):
@@ -60,7 +47,7 @@ class Case(NamedTuple):
     proof: tuple["Step", ...]
 
 
-Step = Overload | Overspend | Queue | Case
+Step = Overload | Queue | Case
 
 
 class Refutation(NamedTuple):
@@ -72,7 +59,7 @@ class Refutation(NamedTuple):
 
 
 class Multiplier(NamedTuple):
-    """A toll on a resource, from hour ``head`` until ``tail`` hours before any deadline."""
+    """A price for each hour that a resource works, from hour ``head`` until ``tail`` hours before any deadline."""
 
     resource: int
     price: int

@@ -3,17 +3,16 @@
 from collections.abc import Iterable
 from copy import copy
 from heapq import heappop, heappush
+from operator import mul
 
 from msrcpsp_validator.certificates.model import (
     Case,
     InvalidCertificateError,
     Overload,
-    Overspend,
     Queue,
     Refutation,
     Side,
     Step,
-    Toll,
 )
 from msrcpsp_validator.certificates.project import Project
 
@@ -31,10 +30,11 @@ class Supposition:
     def __init__(self, project: Project, deadline: int, cost: int | None) -> None:
         self.project = project
         self.deadline = deadline
-        self.cost = cost
         self.margin = {side: list(hours) for side, hours in project.margin.items()}
         self.allowed = list(project.capable)
         self.absurd = project.critical_path > deadline
+        if cost is not None:
+            self._economise(cost)
 
     def refute(self, proof: Iterable[Step]) -> None:
         for step in proof:
@@ -48,9 +48,7 @@ class Supposition:
     def apply(self, step: Step) -> None:
         match step:
             case Overload():
-                self._overload(step.tolls)
-            case Overspend():
-                self._overspend(step.tolls)
+                self._overload(step)
             case Queue():
                 self._queue(step)
             case Case():
@@ -110,52 +108,23 @@ class Supposition:
         if work:
             self.delay(step.side, task, step.since - (-work // len(staff)))
 
-    def _overload(self, tolls: tuple[Toll, ...]) -> None:
-        dues, income = self._dues(tolls, dict.fromkeys(self.project.salary, 0))
-        self.absurd |= sum(min(due.values()) for due in dues) > income
-
-    def _overspend(self, tolls: tuple[Toll, ...]) -> None:
-        if self.cost is None:
-            raise InvalidCertificateError("it reasons about cost in a claim that names none")
-        dues, income = self._dues(tolls, self.project.salary)
-        spare = self.cost - (sum(min(due.values()) for due in dues) - income)
-        for task, due in enumerate(dues):
-            least = min(due.values())
-            self.confine(task, [r for r, amount in due.items() if amount - least < spare])
-
-    def _dues(
-        self, tolls: tuple[Toll, ...], salary: dict[int, int]
-    ) -> tuple[list[dict[int, int]], int]:
-        """The least that each task pays on each resource, and the most that tolls bring in."""
-        on: dict[int, list[Toll]] = {resource: [] for resource in salary}
-        for toll in tolls:
-            if toll.price < 0 or toll.until < toll.since:
-                raise InvalidCertificateError("a toll has a negative price or length")
-            on[self.project.resource(toll.resource)].append(toll)
-        dues = []
+    def _overload(self, step: Overload) -> None:
+        staff = frozenset(map(self.project.resource, step.resources))
+        length = max(0, step.until - step.since)
+        work = 0
         for task, hours in enumerate(self.project.duration):
-            first = self.margin["head"][task]
-            last = self.deadline - self.margin["tail"][task] - hours
-            dues.append(
-                {
-                    r: hours * salary[r] + _least_toll(on[r], first, last, hours)
-                    for r in self.allowed[task]
-                }
-            )
-        return dues, sum(toll.price * (toll.until - toll.since) for toll in tolls)
+            if self.allowed[task] <= staff:
+                # A task lies least in the window when it starts as early or as late as it can.
+                early = self.margin["head"][task] + hours - step.since
+                late = step.until - (self.deadline - self.margin["tail"][task] - hours)
+                work += max(0, min(hours, length, early, late))
+        self.absurd |= work > len(staff) * length
 
-
-def _least_toll(tolls: list[Toll], first: int, last: int, hours: int) -> int:
-    """The least toll on ``hours`` of work that start from ``first`` to ``last``."""
-    if not tolls:
-        return 0
-    if len(tolls) == 1:  # The usual case, and the validator's start-up feels it.
-        _, since, until, price = tolls[0]
-        return price * max(0, min(hours, until - since, first + hours - since, until - last))
-    # The toll is piecewise linear in the start, and turns upwards only at these hours.
-    turns = [start for toll in tolls for start in (toll.since - hours, toll.until)]
-    return min(
-        sum(t.price * max(0, min(start + hours, t.until) - max(start, t.since)) for t in tolls)
-        for start in {first, last, *turns}
-        if first <= start <= last
-    )
+    def _economise(self, cost: int) -> None:
+        """Rules out each resource that alone would use up all that may be spent above the least."""
+        project, salary = self.project, self.project.salary
+        cheapest = [min(salary[r] for r in staff) for staff in project.capable]
+        spare = cost - sum(map(mul, project.duration, cheapest))
+        for task, hours in enumerate(project.duration):
+            extra = {r: hours * (salary[r] - cheapest[task]) for r in self.allowed[task]}
+            self.confine(task, [r for r, amount in extra.items() if amount < spare])

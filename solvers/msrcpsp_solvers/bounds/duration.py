@@ -1,0 +1,63 @@
+"""A lower bound on the duration that can be pushed up, and the proof of it."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from msrcpsp_instances import Instance
+from msrcpsp_solvers.bounds.load import load_bound
+from msrcpsp_solvers.bounds.prover import Prover
+from msrcpsp_solvers.search.network import HEAD, Network, Staffing
+from msrcpsp_validator.certificates.model import Overload, Step
+
+_MAX_STEPS = 3000  # A longer proof would no longer be a small certificate.
+
+
+class DurationBound:
+    """No schedule with this staffing is shorter than ``value``: ``proof`` refutes an hour less."""
+
+    def __init__(
+        self, instance: Instance, network: Network, staffing: Staffing, rng: np.random.Generator
+    ) -> None:
+        self._problem = instance, network, staffing, rng
+        self._prover: Prover | None = None
+        self._stride = 1
+        self.value = int((network.margin[HEAD] + network.duration).max())
+        self.proof: tuple[Step, ...] = ()
+        load, team, head, tail = load_bound(network, staffing)
+        if load > self.value:
+            ids = (instance.resources[r].id for r in team.nonzero()[0])
+            self.value = load
+            self.proof = (Overload(tuple(ids), head, load - 1 - tail),)
+
+    @property
+    def provable(self) -> bool:
+        """Whether the prover's tables and machine integers can hold the instance."""
+        instance = self._problem[0]
+        sizes = len(instance.tasks), len(instance.resources), instance.total_duration
+        return sizes[0] <= 2000 and sizes[1] <= 62 and sizes[2] < 2**50
+
+    def strengthen(self, ceiling: int, nodes: int, stopped: Callable[[], bool]) -> int:
+        """Tries to raise the bound, up to a duration that can be met. Returns the nodes spent."""
+        if not self.provable:
+            return 0
+        first_call = self._prover is None
+        prover = self._prover = self._prover or Prover(*self._problem)
+        began = prover.nodes
+
+        def refuted(deadline: int, most: int) -> bool:
+            proof = prover.refute(deadline, min(most, began + nodes - prover.nodes), stopped)
+            if proof is None or proof.size > _MAX_STEPS:
+                return False
+            self.value, self.proof = deadline + 1, proof.steps
+            return True
+
+        top = ceiling if first_call else 0
+        while self.value < top:  # First, as far as propagation alone goes.
+            deadline = (self.value + top) // 2
+            top = top if refuted(deadline, 1) else deadline
+        while self.value < ceiling and prover.nodes < began + nodes and not stopped():
+            deadline = min(self.value + self._stride, ceiling) - 1
+            success = refuted(deadline, nodes if self._stride == 1 else 200)
+            self._stride = 2 * self._stride if success else 1
+        return prover.nodes - began

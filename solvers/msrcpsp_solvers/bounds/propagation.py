@@ -1,0 +1,133 @@
+"""Draws the conclusions that need no case distinction: precedence, queues and overload."""
+
+from msrcpsp_solvers.bounds.trail import (
+    PRECEDENCE,
+    QUEUE,
+    Knowledge,
+    learn,
+    members,
+    slack,
+)
+from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
+from msrcpsp_solvers.search.network import HEAD, TAIL, Flags, Network
+
+CONSISTENT, NO_ROOM, OVERLOAD = range(3)
+
+
+@lean_kernel
+def propagate(
+    network: Network, known: Knowledge, deadline: int, active: Flags
+) -> tuple[int, int, int, int]:
+    """Runs to a fixed point with the ``active`` teams.
+
+    Returns ``(NO_ROOM, task, 0, 0)``, ``(OVERLOAD, team, head, tail)`` or ``CONSISTENT``.
+    """
+    first, settled = 0, -1
+    singles = len(network.rate)
+    while True:
+        if known.depth[0] != settled:
+            for side in range(2):
+                _follow_precedence(network, known, side)
+            for task in range(len(network.duration)):
+                if slack(network, known, deadline, task) < 0:
+                    return NO_ROOM, task, 0, 0
+            first, settled = 0, known.depth[0]
+        # Larger teams cost more and yield less, so they wait until the single ones are done.
+        last = singles if first == 0 else len(known.teams)
+        for team in range(first, last):
+            if active[team]:
+                for side in range(2):
+                    _queue_up(network, known, deadline, side, team)
+        if known.depth[0] != settled:
+            continue
+        for team in range(first, last):
+            if active[team]:
+                excess, head, tail = _worst_window(network, known, deadline, team)
+                if excess > 0:
+                    return OVERLOAD, team, head, tail
+        if first:
+            return CONSISTENT, 0, 0, 0
+        first = singles
+
+
+@inlined_kernel
+def _follow_precedence(network: Network, known: Knowledge, side: int) -> None:
+    for task in known.order[side]:
+        margin, cause = known.facts[side, task], -1
+        for edge in range(network.before_at[side, task], network.before_at[side, task + 1]):
+            other = network.before[side, edge]
+            if known.facts[side, other] + network.duration[other] > margin:
+                margin, cause = known.facts[side, other] + network.duration[other], other
+        if cause >= 0:
+            learn(known, side, task, margin, PRECEDENCE, cause)
+
+
+@inlined_kernel
+def _queue_up(network: Network, known: Knowledge, deadline: int, side: int, team: int) -> None:
+    """Delays each task by the work that the team must do before it."""
+    duration, near, far = network.duration, known.facts[side], known.facts[1 - side]
+    count, size = members(known, side, team), known.team_size[team]
+    queue, work, reach = known.scratch[side], known.scratch[2], known.scratch[3]
+    tasks = len(duration)
+    for task in range(tasks):
+        work[task] = reach[task] = 0
+    for k in range(count):
+        other = queue[k]
+        ahead, hours, since = known.ahead[side, other], duration[other], near[other] * size
+        for task in range(tasks):
+            work[task] += hours if ahead[task] else 0
+            reach[task] = max(reach[task], since + work[task] if ahead[task] else 0)
+    if size == 1:
+        for k in range(count):
+            task, total = queue[k], 0
+            room = deadline - near[task] - duration[task]
+            for j in range(count):
+                other = queue[j]
+                if j != k and (
+                    known.ahead[side, other, task] or duration[other] + far[other] > room
+                ):
+                    total += duration[other]
+                    reach[task] = max(reach[task], near[other] + total)
+    for task in range(tasks):
+        if reach[task] > near[task] * size:
+            learn(known, side, task, (reach[task] + size - 1) // size, QUEUE, team)
+
+
+@inlined_kernel
+def _worst_window(
+    network: Network, known: Knowledge, deadline: int, team: int
+) -> tuple[int, int, int]:
+    """The team's greatest excess of work over hours, and the head and tail of that window."""
+    duration, facts, size = network.duration, known.facts, known.team_size[team]
+    count = members(known, HEAD, team)
+    by_head = known.scratch[HEAD]
+    excess, head, tail = -deadline * size, 0, 0
+    for j in range(count):
+        after, work = facts[TAIL, by_head[j]], 0
+        for k in range(count):
+            task = by_head[k]
+            if facts[TAIL, task] >= after:
+                work += duration[task]
+                over = work - size * (deadline - facts[HEAD, task] - after)
+                if over > excess:
+                    excess, head, tail = over, facts[HEAD, task], after
+    # That counted whole tasks. Move each end of the window in turn, counting parts too.
+    for side in range(2 if excess <= 0 else 0):
+        for j in range(count):
+            before = facts[HEAD, by_head[j]] if side == HEAD else head
+            after = facts[TAIL, by_head[j]] if side == TAIL else tail
+            over = -size * (deadline - before - after)
+            if over < 0:
+                for k in range(count):
+                    over += work_inside(network, known, by_head[k], before, after)
+                if over > excess:
+                    excess, head, tail = over, before, after
+    return excess, head, tail
+
+
+@inlined_kernel
+def work_inside(network: Network, known: Knowledge, task: int, head: int, tail: int) -> int:
+    """Hours that the task surely works between ``head`` and ``tail`` hours before the end."""
+    outside = max(0, head - known.facts[HEAD, task]) + max(0, tail - known.facts[TAIL, task])
+    hours: int = max(0, network.duration[task] - outside)
+    return hours

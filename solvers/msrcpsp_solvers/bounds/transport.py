@@ -1,0 +1,53 @@
+"""The linear relaxation: each kind's hours of work may be split among its resources."""
+
+import numpy as np
+from scipy.optimize import linprog
+from scipy.sparse import coo_array, csr_array, eye_array, hstack
+
+from msrcpsp_solvers.errors import SolverError
+from msrcpsp_solvers.kernels.arrays import Floats
+from msrcpsp_solvers.search.network import Network, Staffing, work_by_kind
+
+_LARGEST = 1e6  # Numbers beyond this are scaled down for the solver's tolerances.
+
+
+class Transport:
+    """Gives duals only. They are hints: any bound made of them is checked exactly."""
+
+    def __init__(self, network: Network, staffing: Staffing) -> None:
+        kinds, resources = staffing.allowed.shape
+        kind, resource = staffing.allowed.nonzero()
+        ones, flows = np.ones(len(kind)), np.arange(len(kind))
+        self._supply = coo_array((ones, (kind, flows)), shape=(kinds, len(kind)))
+        self._load = coo_array((ones, (resource, flows)), shape=(resources, len(kind)))
+        self._work = work_by_kind(network, staffing)
+        self._hours = max(1.0, self._work.max() / _LARGEST)
+        self._money = max(1.0, network.rate.max() / _LARGEST)
+        self._rates = network.rate[resource] / self._money
+
+    def bottleneck(self) -> Floats:
+        """Each resource's share in the least possible maximum load."""
+        resources, flows = self._load.shape
+        cost = np.append(np.zeros(flows), 1)
+        return self._duals(cost, csr_array(np.ones((resources, 1))), np.zeros(resources))
+
+    def multipliers(self, capacity: Floats) -> Floats:
+        """What one more hour of each resource would save, in whole cost units."""
+        # Overtime at a price that no salary can justify keeps the program feasible.
+        cost = np.append(self._rates, np.full(len(capacity), 2 * self._rates.max() + 1))
+        duals = self._duals(cost, csr_array(eye_array(len(capacity))), capacity / self._hours)
+        return (duals * self._money).round()
+
+    def _duals(self, cost: Floats, extra: "csr_array[np.float64]", capacity: Floats) -> Floats:
+        nothing = csr_array((len(self._work), extra.shape[1]))
+        result = linprog(
+            cost,
+            A_ub=hstack([self._load, -extra]),
+            b_ub=capacity,
+            A_eq=hstack([self._supply, nothing]),
+            b_eq=self._work / self._hours,
+            method="highs-ds",
+        )
+        if not result.success:
+            raise SolverError(f"the linear program for a bound failed: {result.message}")
+        return np.maximum(0.0, -np.asarray(result["ineqlin"].marginals))

@@ -1,0 +1,1 @@
+"""The search behind the default solvers. docs/search.md gives the overview."""

@@ -1,0 +1,100 @@
+"""One cooling of the annealer. It depends on nothing but its description, so any core can run it."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from msrcpsp_solvers.kernels.arrays import Indices
+from msrcpsp_solvers.kernels.chance import Dice
+from msrcpsp_solvers.search.annealing import Best, Stint, anneal
+from msrcpsp_solvers.search.archive import Candidate, candidate_of
+from msrcpsp_solvers.search.gaps import forward_backward
+from msrcpsp_solvers.search.moves import Goal
+from msrcpsp_solvers.search.network import Network, Staffing, staffing_of
+from msrcpsp_solvers.search.packing import pack
+from msrcpsp_solvers.search.plan import arrange, new_plan
+from msrcpsp_solvers.search.retime import new_ripple
+
+_LEAST_STINTS = 6
+_STINT_WORK = 4_000_000  # moves × tasks: some milliseconds, after which the clock is read
+_SEQUENCING_SHARE = 0.02
+
+
+class Episode(NamedTuple):
+    """See ``Stint`` for ``enough``, ``focus`` and ``pool``.
+
+    With ``pack_below``, it first looks for loads that cost less than that, and then for an order.
+    """
+
+    start: Candidate
+    staffing: Staffing
+    goal: Goal
+    moves: int
+    hot: float
+    cold: float
+    enough: float
+    focus: float
+    pool: Indices
+    dice: Dice
+    pack_below: float | None = None
+
+
+class Outcome(NamedTuple):
+    best: Candidate
+    last: Candidate
+    moves: int
+
+
+def run_episode(network: Network, episode: Episode, stopped: Callable[[], bool]) -> Outcome:
+    if episode.pack_below is None:
+        return _cool(network, episode, stopped)
+    start, sequencing = episode.start, int(episode.moves * _SEQUENCING_SHARE)
+    resource, packed = start.resource.copy(), start.resource.copy()
+    cost, spent = episode.pack_below, 0
+    for stint in _stints(episode._replace(moves=episode.moves - sequencing)):
+        made, cost = pack(
+            network, episode.staffing, episode.goal, stint, resource, packed, cost, episode.dice
+        )
+        spent += made
+        if made < stint.moves or stopped():
+            break
+    if cost == episode.pack_below:
+        return Outcome(start, start, spent)
+    fixed = staffing_of(packed, np.eye(len(network.rate), dtype=np.bool_))
+    start = forward_backward(network, fixed, -start.finish, passes=3)
+    repair = episode._replace(
+        start=start, moves=sequencing, hot=episode.cold, enough=cost, focus=0.8
+    )
+    outcome = _cool(network, repair, stopped)
+    return outcome._replace(moves=spent + outcome.moves)
+
+
+def _cool(network: Network, episode: Episode, stopped: Callable[[], bool]) -> Outcome:
+    start, spent = episode.start, 0
+    plan, ripple, path = new_plan(network), new_ripple(network), np.empty_like(start.resource)
+    arrange(network, plan, start.resource, np.argsort(start.finish, kind="stable"))
+    best = Best(
+        np.array([start.duration]),
+        np.array([start.cost]),
+        start.resource.copy(),
+        start.finish.copy(),
+    )
+    for stint in _stints(episode):
+        made = anneal(
+            network, episode.staffing, plan, episode.goal, stint, best, ripple, path, episode.dice
+        )
+        spent += made
+        if made < stint.moves or stopped():
+            break
+    found = Candidate(int(best.duration[0]), float(best.cost[0]), best.resource, best.finish)
+    return Outcome(found, candidate_of(network, plan), spent)
+
+
+def _stints(episode: Episode) -> Iterator[Stint]:
+    """Geometric cooling, with the direction of time alternating."""
+    count = max(_LEAST_STINTS, episode.moves * len(episode.start.resource) // _STINT_WORK)
+    for k in range(count):
+        moves = episode.moves * (k + 1) // count - episode.moves * k // count
+        temperature = episode.hot * (episode.cold / episode.hot) ** (k / (count - 1))
+        yield Stint(moves, temperature, k % 2, episode.enough, episode.focus, episode.pool)
