@@ -77,7 +77,7 @@ class CostCurve:
     def refine(
         self, first: int, wanted: Callable[[Tangent, Tangent], bool] = lambda left, right: True
     ) -> None:
-        """Finds the lines between any two of which ``wanted`` holds (Eisner and Severance, 1976)."""
+        """Finds the lines between each two that are ``wanted`` (Eisner and Severance, 1976)."""
         spans = [(first, self.tighten(first), self._last, self._flat)]
         for start, left, end, right in spans:
             if end - start > 1 and left.slope > right.slope and wanted(left, right):
@@ -95,7 +95,7 @@ class CostCurve:
         return tuple(
             tuple(
                 Multiplier(ids[r], int(tangent.multipliers[r]), *self._margins[r])
-                for r in tangent.multipliers.nonzero()[0]
+                for r in tangent.multipliers.nonzero()[0].tolist()
             )
             for slope, tangent in sorted(self._tangents.items(), reverse=True)
             if slope

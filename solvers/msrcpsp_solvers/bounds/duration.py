@@ -8,7 +8,7 @@ from msrcpsp_instances import Instance
 from msrcpsp_solvers.bounds.load import load_bound
 from msrcpsp_solvers.bounds.prover import Prover
 from msrcpsp_solvers.search.network import HEAD, Network, Staffing
-from msrcpsp_validator.certificates.model import Overload, Step
+from msrcpsp_validator.certificates.model import Overload, Step, Window
 
 _MAX_STEPS = 3000  # A longer proof would no longer be a small certificate.
 
@@ -28,7 +28,7 @@ class DurationBound:
         if load > self.value:
             ids = (instance.resources[r].id for r in team.nonzero()[0])
             self.value = load
-            self.proof = (Overload(tuple(ids), head, load - 1 - tail),)
+            self.proof = (Overload(tuple(Window(r, head, load - 1 - tail) for r in ids)),)
 
     @property
     def provable(self) -> bool:

@@ -39,9 +39,14 @@ def explain(
     for k in range(members(known, HEAD, culprit)):
         task = known.scratch[HEAD, k]
         if work_inside(network, known, task, head, tail):
-            needs[HEAD, task] = min(facts[HEAD, task], head)
-            needs[TAIL, task] = min(facts[TAIL, task], tail)
             needs[STAFF, task] = ~known.teams[culprit]
+            for resource in range(len(network.rate)):
+                early, late = known.window[HEAD, resource], known.window[TAIL, resource]
+                if not facts[STAFF, task] >> resource & 1:
+                    _need(needs, HEAD, task, min(facts[HEAD, task], early))
+                    _need(needs, TAIL, task, min(facts[TAIL, task], late))
+                elif early != head or late != tail:
+                    needs[STAFF, task] |= 1 << resource
 
 
 @lean_kernel

@@ -3,6 +3,7 @@
 from msrcpsp_solvers.bounds.trail import (
     PRECEDENCE,
     QUEUE,
+    STAFF,
     Knowledge,
     learn,
     members,
@@ -43,7 +44,7 @@ def propagate(
         for team in range(first, last):
             if active[team]:
                 excess, head, tail = _worst_window(network, known, deadline, team)
-                if excess > 0:
+                if _narrow_windows(network, known, deadline, team, head, tail, excess) > 0:
                     return OVERLOAD, team, head, tail
         if first:
             return CONSISTENT, 0, 0, 0
@@ -131,3 +132,25 @@ def work_inside(network: Network, known: Knowledge, task: int, head: int, tail: 
     outside = max(0, head - known.facts[HEAD, task]) + max(0, tail - known.facts[TAIL, task])
     hours: int = max(0, network.duration[task] - outside)
     return hours
+
+
+@inlined_kernel
+def _narrow_windows(
+    network: Network, known: Knowledge, deadline: int, team: int, head: int, tail: int, excess: int
+) -> int:
+    """The excess, if each resource counts only the hours in which it has a task to do."""
+    facts, window = known.facts, known.window
+    count = members(known, HEAD, team)
+    needed = excess <= 0
+    for resource in range(len(network.rate)):
+        early, late = head, tail
+        if needed and known.teams[team] >> resource & 1:
+            early = late = deadline
+            for task in known.scratch[HEAD, :count]:
+                usable = not facts[STAFF, task] >> resource & 1
+                if usable and work_inside(network, known, task, head, tail):
+                    early = min(early, max(head, facts[HEAD, task]))
+                    late = min(late, max(tail, facts[TAIL, task]))
+            excess += max(0, deadline - head - tail) - max(0, deadline - early - late)
+        window[HEAD, resource], window[TAIL, resource] = early, late
+    return excess

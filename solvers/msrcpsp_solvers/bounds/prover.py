@@ -12,7 +12,7 @@ from msrcpsp_solvers.bounds.propagation import CONSISTENT, OVERLOAD, propagate
 from msrcpsp_solvers.bounds.trail import GIVEN, OLD, STAFF, new_knowledge
 from msrcpsp_solvers.kernels.arrays import Hours
 from msrcpsp_solvers.search.network import Network, Staffing
-from msrcpsp_validator.certificates.model import Case, Overload, Queue, Side, Step
+from msrcpsp_validator.certificates.model import Case, Overload, Queue, Side, Step, Window
 
 _SIDES: tuple[Side, Side] = ("head", "tail")
 _MAX_DEPTH = 40
@@ -105,10 +105,12 @@ class Prover:
     def _contradiction(self, conflict: tuple[int, int, int, int]) -> Proof:
         needs = np.zeros_like(self._initial)
         explain(self._network, self._known, self._deadline, conflict, needs)
-        kind, team, head, tail = conflict
+        kind, team, _, _ = conflict
         if kind != OVERLOAD:
             return Proof((), needs, 0)
-        return Proof((Overload(self._team(team), head, self._deadline - tail),), needs, 1)
+        margins = dict(zip(self._ids, self._known.window.T.tolist(), strict=True))
+        windows = (Window(r, margins[r][0], self._deadline - margins[r][1]) for r in self._team(team))
+        return Proof((Overload(tuple(windows)),), needs, 1)
 
     def _assemble(self, ending: Proof, lemmas: list[_Lemma]) -> Proof:
         """Undoes this node's part of the trail, and puts what the ending needed before it."""

@@ -23,7 +23,8 @@ class Knowledge(NamedTuple):
     """``facts[row, task]`` only ever grows: heads, tails, and the bits of excluded resources.
 
     ``order[side]`` suits precedence, and ``ahead[side, a, b]`` says that ``a`` must come before
-    ``b``. ``teams`` are the sets of resources to reason about, single resources first.
+    ``b``. ``teams`` are the sets of resources to reason about, single resources first. After an
+    overload, ``window[side, resource]`` holds the margins of the hours that were counted.
     """
 
     facts: Hours
@@ -33,6 +34,7 @@ class Knowledge(NamedTuple):
     ahead: Flags
     teams: Hours
     team_size: Hours
+    window: Hours
     scratch: Hours
 
 
@@ -55,6 +57,7 @@ def new_knowledge(network: Network, staffing: Staffing) -> Knowledge:
         np.ascontiguousarray([behind.T, behind]),
         np.array(teams, np.int64),
         np.array([team.bit_count() for team in teams], np.int64),
+        np.zeros((2, resources), np.int64),
         np.zeros((4, tasks), np.int64),
     )
 

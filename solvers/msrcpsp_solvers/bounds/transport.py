@@ -36,11 +36,12 @@ class Transport:
         # Overtime at a price that no salary can justify keeps the program feasible.
         cost = np.append(self._rates, np.full(len(capacity), 2 * self._rates.max() + 1))
         duals = self._duals(cost, csr_array(eye_array(len(capacity))), capacity / self._hours)
-        return (duals * self._money).round()
+        whole: Floats = (duals * self._money).round()
+        return whole
 
     def _duals(self, cost: Floats, extra: "csr_array[np.float64]", capacity: Floats) -> Floats:
         nothing = csr_array((len(self._work), extra.shape[1]))
-        result = linprog(
+        result = linprog(  # type: ignore[call-overload]  # The stubs omit sparse matrices.
             cost,
             A_ub=hstack([self._load, -extra]),
             b_ub=capacity,
@@ -50,4 +51,5 @@ class Transport:
         )
         if not result.success:
             raise SolverError(f"the linear program for a bound failed: {result.message}")
-        return np.maximum(0.0, -np.asarray(result["ineqlin"].marginals))
+        duals: Floats = np.maximum(0.0, -result.ineqlin.marginals)
+        return duals

@@ -35,7 +35,7 @@ def cpsat(
         from msrcpsp_solvers.methods.cpsat_model import Model
     except ImportError:
         raise InputError(
-            'cpsat needs OR-Tools. Run `pip install ".[exact]"` in the clone, or `pip install ortools`'
+            'cpsat needs OR-Tools, the extra `exact`: pip install ortools'
         ) from None
 
     # On a tiny instance, the search has seen everything long before its share is up.

@@ -54,7 +54,7 @@ def sweep(
 
 
 def _deadlines(campaign: Campaign, most: int) -> list[int]:
-    """Deadlines from the shortest schedule to just before the cheapest, denser where it is steep."""
+    """From the shortest schedule to just before the cheapest, denser where the front is steep."""
     members, grain = campaign.archive.members, campaign.crew.grain
     first, span = members[0].duration, (members[-1].duration - members[0].duration) // grain
     if span <= most:

@@ -1,4 +1,4 @@
-"""One cooling of the annealer. It depends on nothing but its description, so any core can run it."""
+"""One cooling of the annealer. It depends on its description alone, so any core can run it."""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple

@@ -17,7 +17,8 @@ def forward_backward(
 ) -> Candidate:
     """The shortest of some passes in alternating directions (Li and Willis, 1992).
 
-    The first takes the most urgent task first, and the others go by the one before. Resources that got more
+    The first takes the most urgent task first, and the others go by the one before.
+    Resources that got more
     than their share grow reluctant, which saves them for the tasks that only they can do.
     """
     plan, tasks = new_plan(network), len(network.duration)

@@ -65,7 +65,7 @@ def partner(
         if late + energy_change(plan.load, goal, source, target, hours) <= tolerance:
             seen += 1
             if seen == 1 or below(dice, seen) == 0:
-                chosen = other
+                chosen = int(other)
         other = plan.link[TAIL, other]
         while other < tasks and not (
             staffing.allowed[staffing.kind[other], source]
@@ -101,7 +101,7 @@ def best_slot(
                 seen = seen + 1 if path == limit else 1
                 limit = path
                 if seen == 1 or below(dice, seen) == 0:
-                    chosen = behind if side == HEAD else ahead
+                    chosen = int(behind if side == HEAD else ahead)
             if ahead >= tasks or _may_precede(plan, 1 - side, ahead, task, duration):
                 break
             free = max(free, ready[side, ahead]) + duration[ahead]

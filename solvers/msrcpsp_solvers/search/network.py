@@ -16,7 +16,7 @@ HEAD, TAIL = 0, 1
 
 
 class Network(NamedTuple):
-    """The tasks just before ``t`` are ``before[side, before_at[side, t] : before_at[side, t + 1]]``.
+    """``before[side, before_at[side, t] : before_at[side, t + 1]]`` come just before ``t``.
 
     ``margin[side]`` holds the heads or tails that precedence alone forces.
     """

@@ -95,7 +95,7 @@ def clear(plan: Plan) -> None:
 
 @lean_kernel
 def arrange(network: Network, plan: Plan, resource: Indices, order: Hours) -> None:
-    """Builds the plan in which every resource takes its tasks in one order that suits precedence."""
+    """Gives each resource its tasks in the given order, which must suit precedence."""
     clear(plan)
     for task in order:
         last = plan.link[HEAD, len(order) + resource[task]]

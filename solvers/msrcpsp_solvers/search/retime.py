@@ -17,7 +17,7 @@ class Ripple(NamedTuple):
     key: Hours
     queued: Flags
     log: Hours
-    count: Hours
+    tally: Hours
 
 
 _WAITING, _LOGGED = 0, 1
@@ -43,8 +43,8 @@ def disturb(ripple: Ripple, task: int, hour: int) -> None:
     if task >= len(ripple.queued) or ripple.queued[task]:
         return
     ripple.queued[task] = True
-    ripple.count[_WAITING] += 1
-    slot = np.uint64(ripple.count[_WAITING])
+    ripple.tally[_WAITING] += 1
+    slot = np.uint64(ripple.tally[_WAITING])
     while slot > 1 and ripple.key[slot >> np.uint64(1)] > hour:
         parent = slot >> np.uint64(1)
         ripple.heap[slot], ripple.key[slot] = ripple.heap[parent], ripple.key[parent]
@@ -55,8 +55,8 @@ def disturb(ripple: Ripple, task: int, hour: int) -> None:
 @inlined_kernel
 def _earliest(ripple: Ripple) -> int:
     task: int = ripple.heap[1]
-    size = np.uint64(ripple.count[_WAITING])
-    ripple.count[_WAITING] -= 1
+    size = np.uint64(ripple.tally[_WAITING])
+    ripple.tally[_WAITING] -= 1
     last, hour = ripple.heap[size], ripple.key[size]
     slot = np.uint64(1)
     while slot + slot < size:
@@ -89,21 +89,21 @@ def retime(network: Network, plan: Plan, ripple: Ripple, side: int, limit: int) 
     A move that closes a cycle never settles, so it fails in one of these two ways.
     """
     duration, end, ready = network.duration, plan.end, plan.ready
-    ripple.count[_LOGGED] = 0
-    while ripple.count[_WAITING]:
+    ripple.tally[_LOGGED] = 0
+    while ripple.tally[_WAITING]:
         task = _earliest(ripple)
         old = end[side, task]
         hour = max(ready[side, task], end[side, plan.link[side, task]]) + duration[task]
         if hour == old:
             continue
         if limit != FOR_GOOD:
-            row = ripple.count[_LOGGED]
+            row = ripple.tally[_LOGGED]
             if row == len(ripple.log) or hour + network.margin[1 - side, task] > limit:
-                while ripple.count[_WAITING]:
+                while ripple.tally[_WAITING]:
                     _earliest(ripple)
                 return False
             ripple.log[row, 0], ripple.log[row, 1] = task, old
-            ripple.count[_LOGGED] += 1
+            ripple.tally[_LOGGED] += 1
         _set_end(network, plan, side, task, hour)
         following = plan.link[1 - side, task]
         if following < len(duration):
@@ -119,5 +119,5 @@ def retime(network: Network, plan: Plan, ripple: Ripple, side: int, limit: int) 
 @inlined_kernel
 def restore(network: Network, plan: Plan, ripple: Ripple, side: int) -> None:
     """Takes back the last ``retime``."""
-    for row in range(ripple.count[_LOGGED] - 1, -1, -1):
-        _set_end(network, plan, side, np.uint32(ripple.log[row, 0]), ripple.log[row, 1])
+    for row in range(ripple.tally[_LOGGED] - 1, -1, -1):
+        _set_end(network, plan, side, ripple.log[row, 0], ripple.log[row, 1])

@@ -14,6 +14,7 @@ from msrcpsp_validator.certificates.model import (
     Queue,
     Refutation,
     Step,
+    Window,
 )
 
 FORMAT = "msrcpsp-certificate"
@@ -107,8 +108,8 @@ def _proof(data: Any, depth: int) -> tuple[Step, ...]:
 
 def _step(data: Any, depth: int) -> Step:
     match data:
-        case ["overload", resources, int(since), int(until)]:
-            return Overload(_numbers(resources), since, until)
+        case ["overload", windows]:
+            return Overload(tuple(Window(*_numbers(window, 3)) for window in _list(windows)))
         case ["queue", side, int(task), resources, int(since)] if side in _SIDES:
             return Queue(side, task, _numbers(resources), since)
         case ["case", about, int(task), int(value), proof] if about in (*_SIDES, "resource"):

@@ -15,12 +15,18 @@ class InvalidCertificateError(MsrcpspError):
     """The certificate is readable, but does not prove what it claims of this instance."""
 
 
-class Overload(NamedTuple):
-    """``resources`` must do more work in the hours ``[since, until)`` than fits."""
+class Window(NamedTuple):
+    """The hours ``[since, until)`` of one resource."""
 
-    resources: tuple[int, ...]
+    resource: int
     since: int
     until: int
+
+
+class Overload(NamedTuple):
+    """More work must be done in these windows than they hold."""
+
+    windows: tuple[Window, ...]
 
 
 class Queue(NamedTuple):
@@ -59,7 +65,7 @@ class Refutation(NamedTuple):
 
 
 class Multiplier(NamedTuple):
-    """A price for each hour that a resource works, from hour ``head`` until ``tail`` hours before any deadline."""
+    """A price on a resource's hours, from ``head`` until ``tail`` hours before any deadline."""
 
     resource: int
     price: int

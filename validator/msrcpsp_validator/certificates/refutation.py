@@ -109,16 +109,18 @@ class Supposition:
             self.delay(step.side, task, step.since - (-work // len(staff)))
 
     def _overload(self, step: Overload) -> None:
-        staff = frozenset(map(self.project.resource, step.resources))
-        length = max(0, step.until - step.since)
+        windows = {self.project.resource(window.resource): window for window in step.windows}
         work = 0
         for task, hours in enumerate(self.project.duration):
-            if self.allowed[task] <= staff:
-                # A task lies least in the window when it starts as early or as late as it can.
-                early = self.margin["head"][task] + hours - step.since
-                late = step.until - (self.deadline - self.margin["tail"][task] - hours)
-                work += max(0, min(hours, length, early, late))
-        self.absurd |= work > len(staff) * length
+            if self.allowed[task] <= windows.keys():
+                first, last = self.margin["head"][task], self.deadline - self.margin["tail"][task]
+                # A task lies least in a window when it starts as early or as late as it can.
+                inside = min(
+                    min(hours, until - since, first + hours - since, until - (last - hours))
+                    for _, since, until in map(windows.__getitem__, self.allowed[task])
+                )
+                work += max(0, inside)
+        self.absurd |= work > sum(max(0, until - since) for _, since, until in windows.values())
 
     def _economise(self, cost: int) -> None:
         """Rules out each resource that alone would use up all that may be spent above the least."""
