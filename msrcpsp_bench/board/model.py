@@ -37,11 +37,15 @@ class BestKnown(NamedTuple):
 
 
 class BestFront(NamedTuple):
-    """The board's fronts merged with the reference front. ``new`` points improve on the latter."""
+    """The board's fronts merged with the reference front. ``novel`` points improve on that."""
 
     points: tuple[tuple[int, Fraction], ...]
     bounds: Bounds | None
-    new: int
+    novel: frozenset[tuple[int, Fraction]]
+
+    @property
+    def new(self) -> int:
+        return len(self.novel)
 
 
 class Cell(NamedTuple):

@@ -1,0 +1,46 @@
+"""The rules for what a submitter says, which hold on the command line and in ``entry.json``."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from msrcpsp_bench.board.entry import About
+from msrcpsp_instances import InputError
+from msrcpsp_instances.text import printable, quoted
+
+MAX_NAME, MAX_TEXT = 80, 1000
+_DEVICES = re.compile("con|prn|aux|nul|com[0-9]|lpt[0-9]")
+
+
+def checked_about(given: Mapping[str, Any], path: Path | None = None) -> About:
+    """Takes ``About``'s fields from a mapping, each as one printable line."""
+    names = [field.name for field in fields(About) if field.name != "details"]
+    texts = {name: _line(name, given.get(name), path) for name in names}
+    if not 0 < len(texts["name"]) <= MAX_NAME:
+        raise InputError(f"the name must have 1 to {MAX_NAME} characters", path)
+    if texts["link"] and not re.fullmatch(r"https?://\S+", texts["link"], re.IGNORECASE):
+        cause = f"the link must be an http or https address, not {quoted(texts['link'])}"
+        raise InputError(cause, path)
+    details = given.get("details") or {}
+    if not isinstance(details, Mapping):
+        raise InputError("the details must be an object of texts", path)
+    return About(**texts, details={printable(k): _line(k, v, path) for k, v in details.items()})
+
+
+def slug_of(name: str) -> str:
+    """A folder name that is safe on every system and in a URL."""
+    letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
+    slug = "-".join(re.findall("[a-z0-9]+", letters))[:40].strip("-") or "entry"
+    return f"{slug}-entry" if _DEVICES.fullmatch(slug) else slug
+
+
+def _line(field: str, text: object, path: Path | None) -> str:
+    if not isinstance(text, str | None):
+        raise InputError(f"{quoted(field)} must be text", path)
+    line = printable(" ".join((text or "").split()))
+    if len(line) > MAX_TEXT:
+        raise InputError(f"{quoted(field)} is longer than {MAX_TEXT} characters", path)
+    return line

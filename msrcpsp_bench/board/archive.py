@@ -1,0 +1,61 @@
+"""Unpacks a submitted zip file into a scratch folder, within bounds."""
+
+import shutil
+import stat
+import zipfile
+import zlib
+from pathlib import Path, PurePosixPath
+
+from msrcpsp_instances import InputError
+from msrcpsp_instances.limits import MAX_FILE_BYTES
+from msrcpsp_instances.text import quoted
+
+MAX_MEMBERS = 200_000
+MAX_BYTES = 2**30
+_WANTED = {".sol", ".def", ".json", ".csv"}
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeError, OSError)
+
+
+def unpack_archive(archive: Path, folder: Path) -> None:
+    """Writes the members that a submission can use. Nothing is written if one is refused."""
+    try:
+        with zipfile.ZipFile(archive) as source:
+            for name, member in _members(source, archive).items():
+                target = folder / name
+                target.parent.mkdir(parents=True, exist_ok=True)
+                # zipfile stops at the declared size, so a member cannot lie its way past the limit.
+                with source.open(member) as packed, target.open("xb") as file:
+                    shutil.copyfileobj(packed, file)
+    except _DAMAGE as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot unpack it as a zip file: {reason}", archive) from None
+
+
+def _members(source: zipfile.ZipFile, archive: Path) -> dict[PurePosixPath, zipfile.ZipInfo]:
+    if len(source.infolist()) > MAX_MEMBERS:
+        raise InputError(f"the archive has more than {MAX_MEMBERS:,} members", archive)
+    wanted: dict[PurePosixPath, zipfile.ZipInfo] = {}
+    for member in source.infolist():
+        name = PurePosixPath(member.filename.replace("\\", "/"))
+        used = name.suffix.lower() in _WANTED and not member.is_dir()
+        if name.is_absolute() or ".." in name.parts or ":" in str(name):
+            raise InputError(f"{quoted(str(name))} would lie outside the archive's folder", archive)
+        if used and (fault := "is listed twice" if name in wanted else _fault(member)):
+            raise InputError(f"{quoted(str(name))} {fault}", archive)
+        if used:
+            wanted[name] = member
+    if sum(member.file_size for member in wanted.values()) > MAX_BYTES:
+        raise InputError(f"the archive unpacks to more than {MAX_BYTES >> 20} MiB", archive)
+    return wanted
+
+
+def _fault(member: zipfile.ZipInfo) -> str | None:
+    if stat.S_ISLNK(member.external_attr >> 16):
+        return "is a symbolic link"
+    if member.flag_bits & 1:
+        return "is encrypted"
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        return "is not packed with deflate, the usual method"
+    if member.file_size > MAX_FILE_BYTES:
+        return f"is larger than the limit of {MAX_FILE_BYTES >> 20} MiB"
+    return None

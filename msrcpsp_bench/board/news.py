@@ -1,0 +1,28 @@
+"""Announces results that beat the records which ship with the package."""
+
+from collections.abc import Iterator
+
+from msrcpsp_bench.board.model import Ranking
+from msrcpsp_bench.board.table import percent, value_text
+from msrcpsp_instances.text import decimal
+
+
+def new_records(ranking: Ranking, name: str | None = None) -> Iterator[str]:
+    """One line for each, of all entries or only of the one with this name."""
+    for instance, best in ranking.best.items():
+        if best.new and name in (None, best.source):
+            scores = f"{best.scores.duration} hours at a cost of {decimal(best.scores.cost)}"
+            line = f"new record on {instance} in {ranking.mode.upper()} by {best.source}: {scores}"
+            if best.optimal:
+                line += ", which is optimal"
+            elif best.bound:
+                above = percent(best.value / best.bound - 1)
+                line += f", {above} above the bound of {value_text(ranking.mode, best.bound)}"
+            yield line
+    for instance, front in ranking.fronts.items():
+        for row in ranking.rows:
+            cell, who = row.cells.get(instance), row.entry.about.name
+            if cell and front.novel and name in (None, who):
+                own = front.novel.intersection(p[:2] for run in cell.runs for p in run.points)
+                if own:
+                    yield f"new record on the front of {instance} by {who}: {len(own)} points"

@@ -1,0 +1,106 @@
+"""Tests and effect sizes, on gaps: the smaller is the better.
+
+Where a test does not apply, its ``Outcome`` says why in words, and holds no NaN.
+"""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from statistics import fmean, stdev
+from typing import NamedTuple
+
+import numpy as np
+from scipy import stats
+
+Sample = Sequence[Fraction]
+
+
+class Outcome(NamedTuple):
+    """A two-sided test. ``holm`` is ``p`` corrected for the family of tests that it is in."""
+
+    statistic: float | None = None
+    p: float | None = None
+    holm: float | None = None
+    effect: float | None = None
+    note: str = ""
+
+
+def normality(sample: Sample) -> Outcome:
+    """The paper's K–S test against a normal distribution of the sample's mean and deviation."""
+    if note := _degenerate(sample):
+        return Outcome(note=note)
+    values = _floats(sample)
+    found = stats.ks_1samp((values - fmean(sample)) / float(stdev(sample)), stats.norm.cdf)
+    return Outcome(float(found.statistic), float(found.pvalue))
+
+
+def t_test(a: Sample, b: Sample) -> Outcome:
+    """The paper's unpaired t-test, in Welch's form: the variances of two methods differ."""
+    if note := _degenerate(a, b):
+        return Outcome(note=note)
+    found = stats.ttest_ind_from_stats(
+        fmean(a), float(stdev(a)), len(a), fmean(b), float(stdev(b)), len(b), equal_var=False
+    )
+    return Outcome(float(found.statistic), float(found.pvalue))
+
+
+def rank_sum(a: Sample, b: Sample) -> Outcome:
+    """Wilcoxon's rank-sum (Mann–Whitney) test.
+
+    The effect is Vargha and Delaney's A: the chance that a run of ``a`` beats one of ``b``.
+    """
+    ranks = stats.rankdata(_floats([*a, *b]))
+    effect = float(ranks[len(a) :].sum() - len(b) * (len(b) + 1) / 2) / (len(a) * len(b))
+    if note := _degenerate(a, b):
+        return Outcome(effect=effect, note=note)
+    found = stats.mannwhitneyu(_floats(a), _floats(b))
+    return Outcome(float(found.statistic), float(found.pvalue), effect=effect)
+
+
+def signed_rank(a: Sample, b: Sample) -> Outcome:
+    """Wilcoxon's signed-rank test of pairs, without the equal ones.
+
+    The effect is the rank-biserial correlation: 1 if ``a`` always wins, -1 if ``b`` does.
+    """
+    leads = _floats([y - x for x, y in zip(a, b, strict=True) if x != y])
+    if len(a) < 2:
+        return Outcome(note="too few instances")
+    if not leads.size:
+        return Outcome(note="equal throughout")
+    ranks = stats.rankdata(abs(leads))
+    found = stats.wilcoxon(leads)
+    effect = float(ranks @ np.sign(leads) / ranks.sum())
+    return Outcome(float(found.statistic), float(found.pvalue), effect=effect)
+
+
+def friedman(samples: Sequence[Sample]) -> tuple[Outcome, list[float]]:
+    """Friedman's test with Kendall's W as its effect, and the mean rank of each sample."""
+    table = np.array([_floats(sample) for sample in samples])
+    methods, instances = table.shape
+    ranks = stats.rankdata(table, axis=0).mean(axis=1).tolist()
+    if methods < 3 or instances < 2:
+        return Outcome(note="it needs three entries and two instances"), ranks
+    if (table == table[0]).all():
+        return Outcome(note="the entries are equal throughout"), ranks
+    found = stats.friedmanchisquare(*table)
+    effect = float(found.statistic) / (instances * (methods - 1))
+    return Outcome(float(found.statistic), float(found.pvalue), effect=effect), ranks
+
+
+def holm(family: Sequence[Outcome]) -> list[Outcome]:
+    """Holm's step-down correction, which scipy lacks. Tests that did not apply do not count."""
+    tested = sorted((outcome.p, k) for k, outcome in enumerate(family) if outcome.p is not None)
+    corrected, floor = list(family), 0.0
+    for step, (p, k) in enumerate(tested):
+        floor = max(floor, min(1.0, p * (len(tested) - step)))
+        corrected[k] = family[k]._replace(holm=floor)
+    return corrected
+
+
+def _degenerate(*samples: Sample) -> str:
+    if min(map(len, samples)) < 2:
+        return "single run"
+    return "no variance" if all(min(sample) == max(sample) for sample in samples) else ""
+
+
+def _floats(sample: Sample) -> np.ndarray[tuple[int], np.dtype[np.float64]]:
+    return np.fromiter(map(float, sample), dtype=np.float64)

@@ -1,0 +1,63 @@
+"""What has been read of a submission so far, whichever form it came in."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from msrcpsp_bench.board.entry import Run
+from msrcpsp_bench.board.judging import admit
+from msrcpsp_bench.board.storage import Instances
+from msrcpsp_instances import InputError, Instance, catalogue
+from msrcpsp_validator import read_schedule
+from msrcpsp_validator.pareto import non_dominated
+
+
+@dataclass
+class Submission:
+    """``root`` is where the files lie, and ``shown`` what the user calls that place.
+
+    ``facts`` are those fields of ``About`` that the files state themselves.
+    """
+
+    root: Path
+    shown: Path
+    instances: Instances
+    runs: list[Run] = field(default_factory=list)
+    facts: dict[str, object] = field(default_factory=dict)
+    problems: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    verified: bool = True
+
+    def name_of(self, instance: Instance) -> str:
+        """The catalogue's name for this content, or else one that no other content has."""
+        if known := catalogue.by_fingerprint(instance.fingerprint):
+            return known.name
+        name = f"{instance.name} ({instance.fingerprint[:8]})"
+        self.instances[name] = instance
+        return name
+
+    def add(self, run: Run, files: Iterable[Path]) -> None:
+        """Validates the files of a run. It has failed if none of them is feasible."""
+        instance = self.instances[run.instance]
+        points, failure = [], run.failure or "it has no schedule"
+        for path in files:
+            try:
+                points.append(admit(instance, read_schedule(self.plain(path))))
+            except InputError as error:
+                self.complain(error.cause, path, error.line)
+                failure = error.cause
+        if points:
+            self.runs.append(run._replace(points=tuple(non_dominated(points))))
+        else:
+            self.runs.append(run._replace(failure=failure[:200], trace=()))
+
+    def plain(self, path: Path) -> Path:
+        """Refuses a link out of the submission, and a pipe, whose reading might never end."""
+        if not path.is_file():
+            raise InputError("the file is missing, or is not a plain file", path)
+        if not path.resolve().is_relative_to(self.root.resolve()):
+            raise InputError("this is a link to a file outside the submission", path)
+        return path
+
+    def complain(self, cause: str, path: Path, line: int | None = None) -> None:
+        self.problems.append(str(InputError(cause, self.shown / path.relative_to(self.root), line)))

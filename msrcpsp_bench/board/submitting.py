@@ -1,0 +1,72 @@
+"""Makes an entry of a submission, and finds where it would stand on a board."""
+
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import NamedTuple
+
+from msrcpsp_bench.board.about import checked_about
+from msrcpsp_bench.board.entry import Entry
+from msrcpsp_bench.board.intake import read_submission
+from msrcpsp_bench.board.model import Ranking, Row
+from msrcpsp_bench.board.standings import contests, rank
+from msrcpsp_bench.board.storage import Instances, free_slug, stored_entries
+from msrcpsp_instances import InputError, catalogue
+from msrcpsp_instances.text import quoted
+
+
+class Placing(NamedTuple):
+    """The new entry's ``row`` in a ``ranking``."""
+
+    ranking: Ranking
+    row: Row
+
+    @property
+    def missing(self) -> list[str]:
+        return [name for name in self.ranking.instances if name not in self.row.cells]
+
+
+class Candidate(NamedTuple):
+    """An entry that is not on the board yet. It has no placings if no schedule is valid."""
+
+    entry: Entry
+    replaces: bool
+    placings: list[Placing]
+    problems: list[str]
+    notes: list[str]
+
+
+def prepare(
+    source: Path, board: Path, words: Mapping[str, str], mode: str, replace: bool
+) -> Candidate:
+    """Validates everything and writes nothing. ``words`` are fields of ``About``."""
+    name = checked_about(words).name
+    others = stored_entries(board)
+    taken = {stored.folder.name for stored in others}
+    namesake = next((s for s in others if s.about.name.casefold() == name.casefold()), None)
+    if namesake and not replace:
+        cause = f"the board has an entry {quoted(name)}: choose another name, or pass --replace"
+        raise InputError(cause, namesake.folder)
+
+    instances = Instances()
+    submission = read_submission(source, instances, mode)
+    if not submission.verified:
+        cause = "a board takes schedules, and results.csv has none; `msrcpsp compare` reads it"
+        raise InputError(cause, source)
+    strangers = sorted({run.instance for run in submission.runs} - catalogue.entries().keys())
+    problems = submission.problems + [
+        f"{stranger}: left out: no catalogue instance has this content" for stranger in strangers
+    ]
+    today = datetime.now(UTC).date().isoformat()
+    entry = Entry(
+        namesake.folder.name if namesake else free_slug(name, taken),
+        checked_about({**submission.facts, **words, "submitted": today}),
+        tuple(run for run in submission.runs if run.instance not in strangers),
+    )
+
+    entered = contests([entry])
+    wanted = {name for _, names, _ in entered for name in names}
+    field = [s.load(instances, submission.notes, wanted) for s in others if s is not namesake]
+    rankings = [rank([*field, entry], instances, *contest) for contest in entered]
+    placings = [Placing(r, row) for r in rankings for row in r.rows if row.entry is entry]
+    return Candidate(entry, namesake is not None, placings, problems, submission.notes)

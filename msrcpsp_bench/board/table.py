@@ -1,0 +1,63 @@
+"""A table in no particular format, and how its figures are worded."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from msrcpsp_bench.board.entry import FRONT
+
+
+class Datum(NamedTuple):
+    """``text`` is plain, and not escaped yet. ``value`` is the number behind it, if any."""
+
+    text: str
+    value: float | None = None
+
+
+class Column(NamedTuple):
+    title: str
+    numeric: bool = True
+
+
+class Table(NamedTuple):
+    """A table that has no rows still has something to say in its ``notes``."""
+
+    title: str
+    columns: tuple[Column, ...] = ()
+    rows: tuple[tuple[Datum, ...], ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+def table(
+    title: str, rows: Sequence[Mapping[str, Datum | str]], notes: Iterable[str] = ()
+) -> Table:
+    """From rows by column title. Columns of plain ``str`` are text, and others are numeric."""
+    columns = tuple(Column(k, isinstance(v, Datum)) for row in rows[:1] for k, v in row.items())
+    data = tuple(tuple(Datum(v) if isinstance(v, str) else v for v in row.values()) for row in rows)
+    return Table(title, columns, data, tuple(notes))
+
+
+def number(value: Fraction | float | None, spec: str = ".0f", missing: str = "–") -> Datum:
+    return Datum(missing) if value is None else Datum(format(float(value), spec), float(value))
+
+
+def percent(share: Fraction | float | None) -> str:
+    """Only an exact zero is shown as one."""
+    if share is None:
+        return "–"
+    return "<0.01%" if 0 < share < 0.00005 else f"{float(share):.2%}"
+
+
+def share(value: Fraction | float | None) -> Datum:
+    return Datum(percent(value), None if value is None else float(value))
+
+
+def value_text(mode: str, value: Fraction | float | None) -> str:
+    if value is None:
+        return "–"
+    text = format(float(value), {"bo": ".5f", FRONT: ".4f"}.get(mode, ".1f"))
+    return text.removesuffix(".0") if mode == "do" else text
+
+
+def valued(mode: str, value: Fraction | float | None) -> Datum:
+    return Datum(value_text(mode, value), None if value is None else float(value))

@@ -1,0 +1,80 @@
+"""``msrcpsp submit``: validates schedules and adds them to a board."""
+
+import argparse
+from pathlib import Path
+
+from msrcpsp_bench.board.export import row_fields
+from msrcpsp_bench.board.news import new_records
+from msrcpsp_bench.board.storage import write_entry
+from msrcpsp_bench.board.submitting import Candidate, prepare
+from msrcpsp_bench.board.table import percent
+from msrcpsp_bench.cli.board_options import add_board_option, add_mode_option
+from msrcpsp_bench.cli.options import add_json_option, print_json
+from msrcpsp_instances.text import listed, printable
+from msrcpsp_validator.command import GOOD, WANTING, tell
+
+_WORDS = {
+    "name": "of the entry, as the tables show it",
+    "method": "what the method is, in a sentence",
+    "authors": "who made it",
+    "link": "the http or https address of its paper or code",
+    "budget": "the limits of a run (default: those in the run folder)",
+    "hardware": "what it ran on (default: that in the run folder)",
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "source", type=Path, metavar="FOLDER|ZIP", help="a run folder, or any .sol files"
+    )
+    for field, meaning in _WORDS.items():
+        parser.add_argument(f"--{field}", required=field == "name", help=meaning)
+    add_board_option(parser)
+    add_mode_option(parser, "of loose .sol files that no folder gives one (default: do)")
+    parser.add_argument("--replace", action="store_true", help="replace the entry of this name")
+    parser.add_argument("--dry-run", action="store_true", help="validate and rank, but add nothing")
+    add_json_option(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    words = {field: text for field in _WORDS if (text := getattr(args, field)) is not None}
+    candidate = prepare(args.source, args.board, words, args.mode or "do", args.replace)
+    for line in (*candidate.problems, *(f"note: {note}" for note in candidate.notes)):
+        tell(line)
+    folder = None
+    if candidate.placings and not args.dry_run:
+        folder = write_entry(args.board, candidate.entry, candidate.replaces)
+    if args.json:
+        print_json(_fields(candidate, folder))
+    else:
+        print("\n".join(map(printable, _lines(candidate, folder))))
+    return WANTING if candidate.problems or not candidate.placings else GOOD
+
+
+def _lines(candidate: Candidate, folder: Path | None) -> list[str]:
+    name, runs = candidate.entry.about.name, candidate.entry.runs
+    valid = sum(bool(run.points) for run in runs)
+    lines = [f"{name}: {valid} of {len(runs)} runs are valid"]
+    for placing in candidate.placings:
+        ranking, row = placing
+        lines.append(
+            f"{ranking.title}: rank {row.rank} of {len(ranking.rows)}, mean gap "
+            f"{percent(row.gap)}, {len(row.cells)} of {len(ranking.instances)} instances"
+        )
+        if placing.missing:
+            lines.append(f"  missing: {listed(placing.missing)}")
+        lines += [f"  {line}" for line in new_records(ranking, name)]
+    verb = "replaced" if candidate.replaces else "added"
+    return [*lines, f"{verb} {folder}" if folder else "nothing was added"]
+
+
+def _fields(candidate: Candidate, folder: Path | None) -> dict[str, object]:
+    name = candidate.entry.about.name
+    return {
+        "entry": name,
+        "folder": folder,
+        "rankings": [row_fields(*p) | {"missing": p.missing} for p in candidate.placings],
+        "new_records": [line for p in candidate.placings for line in new_records(p.ranking, name)],
+        "problems": candidate.problems,
+        "notes": candidate.notes,
+    }

@@ -1,0 +1,76 @@
+"""The reported figures as tables, each with its source and caveats."""
+
+import csv
+from collections import defaultdict
+from collections.abc import Collection
+from pathlib import Path
+
+from msrcpsp_bench.board.table import Datum, Table, number, table
+from msrcpsp_bench.reported import paper
+
+_DURATION_NOTES = (
+    "These figures are reported values: their schedules are not on the board, and they are not "
+    "ranked.",
+    "Best reported: the minima in docs/results.txt of github.com/ignac8/msrcpsp, which gives no "
+    "schedules for them.",
+    "Published A and B: the two sets of schedules in github.com/Kamil-Krawiec/MS-RCPSP. They pass "
+    "the validator, but come without a licence. The source credits them to the GRASP (2016) and "
+    "DEGR (2018) papers, and contradicts itself on which is which; A is probably GRASP.",
+)
+_PAPER_NOTES = (
+    f"Reported values, as printed in {paper.SOURCE}. They have no schedules, and are not ranked.",
+    f"They come from MS Project files, not from the .def files. Days have {paper.HOURS_PER_DAY} "
+    f"hours. The lowest costs lie below the provable minimum of the .def files, mostly at about "
+    f"{paper.SCALE} of it. On D1 to D6 the durations seem to include calendars that the .def files "
+    "lack.",
+)
+_PAPER_TITLES = {
+    2: "best results of ACO and the heuristics",
+    3: "best results of HAntCO",
+    4: "mean results of ACO",
+    5: "mean results of HAntCO",
+}
+
+
+def reported_tables(instance_names: Collection[str]) -> list[Table]:
+    """The tables that have something on these instances, whose names are the first column."""
+    tables = [_durations(instance_names), *(_paper(k, instance_names) for k in _PAPER_TITLES)]
+    return [found for found in tables if found.rows]
+
+
+def _durations(names: Collection[str]) -> Table:
+    _, *lines = csv.reader(Path(__file__).with_name("durations.csv").read_text().splitlines())
+    rows: list[dict[str, Datum | str]] = [
+        {
+            "Instance": name,
+            "Best reported": number(int(best)),
+            "Published A": number(int(a)),
+            "Published B": number(int(b)),
+        }
+        for name, best, a, b in lines
+        if name in names
+    ]
+    return table("Reported durations in hours", rows, _DURATION_NOTES)
+
+
+def _paper(which: int, names: Collection[str]) -> Table:
+    found: dict[str, dict[str, Datum]] = defaultdict(dict)
+    for figure in paper.figures():
+        if figure.table == which and figure.instance in names:
+            variant = f"{_method(figure)} {figure.mode.upper()}"
+            found[figure.instance][f"{variant} days"] = number(figure.days, ".10g")
+            found[figure.instance][f"{variant} cost"] = number(figure.cost, ".10g")
+    columns = dict.fromkeys(column for row in found.values() for column in row)
+    rows: list[dict[str, Datum | str]] = [
+        {"Instance": name, **{column: row.get(column, number(None)) for column in columns}}
+        for name, row in found.items()
+    ]
+    title = f"Reported in the HAntCO paper, table {which}: {_PAPER_TITLES[which]}"
+    return table(title, rows, _PAPER_NOTES)
+
+
+def _method(figure: paper.Figure) -> str:
+    """For ACO and the heuristics, the paper prints only the best variant on each instance."""
+    if figure.method == "HAntCO":
+        return {"E": "ELITE", "D": "DIFF"}[figure.update]
+    return "ACO" if figure.method == "ACO" else "Heuristic"
