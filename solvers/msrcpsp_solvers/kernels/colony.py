@@ -102,8 +102,8 @@ def _update(colony: Colony, settings: Settings) -> None:
         for ant in range(len(colony.paths) - 2):
             _lay(colony, ant, settings.deposit / _rank(colony.scores, ant))
     elif settings.update == ELITE:
-        _lay(colony, best, settings.deposit)
-        _lay(colony, np.int64(BEST), settings.deposit)
+        for ant in (best, BEST):
+            _lay(colony, ant, settings.deposit)
     else:
         _lay_by_variety(colony, settings, best, worst)
 

@@ -5,7 +5,7 @@ Scratch arrays are flat, with the lanes of a task or a resource side by side, an
 unsigned: both spare instructions in the innermost loops.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -96,5 +96,5 @@ def _time(arrays: Arrays, order: Indices, lanes: Lanes) -> None:
 
 
 @inlined_kernel
-def _at(position: int | np.uint64, lane: int) -> np.uint64:
+def _at(position: int | np.integer[Any], lane: int) -> np.uint64:
     return np.uint64(position) * np.uint64(LANES) + np.uint64(lane)

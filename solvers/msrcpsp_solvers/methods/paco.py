@@ -85,6 +85,7 @@ def _explore(
     arrays: Arrays, judge: Judge, colony: Colony, settings: Settings, archive: Archive, ants: int
 ) -> None:
     for _ in range(ants):
-        march(arrays, judge, colony, settings, np.int64(1))
+        # For a plain 1, numba would compile `march` a second time.
+        march(arrays, judge, colony, settings, np.int64(1))  # type: ignore[arg-type]
         score = score_in(colony.scores[colony.counters[NEXT_ANT] - 1])
         offer(archive, score, colony.resource, judge.finish)

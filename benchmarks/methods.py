@@ -1,0 +1,121 @@
+"""The decoder's speed and scaling, the reference methods' run times, and the first compile.
+
+Everything runs on one core. The HAntCO figure needs the set d36.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import timeit
+import tracemalloc
+from collections.abc import Callable
+from functools import partial
+from statistics import median
+from time import perf_counter
+
+import numpy as np
+
+from benchmarks.report import Report
+from msrcpsp_bench import Instance, Objective, generate, load_instance, load_set, solve
+from msrcpsp_solvers.decoder import Decoder
+
+ROWS = 4000
+# Ten times the tasks may cost this much more, which leaves room for the caches.
+LINEAR = 15
+FIRST_RUN = """
+import sys
+from msrcpsp_bench import Limits, load_instance, solve
+
+solve(load_instance("sample_10"), sys.argv[1], limits=Limits(evaluations=100))
+"""
+
+
+def seconds(work: Callable[[], object], repeat: int = 15) -> float:
+    """The median of some repeats, after a warm-up."""
+    work()
+    return median(timeit.repeat(work, number=1, repeat=repeat))
+
+
+def decoding(report: Report, instances: list[Instance]) -> None:
+    decoders = [Decoder(instance) for instance in instances]
+    batches = [(d, *d.sample(np.random.default_rng(0), ROWS)) for d in decoders]
+    slowest = ROWS / max(seconds(partial(d.evaluate, rows)) for d, rows, _ in batches)
+    report.target(
+        f"checked decodes at 200 tasks, one order for the batch, slowest of {len(batches)}",
+        f"{slowest:,.0f} a second",
+        "at least 1,000,000",
+        slowest >= 1e6,
+    )
+    each = median(seconds(partial(d.evaluate, rows, orders), 3) for d, rows, orders in batches)
+    report.figure("with a random order per row, median", f"{ROWS / each:,.0f} a second")
+    decoder, rows, _ = batches[0]
+    single = seconds(lambda: [decoder.evaluate(row) for row in rows], 3)
+    report.figure("one row per call", f"{ROWS / single:,.0f} a second")
+
+
+def scaling(report: Report) -> None:
+    times, peaks = [], []
+    for tasks in (1000, 10_000):
+        instance = generate(tasks, 40, 2 * tasks, 15)
+        rows, _ = Decoder(instance).sample(np.random.default_rng(0), 320)
+        times.append(seconds(partial(Decoder(instance).evaluate, rows)) / len(rows))
+        tracemalloc.start()  # The kernels allocate nothing, so this sees all.
+        Decoder(instance).evaluate(rows)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    for what, (small, large), scale, unit in (
+        ("decode time", times, 1e6, "µs"),
+        ("decoder's peak memory", peaks, 2**-20, "MiB"),
+    ):
+        measured = f"{small * scale:.1f} and {large * scale:.1f} {unit}, {large / small:.1f}×"
+        met = large / small <= LINEAR
+        report.target(f"{what} at 1,000 and 10,000 tasks", measured, f"at most {LINEAR}×", met)
+    rules = max(seconds(partial(solve, instance, name), 3) for name in ("sls", "rs", "rule"))
+    report.figure("slowest of sls, rs and rule at 10,000 tasks, validated", f"{rules:.2f} s")
+
+
+def default_runs(report: Report, d36: list[Instance]) -> None:
+    solve(d36[0], "hantco")
+    runs = {
+        mode: [
+            solve(instance, "hantco", objective=Objective(mode), params={"update": update}).seconds
+            for instance in d36
+            for update in ("elite", "diff")
+        ]
+        for mode in ("do", "co")
+    }
+    for mode, times in runs.items():
+        measured = f"{median(times):.3f} s, longest {max(times):.2f} s"
+        what = f"median HAntCO run on d36 in {mode.upper()}"
+        report.target(what, measured, "under 0.3 s", median(times) < 0.3)
+    for name in ("random", "aco", "tabu", "ga"):
+        taken = seconds(partial(solve, load_instance("sample_200"), name), 3)
+        report.figure(f"{name} on sample_200 at its defaults", f"{taken:.2f} s")
+
+
+def first_compile(report: Report) -> None:
+    for name in ("sls", "hantco", "tabu", "ga"):
+        with tempfile.TemporaryDirectory() as cache:
+            times = []
+            for _ in range(2):
+                began = perf_counter()
+                env = os.environ | {"NUMBA_CACHE_DIR": cache}
+                subprocess.run([sys.executable, "-c", FIRST_RUN, name], check=True, env=env)
+                times.append(perf_counter() - began)
+        measured = f"{times[0]:.1f} s with an empty cache, then {times[1]:.1f} s"
+        report.figure(f"a new process with a short run of {name}", measured)
+
+
+def main() -> None:
+    report = Report("Decoders and reference methods")
+    d36 = load_set("d36")
+    decoding(report, [instance for instance in d36 if len(instance.tasks) == 200])
+    scaling(report)
+    default_runs(report, d36)
+    first_compile(report)
+    report.finish()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,106 @@
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from msrcpsp_bench import (
+    Instance,
+    Limits,
+    Objective,
+    Resource,
+    Schedule,
+    Skill,
+    Task,
+    load_instance,
+    solve,
+)
+from msrcpsp_bench.testing import instances
+from msrcpsp_solvers.kernels.arrays import to_arrays
+from msrcpsp_solvers.kernels.judge import new_judge
+from msrcpsp_solvers.methods.nest import Nest, Tuning
+from msrcpsp_solvers.methods.plans import earliest_first, heuristic_plan
+
+ANY = (Skill(0, 0),)
+
+
+def new_nest(instance, mode, tuning, hybrid=False):
+    arrays, objective = to_arrays(instance), Objective(mode)
+    favourite = heuristic_plan(instance, arrays, objective) if hybrid else None
+    judge, rng = new_judge(instance, objective), np.random.default_rng(0)
+    return Nest(arrays, judge, rng, tuning, earliest_first(arrays), favourite)
+
+
+def test_of_two_tasks_that_clash_the_one_that_was_to_start_later_moves():
+    tasks = [Task(1, 4, ANY, (4,)), Task(2, 5, ANY), Task(3, 1, ANY), Task(4, 2, (Skill(1, 0),))]
+    staff = [Resource(1, Fraction(1), ANY), Resource(2, Fraction(1), (Skill(1, 0),))]
+    # Task 1 could start at hour 2, and so yields to 2 and 3. Those tie, and keep the file's order.
+    expected = Schedule([(4, 2, 0), (2, 1, 0), (3, 1, 5), (1, 1, 6)])
+    assert solve(Instance(tasks, staff), "aco").schedule == expected
+
+
+@pytest.mark.parametrize("update", ["all", "elite", "diff"])
+def test_the_pheromone_follows_the_documented_formulas(update):
+    t = Tuning(update, ants=5, evaporation=0.2, floor=0.01, variety=0.2, kappa=2)
+    nest = new_nest(load_instance("sample_15"), "bo", t)
+    colony, expected = nest.colony, nest.colony.pheromone.copy()
+    best = worst = None
+    kappa, stale, branches = t.kappa, 0, set()
+    nest.advance(t.ants)
+    for _ in range(80):
+        ants = [(tuple(colony.scores[k]), colony.paths[k].copy()) for k in range(t.ants)]
+        ranked = sorted(ants, key=lambda ant: ant[0])
+        first, last = ranked[0], max(ants, key=lambda ant: ant[0])
+        stale += 1
+        if best is None or first[0] < best[0]:
+            best, stale = first, 1
+        if worst is None or last[0] > worst[0]:
+            worst = last
+        variety = (last[0][0] - first[0][0]) / last[0][0]
+        if update == "all":
+            laid = [(ant, t.deposit / rank) for rank, ant in enumerate(ranked, 1)]
+        elif update == "elite":
+            laid = [(first, t.deposit), (best, t.deposit)]
+        else:
+            branch = "varied" if variety > t.variety else "alike" if kappa >= 0 else "spent"
+            branches.add(branch)
+            kappa += {"varied": 1, "alike": -1, "spent": 0}[branch]
+            overall, current = (worst, last) if branch == "alike" else (best, first)
+            laid = [(overall, t.deposit / stale), (current, t.deposit / max(variety, t.variety))]
+        expected = np.maximum(t.floor, expected * (1 - t.evaporation))
+        for (_, path), amount in laid:
+            expected[path] += amount
+        nest.advance(t.ants)
+        np.testing.assert_allclose(colony.pheromone, expected)
+    assert update != "diff" or branches == {"varied", "alike", "spent"}
+
+
+@pytest.mark.parametrize(
+    ("alpha", "beta", "widths"),
+    [(1, 0, [1, 5, 2]), (2, 0, [1, 25, 4]), (1, 1, [1, 5 / 2, 2 / 4]), (0, 2, [1, 1 / 4, 1 / 16])],
+)
+def test_ants_choose_in_proportion_to_pheromone_and_appeal(alpha, beta, widths):
+    staff = [Resource(salary, Fraction(salary), ANY) for salary in (1, 2, 4)]
+    tuning = Tuning(ants=20_000, alpha=alpha, beta=beta, evaporation=0, deposit=0)
+    nest = new_nest(Instance([Task(1, 1, ANY)], staff), "co", tuning)
+    nest.colony.pheromone[:] = 1, 5, 2
+    nest.advance(tuning.ants + 1)
+    shares = np.bincount(nest.colony.paths[: tuning.ants, 0]) / tuning.ants
+    np.testing.assert_allclose(shares, np.divide(widths, sum(widths)), atol=0.015)
+
+
+def test_the_hybrids_first_path_has_nearly_all_the_pheromone():
+    colony = new_nest(load_instance("sample_50"), "do", Tuning(), hybrid=True).colony
+    assert colony.pheromone[colony.paths[0]].sum() > 0.98 * colony.pheromone.sum()
+
+
+@settings(max_examples=50)
+@given(instances(), st.sampled_from(["do", "bo", "co", "0.9"]), st.sampled_from([1, 100]))
+def test_the_hybrid_starts_from_its_heuristic_and_never_ends_worse(instance, mode, evaluations):
+    objective = Objective(mode)
+    rules = {"do": ["sls"], "co": ["rs"]}.get(mode, ["sls", "rs"])
+    heuristic = min(solve(instance, rule, objective=objective).scores for rule in rules)
+    result = solve(instance, "hantco", objective=objective, limits=Limits(evaluations=evaluations))
+    assert result.trace[0][2:] == heuristic
+    assert result.scores <= heuristic

@@ -1,0 +1,98 @@
+"""The searches must do what they are for. Seeds and evaluation budgets make this repeatable."""
+
+from fractions import Fraction
+
+import moocore
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from msrcpsp_bench import Limits, Objective, generate, load_instance, solve, solve_front
+from msrcpsp_bench.testing import exact_front, optimum
+from msrcpsp_solvers.kernels.archive import SIZE, new_archive, offer
+from msrcpsp_solvers.kernels.arrays import to_arrays
+from msrcpsp_solvers.methods.nsga2 import ranking
+from msrcpsp_validator.pareto import non_dominated
+
+TINY = generate(6, 4, 2, 1, seed=7)
+SEARCHES = [
+    *((name, {"update": u}) for name in ("aco", "hantco") for u in ("all", "elite", "diff")),
+    ("tabu", {}),
+    ("ga", {"operators": "classic"}),
+    ("ga", {"operators": "specific"}),
+]
+
+
+@pytest.mark.parametrize("mode", ["do", "bo", "co"])
+def test_every_search_beats_random_sampling_at_the_same_budget(mode):
+    instance = load_instance("sample_100")
+    options = {"objective": Objective(mode), "limits": Limits(evaluations=10_000)}
+    floor = solve(instance, "random", **options).evaluation
+    for name, params in SEARCHES:
+        assert solve(instance, name, params=params, **options).evaluation < floor, (name, params)
+
+
+@pytest.mark.parametrize("name", ["tabu", "ga", "random"])
+@pytest.mark.parametrize("objective", [*map(Objective, ["do", "bo", "co"]), Objective(0.3, "max")])
+def test_the_searches_over_orders_find_a_tiny_optimum(name, objective):
+    assert solve(TINY, name, objective=objective).scores == optimum(TINY, objective)
+
+
+@pytest.mark.parametrize("name", ["tabu", "ga"])
+def test_a_heuristic_start_is_the_first_schedule(name):
+    instance = load_instance("sample_50")
+    result = solve(instance, name, params={"start": "heuristic"}, limits=Limits(evaluations=1))
+    assert result.schedule == solve(instance, "sls").schedule
+
+
+def test_heuristic_information_guides_the_first_ants():
+    instance = load_instance("sample_100")
+    options = {"objective": Objective("co"), "limits": Limits(evaluations=12)}
+    blind, guided = (solve(instance, "aco", params={"beta": b}, **options).cost for b in (0, 2))
+    assert guided < Fraction(9, 10) * blind
+
+
+def test_nsga2_finds_a_tiny_front():
+    found = solve_front(TINY, "nsga2", limits=Limits(evaluations=10_000)).points
+    assert len(found) > 2
+    assert [p[:2] for p in found] == [p[:2] for p in exact_front(TINY)]
+
+
+@pytest.mark.parametrize("name", ["paco", "nsga2"])
+def test_a_front_grows_with_the_budget_and_keeps_its_ends(name):
+    instance = load_instance("sample_50")
+    sls, rs = (solve(instance, rule) for rule in ("sls", "rs"))
+    volumes = []
+    for evaluations in (200, 30_000):
+        limits = Limits(evaluations=evaluations)
+        points = solve_front(instance, name, limits=limits, params={"points": 30}).points
+        assert points[0].duration <= sls.duration
+        assert points[-1].cost == rs.cost
+        values = np.array([p[:2] for p in points], float)
+        volumes.append(moocore.hypervolume(values, ref=[rs.duration, float(sls.cost)]))
+    assert len(points) == 30
+    assert volumes[1] > 1.3 * volumes[0]
+
+
+def archived(points, room):
+    """What an archive keeps of the points, each with its place in the list."""
+    archive = new_archive(to_arrays(generate(1, 1, 0, 1)), room)
+    for k, (duration, cost) in enumerate(points):
+        offer(archive, (0.0, float(duration), float(cost)), np.zeros(1, np.uint32), np.array([k]))
+    columns = archive.duration, archive.cost, archive.finishes[archive.row, 0]
+    return list(zip(*columns, strict=True))[: archive.counts[SIZE]]
+
+
+@given(st.lists(st.tuples(st.integers(0, 12), st.integers(0, 12))))
+def test_the_archive_holds_exactly_the_non_dominated(points):
+    assert archived(points, 13) == non_dominated([(*p, k) for k, p in enumerate(points)])
+
+
+def test_a_full_archive_drops_the_point_that_adds_least():
+    assert archived([(0, 9), (9, 0), (3, 3), (2, 8)], 3) == [(0, 9, 0), (3, 3, 2), (9, 0, 1)]
+
+
+def test_nsga2_ranks_by_front_and_then_by_room():
+    points = np.array([(9, 9), (1, 9), (0, 10), (5, 5), (10, 0), (10, 10)], float)
+    assert ranking(points).tolist() == [2, 4, 3, 1, 0, 5]
