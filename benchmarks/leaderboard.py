@@ -1,0 +1,76 @@
+"""Builds boards of 2,500 to 10,000 schedules on d36, with all tables and the site.
+
+The schedules are random and all differ, so the board can share none. Each run has a full trace.
+"""
+
+import argparse
+import os
+import random
+import subprocess
+import sys
+import time
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from benchmarks.report import Report
+from msrcpsp_bench import Instance, Schedule, load_set
+from msrcpsp_bench.board.entry import About, Entry, Run, Step
+from msrcpsp_bench.board.judging import admit, valuation
+from msrcpsp_bench.board.storage import write_entry
+
+ENTRIES, MODES, SIZES = 8, ("do", "bo", "co"), (2_500, 5_000, 10_000)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--set", default="d36")
+    instances = load_set(parser.parse_args().set)
+    report = Report("Building a leaderboard")
+    slots = [(e, i, mode) for e in range(ENTRIES) for i in instances for mode in MODES]
+    rng = random.Random(0)
+    runs: list[list[Run]] = [[] for _ in range(ENTRIES)]
+    times, made = [], 0
+    for size in SIZES:
+        for k in range(made, size):
+            entry, instance, mode = slots[k % len(slots)]
+            runs[entry].append(random_run(instance, mode, rng))
+        made = size
+        with TemporaryDirectory() as scratch:
+            board = Path(scratch, "board")
+            for k, own in enumerate(runs):
+                write_entry(board, Entry(f"entry-{k}", About(f"Entry {k}"), tuple(own)), False)
+            stored = sum(file.stat().st_size for file in board.rglob("*.*")) / 1e6
+            seconds, cpu, peak = build(board, Path(scratch, "site"))
+        times.append(seconds)
+        figures = f"{seconds:.1f} s ({cpu:.1f} s of CPU), {peak:.0f} MB; {stored:.1f} MB on disk"
+        report.figure(f"{size:,} schedules", figures)
+    report.target("time for 10,000 schedules", f"{seconds:.1f} s", "under 60 s", seconds < 60)
+    report.target("peak memory", f"{peak:.0f} MB", "under 1,000 MB", peak < 1000)
+    growth = times[-1] / times[-2]
+    report.target("time for twice the schedules", f"{growth:.2f}×", "at most 2×", growth <= 2)
+    report.finish()
+
+
+def random_run(instance: Instance, mode: str, rng: random.Random) -> Run:
+    choice = {task.id: rng.choice(instance.capable(task)).id for task in instance.tasks}
+    point = admit(instance, Schedule.from_assignment(instance, choice))
+    value = float(valuation(instance, mode)(point.duration, point.cost))
+    trace = tuple(Step(2**k / 1000, 20 * 2**k, value * (1.9 - k / 10)) for k in range(10))
+    return Run(instance.name, mode, (point,), rng.getrandbits(31), 1.0, 20_000, trace)
+
+
+def build(board: Path, site: Path) -> tuple[float, float, float]:
+    """The seconds, CPU seconds and peak megabytes of the whole command, start-up included."""
+    start = time.perf_counter()
+    words = [sys.executable, "-m", "msrcpsp_bench", "leaderboard", str(board), "-o", str(site)]
+    process = subprocess.Popen(words, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit("the build failed")
+    unit = 1 if sys.platform == "darwin" else 1024
+    cpu = usage.ru_utime + usage.ru_stime
+    return time.perf_counter() - start, cpu, usage.ru_maxrss * unit / 1e6
+
+
+if __name__ == "__main__":
+    main()
