@@ -1,0 +1,30 @@
+"""Where everything lies in the site, relative to its root."""
+
+import re
+from hashlib import sha256
+
+from msrcpsp_bench.board.entry import Entry
+from msrcpsp_bench.board.model import Ranking
+
+
+def of_ranking(ranking: Ranking) -> str:
+    return f"rankings/{_safe(ranking.key)}.html"
+
+
+def of_entry(entry: Entry) -> str:
+    return f"methods/{_safe(entry.slug)}.html"
+
+
+def of_instance(name: str) -> str:
+    return f"instances/{_safe(name)}.html"
+
+
+def of_record(name: str, mode: str) -> str:
+    return f"records/{mode}/{_safe(name)}.sol"
+
+
+def _safe(name: str) -> str:
+    """The name, if it can stand in a path and a URL as it is."""
+    if re.fullmatch(r"\w[\w.-]{0,120}", name, re.ASCII):
+        return name
+    return sha256(ascii(name).encode()).hexdigest()[:16]

@@ -1,0 +1,67 @@
+"""The site's charts, as SVG to put into a page. Each is empty if there is nothing to draw."""
+
+from markupsafe import Markup
+
+from msrcpsp_bench.board.model import BestFront, Cell, Ranking
+from msrcpsp_bench.board.tables import UNITS, label
+from msrcpsp_bench.plots import charts
+from msrcpsp_bench.plots.gantt import gantt
+from msrcpsp_bench.plots.scene import XY, Scene
+from msrcpsp_bench.plots.svg import as_svg
+from msrcpsp_instances import Instance
+from msrcpsp_validator import validate
+
+MOST = len(charts.COLOURS)
+"""A chart shows this many leading entries."""
+_BOUND_STEPS = 250
+
+
+def profile(ranking: Ranking) -> Markup:
+    gaps = {label(r): [float(cell.gap) for cell in r.cells.values()] for r in ranking.rows[:MOST]}
+    return _inline(charts.profile(gaps, len(ranking.instances), "Performance profile"))
+
+
+def schedule(ranking: Ranking, instance: Instance) -> Markup:
+    best = ranking.best[instance.name].schedule
+    title = f"Best known schedule in {ranking.mode.upper()}"
+    return _inline(gantt(best, validate(instance, best), title))
+
+
+def convergence(ranking: Ranking, name: str) -> Markup:
+    traces = {entry: _trace(cell) for entry, cell in _cells(ranking, name).items()}
+    if not any(traces.values()):
+        return Markup()
+    best = ranking.best[name]
+    level = "optimum" if best.optimal else "best known", float(best.value)
+    labels = "Seconds, self-reported", UNITS[ranking.mode].capitalize()
+    return _inline(charts.convergence(traces, "Convergence of each best run", labels, level))
+
+
+def front(ranking: Ranking, name: str) -> Markup:
+    fronts = {
+        entry: [point[:2] for point in cell.best_run.points] if cell else []
+        for entry, cell in _cells(ranking, name).items()
+    }
+    return _inline(charts.front(fronts, "Front of each best run", _bound(ranking.fronts[name])))
+
+
+def _cells(ranking: Ranking, name: str) -> dict[str, Cell | None]:
+    return {label(row): row.cells.get(name) for row in ranking.rows[:MOST]}
+
+
+def _trace(cell: Cell | None) -> list[XY]:
+    return [(step.seconds, step.value) for step in cell.best_run.trace] if cell else []
+
+
+def _bound(best: BestFront) -> charts.Front:
+    if best.bounds is None:
+        return []
+    first, last = best.bounds.duration, best.points[-1][0]
+    # Each step stands at the cost of its last deadline, so that it is a bound all along.
+    stride = 1 + (last - first) // _BOUND_STEPS
+    costs = {d: best.bounds.cost_at(d + stride - 1) for d in [*range(first, last, stride), last]}
+    return [(deadline, cost) for deadline, cost in costs.items() if cost is not None]
+
+
+def _inline(scene: Scene) -> Markup:
+    return Markup(as_svg(scene))  # It escapes every text itself.
