@@ -1,0 +1,73 @@
+import os
+
+import pytest
+
+from msrcpsp_bench.cli import main
+
+HOSTILE = "<script>alert(1)</script><img src=x onerror=alert(2)>\"' & $\\x{ {{7*7}} =1+1"
+SOLVER = """
+from msrcpsp_bench import Schedule
+
+def draw(instance, objective, budget, rng, tries=1, fails=""):
+    assert instance.name != fails
+    for _ in range(tries):
+        staff = {task.id: instance.capable(task) for task in instance.tasks}
+        choice = {task: able[rng.integers(len(able))].id for task, able in staff.items()}
+        budget.spend()
+        budget.report(schedule := Schedule.from_assignment(instance, choice))
+    return schedule
+"""
+
+
+@pytest.fixture(scope="package")
+def hostile():
+    return HOSTILE
+
+
+@pytest.fixture(scope="package")
+def board(tmp_path_factory):
+    """Three entries of real runs. The weakest has a hostile name, and fails on one instance."""
+    folder = tmp_path_factory.mktemp("board")
+    (folder / "draw.py").write_text(SOLVER)
+    words = ["--solver", f"{folder}/draw.py:draw", "sample_10", "sample_15", "sample_30"]
+    words += ["--mode", "do", "--mode", "pareto", "--runs", "2", "--jobs", "1"]
+    entries = [("many", "tries=200"), ("few", "tries=3"), (HOSTILE, "fails=sample_15")]
+    for number, (name, param) in enumerate(entries):
+        runs = str(folder / f"runs-{number}")
+        main(["run", *words, "--param", param, "-o", runs])
+        about = ["--name", name, "--method", name, "--authors", name]
+        main(["submit", runs, *about, "--board", str(folder / "board")])
+    return folder / "board"
+
+
+@pytest.fixture(scope="package")
+def site(board):
+    assert main(["leaderboard", str(board), "-o", str(board.parent / "the site")]) == 0
+    return board.parent / "the site"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    give_up = pytest.fail if os.environ.get("MSRCPSP_REQUIRE_BROWSER") else pytest.skip
+    try:
+        from benchmarks.screenshot import chromium, find_chromium
+    except ImportError:
+        give_up("Playwright is not installed")
+    with chromium(find_chromium() or give_up("no Chromium on PATH, nor in $CHROMIUM")) as browser:
+        yield browser
+
+
+@pytest.fixture
+def page(browser, site):
+    """The front page, offline. Any error, dialog or request that leaves the disk fails the test."""
+    trouble = []
+    with browser.new_context(offline=True) as context:
+        context.set_default_timeout(120_000)
+        page = context.new_page()
+        page.on("console", lambda message: trouble.append(message.text))
+        page.on("pageerror", lambda error: trouble.append(error))
+        page.on("requestfailed", lambda request: trouble.append(request.url))
+        page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
+        page.goto((site / "index.html").as_uri())
+        yield page
+    assert not trouble

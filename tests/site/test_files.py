@@ -1,0 +1,80 @@
+import re
+import shutil
+from dataclasses import replace
+
+from msrcpsp_bench import Objective, load_instance, read_schedule, validate
+from msrcpsp_bench.board.standings import build_standings
+from msrcpsp_bench.site import build_site, figures
+from msrcpsp_solvers.bounds import find_certificate
+from msrcpsp_validator.certificates import check_certificate
+
+
+def test_every_link_has_its_file_and_anchor_and_every_page_is_linked(site):
+    reached = set()
+    for page in site.rglob("*.html"):
+        for address in re.findall(r'<\w+ [^<>]*?(?:href|src)="([^"]*)"', page.read_text("utf-8")):
+            if not address.startswith(("https://doi.org/", "data:")):
+                name, _, anchor = address.partition("#")
+                target = (page.parent / name).resolve() if name else page
+                assert f'id="{anchor}"' in target.read_text("utf-8") if anchor else target.is_file()
+                reached.add(target)
+    assert reached == {p for p in site.rglob("*") if p.is_file() and p.name != ".site-files"}
+
+
+def test_a_record_to_download_has_the_duration_that_its_page_shows(site):
+    files = sorted(site.glob("records/do/*.sol"))
+    assert [file.stem for file in files] == ["sample_10", "sample_15", "sample_30"]
+    for file in files:
+        scores = validate(load_instance(file.stem), read_schedule(file)).scores
+        page = (site / f"instances/{file.stem}.html").read_text("utf-8")
+        assert f"<strong>{scores.duration}</strong> is the best known duration" in page
+
+
+def test_optima_bounds_new_records_and_problems_are_told(board, tmp_path):
+    standings = build_standings(board)
+    ranking = standings.rankings[0]
+    proven, open_ = ranking.best["sample_10"], ranking.best["sample_15"]
+    best = {
+        "sample_10": proven._replace(bound=proven.value, new=False),
+        "sample_15": open_._replace(bound=open_.value / 2, new=True),
+        "sample_30": ranking.best["sample_30"]._replace(bound=None, new=False),
+    }
+    changed = replace(standings, rankings=(replace(ranking, best=best),), problems=("a <b> c",))
+    build_site(changed, tmp_path)
+    pages = {page.stem: page.read_text("utf-8") for page in tmp_path.rglob("*.html")}
+    assert [name for name in best if "proven optimal" in pages[name]] == ["sample_10"]
+    assert [name for name in best if "new record" in pages[name]] == ["sample_15"]
+    assert "100.00% above the proven bound" in pages["sample_15"]
+    for text in ("<strong>1 of 3</strong>", "new record on sample_15", "a &lt;b&gt; c"):
+        assert text in pages["index"]
+
+
+def test_a_front_is_drawn_against_its_bound_if_there_is_one(board):
+    ranking = build_standings(board).rankings[-1]
+    instance = load_instance("sample_30")
+    bounds = check_certificate(instance, find_certificate(instance, Objective("bo")))
+    for given in (bounds, None):
+        fronts = {"sample_30": ranking.fronts["sample_30"]._replace(bounds=given)}
+        chart = figures.front(replace(ranking, fronts=fronts), "sample_30")
+        assert ("lower bound" in chart) == ("stroke-dasharray" in chart) == (given is bounds)
+
+
+def test_a_rebuild_takes_away_its_own_old_pages_and_nothing_else(board, site, tmp_path):
+    copy = shutil.copytree(site, tmp_path / "site")
+    for own in (copy / "methods/notes.html", tmp_path / "outside.html"):
+        own.touch()
+    with (copy / ".site-files").open("a") as listing:
+        listing.write("../outside.html\n")
+    build_site(replace(build_standings(board), entries=(), rankings=()), copy)
+    assert [page.name for page in (copy / "methods").iterdir()] == ["notes.html"]
+    assert (tmp_path / "outside.html").exists()
+    assert "no valid run yet" in (copy / "index.html").read_text("utf-8")
+
+
+def test_reported_values_stand_apart_from_the_rankings(msrcpsp, shared, tmp_path):
+    msrcpsp("submit", shared / "field/published-a", "--name", "a", "--board", tmp_path / "board")
+    assert msrcpsp("leaderboard", tmp_path / "board", "-o", tmp_path / "site").returncode == 0
+    pages = {page.stem: page.read_text("utf-8") for page in tmp_path.rglob("*.html")}
+    assert "HAntCO paper" in pages["reported"]
+    assert "HAntCO paper" in pages["100_5_22_15"].partition('id="reported"')[2]
+    assert "HAntCO paper" not in pages["index"] + pages["d36-do"]
