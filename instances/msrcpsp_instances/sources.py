@@ -35,7 +35,7 @@ def open_source(place: str) -> Source:
         if place.lower().partition("?")[0].endswith(".zip"):
             return _archive(_download(place), place)
         return lambda entry: iter([_download(url_of(entry, place))])
-    path = Path(place).expanduser()
+    path = Path(place)
     return _folder(path) if path.is_dir() else _archive(read_bytes(path), place)
 
 

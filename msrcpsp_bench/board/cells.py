@@ -101,4 +101,6 @@ def _cell(
 def _bound(instance: Instance, mode: str, record: Record) -> Fraction | None:
     if mode == "do":
         return Fraction(record.bounds.duration)
-    return record.lower_bound if mode == "bo" else record.bounds.cost_at(instance.total_duration)
+    if mode == "bo":
+        return record.evaluation_bound
+    return record.bounds.cost_at(instance.total_duration)

@@ -58,7 +58,7 @@ def _record(instance: Instance, mode: str) -> dict[str, object] | None:
     objective = Objective(mode)
     if (record := record_for(instance, objective)) is None:
         return None
-    standing = Standing(instance, objective, record.scores, record.lower_bound)
+    standing = Standing(instance, objective, record.scores, record.evaluation_bound)
     origin = {"solver": record.solver, "seed": record.seed, "seconds": record.seconds}
     return score_fields(record.scores) | standing_fields(standing) | origin
 

@@ -32,7 +32,7 @@ def test_a_task_may_start_at_the_very_hour_when_its_predecessor_frees_the_resour
 
 def test_a_missing_task():
     message = "task 2 is missing from the schedule"
-    assert violations({2: None}) == [Violation("assignment", message, 2)]
+    assert violations({2: None}) == [("assignment", message, 2, *[None] * 6)]
 
 
 def test_a_task_without_a_resource_is_neither_early_nor_in_the_way():
@@ -53,6 +53,10 @@ def test_a_start_before_hour_0():
 def test_a_task_listed_twice():
     message = "task 5 is listed more than once: at hour 0 and again at hour 9"
     assert violations({}, (5, 1, 9)) == [Violation("assignment", message, 5, 1, 9)]
+
+
+def test_a_second_listing_counts_even_without_a_resource():
+    assert "listed more than once" in violations({}, (5, -1, 9))[0].message
 
 
 def test_the_same_pair_twice_in_one_hour():
@@ -114,6 +118,11 @@ def test_a_start_one_hour_before_a_predecessor_finishes():
 def test_the_earliest_start_waits_for_all_predecessors(start, earliest):
     found = violations({1: (2, start), 3: (1, 3)})
     assert [(v.other_task, v.earliest_start) for v in found] == [(1, earliest), (2, earliest)]
+
+
+@pytest.mark.parametrize("start", range(4, 9))
+def test_precedence_at_every_hour_around_the_boundary(start):
+    assert len(violations({3: (1, start)})) == (start < 6)
 
 
 def test_a_missing_predecessor_does_not_hide_a_late_one():

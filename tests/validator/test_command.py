@@ -2,6 +2,7 @@ import os
 import shutil
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -118,18 +119,24 @@ def test_what_cannot_be_judged(validator, good, words, error):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
-def test_a_terminal_gets_a_rich_table_in_which_names_stay_text(tmp_path, good):
+@pytest.mark.parametrize("columns", [200, 80])
+def test_a_terminal_gets_a_rich_table_in_which_names_stay_text(tmp_path, good, columns):
     name = "[red]\x1b[2Jsample_10 sample_10.sol"
     shutil.copy(good, tmp_path / name)
     ours, theirs = os.openpty()
-    env = os.environ | {"COLUMNS": "200", "TERM": "xterm", "PYTHONUTF8": "1"}
+    env = os.environ | {"COLUMNS": str(columns), "TERM": "xterm", "PYTHONUTF8": "1"}
     subprocess.run(
         ["msrcpsp-validate", name, name], cwd=tmp_path, stdout=theirs, env=env, check=True
     )
-    screen = os.read(ours, 4096).decode()
-    os.close(ours), os.close(theirs)
+    os.close(theirs)
+    received = b""
+    with os.fdopen(ours, "rb", 0) as terminal, suppress(OSError):  # Linux ends it with an error.
+        while chunk := terminal.read(4096):
+            received += chunk
+    screen = received.decode()
     assert "[red]\\x1b[2Jsample_10" in screen
     assert "─" in screen
+    assert ("sample_10.sol\r\n" in screen) == (columns == 80)
 
 
 def test_start_up_loads_no_heavy_library(command, good):

@@ -6,13 +6,13 @@ from msrcpsp_instances import Instance, catalogue, generate, load_instance
 from msrcpsp_validator import Schedule, validate
 
 CURRENT = load_instance("sample_10")
-OLD = CURRENT.renumbered(dict(zip(range(1, 11), [2, 3, 4, 6, 7, 8, 9, 10, 11, 12], strict=True)))
+OLD = CURRENT.renumbered(dict(zip(range(1, 11), [1, 3, 4, 6, 7, 8, 9, 10, 11, 12], strict=True)))
 
 
 @pytest.fixture
 def gaps(monkeypatch):
     entry = catalogue.entries()["sample_10"]
-    monkeypatch.setitem(catalogue.entries(), "sample_10", entry._replace(old_gaps=(1, 5)))
+    monkeypatch.setitem(catalogue.entries(), "sample_10", entry._replace(old_gaps=(2, 5)))
 
 
 def schedule_of(instance):
@@ -35,7 +35,7 @@ def test_either_numbering_validates_against_the_other(gaps, instance, written_fo
 
 @pytest.mark.parametrize("instance", [CURRENT, OLD])
 def test_a_schedule_cut_short_keeps_its_numbering(gaps, instance):
-    shared_ids = Schedule([row for row in schedule_of(instance) if row.task in (2, 3, 4)])
+    shared_ids = Schedule([row for row in schedule_of(instance) if row.task in (3, 4, 6)])
     assert validate(instance, shared_ids).notes == ()
 
 

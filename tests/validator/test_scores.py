@@ -35,6 +35,22 @@ def test_scores_are_exact(objective, evaluation):
     assert verdict.objective == objective
 
 
+@pytest.mark.parametrize("salaries", [("0.1", "0.25", "0.39"), (5, 5), (5,)])
+@pytest.mark.parametrize("term", ["range", "max"])
+def test_an_evaluation_turns_back_into_the_figure_that_is_minimised(salaries, term):
+    instance = project(*salaries)
+    serial = Schedule.from_assignment(instance, {1: 1, 2: 1, 3: len(salaries)})
+    for mode, name in {"do": "duration", "co": "cost", "bo": "evaluation"}.items():
+        objective = Objective(mode, term)
+        scores = validate(instance, serial, objective).scores
+        assert objective.figure(instance, scores.evaluation) == getattr(scores, name)
+
+
+def test_cost_has_no_rounding_error():
+    verdict = validate(project("0.3", "1000000000.000000007"), schedule())
+    assert verdict.scores.cost == Fraction("3000000002.100000021")
+
+
 def test_the_default_is_duration_only():
     verdict = validate(project(1, 2), schedule())
     assert (verdict.objective.mode, verdict.first_hour, verdict.notes) == ("do", 0, ())
@@ -45,6 +61,7 @@ def test_the_default_is_duration_only():
 def test_without_a_span_of_salaries_the_cost_term_is_zero(salary, term):
     verdict = validate(project(salary, salary), schedule(), Objective("bo", term))
     assert verdict.scores.evaluation == Fraction(7, 20)
+    assert verdict.objective.coefficients(verdict.instance) == (Fraction(1, 20), 0, 0)
 
 
 @pytest.mark.parametrize("first_hour", [1, 10**25])

@@ -106,7 +106,8 @@ def test_against_a_record(judge, monkeypatch, schedule, record, bound, new, word
     assert (row["new_record"], row["record"]["duration"]) == (new, record[0])
     assert row["optimal"] == (row["duration"] == bound)
     # Of a record's bound and a certificate's, the stronger counts.
-    assert judge(schedule, "--certificate", "proof.json")[1]["lower_bound"] == 10 / 15
+    _, row = judge(schedule, "--certificate", "proof.json")
+    assert (row["lower_bound"], row["evaluation_bound"]) == (10, 10 / 15)
 
 
 def test_a_stored_record_is_checked_and_shown(validator, msrcpsp, examples, tmp_path, monkeypatch):

@@ -42,6 +42,7 @@ def score_fields(scores: Scores | None) -> dict[str, object]:
 def standing_fields(standing: Standing | None) -> dict[str, object]:
     return {
         "lower_bound": _number(standing.lower_bound if standing else None),
+        "evaluation_bound": _number(standing.evaluation_bound if standing else None),
         "gap": _number(standing.gap if standing else None),
         "optimal": standing is not None and standing.optimal,
     }

@@ -15,7 +15,7 @@ def in_numbering_of(schedule: Schedule, instance: Instance) -> tuple[Instance, s
     if entry is None or not entry.old_gaps:
         return instance, None
     current = list(range(1, len(own) + 1))
-    old = sorted(set(range(1, len(own) + len(entry.old_gaps) + 1)).difference(entry.old_gaps))
+    old = [k for k in range(1, len(own) + len(entry.old_gaps) + 1) if k not in entry.old_gaps]
     for name, ids in (("older", old), ("current", current)):
         if len(used.symmetric_difference(ids)) < misfits:
             note = (

@@ -45,6 +45,16 @@ class Objective:
         per_hour, per_cost, constant = self.coefficients(instance)
         return per_hour * duration + per_cost * cost + constant
 
+    def figure(self, instance: Instance, evaluation: Fraction) -> Fraction:
+        """An evaluation as what is minimised: hours in DO, cost in CO, and otherwise itself."""
+        per_hour, per_cost, constant = self.coefficients(instance)
+        if self.mode == "do":
+            return evaluation / per_hour
+        if self.mode == "co":
+            only_cost = instance.total_duration * instance.resources[0].salary
+            return (evaluation - constant) / per_cost if per_cost else only_cost
+        return evaluation
+
 
 def _weight(text: str) -> Fraction:
     if text.lower() in MODES:

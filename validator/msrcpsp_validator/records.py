@@ -24,31 +24,32 @@ VERSION = 1
 
 
 class Record(NamedTuple):
-    """The best known schedule in one mode. ``lower_bound`` bounds the evaluation."""
+    """The best known schedule in one mode. ``evaluation_bound`` bounds the evaluation."""
 
     schedule: Schedule
     scores: Scores
     certificate: Certificate
     bounds: Bounds
-    lower_bound: Fraction
+    evaluation_bound: Fraction
     solver: str
     seed: int
     seconds: float
 
     @property
     def optimal(self) -> bool:
-        return self.scores.evaluation == self.lower_bound
+        return self.scores.evaluation == self.evaluation_bound
 
 
 class ReferenceFront(NamedTuple):
     """The best known ``(duration, cost)`` points, as values without schedules, and their bounds."""
 
     points: tuple[tuple[int, Fraction], ...]
+    certificate: Certificate
     bounds: Bounds
 
 
 def record_path(folder: Path, name: str, track: str) -> Path:
-    """Where a record lies. ``track`` is a mode, or ``front``."""
+    """Where a record lies. ``track`` is a mode, or ``pareto``."""
     return folder / track / f"{name}.json"
 
 
@@ -72,11 +73,13 @@ def record_for(instance: Instance, objective: Objective, folder: Path = FOLDER) 
 
 def reference_front(instance: Instance, folder: Path = FOLDER) -> ReferenceFront | None:
     """The reference front of the catalogue instance with this content, if there is one."""
-    data = _stored(instance, "front", folder)
+    data = _stored(instance, "pareto", folder)
     if data is None:
         return None
-    points = tuple((duration, Fraction(cost)) for duration, cost in data["points"])
-    return ReferenceFront(points, check_certificate(instance, from_json(data["certificate"])))
+    pairs = (point.split(":") for point in data["points"].split())
+    points = tuple((int(duration), Fraction(cost)) for duration, cost in pairs)
+    certificate = from_json(data["certificate"])
+    return ReferenceFront(points, certificate, check_certificate(instance, certificate))
 
 
 def _stored(instance: Instance, track: str | None, folder: Path) -> Any:

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 class Standing(NamedTuple):
-    """``lower_bound`` bounds the evaluation, and ``record`` is the best known result.
+    """``evaluation_bound`` bounds the evaluation, and ``record`` is the best known result.
 
     Gaps are relative, in the figure that is minimised: hours in DO, cost in CO, and otherwise
     the evaluation. A gap to zero is None.
@@ -24,12 +24,17 @@ class Standing(NamedTuple):
     instance: Instance
     objective: Objective
     scores: Scores
-    lower_bound: Fraction
+    evaluation_bound: Fraction
     record: Scores | None = None
 
     @property
+    def lower_bound(self) -> Fraction:
+        """The bound in the figure that is minimised."""
+        return self._figure(self.evaluation_bound)
+
+    @property
     def optimal(self) -> bool:
-        return self.scores.evaluation == self.lower_bound
+        return self.scores.evaluation == self.evaluation_bound
 
     @property
     def new_record(self) -> bool:
@@ -37,21 +42,16 @@ class Standing(NamedTuple):
 
     @property
     def gap(self) -> Fraction | None:
-        return self._gap(self.lower_bound)
+        return self._gap(self.evaluation_bound)
 
     @property
     def record_gap(self) -> Fraction | None:
         return None if self.record is None else self._gap(self.record.evaluation)
 
-    def summary(self) -> str:
-        """A word or two, for a table."""
-        gap = "optimal" if self.optimal else percent(self.gap) if self.gap else "-"
-        return f"{gap}, new record" if self.new_record else gap
-
     def bound_in_words(self) -> str:
         if self.optimal:
             return "optimal: it meets a checked lower bound"
-        reached = self.record is not None and self.record.evaluation == self.lower_bound
+        reached = self.record is not None and self.record.evaluation == self.evaluation_bound
         what = "the optimum" if reached else "the checked lower bound"
         return f"{_above(self.gap)} {what}, {self._spelled(self.lower_bound)}"
 
@@ -67,17 +67,12 @@ class Standing(NamedTuple):
             return "equals the best known schedule"
         if tied:
             return f"the best known schedule wins the tie, with {both}"
-        if self.record.evaluation == self.lower_bound:
+        if self.record.evaluation == self.evaluation_bound:
             return None
         return f"{_above(self.record_gap)} the best known schedule, {both}"
 
     def _figure(self, evaluation: Fraction) -> Fraction:
-        per_hour, per_cost, constant = self.objective.coefficients(self.instance)
-        if self.objective.mode == "do":
-            return evaluation / per_hour
-        if self.objective.mode == "co" and per_cost:
-            return (evaluation - constant) / per_cost
-        return evaluation
+        return self.objective.figure(self.instance, evaluation)
 
     def _gap(self, evaluation: Fraction) -> Fraction | None:
         if evaluation == self.scores.evaluation:
@@ -85,8 +80,7 @@ class Standing(NamedTuple):
         base = self._figure(evaluation)
         return self._figure(self.scores.evaluation) / base - 1 if base else None
 
-    def _spelled(self, evaluation: Fraction) -> str:
-        figure = self._figure(evaluation)
+    def _spelled(self, figure: Fraction) -> str:
         if self.objective.mode == "do":
             return f"{figure} hours"
         if self.objective.mode == "co":
@@ -103,7 +97,7 @@ def compare(
     # The BO records were sought with the paper's cost term. DO and CO rank alike under both.
     comparable = objective.cost_term == "range" or objective.mode != "bo"
     record = record_for(instance, objective) if comparable else None
-    proven = [record.lower_bound] if record else []
+    proven = [record.evaluation_bound] if record else []
     if bounds is not None:
         proven.append(bounds.evaluation(objective))
     if not proven:

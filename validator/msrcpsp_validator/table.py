@@ -13,32 +13,36 @@ def print_table(
     styles: Sequence[str] | None = None,
 ) -> None:
     """``numeric`` names the columns to align right, and ``styles`` has a colour for each row."""
-    cells = [[printable(str(cell)) for cell in row] for row in rows]
+    cells = [list(headers), *([printable(str(cell)) for cell in row] for row in rows)]
+    right = [header in numeric for header in headers]
     if sys.stdout.isatty():
-        _print_rich(headers, cells, numeric, styles or [""] * len(rows))
-        return
-    widths = [max(map(len, column)) for column in zip(headers, *cells, strict=True)]
-    pads = [str.rjust if header in numeric else str.ljust for header in headers]
-    for row in (headers, *cells):
-        padded = (pad(cell, width) for pad, cell, width in zip(pads, row, widths, strict=True))
-        print("  ".join(padded).rstrip())
+        _print_rich(cells, right, styles or [""] * len(rows))
+    else:
+        print("\n".join(_aligned(cells, right)))
 
 
-def _print_rich(
-    headers: Sequence[str], cells: list[list[str]], numeric: Collection[str], styles: Sequence[str]
-) -> None:
+def _aligned(cells: list[list[str]], right: list[bool]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    pads = [str.rjust if flush else str.ljust for flush in right]
+    return [
+        "  ".join(pad(c, w) for pad, c, w in zip(pads, row, widths, strict=True)).rstrip()
+        for row in cells
+    ]
+
+
+def _print_rich(cells: list[list[str]], right: list[bool], styles: Sequence[str]) -> None:
     # Importing rich takes longer than a whole validation.
-    from rich import box
     from rich.console import Console
-    from rich.table import Table
     from rich.text import Text
 
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for header in headers:
-        right = header in numeric
-        table.add_column(
-            header, justify="right" if right else "left", no_wrap=right, overflow="fold"
-        )
-    for row, style in zip(cells, styles, strict=True):
-        table.add_row(*map(Text, row), style=style)
-    Console().print(table)
+    console = Console(soft_wrap=True)
+    lines = _aligned(cells, right)
+    width = max(map(len, lines))
+    if width > console.width:
+        # A path folded into a narrow column could be neither read nor copied.
+        rests = _aligned([row[1:] for row in cells], right[1:])
+        lines = [f"{row[0]}\n  {rest}" for row, rest in zip(cells, rests, strict=True)]
+    console.print(Text(lines[0], "bold"))
+    console.print(Text(("-" if console.options.ascii_only else "─") * min(width, console.width)))
+    for line, style in zip(lines[1:], styles, strict=True):
+        console.print(Text(line, style))

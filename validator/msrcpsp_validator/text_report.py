@@ -4,14 +4,14 @@ import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from msrcpsp_instances.text import decimal, printable
+from msrcpsp_instances.text import decimal, percent, printable
 from msrcpsp_validator.command import GOOD, UNJUDGED, WANTING, tell
 from msrcpsp_validator.judging import Judged, Outcome, Unjudged
 from msrcpsp_validator.objective import Objective
 from msrcpsp_validator.verdict import Verdict
 
 _SHOWN = 10
-_HEADERS = ("file", "instance", "found by", "verdict", "duration", "cost", "evaluation", "gap")
+_HEADERS = ("file", "instance", "by", "verdict", "duration", "cost", "evaluation", "gap", "")
 _COLOURS = {GOOD: "", WANTING: "red", UNJUDGED: "yellow"}
 
 
@@ -45,7 +45,7 @@ def print_summary(outcomes: Iterable[Outcome], objective: Objective) -> int:
             errors.append(f"{outcome.file}: {outcome.rejection}")
         for note in outcome.verdict.notes:
             notes.setdefault(note, []).append(outcome.file)
-    print_table(_HEADERS, rows, _HEADERS[4:], [_COLOURS[status] for status in statuses])
+    print_table(_HEADERS, rows, _HEADERS[4:-1], [_COLOURS[status] for status in statuses])
     counts = ", ".join(f"{count} {word}" for word, count in tally.items() if count)
     print(f"{len(rows)} files: {counts}; evaluation in {_named(objective)}", flush=True)
     _tell_notes(notes)
@@ -58,7 +58,7 @@ def print_summary(outcomes: Iterable[Outcome], objective: Objective) -> int:
 
 def _details(outcome: Judged) -> Iterator[str]:
     file, found, verdict, standing, rejection = outcome
-    yield f"{file}: {_verdict(verdict)}"
+    yield f"{file}: feasible" if verdict.feasible else f"{file}: infeasible ({_counted(verdict)})"
     yield f"  instance    {found.instance.name} ({found.reason}: {found.path})"
     if scores := verdict.scores:
         yield f"  duration    {scores.duration} hours"
@@ -84,21 +84,22 @@ def _details(outcome: Judged) -> Iterator[str]:
 
 def _row(outcome: Outcome) -> tuple[object, ...]:
     if isinstance(outcome, Unjudged):
-        return outcome.file, "-", "-", "not judged", "-", "-", "-", "-"
+        return outcome.file, "-", "-", "not judged", "-", "-", "-", "-", ""
     file, found, verdict, standing, _ = outcome
-    head = file, found.instance.name, found.how, _verdict(verdict)
+    head = file, found.instance.name, found.how
     if verdict.scores is None:
-        return *head, "-", "-", "-", "-"
+        return *head, "infeasible", "-", "-", "-", "-", _counted(verdict)
     evaluation, duration, cost = verdict.scores
-    gap = standing.summary() if standing else "-"
-    return *head, duration, decimal(cost), f"{float(evaluation):.6f}", gap
+    figures = duration, decimal(cost), f"{float(evaluation):.6f}"
+    if standing is None:
+        return *head, "feasible", *figures, "-", ""
+    gap = "optimal" if standing.optimal else percent(standing.gap) if standing.gap else "-"
+    return *head, "feasible", *figures, gap, "new record" if standing.new_record else ""
 
 
-def _verdict(verdict: Verdict) -> str:
-    if verdict.feasible:
-        return "feasible"
+def _counted(verdict: Verdict) -> str:
     counts = Counter(violation.kind for violation in verdict.violations)
-    return f"infeasible ({', '.join(f'{count} {kind}' for kind, count in counts.items())})"
+    return ", ".join(f"{count} {kind}" for kind, count in counts.items())
 
 
 def _error(outcome: Unjudged) -> str:
