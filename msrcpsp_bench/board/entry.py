@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
-FRONT = "front"
+FRONT = "pareto"
 TRACKS = ("do", "bo", "co", FRONT)
 """The three modes and the Pareto track, in the order in which they are shown."""
 

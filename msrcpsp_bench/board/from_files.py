@@ -14,7 +14,6 @@ from msrcpsp_instances.files import read_text
 from msrcpsp_instances.text import quoted
 from msrcpsp_validator.pareto import non_dominated
 
-_FOLDER_MODES = {mode: mode for mode in TRACKS} | {"pareto": FRONT}
 _NUMBER = r"([0-9]{1,20}(?:\.[0-9]{0,20})?(?:[eE]\+?[0-9]{1,2})?)"
 _VALUES = re.compile(rf"\s*{_NUMBER}\s*;\s*{_NUMBER}\s*(?:;.*)?")
 
@@ -68,7 +67,7 @@ def _instance_of(submission: Submission, path: Path, enclosed: dict[str, str]) -
 
 def _mode_of(submission: Submission, path: Path) -> str | None:
     folders = [part.lower() for part in reversed(path.parent.relative_to(submission.root).parts)]
-    return next((_FOLDER_MODES[part] for part in folders if part in _FOLDER_MODES), None)
+    return next((part for part in folders if part in TRACKS), None)
 
 
 def _values(path: Path) -> tuple[Point, ...]:

@@ -8,7 +8,7 @@ from msrcpsp_bench.board.about import MAX_TEXT
 from msrcpsp_bench.board.entry import FRONT, Run, Step
 from msrcpsp_bench.board.submission import Submission
 from msrcpsp_bench.runner.folder import RunFolder
-from msrcpsp_bench.runner.model import PARETO, Plan, Record, TracePoint
+from msrcpsp_bench.runner.model import Plan, Record, TracePoint
 from msrcpsp_instances import InputError
 from msrcpsp_instances.text import listed
 
@@ -26,7 +26,7 @@ def read_run_folder(submission: Submission, path: Path) -> None:
     hardware: Counter[str] = Counter()
     versions: dict[str, str] = {}
     for slot, record, solutions in folder.runs():
-        run = _run(names[slot.instance], FRONT if slot.mode == PARETO else slot.mode, record)
+        run = _run(names[slot.instance], slot.mode, record)
         amounts = record.seconds, record.evaluations or 0, *(x for step in run.trace for x in step)
         if not all(0 <= amount < 1e29 for amount in amounts):
             raise InputError("a time, count or value is out of range", folder.record_path(slot))

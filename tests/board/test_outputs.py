@@ -1,0 +1,82 @@
+import csv
+import json
+import shutil
+import subprocess
+import sys
+from html import unescape
+from pathlib import Path
+
+import pytest
+from markdown_it import MarkdownIt
+
+from msrcpsp_bench.board import render
+from msrcpsp_bench.board.export import write_tables
+from msrcpsp_bench.board.standings import build_standings
+from msrcpsp_bench.reported.tables import reported_tables
+from msrcpsp_instances import catalogue
+
+ROOT = Path(__file__).parent.parent.parent
+NAME = r'=1+1;@A1 <b>"x"</b> \input{y} $&%#^~ _a_ [red]|*`z`* ł遗'
+
+
+@pytest.fixture
+def tables(folder, submit, board, tmp_path):
+    submit(folder(sample_10=[1000, 1010], sample_15=[1000, 1000]), NAME)
+    submit(folder(sample_10=[1100, 1200], sample_15=[1100, 1100]), "[plain]")
+    submit(folder(sample_10=[1300], sample_15=[1000]), "*")
+    write_tables(build_standings(board), tmp_path / "tables")
+    return tmp_path / "tables"
+
+
+def test_a_hostile_name_stays_text(tables, msrcpsp, board):
+    assert NAME in msrcpsp("leaderboard", board).stdout
+    assert json.loads((tables / "leaderboard.json").read_bytes())["entries"][0]["name"] == NAME
+    for file in ("leaderboard.csv", "results.csv"):
+        first = next(csv.DictReader((tables / file).read_text("utf-8").splitlines()))
+        assert first["entry"] == "'" + NAME.replace(";@", ";'@")
+    page = MarkdownIt().enable("table").render((tables / "leaderboard.md").read_text("utf-8"))
+    assert not any(tag in page for tag in ("<b>", "<em>", "<code>"))
+    assert f">{NAME}</td>" in unescape(page)
+    assert r"\input" not in (tables / "leaderboard.tex").read_text("utf-8")
+
+
+def test_a_name_cannot_steer_the_terminal(folder, submit, msrcpsp, board):
+    done = submit(folder(sample_10=[1000]), "a\x1b[2Jb")
+    assert r"a\x1b[2Jb" in done.stdout
+    assert "\x1b" not in done.stdout + msrcpsp("leaderboard", board).stdout
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_the_latex_compiles(tables):
+    (reported, *_) = reported_tables(catalogue.entries())
+    letters = "".join(map(chr, range(32, 0x400)))
+    long = reported._replace(rows=reported.rows * 3, notes=(letters,))
+    (tables / "long.tex").write_text(render.latex_document([[long]]), "utf-8")
+    for file in ("leaderboard.tex", "long.tex"):
+        words = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-draftmode", file]
+        done = subprocess.run(words, cwd=tables, capture_output=True, errors="replace")
+        assert done.returncode == 0, done.stdout[-1500:]
+
+
+def test_reported_values_stand_apart_with_their_source():
+    durations, *paper = reported_tables(catalogue.entries())
+    assert [sum(row[k].value for row in durations.rows) for k in (2, 3)] == [12151, 11742]
+    assert [len(table.rows) for table in paper] == [36] * 4
+    assert all("not ranked" in table.notes[0] for table in (durations, *paper))
+    assert reported_tables(["sample_10"]) == []
+
+
+def test_a_sample_board_is_remade_and_built_offline(command, msrcpsp, board, tmp_path):
+    options = "--set", "sample", "--board", board, "--work", tmp_path, "--jobs", "1"
+    assert command(sys.executable, ROOT / "leaderboard/remake.py", "rs", *options).returncode == 0
+    done = msrcpsp("leaderboard", board, "-o", tmp_path / "site", "--mode", "co", "--json")
+    assert (done.returncode, json.loads(done.stdout)["covered"]) == (0, 6)
+    assert "sample_200" in (tmp_path / "site/tables/results.csv").read_text()
+    assert (tmp_path / "site/index.html").is_file()
+
+
+@pytest.mark.skipif(not (ROOT / "leaderboard/board.json").exists(), reason="there is no board")
+def test_every_schedule_on_the_repositorys_board_is_valid(shared):
+    standings = build_standings(ROOT / "leaderboard")
+    assert standings.problems == ()
+    assert {"d36-do", "d36-bo", "d36-co"} <= {ranking.key for ranking in standings.rankings}

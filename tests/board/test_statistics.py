@@ -1,0 +1,70 @@
+import csv
+import json
+from fractions import Fraction
+
+import pytest
+from scipy import stats
+
+from msrcpsp_bench.board import significance
+from msrcpsp_bench.board.significance import Outcome
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def test_holm_steps_down_and_skips_tests_that_did_not_apply():
+    family = [Outcome(p=0.04), Outcome(note="single run"), Outcome(p=0.01), Outcome(p=0.03)]
+    assert [test.holm for test in significance.holm(family)] == [0.06, None, 0.03, 0.06]
+
+
+def test_six_wins_of_six_have_the_exact_probability():
+    test = significance.signed_rank([0] * 7, [0, 1, 2, 3, 4, 5, 6])
+    assert (test.p, test.effect) == (2 / 2**6, 1)
+
+
+def test_a12_is_the_chance_of_the_smaller_gap():
+    assert significance.rank_sum([1, 2, 3], [3, 4]).effect == 5.5 / 6
+
+
+def test_the_papers_tests_agree_with_scipy_on_the_raw_values():
+    a, b = [3, 5, 4, 9, 7], [8, 12, 9, 15]
+    gaps = [[Fraction(x, 3) - 1 for x in sample] for sample in (a, b)]
+    expected = stats.ttest_ind(a, b, equal_var=False)
+    assert significance.t_test(*gaps)[:2] == pytest.approx(tuple(expected))
+    normal = stats.norm(stats.tmean(a), stats.tstd(a))
+    assert significance.normality(gaps[0]).p == pytest.approx(stats.kstest(a, normal.cdf).pvalue)
+
+
+def test_friedman_on_full_agreement():
+    test, ranks = significance.friedman([[1, 1, 1, 1], [3, 4, 5, 6], [2, 2, 2, 2]])
+    assert (test.statistic, test.effect, ranks) == (pytest.approx(8), pytest.approx(1), [1, 3, 2])
+
+
+def test_degenerate_samples_get_words():
+    assert significance.t_test([1], [2, 3]) == Outcome(note="single run")
+    assert significance.t_test([1, 1], [2, 2]) == Outcome(note="no variance")
+    assert significance.normality([1, 1]) == Outcome(note="no variance")
+    assert significance.signed_rank([1, 2], [1, 2]) == Outcome(note="equal throughout")
+    assert "equal throughout" in significance.friedman([[1, 2]] * 3)[0].note
+    assert 0 < significance.t_test([1, 1, 1], [2, 3, 4]).p < 1
+
+
+def test_compare_takes_an_entry_and_a_folder(folder, submit, msrcpsp, board):
+    submit(folder(sample_10=[1200, 1210, 1220], sample_15=[1000], sample_30=[5000]), "Slow one")
+    words = "compare", "slow one", folder(sample_10=[1000, 1010, 1020], sample_15=[1000])
+    done = msrcpsp(*words, "--board", board, "--json")
+    result = json.loads(done.stdout)
+    assert "only one side has them: sample_30" in done.stderr
+    assert [result[key] for key in ("a", "wins", "ties", "losses")] == ["Slow one", 0, 1, 1]
+    first, second = result["instances"]
+    assert (first["mean_a"], first["a12"], second["note"]) == (1210, 0, "single run")
+    assert first["t_holm"] < 0.001
+    text = msrcpsp(*words, "--board", board).stdout
+    assert "single run" in text
+    assert "nan" not in text.lower().split()
+    table = csv.DictReader(msrcpsp(*words, "--board", board, "--format=csv").stdout.splitlines())
+    assert [row["mean_b"] for row in table] == ["1010.0", "1000.0"]
+
+
+def test_compare_needs_common_ground(folder, msrcpsp):
+    apart = msrcpsp("compare", folder(sample_10=[1000]), folder(sample_15=[1000]))
+    assert (apart.returncode, "no instance in common" in apart.stderr) == (2, True)

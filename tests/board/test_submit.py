@@ -1,0 +1,131 @@
+import json
+import shutil
+import zipfile
+
+import pytest
+
+from msrcpsp_bench import generate, load_instance, write_instance
+from msrcpsp_bench.board import archive, storage
+from msrcpsp_bench.board.standings import build_standings
+
+
+def content(board):
+    return {path: path.read_bytes() for path in board.rglob("*") if path.is_file()}
+
+
+def test_it_says_what_is_invalid_or_missing_and_the_rank(folder, submit):
+    submit(folder(sample_10=[1000]), "first")
+    files = folder(sample_10=[1100])
+    (files / "sample_15.sol").write_text("0 1-1\nnoon 1-2\n")
+    shutil.copy(files / "sample_10.0.sol", files / "best.sol")
+    done = submit(files, "second")
+    assert done.returncode == 1
+    assert "sample_15.sol:2: expected a whole hour" in done.stderr
+    assert "best.sol: left out" in done.stderr, "the instance is never inferred from content"
+    assert "rank 2 of 2, mean gap 10.00%, 1 of 6 instances" in done.stdout
+    assert "missing: sample_15, sample_30" in done.stdout
+
+
+def test_an_entry_is_replaced_only_on_request(folder, submit, board, rows):
+    submit(folder(sample_10=[1000], sample_15=[1000]), "Mine")
+    before, other = content(board), folder(sample_10=[1000, 1001, 1002])
+    refused = submit(other, "mine")
+    assert (refused.returncode, "--replace" in refused.stderr) == (2, True)
+    assert submit(other, "mine", "--replace", "--dry-run").returncode == 0
+    assert content(board) == before
+    assert submit(other, "mine", "--replace").returncode == 0
+    assert [(name, row["runs"]) for name, row in rows().items()] == [("mine", 3)]
+    assert {path.name for path in content(board)} == {"board.json", "entry.json", "sample_10.csv"}
+
+
+def test_a_failed_replacement_keeps_the_old_entry(folder, submit, board, monkeypatch):
+    submit(folder(sample_10=[1000]), "mine")
+    before, empty = content(board), folder(sample_10=[1000])
+    (empty / "sample_10.0.sol").write_text("")
+    assert submit(empty, "mine", "--replace").returncode == 1
+
+    def full_disk(*_):
+        raise OSError("no space left on device")
+
+    monkeypatch.setattr(storage, "_write_document", full_disk)
+    assert submit(folder(sample_10=[1001]), "mine", "--replace").returncode == 2
+    assert content(board) == before
+
+
+def test_names_with_one_slug_stay_apart(folder, submit, board):
+    names = ["GA+", "GA", "../ga", "遗传"]
+    for name in names:
+        submit(folder(sample_10=[1000]), name)
+    slugs = {entry.about.name: entry.slug for entry in build_standings(board).entries}
+    assert [slugs[name] for name in names] == ["ga", "ga-2", "ga-3", "entry"]
+
+
+@pytest.mark.parametrize("option", ["--name= ", "--name=" + "x" * 81, "--link=javascript:x()"])
+def test_unusable_metadata_is_refused(option, folder, submit, board):
+    assert submit(folder(sample_10=[1000]), "mine", option).returncode == 2
+    assert not board.exists()
+
+
+def test_an_enclosed_instance_counts_by_its_fingerprint(folder, submit):
+    files = folder(sample_10=[1000], sample_15=[1000])
+    (files / "sample_10.0.sol").rename(files / "mine.sol")
+    write_instance(load_instance("sample_10"), files / "mine.def")
+    write_instance(load_instance("sample_30"), files / "sample_15.def")
+    write_instance(generate(12, 3, 4, 3), files / "sample_50.def")
+    shutil.copy(files / "mine.sol", files / "sample_50.sol")
+    result = json.loads(submit(files, "mine", "--json").stdout)
+    (row,) = result["rankings"]
+    assert (row["covered"], row["failed"], "sample_10" in row["missing"]) == (1, 1, False)
+    assert "no catalogue instance has this content" in result["problems"][-1]
+
+
+def test_a_zipped_run_folder_brings_seeds_traces_and_budget(msrcpsp, submit, board, tmp_path):
+    runs = tmp_path / "work" / "runs"
+    options = "--mode do --mode co --runs 2 --evaluations 300 --jobs 1"
+    msrcpsp("run", "--solver", "random", "sample_10", *options.split(), "-o", runs)
+    (runs / "co/run-2/sample_10.json").unlink()
+    (runs / "do/run-2/sample_10.sol").write_text("0 1-1\n")
+    done = submit(shutil.make_archive(tmp_path / "sent", "zip", runs.parent), "random")
+    assert done.returncode == 1
+    assert "sent.zip/runs/do/run-2/sample_10.sol" in done.stderr
+    assert "1 of 4 runs are not finished" in done.stderr
+    (entry,) = build_standings(board).entries
+    first, _, edited = entry.runs
+    assert first.seed == json.loads((runs / "do/run-1/sample_10.json").read_text())["seed"]
+    assert first.trace[-1].value == first.points[0].duration
+    assert edited.failure.startswith("infeasible")
+    assert entry.about.budget == "300 evaluations a run"
+
+
+@pytest.mark.parametrize(
+    ("member", "size", "cause"),
+    [
+        ("../sample_10.sol", 1, "outside"),
+        ("..\\sample_10.sol", 1, "outside"),
+        ("/sample_10.sol", 1, "outside"),
+        ("sample_10.sol", 2**21, "unpacks to more than 1 MiB"),
+        ("solver.py", 1, "holds no .sol file"),
+    ],
+)
+def test_archives_are_bounded(member, size, cause, submit, board, tmp_path, monkeypatch):
+    monkeypatch.setattr(archive, "MAX_BYTES", 2**20)
+    with zipfile.ZipFile(tmp_path / "sent.zip", "w", zipfile.ZIP_DEFLATED) as file:
+        file.writestr(member, " " * size)
+    done = submit(tmp_path / "sent.zip", "mine")
+    assert (done.returncode, board.exists()) == (2, False)
+    assert cause in done.stderr
+
+
+def test_a_cut_archive_is_an_error(folder, submit, tmp_path):
+    shutil.make_archive(tmp_path / "sent", "zip", folder(sample_10=[1000]))
+    (tmp_path / "cut.zip").write_bytes((tmp_path / "sent.zip").read_bytes()[:-30])
+    assert "cut.zip: cannot unpack it" in submit(tmp_path / "cut.zip", "mine").stderr
+
+
+def test_a_link_out_of_the_submission_is_not_read(folder, submit, tmp_path):
+    files = folder(sample_10=[1000])
+    (tmp_path / "private.txt").write_text("private words")
+    (files / "sample_15.sol").symlink_to(tmp_path / "private.txt")
+    done = submit(files, "mine")
+    assert "link to a file outside" in done.stderr
+    assert "private" not in done.stderr
