@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from typing import Literal
 
 from matplotlib import style
 from matplotlib.artist import Artist
@@ -13,6 +14,7 @@ from matplotlib.transforms import Affine2D
 
 from msrcpsp_bench.plots.scene import Box, Dots, Label, Scene, Shape, Stroke
 
+_ALIGN: dict[str, Literal["left", "center", "right"]]
 _ALIGN = {"start": "left", "middle": "center", "end": "right"}
 _MAX_PIXELS = 12_000
 _POINTS_PER_INCH = 72

@@ -1,5 +1,6 @@
 """Does the runs on a Dask cluster. Jobs and results travel through its scheduler."""
 
+import logging
 import uuid
 from collections.abc import Sequence
 from contextlib import suppress
@@ -26,8 +27,6 @@ def run_on_cluster(
     method = campaign.method
     parcel = remote.Parcel(uuid.uuid4().hex, method.name or method.target, method.sources)
     with _connect(address) as client:
-        if not client.nthreads():
-            tell(f"{address} has no workers yet; waiting for them")
         try:
             _exchange(client, parcel, campaign, slots, keep)
         finally:
@@ -41,6 +40,8 @@ def _connect(address: str) -> "Client":
         from distributed import Client
     except ImportError:
         raise InputError('--scheduler needs Dask: pip install "dask[distributed]"') from None
+    # It would log a lost scheduler with a traceback, beside the error that the runs get.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         return Client(address, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -55,6 +56,7 @@ def _exchange(
     keep: OnFinished,
 ) -> None:
     from distributed import KilledWorker, as_completed
+    from distributed.client import ClosedClientError
 
     waiting, lost = enumerate(slots), 0
     sent: dict[Any, Slot] = {}
@@ -68,7 +70,10 @@ def _exchange(
             arrivals.add(future)
 
     try:
+        idle = not client.nthreads()
         send(_IN_FLIGHT)
+        if idle:
+            tell("the scheduler has no workers yet; waiting for them")
         for future, result in arrivals:
             slot = sent.pop(future)
             if isinstance(result, Finished):
@@ -79,6 +84,8 @@ def _exchange(
                 raise _explained(error)
             future.release()
             send(1)
+    except ClosedClientError as closed:
+        raise _explained(closed) from None
     finally:
         for future in sent:
             future.release()

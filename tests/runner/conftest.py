@@ -57,6 +57,7 @@ def start(tmp_path):
         started.append(process)
         return process
 
+    launch.processes = started
     yield launch
     for process in started:
         process.kill()

@@ -76,3 +76,13 @@ def test_a_missing_dask_gives_the_command_that_installs_it(msrcpsp, subject, tmp
     words = "sample_10", "--scheduler", "tcp://127.0.0.1:0", "-o", tmp_path
     done = msrcpsp("run", "--solver", subject("dice"), *words)
     assert (done.returncode, "pip install" in done.stderr) == (2, True)
+
+
+def test_a_scheduler_that_dies_gives_one_message(subject, start, address, until, tmp_path):
+    words = "--solver", subject("dice"), "sample_10", "--scheduler", address, "-o", tmp_path / "out"
+    client = start("msrcpsp_bench", "run", *words)
+    until(lambda: "no workers yet" in client.log.read_text())
+    start.processes[0].kill()
+    assert client.wait(120) == 2
+    assert "error: the cluster failed" in client.log.read_text()
+    assert "Traceback" not in client.log.read_text()

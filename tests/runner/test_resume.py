@@ -1,4 +1,5 @@
 import os
+import shutil
 import signal
 from pathlib import Path
 
@@ -66,6 +67,17 @@ def test_a_write_that_finds_no_room_stops_the_runs_and_loses_none(
 
     assert msrcpsp(*words).returncode == 0
     assert [name for name, *_ in desk.calls()] == ["sample_10", "sample_200", "sample_200"]
+
+
+def test_a_crash_while_the_scratch_disk_is_full_is_not_held_against_the_solver(
+    msrcpsp, tmp_path, monkeypatch
+):
+    usage = shutil.disk_usage(tmp_path)._replace(free=0)
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: usage)
+    words = "--command", "false {instance} {solution}", "sample_10", "-o", tmp_path
+    done = msrcpsp("run", *words)
+    assert (done.returncode, "the disk is full" in done.stderr) == (2, True)
+    assert not list(tmp_path.rglob("*.json"))
 
 
 def test_a_run_that_was_half_written_is_done_again(msrcpsp, subject, schedules, tmp_path):

@@ -33,7 +33,7 @@ def test_links_lead_from_the_ranking_to_a_hostile_method_and_on_to_a_chart(page,
     page.wait_for_load_state()
     assert page.locator("#do .gantt rect > title").count() == 30
     assert page.locator("#do .gantt svg").is_visible()
-    assert page.locator("#front .chart").get_by_text("<script>alert(1)").is_visible()
+    assert page.locator("#pareto .chart").get_by_text("<script>alert(1)").is_visible()
 
 
 def test_every_page_fits_a_phone_and_holds_nothing_that_a_name_put_there(page, site):

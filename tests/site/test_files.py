@@ -2,11 +2,10 @@ import re
 import shutil
 from dataclasses import replace
 
-from msrcpsp_bench import Objective, load_instance, read_schedule, validate
+from msrcpsp_bench import load_instance, read_schedule, validate
 from msrcpsp_bench.board.standings import build_standings
 from msrcpsp_bench.site import build_site, figures
-from msrcpsp_solvers.bounds import find_certificate
-from msrcpsp_validator.certificates import check_certificate
+from msrcpsp_validator.certificates import Certificate, check_certificate
 
 
 def test_every_link_has_its_file_and_anchor_and_every_page_is_linked(site):
@@ -52,7 +51,7 @@ def test_optima_bounds_new_records_and_problems_are_told(board, tmp_path):
 def test_a_front_is_drawn_against_its_bound_if_there_is_one(board):
     ranking = build_standings(board).rankings[-1]
     instance = load_instance("sample_30")
-    bounds = check_certificate(instance, find_certificate(instance, Objective("bo")))
+    bounds = check_certificate(instance, Certificate(instance.name, instance.fingerprint))
     for given in (bounds, None):
         fronts = {"sample_30": ranking.fronts["sample_30"]._replace(bounds=given)}
         chart = figures.front(replace(ranking, fronts=fronts), "sample_30")
