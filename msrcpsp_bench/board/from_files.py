@@ -14,8 +14,7 @@ from msrcpsp_instances.files import read_text
 from msrcpsp_instances.text import quoted
 from msrcpsp_validator.pareto import non_dominated
 
-_NUMBER = r"([0-9]{1,20}(?:\.[0-9]{0,20})?(?:[eE]\+?[0-9]{1,2})?)"
-_VALUES = re.compile(rf"\s*{_NUMBER}\s*;\s*{_NUMBER}\s*(?:;.*)?")
+_NUMBER = re.compile(r"[0-9]{1,20}(\.[0-9]{0,20})?([eE]\+?[0-9]{1,2})?")
 
 
 def read_files(submission: Submission, files: Sequence[Path], mode: str) -> None:
@@ -72,15 +71,16 @@ def _mode_of(submission: Submission, path: Path) -> str | None:
 
 def _values(path: Path) -> tuple[Point, ...]:
     """The front in a ``results.csv`` of the iMOPSE C++ optimizer, which has no schedules."""
-    points = []
-    for line, row in enumerate(read_text(path).split("\n"), 1):
-        match = _VALUES.fullmatch(row)
-        if match and Fraction(match[1]).denominator == 1:
-            points.append(Point(int(Fraction(match[1])), Fraction(match[2]), ""))
-        elif row.strip("; \t") and (
-            points or not row.lower().startswith(("duration;", "makespan;"))
-        ):
-            raise InputError(f"expected whole hours;cost;..., found {quoted(row)}", path, line)
+    text, points = read_text(path), []
+    # A spreadsheet may have saved it again, with another separator.
+    separator = next((mark for mark in ";\t" if mark in text), ",")
+    for line, row in enumerate(text.split("\n"), 1):
+        hours, cost, *_ = (word.strip(' "') for word in [*row.split(separator), ""])
+        if _NUMBER.fullmatch(hours) and _NUMBER.fullmatch(cost) and Fraction(hours) % 1 == 0:
+            points.append(Point(int(Fraction(hours)), Fraction(cost), ""))
+        elif (hours or cost) and (points or hours.lower() not in ("duration", "makespan")):
+            cause = f"expected whole hours and a cost, such as 269;117611.5, found {quoted(row)}"
+            raise InputError(cause, path, line)
     if not points:
         raise InputError("the file lists no point", path)
     return tuple(non_dominated(points))

@@ -19,8 +19,9 @@ from typing import Any, NamedTuple
 from msrcpsp_bench.board.about import checked_about, slug_of
 from msrcpsp_bench.board.entry import About, Entry, Run
 from msrcpsp_bench.board.runs_format import format_runs, read_runs
+from msrcpsp_bench.json_files import read_object
 from msrcpsp_instances import InputError, Instance, catalogue, load_instance
-from msrcpsp_instances.files import read_text, write_atomic
+from msrcpsp_instances.files import write_atomic
 from msrcpsp_instances.store import path_of
 from msrcpsp_instances.text import printable, quoted
 
@@ -149,18 +150,14 @@ def _write_document(path: Path, kind: str, content: Mapping[str, object]) -> Non
 
 
 def _document(path: Path, kind: str) -> dict[str, Any]:
-    text = read_text(_no_link(path))
-    try:
-        data = json.loads(text)
-    except json.JSONDecodeError as error:
-        raise InputError(f"this is not JSON: {error.msg}", path, error.lineno) from None
-    except (ValueError, RecursionError):
-        raise InputError("the JSON is nested too deeply or has too long a number", path) from None
-    if not isinstance(data, dict) or data.get("format") != f"msrcpsp-{kind}":
+    data = read_object(_no_link(path))
+    if data.get("format") != f"msrcpsp-{kind}":
         raise InputError(f"its format must be msrcpsp-{kind}", path)
-    if data.get("version") != VERSION:
+    if not isinstance(data.get("version"), int):
+        raise InputError("its version must be a whole number", path)
+    if data["version"] != VERSION:
         raise InputError(
-            f"it has format version {quoted(str(data.get('version')))}, and this msrcpsp-bench "
+            f"it has format version {data['version']}, and this msrcpsp-bench "
             f"reads version {VERSION}: upgrade it to read a newer one",
             path,
         )

@@ -71,3 +71,22 @@ def test_the_cpp_front_compares_as_unverified_and_is_never_ranked(shared, msrcps
     a, b = json.loads(msrcpsp(*words, "--json").stdout)["rows"]
     assert (a["verified"], b["verified"], a["rank"]) == (False, True, 1)
     assert submit(values, "cpp").returncode == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "error"),
+    [
+        ("1000;1.25e+06;3\n1100;900.5;4\n", ""),
+        ('duration,cost\r\n"1000","1250000"\r\n1100,900.5\r\n,\r\n', ""),
+        ("1000;1250000\n1100;900,5\n", "results.csv:2: expected whole hours and a cost"),
+    ],
+)
+def test_values_are_read_as_a_spreadsheet_saves_them(text, error, tmp_path, msrcpsp):
+    for side, content in (("a", text), ("b", "1000;1250000\n1100;900.5")):
+        (tmp_path / side / "sample_10").mkdir(parents=True)
+        (tmp_path / side / "sample_10/results.csv").write_bytes(content.encode())
+    done = msrcpsp("compare", tmp_path / "a", tmp_path / "b", "--json")
+    if error:
+        assert (done.returncode, error in done.stderr) == (2, True)
+    else:
+        assert [row["gap"] for row in json.loads(done.stdout)["rows"]] == [0, 0]

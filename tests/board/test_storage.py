@@ -68,7 +68,7 @@ def test_a_schedule_edited_after_submission_counts_for_nothing(
     [
         ("board.json", '"version": 1', '"version": 2', "upgrade"),
         ("entries/frozen/entry.json", '"version": 1', '"version": 2', "upgrade"),
-        ("entries/frozen/entry.json", '"name"', "name", "entry.json:4: this is not JSON"),
+        ("entries/frozen/entry.json", '"name"', "name", "entry.json:4: this is not valid JSON"),
         ("entries/frozen/entry.json", '"fingerprint": "', '"fingerprint": "0', "fingerprint"),
         ("entries/frozen/entry.json", '"sample_10"', '"../sample_10"', "the catalogue has no"),
         ("entries/frozen/entry.json", '"link": ""', '"link": "data:,x"', "http or https"),
