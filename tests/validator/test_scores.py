@@ -46,6 +46,10 @@ def test_an_evaluation_turns_back_into_the_figure_that_is_minimised(salaries, te
         assert objective.figure(instance, scores.evaluation) == getattr(scores, name)
 
 
+def test_a_figure_is_not_rounded():
+    assert Objective("do").figure(project(1), Fraction(1, 4)) == Fraction(5, 2)
+
+
 def test_cost_has_no_rounding_error():
     verdict = validate(project("0.3", "1000000000.000000007"), schedule())
     assert verdict.scores.cost == Fraction("3000000002.100000021")

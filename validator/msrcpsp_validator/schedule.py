@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import repeat
 from operator import index
 from typing import NamedTuple
 
@@ -32,14 +33,14 @@ class Schedule:
         self, assignments: Iterable[tuple[int, int, int]], lines: Iterable[int] | None = None
     ) -> None:
         # `index` turns numpy integers into exact ones, and refuses floats.
-        rows = [(index(start), index(task), index(who)) for task, who, start in assignments]
-        places = None
-        if lines is not None:
-            places = tuple([line for _, line in sorted(zip(rows, lines, strict=True))])
-        # This is Assignment(...) at a third of the cost.
-        make = tuple.__new__
-        ordered = [make(Assignment, (task, who, start)) for start, task, who in sorted(rows)]
-        vars(self).update(assignments=tuple(ordered), lines=places)
+        pairs = zip(assignments, repeat(0) if lines is None else lines, strict=lines is not None)
+        rows = [(index(start), index(task), index(who), at) for (task, who, start), at in pairs]
+        rows.sort()
+        make = tuple.__new__  # This is Assignment(...) at a third of the cost.
+        vars(self).update(
+            assignments=tuple([make(Assignment, (t, who, start)) for start, t, who, _ in rows]),
+            lines=None if lines is None else tuple([row[3] for row in rows]),
+        )
 
     @classmethod
     def from_assignment(
