@@ -1,5 +1,6 @@
 """Takes the runs of a folder that ``msrcpsp run`` made."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path, PureWindowsPath
@@ -68,13 +69,14 @@ def _thinned(trace: Sequence[TracePoint], mode: str) -> tuple[Step, ...]:
 
 def _facts(plan: Plan, hardware: list[str], versions: Mapping[str, str]) -> dict[str, object]:
     limits = [form.format(plan.limits[key]) for key, form in _LIMITS.items() if key in plan.limits]
+    budget = re.sub(r"(?<![0-9,])1 evaluations", "1 evaluation", " or ".join(limits))
     details = {
         "solver": PureWindowsPath(plan.solver).name or "an external command",
         "parameters": ", ".join(f"{key}={value}" for key, value in plan.params.items()),
         "versions": ", ".join(f"{key} {value}" for key, value in versions.items()),
     }
     return {
-        "budget": f"{' or '.join(limits)} a run" if limits else "the solver's own limits",
+        "budget": f"{budget} a run" if budget else "the solver's own limits",
         "hardware": listed(hardware, 3)[:MAX_TEXT],
         "details": {key: text[:MAX_TEXT] for key, text in details.items() if text},
     }

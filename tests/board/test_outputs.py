@@ -72,6 +72,7 @@ def test_a_sample_board_is_remade_and_built_offline(command, msrcpsp, board, tmp
     done = msrcpsp("leaderboard", board, "-o", tmp_path / "site", "--mode", "co", "--json")
     assert (done.returncode, json.loads(done.stdout)["covered"]) == (0, 6)
     assert "sample_200" in (tmp_path / "site/tables/results.csv").read_text()
+    assert '"1 evaluation a run"' in (board / "entries/rs/entry.json").read_text()
     assert (tmp_path / "site/index.html").is_file()
 
 
