@@ -17,8 +17,7 @@ from time import perf_counter
 import numpy as np
 
 from benchmarks.report import Report
-from msrcpsp_bench import Instance, Objective, generate, load_instance, load_set, solve
-from msrcpsp_solvers.decoder import Decoder
+from msrcpsp_bench import Decoder, Instance, Objective, generate, load_instance, load_set, solve
 
 ROWS = 4000
 # Ten times the tasks may cost this much more, which leaves room for the caches.

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from msrcpsp_bench import (
+    Decoder,
     InputError,
     Instance,
     Objective,
@@ -18,7 +19,6 @@ from msrcpsp_bench import (
     validate,
 )
 from msrcpsp_bench.testing import instances
-from msrcpsp_solvers.decoder import Decoder
 
 A, B = (Skill(0, 0),), (Skill(1, 0),)
 SMALL = Instance(
