@@ -1,5 +1,8 @@
 """The public API of msrcpsp-bench, a toolkit for the MS-RCPSP and its iMOPSE benchmark."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from msrcpsp_instances import (
     InputError,
     Instance,
@@ -38,16 +41,39 @@ from msrcpsp_validator import (
     validate,
     write_schedule,
 )
+from msrcpsp_validator.certificates import (
+    InvalidCertificateError,
+    check_certificate,
+    read_certificate,
+    write_certificate,
+)
+from msrcpsp_validator.records import record_for
+
+if TYPE_CHECKING:
+    from msrcpsp_solvers.bounds import find_certificate
+    from msrcpsp_solvers.decoder import Decoder
+
+# These load numba and scipy, which takes a second, so they wait until they are asked for.
+_LAZY = {"Decoder": "msrcpsp_solvers.decoder", "find_certificate": "msrcpsp_solvers.bounds"}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _LAZY:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_LAZY[name]), name)
+
 
 __all__ = [
     "Assignment",
     "Between",
     "Budget",
+    "Decoder",
     "FrontResult",
     "InfeasibleScheduleError",
     "InputError",
     "Instance",
     "Interrupted",
+    "InvalidCertificateError",
     "Limits",
     "MsrcpspError",
     "Objective",
@@ -61,15 +87,20 @@ __all__ = [
     "Verdict",
     "Violation",
     "__version__",
+    "check_certificate",
+    "find_certificate",
     "generate",
     "load_instance",
     "load_set",
+    "read_certificate",
     "read_schedule",
+    "record_for",
     "register",
     "solve",
     "solve_front",
     "traits",
     "validate",
+    "write_certificate",
     "write_instance",
     "write_schedule",
 ]

@@ -2,8 +2,10 @@
 
 import argparse
 import json
+import os
 from collections.abc import Mapping
 from fractions import Fraction
+from pathlib import Path
 
 from msrcpsp_instances import InputError
 from msrcpsp_instances.text import quoted
@@ -53,3 +55,15 @@ def print_json(fields: Mapping[str, object]) -> None:
 
 def _plain(value: object) -> float | str:
     return float(value) if isinstance(value, Fraction) else str(value)
+
+
+def check_output(path: Path, *, folder: bool) -> None:
+    """Refuses, before the work is done, a place that cannot or should not be written."""
+    existing = next(place for place in (path, *path.absolute().parents) if place.exists())
+    if existing.is_dir() != (folder or existing != path):
+        kind = "folder" if existing.is_dir() else "file"
+        raise InputError(f"cannot write there: {existing} is a {kind}", path)
+    if not os.access(existing if existing.is_dir() else existing.parent, os.W_OK):
+        raise InputError("cannot write there: permission denied", path)
+    if path.suffix.lower() == ".def":
+        raise InputError("this is the name of an instance file, which would be lost", path)

@@ -5,7 +5,8 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from functools import cache
 
 from msrcpsp_solvers.budget import Budget
 
@@ -44,42 +45,45 @@ def gentle_interrupt(budget: Budget) -> Iterator[threading.Event]:
 
 
 @contextmanager
-def untimed_compiler(budget: Budget, on_compile: Callable[[], None] | None) -> Iterator[None]:
+def untimed_compiler(budget: Budget) -> Iterator[None]:
     """Refunds the time in which numba compiles or loads kernels, ours or anyone's."""
+    began: list[float] = []  # The compiler's lock is taken again for each kernel that one calls.
+
+    def end() -> None:
+        start = began.pop()
+        if not began:
+            budget.refund(budget.seconds - start)
+
+    with _listening("numba:compiler_lock", lambda: began.append(budget.seconds), end):
+        yield
+
+
+def announced_compiler(announce: Callable[[], None] | None) -> AbstractContextManager[None]:
+    """Calls ``announce`` when the first kernel turns out not to be in the cache."""
+    return _listening("numba:compile", cache(announce or (lambda: None)), lambda: None)
+
+
+@contextmanager
+def _listening(kind: str, start: Callable[[], None], end: Callable[[], None]) -> Iterator[None]:
     if "numba" not in sys.modules:
         yield
         return
     from numba.core import event
 
-    class Clock(event.Listener):
-        depth = 0
-        began = 0.0
+    thread = threading.current_thread()
+
+    class Listener(event.Listener):
+        """Hears every thread of the process, but minds only the one that runs this solver."""
 
         def on_start(self, _: object) -> None:
-            if self.depth == 0:
-                self.began = budget.seconds
-            self.depth += 1
+            if threading.current_thread() is thread:
+                start()
 
         def on_end(self, _: object) -> None:
-            self.depth -= 1
-            if self.depth == 0:
-                budget.refund(budget.seconds - self.began)
+            if threading.current_thread() is thread:
+                end()
 
-    class Herald(event.Listener):
-        told = False
-
-        def on_start(self, _: object) -> None:
-            if on_compile and not self.told:
-                self.told = True
-                on_compile()
-
-        def on_end(self, _: object) -> None:
-            pass
-
-    with (
-        event.install_listener("numba:compiler_lock", Clock()),
-        event.install_listener("numba:compile", Herald()),
-    ):
+    with event.install_listener(kind, Listener()):
         yield
 
 

@@ -43,14 +43,16 @@ class _Run:
 class Result(_Run):
     """The best schedule of a run.
 
-    ``lower_bound`` bounds the evaluation, and comes from a checked certificate.
-    ``reported_bound`` rests on the solver's word alone.
+    ``evaluation_bound`` comes from a checked certificate, and ``lower_bound`` is the same bound
+    in the figure that is minimised: hours in DO, cost in CO, and otherwise the evaluation.
+    ``reported_bound`` bounds the evaluation on the solver's word alone.
     """
 
     objective: Objective
     schedule: Schedule
     scores: Scores
     trace: tuple[Improvement, ...]
+    evaluation_bound: Fraction | None = None
     lower_bound: Fraction | None = None
     reported_bound: Fraction | None = None
 
@@ -69,7 +71,7 @@ class Result(_Run):
     @property
     def optimal(self) -> bool:
         """Whether a certificate proves that no schedule has a lower evaluation."""
-        return self.lower_bound == self.evaluation
+        return self.evaluation_bound == self.evaluation
 
 
 @dataclass(frozen=True, kw_only=True)

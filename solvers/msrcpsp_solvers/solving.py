@@ -8,7 +8,7 @@ import numpy as np
 from msrcpsp_instances import InputError, Instance, MsrcpspError
 from msrcpsp_solvers.budget import Budget, Limits
 from msrcpsp_solvers.errors import Interrupted, SolverError, described
-from msrcpsp_solvers.guards import gentle_interrupt, untimed_compiler
+from msrcpsp_solvers.guards import announced_compiler, gentle_interrupt, untimed_compiler
 from msrcpsp_solvers.protocol import Solver, SolverFunction
 from msrcpsp_solvers.registry import DEFAULT_FRONT_SOLVER, DEFAULT_SOLVER, find_solver
 from msrcpsp_solvers.result import FrontResult, Improvement, Point, Result
@@ -44,13 +44,15 @@ def solve(
     if budget.best is None:
         raise KeyboardInterrupt
     scores, schedule = budget.best
+    bound = budget.certified[1].evaluation(objective) if budget.certified else None
     result = Result(
         **run,
         objective=objective,
         schedule=schedule,
         scores=scores,
         trace=tuple(budget.trace),
-        lower_bound=run["bounds"] and run["bounds"].evaluation(objective),
+        evaluation_bound=bound,
+        lower_bound=None if bound is None else objective.figure(instance, bound),
         reported_bound=budget.reported_bound,
     )
     if interrupted:
@@ -99,7 +101,11 @@ def _call(
     settings = solver.settings(params or {})
     rng = np.random.default_rng(seed)
     returned = None
-    with gentle_interrupt(budget) as pressed, untimed_compiler(budget, on_compile):
+    with (
+        gentle_interrupt(budget) as pressed,
+        untimed_compiler(budget),
+        announced_compiler(on_compile),
+    ):
         try:
             returned = solver.function(instance, objective, budget, rng, **settings)
             if isinstance(returned, Iterator):  # A generator does its work as it is read.

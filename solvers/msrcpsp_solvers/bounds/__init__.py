@@ -12,10 +12,15 @@ __all__ = ["find_certificate"]
 
 
 def find_certificate(
-    instance: Instance, objective: Objective | None = None, nodes: int = 0
+    instance: Instance,
+    objective: Objective | None = None,
+    *,
+    deadline: int | None = None,
+    nodes: int = 0,
 ) -> Certificate:
     """Bounds for an objective or, without one, for the duration and the whole cost curve.
 
+    ``deadline`` adds the bound on the cost of ending by then.
     With ``nodes``, the prover searches that many nodes for each bound on a duration. Without,
     only linear programs are solved, and no kernel is loaded.
     """
@@ -29,4 +34,6 @@ def find_certificate(
         evidence.curve.refine(evidence.shortest.value)
     else:
         evidence.refine_for(objective)
+    if deadline is not None and evidence.shortest.value <= deadline < instance.total_duration:
+        evidence.curve.tighten(deadline)
     return evidence.certificate()

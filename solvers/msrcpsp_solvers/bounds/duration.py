@@ -14,7 +14,7 @@ _MAX_STEPS = 3000  # A longer proof would no longer be a small certificate.
 
 
 class DurationBound:
-    """No schedule with this staffing is shorter than ``value``: ``proof`` refutes an hour less."""
+    """No schedule with this staffing is shorter than ``value``: ``proof`` refutes ``refuted``."""
 
     def __init__(
         self, instance: Instance, network: Network, staffing: Staffing, rng: np.random.Generator
@@ -22,13 +22,18 @@ class DurationBound:
         self._problem = instance, network, staffing, rng
         self._prover: Prover | None = None
         self._stride = 1
-        self.value = int((network.margin[HEAD] + network.duration).max())
+        self._grain = int(np.gcd.reduce(network.duration))
+        self.refuted = int((network.margin[HEAD] + network.duration).max()) - 1
         self.proof: tuple[Step, ...] = ()
         load, team, head, tail = load_bound(network, staffing)
         if load > self.value:
             ids = (instance.resources[r].id for r in team.nonzero()[0])
-            self.value = load
+            self.refuted = load - 1
             self.proof = (Overload(tuple(Window(r, head, load - 1 - tail) for r in ids)),)
+
+    @property
+    def value(self) -> int:
+        return (self.refuted // self._grain + 1) * self._grain
 
     @property
     def provable(self) -> bool:
@@ -45,19 +50,21 @@ class DurationBound:
         prover = self._prover = self._prover or Prover(*self._problem)
         began = prover.nodes
 
-        def refuted(deadline: int, most: int) -> bool:
+        def attempt(deadline: int, most: int) -> bool:
             proof = prover.refute(deadline, min(most, began + nodes - prover.nodes), stopped)
             if proof is None or proof.size > _MAX_STEPS:
                 return False
-            self.value, self.proof = deadline + 1, proof.steps
+            self.refuted, self.proof = deadline, proof.steps
             return True
 
         top = ceiling if first_call else 0
         while self.value < top:  # First, as far as propagation alone goes.
             deadline = (self.value + top) // 2
-            top = top if refuted(deadline, 1) else deadline
-        while self.value < ceiling and prover.nodes < began + nodes and not stopped():
-            deadline = min(self.value + self._stride, ceiling) - 1
-            success = refuted(deadline, nodes if self._stride == 1 else 200)
+            top = top if attempt(deadline, 1) else deadline
+        while prover.nodes < began + nodes and not stopped():
+            if self.value >= (ceiling := min(ceiling, prover.met)):
+                break
+            deadline = min(self.value + self._stride - 1, ceiling - 1)
+            success = attempt(deadline, nodes if self._stride == 1 else 200)
             self._stride = 2 * self._stride if success else 1
         return prover.nodes - began

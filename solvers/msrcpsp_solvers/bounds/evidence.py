@@ -52,14 +52,14 @@ class Evidence:
     def certificate(self) -> Certificate:
         instance, claims = self._instance, []
         if self.shortest.proof:
-            claims.append(Refutation(self.shortest.value - 1, None, self.shortest.proof))
+            claims.append(Refutation(self.shortest.refuted, None, self.shortest.proof))
         if "shortest_cheapest" in vars(self):
             bound = self.shortest_cheapest
             least = sum(
                 t.duration * min(r.salary for r in instance.capable(t)) for t in instance.tasks
             )
             cost = int(least / instance.cost_unit) + 1
-            claims.append(Refutation(bound.value - 1, cost, bound.proof))
+            claims.append(Refutation(bound.refuted, cost, bound.proof))
         ids = [resource.id for resource in instance.resources]
         lines = self.curve.lines(ids) if "curve" in vars(self) else ()
         return Certificate(instance.name, instance.fingerprint, tuple(claims), lines)

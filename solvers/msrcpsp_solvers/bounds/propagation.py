@@ -12,7 +12,7 @@ from msrcpsp_solvers.bounds.trail import (
 from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
 from msrcpsp_solvers.search.network import HEAD, TAIL, Flags, Network
 
-CONSISTENT, NO_ROOM, OVERLOAD = range(3)
+CONSISTENT, SUSPECT, NO_ROOM, OVERLOAD = range(4)
 
 
 @lean_kernel
@@ -21,9 +21,10 @@ def propagate(
 ) -> tuple[int, int, int, int]:
     """Runs to a fixed point with the ``active`` teams.
 
-    Returns ``(NO_ROOM, task, 0, 0)``, ``(OVERLOAD, team, head, tail)`` or ``CONSISTENT``.
+    A contradiction is ``(NO_ROOM, task, 0, 0)`` or ``(OVERLOAD, team, head, tail)``. Without one,
+    ``(SUSPECT, task, resource, 0)`` names a pair that would overload a team.
     """
-    first, settled = 0, -1
+    first, settled, suspect = 0, -1, (-1, 0)
     singles = len(network.rate)
     while True:
         if known.depth[0] != settled:
@@ -32,7 +33,7 @@ def propagate(
             for task in range(len(network.duration)):
                 if slack(network, known, deadline, task) < 0:
                     return NO_ROOM, task, 0, 0
-            first, settled = 0, known.depth[0]
+            first, settled, suspect = 0, known.depth[0], (-1, 0)
         # Larger teams cost more and yield less, so they wait until the single ones are done.
         last = singles if first == 0 else len(known.teams)
         for team in range(first, last):
@@ -46,8 +47,10 @@ def propagate(
                 excess, head, tail = _worst_window(network, known, deadline, team)
                 if _narrow_windows(network, known, deadline, team, head, tail, excess) > 0:
                     return OVERLOAD, team, head, tail
+                if suspect[0] < 0:
+                    suspect = _last_straw(network, known, team, head, tail, -excess)
         if first:
-            return CONSISTENT, 0, 0, 0
+            return (SUSPECT if suspect[0] >= 0 else CONSISTENT), suspect[0], suspect[1], 0
         first = singles
 
 
@@ -154,3 +157,19 @@ def _narrow_windows(
             excess += max(0, deadline - head - tail) - max(0, deadline - early - late)
         window[HEAD, resource], window[TAIL, resource] = early, late
     return excess
+
+
+@inlined_kernel
+def _last_straw(
+    network: Network, known: Knowledge, team: int, head: int, tail: int, room: int
+) -> tuple[int, int]:
+    """A task that may join the team but has no room in this window, and one of its resources."""
+    for task in range(len(network.duration)):
+        allowed = ~known.facts[STAFF, task]
+        shared = allowed & known.teams[team]
+        if shared and shared != allowed and work_inside(network, known, task, head, tail) > room:
+            resource = 0
+            while not shared >> resource & 1:
+                resource += 1
+            return task, resource
+    return -1, 0

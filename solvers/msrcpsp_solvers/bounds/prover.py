@@ -8,7 +8,7 @@ import numpy as np
 from msrcpsp_instances import Instance
 from msrcpsp_solvers.bounds.branching import Branching, Fact
 from msrcpsp_solvers.bounds.explanation import explain, unwind
-from msrcpsp_solvers.bounds.propagation import CONSISTENT, OVERLOAD, propagate
+from msrcpsp_solvers.bounds.propagation import NO_ROOM, OVERLOAD, SUSPECT, propagate
 from msrcpsp_solvers.bounds.trail import GIVEN, OLD, STAFF, new_knowledge
 from msrcpsp_solvers.kernels.arrays import Hours
 from msrcpsp_solvers.search.network import Network, Staffing
@@ -46,6 +46,8 @@ class Prover:
         self, instance: Instance, network: Network, staffing: Staffing, rng: np.random.Generator
     ) -> None:
         self.nodes = 0
+        self.met = instance.total_duration
+        """The shortest deadline that the search has come across a schedule for."""
         self._network = network
         self._rng = rng
         self._branching = Branching(network, rng)
@@ -66,7 +68,7 @@ class Prover:
             self._deadline, self._root = deadline, []
             known.facts[:], known.depth[0] = self._initial, 0
         last = self.nodes + nodes
-        while self.nodes < last and not stopped():
+        while self.nodes < last and deadline < self.met and not stopped():
             self._branching.restart()
             self._dive_ends = min(last, self.nodes + _SHORTEST_DIVE * (1 + self._rng.pareto(1.0)))
             try:
@@ -83,11 +85,18 @@ class Prover:
             self.nodes += 1
             teams = self._useful | (depth == 0 or self.nodes % _ALL_TEAMS_EVERY == 0)
             conflict = propagate(self._network, known, self._deadline, teams)
-            if conflict[0] != CONSISTENT:
+            if conflict[0] in (NO_ROOM, OVERLOAD):
                 return self._assemble(self._contradiction(conflict), lemmas)
-            supposed = self._branching.choose(known.facts, self._deadline)
-            too_deep = depth == _MAX_DEPTH or 2 * known.depth[0] >= len(known.trail)
-            if supposed is None or too_deep or self.nodes >= self._dive_ends or stopped():
+            supposed = (
+                Fact(STAFF, conflict[1], ~(1 << conflict[2]))
+                if conflict[0] == SUSPECT
+                else self._branching.choose(known.facts, self._deadline)
+            )
+            full = 2 * known.depth[0] >= len(known.trail)
+            if supposed is None and not full:
+                self.met = self._deadline
+            tired = self.nodes >= self._dive_ends or depth == _MAX_DEPTH or full
+            if supposed is None or tired or stopped():
                 raise _GaveUpError
             before = known.facts.copy(), known.depth[0]
             self._give(supposed)
@@ -109,7 +118,9 @@ class Prover:
         if kind != OVERLOAD:
             return Proof((), needs, 0)
         margins = dict(zip(self._ids, self._known.window.T.tolist(), strict=True))
-        windows = (Window(r, margins[r][0], self._deadline - margins[r][1]) for r in self._team(team))
+        windows = (
+            Window(r, margins[r][0], self._deadline - margins[r][1]) for r in self._team(team)
+        )
         return Proof((Overload(tuple(windows)),), needs, 1)
 
     def _assemble(self, ending: Proof, lemmas: list[_Lemma]) -> Proof:

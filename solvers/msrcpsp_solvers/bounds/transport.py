@@ -4,7 +4,6 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import coo_array, csr_array, eye_array, hstack
 
-from msrcpsp_solvers.errors import SolverError
 from msrcpsp_solvers.kernels.arrays import Floats
 from msrcpsp_solvers.search.network import Network, Staffing, work_by_kind
 
@@ -49,7 +48,7 @@ class Transport:
             b_eq=self._work / self._hours,
             method="highs-ds",
         )
-        if not result.success:
-            raise SolverError(f"the linear program for a bound failed: {result.message}")
+        if not result.success:  # Extreme numbers can defeat it. No hint is a valid hint.
+            return np.zeros(len(capacity))
         duals: Floats = np.maximum(0.0, -result.ineqlin.marginals)
         return duals

@@ -34,9 +34,7 @@ def cpsat(
 
         from msrcpsp_solvers.methods.cpsat_model import Model
     except ImportError:
-        raise InputError(
-            'cpsat needs OR-Tools, the extra `exact`: pip install ortools'
-        ) from None
+        raise InputError("cpsat needs OR-Tools, the extra `exact`: pip install ortools") from None
 
     # On a tiny instance, the search has seen everything long before its share is up.
     with budget.share(warm_start, most_evaluations=2000 * len(instance.tasks) ** 2):

@@ -35,7 +35,7 @@ def sweep(
     evidence.curve.refine(evidence.shortest.value, lambda *_: not crew.stopped)
 
     # The first passes are coarse, so that the front has its shape whenever the budget ends.
-    count, effort = _FIRST_DEADLINES, 300.0
+    count, effort = _FIRST_DEADLINES, 160.0
     while not crew.stopped:
         deadlines = _deadlines(campaign, count)
         complete = len(deadlines) < count or count == _MOST_DEADLINES
@@ -44,11 +44,11 @@ def sweep(
         _visit(campaign, deadlines[:: rng.choice([1, -1])], effort)
         # The widest gaps are mostly at the short end, where only long episodes get far.
         widest = sorted(deadlines, key=lambda d: -_gap(campaign, d))[: len(deadlines) // 200 + 1]
-        _visit(campaign, widest, _LONG_EFFORT)
+        _visit(campaign, widest, _LONG_EFFORT / 2)
         for end in ends:
             end.close(rounds=1)
         count = min(3 * count, _MOST_DEADLINES)
-        effort = min(1.4 * effort, _LONG_EFFORT) if complete else max(40, effort / 1.6)
+        effort = min(1.6 * effort, _LONG_EFFORT) if complete else max(16, effort / 2)
     budget.certify(evidence.certificate())
     return [crew.schedule(member) for member in archive.members]
 

@@ -19,9 +19,9 @@ from msrcpsp_solvers.search.episode import Episode
 from msrcpsp_solvers.search.moves import Goal
 from msrcpsp_solvers.search.network import reduced_rates, staffing_of
 
-_PACKING_SPEED = 12  # Moves of loads that take as long as one move of a plan.
 _REACH = 10  # A pair whose reduced cost is this many temperatures is left out.
 _REUSE = 0.7
+_WINNERS = 12
 
 
 class Aim(NamedTuple):
@@ -46,7 +46,7 @@ class Cheapening:
 
     def __init__(self, crew: Crew) -> None:
         self._crew = crew
-        self._winners: deque[_Setting] = deque(maxlen=12)
+        self._winners: deque[_Setting] = deque(maxlen=_WINNERS)
 
     def step(self, aims: Sequence[Aim], moves: int) -> None:
         archive = self._crew.archive
@@ -61,7 +61,7 @@ class Cheapening:
 
     def _setting(self) -> _Setting:
         crew = self._crew
-        if crew.rng.random() < _REUSE * len(self._winners) / 12:
+        if crew.rng.random() < _REUSE * len(self._winners) / _WINNERS:
             worth, hot, cap, packing = self._winners[crew.rng.integers(len(self._winners))]
             worth = min(max(worth * crew.between(0.6, 1.6), 0.001), 3.0)
             return _Setting(worth, hot, cap, packing)
@@ -86,7 +86,7 @@ class Cheapening:
             start,
             staffing_of(staffing.kind, allowed),
             Goal(aim.deadline, rates / worth, np.minimum(aim.multipliers / worth, setting.cap)),
-            moves * (_PACKING_SPEED if setting.packing else 1),
+            moves,
             hot,
             min(hot, crew.between(0.04, 0.25) * crew.hour),
             aim.enough,

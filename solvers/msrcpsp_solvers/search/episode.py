@@ -18,7 +18,8 @@ from msrcpsp_solvers.search.retime import new_ripple
 
 _LEAST_STINTS = 6
 _STINT_WORK = 4_000_000  # moves × tasks: some milliseconds, after which the clock is read
-_SEQUENCING_SHARE = 0.02
+_SEQUENCING_SHARE = 0.2
+_PACKING_SPEED = 16  # So many moves of loads take as long as one of a plan, and count as one.
 
 
 class Episode(NamedTuple):
@@ -53,11 +54,12 @@ def run_episode(network: Network, episode: Episode, stopped: Callable[[], bool])
     resource, packed = start.resource.copy(), start.resource.copy()
     cost, spent = episode.pack_below, 0
     for stint in _stints(episode._replace(moves=episode.moves - sequencing)):
+        loads = stint._replace(moves=stint.moves * _PACKING_SPEED)
         made, cost = pack(
-            network, episode.staffing, episode.goal, stint, resource, packed, cost, episode.dice
+            network, episode.staffing, episode.goal, loads, resource, packed, cost, episode.dice
         )
-        spent += made
-        if made < stint.moves or stopped():
+        spent += made // _PACKING_SPEED
+        if made < loads.moves or stopped():
             break
     if cost == episode.pack_below:
         return Outcome(start, start, spent)

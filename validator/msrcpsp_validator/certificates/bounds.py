@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterable
 from fractions import Fraction
 from itertools import accumulate
+from math import gcd
 
 from msrcpsp_instances import Instance
 from msrcpsp_instances.text import quoted
@@ -31,6 +32,11 @@ class Bounds:
         latest_first = sorted(floors, reverse=True)
         self._deadlines = [deadline for deadline, _ in reversed(latest_first)]
         self._floors = list(accumulate([0, *(cost for _, cost in latest_first)], max))[::-1]
+
+    @property
+    def least_cost(self) -> Fraction:
+        """No schedule is cheaper, however long it takes."""
+        return self._units(self._instance.total_duration) * self._instance.cost_unit
 
     def cost_at(self, deadline: int) -> Fraction | None:
         """No schedule that ends by the deadline costs less. None if none can end by then."""
@@ -78,15 +84,18 @@ def check_certificate(instance: Instance, certificate: Certificate) -> Bounds:
             f"its fingerprint is not that of {instance.name}"
         )
     project = Project(instance)
-    claims = certificate.refutations
+    # Without needless idle time, a schedule lasts a multiple of this. A refuted deadline so
+    # stands for all the hours up to the next multiple.
+    grain = gcd(*project.duration)
+    reach = [((c.deadline // grain + 1) * grain - 1, c.cost) for c in certificate.refutations]
+    duration = max([project.critical_path, *(hour + 1 for hour, cost in reach if cost is None)])
+    floors = [(hour, cost) for hour, cost in reach if cost is not None]
     try:
-        for claim in claims:
+        for claim in certificate.refutations:
             check_refutation(project, claim)
-        duration = max([project.critical_path, *(c.deadline + 1 for c in claims if c.cost is None)])
         lines = [_line(project, line, duration) for line in ((), *certificate.lines)]
     except InvalidCertificateError as error:
         raise InvalidCertificateError(f"the certificate is invalid: {error}") from None
-    floors = [(claim.deadline, claim.cost) for claim in claims if claim.cost is not None]
     return Bounds(instance, duration, lines, floors)
 
 

@@ -1,0 +1,130 @@
+"""What ``msrcpsp solve`` was asked, and what it can say of the result."""
+
+import argparse
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+from msrcpsp_instances import InputError, Instance
+from msrcpsp_instances.text import decimal, percent, quoted
+from msrcpsp_solvers import Result
+from msrcpsp_validator import Objective
+from msrcpsp_validator.certificates import check_certificate
+from msrcpsp_validator.command import objective_from
+from msrcpsp_validator.json_report import score_fields
+from msrcpsp_validator.standing import Standing
+
+
+class Question(NamedTuple):
+    """An objective, or a planner's question: the cheapest in time, or the shortest in budget."""
+
+    objective: Objective
+    deadline: int | None = None
+    max_cost: Fraction | None = None
+
+    @classmethod
+    def of(cls, args: argparse.Namespace) -> "Question":
+        if args.deadline is None and args.max_cost is None:
+            return cls(objective_from(args))
+        if args.mode or args.weight is not None:
+            raise InputError("--deadline and --max-cost choose the objective: omit the mode")
+        if args.deadline is not None:
+            return cls(Objective("co", args.cost_term), deadline=args.deadline)
+        try:
+            amount = float(args.max_cost.replace(",", "."))
+        except ValueError:
+            amount = math.nan
+        if not 0 <= amount < math.inf:
+            raise InputError(f"--max-cost takes a number from 0 up, not {quoted(args.max_cost)}")
+        return cls(Objective("do", args.cost_term), max_cost=Fraction(str(amount)))
+
+    @property
+    def params(self) -> dict[str, object]:
+        """The parameters by which a solver is told of the restriction."""
+        if self.max_cost is not None:
+            return {"max_cost": float(self.max_cost)}
+        return {} if self.deadline is None else {"deadline": self.deadline}
+
+
+class Answer:
+    """A result beside a checked bound: the solver's own, or else one from linear programs."""
+
+    def __init__(self, instance: Instance, question: Question, result: Result) -> None:
+        self.result = result
+        self._instance = instance
+        self._question = question
+        objective, deadline, max_cost = question
+        if result.certificate is None:
+            from msrcpsp_solvers.bounds import find_certificate
+
+            self.certificate = find_certificate(instance, objective)
+        else:
+            self.certificate = result.certificate
+        self._bounds = bounds = result.bounds or check_certificate(instance, self.certificate)
+        self.met = True
+        # None if no schedule can keep to the restriction.
+        least: Fraction | None = bounds.evaluation(objective)
+        if deadline is not None:
+            self.met, cost = result.duration <= deadline, bounds.cost_at(deadline)
+            least = None if cost is None else objective.evaluate(instance, deadline, cost)
+        elif max_cost is not None:
+            self.met, hours = result.cost <= max_cost, bounds.duration_at(max_cost)
+            least = None if hours is None else objective.evaluate(instance, hours, max_cost)
+        self.impossible = least is None
+        self.standing = Standing(instance, objective, result.scores, least or Fraction(0))
+
+    def fields(self) -> dict[str, object]:
+        result, standing, question = self.result, self.standing, self._question
+        figure, reported = question.objective.figure, result.reported_bound
+        bound = standing.evaluation_bound if self.met else None
+        return {
+            "instance": result.instance,
+            "solver": result.solver,
+            "params": result.params,
+            "seed": result.seed,
+            "weight": question.objective.weight,
+            "deadline": question.deadline,
+            "max_cost": question.max_cost,
+            "met": self.met,
+            "proven_impossible": self.impossible,
+            **score_fields(result.scores if self.met else None),
+            "seconds": result.seconds,
+            "evaluations": result.evaluations,
+            "lower_bound": None if bound is None else figure(self._instance, bound),
+            "evaluation_bound": bound,
+            "gap": standing.gap if self.met else None,
+            "optimal": self.met and standing.optimal,
+            "solver_reported_bound": None if reported is None else figure(self._instance, reported),
+            "trace": [step._asdict() for step in result.trace] if self.met else [],
+        }
+
+    def lines(self) -> list[str]:
+        result = self.result
+        effort = f"{result.seconds:.2f} s, {result.evaluations:,} evaluations"
+        run = f"  {result.solver}, seed {result.seed}: {effort}"
+        if not self.met:
+            return [f"{result.instance}: {self._refusal()}", run]
+        scores = f"{result.duration} hours, cost {decimal(result.cost)}"
+        lines = [
+            f"{result.instance}: {scores}, evaluation {float(result.evaluation):.6f}",
+            f"  {self.standing.bound_in_words()}",
+        ]
+        if (reported := result.reported_bound) is not None and not self.standing.optimal:
+            gap = self.standing._replace(evaluation_bound=reported).gap
+            claim = "optimal" if gap == 0 else f"within {percent(gap)}" if gap else "no bound"
+            lines.append(f"  solver-reported, without a certificate: {claim}")
+        return [*lines, run]
+
+    def _refusal(self) -> str:
+        result, (_, deadline, max_cost) = self.result, self._question
+        if max_cost is None:
+            wish, found = f"ends within {deadline} hours", f"takes {result.duration} hours"
+            floor = f"{self._bounds.duration} hours"
+        else:
+            wish, found = f"costs at most {decimal(max_cost)}", f"costs {decimal(result.cost)}"
+            floor = decimal(self._bounds.cost_at(self._instance.total_duration) or Fraction(0))
+        if self.impossible:
+            return f"no schedule {wish}. That is proven: the checked lower bound is {floor}"
+        return (
+            f"no schedule was found that {wish}; the best {found}. That is not proven: try longer"
+        )

@@ -1,0 +1,63 @@
+"""``msrcpsp bound``: lower bounds on duration, cost and evaluation, with their certificate."""
+
+import argparse
+from pathlib import Path
+
+from msrcpsp_bench.cli import options
+from msrcpsp_bench.cli.watching import Watch
+from msrcpsp_instances import InputError, load_instance
+from msrcpsp_instances.text import decimal, printable
+from msrcpsp_solvers.bounds import find_certificate
+from msrcpsp_solvers.guards import announced_compiler
+from msrcpsp_validator.certificates import check_certificate, write_certificate
+from msrcpsp_validator.command import GOOD, add_objective_options, objective_from, tell
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("instance", metavar="INSTANCE", help="a catalogue name or a .def file")
+    add_objective_options(parser)
+    add("--deadline", type=int, metavar="H", help="bound the cost of ending within H hours")
+    add("--curve", action="store_true", help="bound the cost at every deadline, so any weight")
+    add("--nodes", type=int, default=200, metavar="N", help="the prover's effort (default: 200)")
+    add("-o", "--output", type=Path, metavar="CERTIFICATE", help="where to write the proof")
+    options.add_json_option(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    instance, objective = load_instance(args.instance), objective_from(args)
+    if args.nodes < 0 or (args.deadline is not None and args.deadline < 1):
+        raise InputError("--nodes takes a number from 0 up, and --deadline one from 1 up")
+    if args.output:
+        options.check_output(args.output, folder=False)
+    for note in instance.notes:
+        tell(f"note: {note}")
+    with Watch(instance.name) as watch, announced_compiler(watch.compiling):
+        certificate = find_certificate(
+            instance, None if args.curve else objective, deadline=args.deadline, nodes=args.nodes
+        )
+    bounds = check_certificate(instance, certificate)
+    if args.output:
+        write_certificate(certificate, args.output)
+    deadline = instance.total_duration if args.deadline is None else args.deadline
+    cost, evaluation = bounds.cost_at(deadline), bounds.evaluation(objective)
+    if args.json:
+        options.print_json(
+            {
+                "instance": instance.name,
+                "weight": objective.weight,
+                "lower_bound": objective.figure(instance, evaluation),
+                "duration_bound": bounds.duration,
+                "deadline": args.deadline,
+                "cost_bound": cost,
+                "evaluation_bound": evaluation,
+                "certificate": args.output,
+            }
+        )
+        return GOOD
+    within = "" if args.deadline is None else f" within {deadline} hours"
+    print(printable(f"{instance.name}: checked lower bounds"))
+    print(f"  duration: {bounds.duration} hours")
+    print(f"  cost{within}: {'no schedule is that short' if cost is None else decimal(cost)}")
+    print(f"  evaluation at weight {float(objective.weight):g}: {float(evaluation):.6f}")
+    return GOOD

@@ -1,0 +1,72 @@
+"""``msrcpsp front``: the trade-off between duration and cost, against its bound."""
+
+import argparse
+from pathlib import Path
+
+from msrcpsp_bench.cli import options
+from msrcpsp_bench.cli.watching import Watch
+from msrcpsp_bench.fronts import Bracket, write_front
+from msrcpsp_instances import InputError, Instance, load_instance
+from msrcpsp_instances.text import decimal, printable
+from msrcpsp_solvers import FrontResult, Interrupted, solve_front
+from msrcpsp_solvers.bounds import find_certificate
+from msrcpsp_solvers.registry import DEFAULT_FRONT_SOLVER
+from msrcpsp_validator.certificates import check_certificate
+from msrcpsp_validator.command import GOOD, tell
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("instance", metavar="INSTANCE", help="a catalogue name or a .def file")
+    add("-o", "--output", type=Path, required=True, metavar="FOLDER", help="one .sol a point")
+    add("--replace", action="store_true", help="replace a front that the folder holds")
+    add("--solver", default=DEFAULT_FRONT_SOLVER, help="sweep (the default), paco, nsga2 or yours")
+    options.add_param_option(parser)
+    add("--seed", type=int, default=0, metavar="N")
+    options.add_budget_options(parser)
+    options.add_json_option(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    instance = load_instance(args.instance)
+    options.check_output(args.output, folder=True)
+    if not args.replace and (args.output / "front.csv").exists():
+        raise InputError("it holds a front already: add --replace to lose that", args.output)
+    for note in instance.notes:
+        tell(f"note: {note}")
+    try:
+        with Watch(instance.name) as watch:
+            result = solve_front(
+                instance,
+                args.solver,
+                limits=options.limits_from(args),
+                seed=args.seed,
+                params=options.params_from(args),
+                on_compile=watch.compiling,
+            )
+    except Interrupted as interrupted:
+        if isinstance(interrupted.result, FrontResult):
+            _deliver(instance, interrupted.result, args)
+        raise
+    _deliver(instance, result, args)
+    return GOOD
+
+
+def _deliver(instance: Instance, result: FrontResult, args: argparse.Namespace) -> None:
+    certificate = result.certificate or find_certificate(instance)
+    bounds = result.bounds or check_certificate(instance, certificate)
+    write_front(args.output, instance, result, certificate, bounds)
+    bracket = Bracket([point[:2] for point in result.points], bounds)
+    shortest, cheapest = result.points[0], result.points[-1]
+    if args.json:
+        facts = ("instance", "solver", "params", "seed", "seconds", "evaluations")
+        options.print_json(
+            {name: getattr(result, name) for name in facts}
+            | {"points": len(result.points), "deadlines": bracket.deadlines}
+            | {"proven_deadlines": bracket.proven(), "folder": args.output}
+        )
+        return
+    print(printable(f"{instance.name}: {len(result.points)} schedules in {args.output}"))
+    for name, point in (("shortest", shortest), ("cheapest", cheapest)):
+        print(f"  {name}: {point.duration} hours, cost {decimal(point.cost)}")
+    print(f"  the cost is proven least at {bracket.proven()} of {bracket.deadlines} deadlines")

@@ -1,0 +1,88 @@
+"""The records that ship are revalidated here, and prove what the docs say they do."""
+
+import csv
+import json
+from fractions import Fraction
+
+import pytest
+
+from msrcpsp_bench import InputError, Objective, load_instance, load_set, record_for
+from msrcpsp_bench.fronts import Bracket
+from msrcpsp_validator import records
+from msrcpsp_validator.pareto import non_dominated
+
+
+def test_every_official_instance_has_a_checked_duration_record(shared):
+    found = [record_for(instance, Objective("do")) for instance in load_set("official")]
+    assert len(found) == 265
+    assert all(record.bounds.duration <= record.scores.duration for record in found)
+    assert sum(record.optimal for record in found) >= 240
+
+
+def test_d36_records_in_every_mode(shared):
+    with (shared / "reference" / "d36.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    gaps, short, deadlines, proven = [], 0, 0, 0
+    for row in rows:
+        instance = load_instance(row["instance"])
+        do, bo, co = (record_for(instance, Objective(mode)) for mode in ("do", "bo", "co"))
+        assert do.optimal
+        assert do.scores.duration == int(row["optimal_duration"])
+        assert co.scores.cost == Fraction(row["minimum_cost"])
+        short += co.bounds.duration_at(co.scores.cost) == co.scores.duration
+        gaps.append(bo.scores.evaluation / bo.evaluation_bound - 1)
+        front = records.reference_front(instance)
+        assert list(front.points) == non_dominated(front.points)
+        assert all(front.bounds.cost_at(duration) <= cost for duration, cost in front.points)
+        bracket = Bracket(front.points, front.bounds)
+        deadlines, proven = deadlines + bracket.deadlines, proven + bracket.proven()
+    assert min(gaps) >= 0
+    assert sum(gaps) / 36 <= Fraction(1, 1000)
+    assert short >= 30
+    assert deadlines == 36_757
+    assert 2 * proven >= deadlines
+
+
+def test_the_older_numbering_finds_the_same_record(shared):
+    old = load_instance(shared / "field" / "old-ids" / "200_20_150_9_D5.def")
+    assert record_for(old, Objective("do")).scores.duration == 900
+
+
+@pytest.mark.parametrize("mode", ["do", "bo", "co"])
+def test_the_samples_have_records(mode):
+    for instance in load_set("sample"):
+        record = record_for(instance, Objective(mode))
+        assert record.evaluation_bound <= record.scores.evaluation
+
+
+def test_a_tampered_record_is_refused(tmp_path):
+    stored = json.loads(records.record_path(records.FOLDER, "sample_10", "do").read_text())
+    stored["schedule"].pop()
+    (tmp_path / "do").mkdir()
+    (tmp_path / "do" / "sample_10.json").write_text(json.dumps(stored))
+    with pytest.raises(InputError, match="missing"):
+        record_for(load_instance("sample_10"), Objective("do"), tmp_path)
+
+
+def test_the_command_remakes_lists_and_exports(msrcpsp, command, tmp_path):
+    made = msrcpsp(
+        "records",
+        "sample_30",
+        "--mode",
+        "co",
+        "--remake",
+        "--folder",
+        tmp_path,
+        "--jobs",
+        1,
+        "--json",
+    )
+    shipped = msrcpsp("records", "sample_30", "--mode", "co", "--json", "--export", tmp_path)
+    new, old = json.loads(made.stdout), json.loads(shipped.stdout)
+    assert (new["duration"], new["cost"], new["tie_proven"]) == (old["duration"], old["cost"], True)
+    done = command(
+        "msrcpsp-validate", "sample_30.sol", "--mode", "co", "--certificate", "sample_30.json"
+    )
+    assert "optimal" in done.stdout
+    assert "proven deadlines" in msrcpsp("records", "sample", "--mode", "pareto").stdout
+    assert msrcpsp("records", "sample_10", "--remake").returncode == 2

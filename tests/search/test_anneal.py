@@ -1,0 +1,125 @@
+import csv
+from fractions import Fraction
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from msrcpsp_bench import (
+    InputError,
+    Instance,
+    Limits,
+    Objective,
+    Resource,
+    Task,
+    generate,
+    load_instance,
+    load_set,
+    solve,
+    solve_front,
+)
+from msrcpsp_bench.testing.brute_force import exact_front, optimum
+from msrcpsp_bench.testing.instance_strategy import instances
+
+tiny = instances(min_tasks=3, max_tasks=6, max_resources=3)
+ENOUGH = Limits(evaluations=150_000)
+
+
+@settings(max_examples=60)
+@given(tiny, st.sampled_from(["do", "bo", "co", "0.9", "0.05"]))
+def test_it_finds_the_optimum_of_tiny_instances_with_the_tie_rules(instance, weight):
+    objective = Objective(weight)
+    result = solve(instance, objective=objective, limits=ENOUGH, params={"ties": True})
+    best = optimum(instance, objective)
+    assert result.evaluation_bound <= best.evaluation == result.evaluation
+    if objective.mode in ("do", "co"):
+        assert result.scores == best
+
+
+@settings(max_examples=40)
+@given(tiny)
+def test_the_front_of_a_tiny_instance_is_the_brute_force_front(instance):
+    result = solve_front(instance, limits=Limits(evaluations=400_000))
+    assert [p[:2] for p in result.points] == [p[:2] for p in exact_front(instance)]
+    assert all(result.bounds.cost_at(duration) <= cost for duration, cost, _ in result.points)
+
+
+@settings(max_examples=30)
+@given(tiny, st.data())
+def test_it_answers_a_planners_questions_as_brute_force_does(instance, data):
+    duration, cost, _ = data.draw(st.sampled_from(exact_front(instance)))
+    in_time = solve(
+        instance, objective=Objective("co"), limits=ENOUGH, params={"deadline": duration}
+    )
+    in_budget = solve(instance, limits=ENOUGH, params={"max_cost": float(cost)})
+    assert (in_time.duration, in_time.cost) == (duration, cost)
+    assert in_budget.duration == duration
+    assert in_budget.cost <= cost
+
+
+def test_it_proves_all_of_d36_optimal(shared):
+    with (shared / "reference" / "d36.csv").open() as file:
+        expected = {row["instance"]: int(row["optimal_duration"]) for row in csv.DictReader(file)}
+    results = [solve(i, limits=Limits(evaluations=20_000_000)) for i in load_set("d36")]
+    assert {r.instance: r.duration for r in results if r.optimal} == expected
+
+
+def test_the_target_adapts_where_the_load_bound_is_out_of_reach(shared):
+    result = solve(load_instance("10_3_5_3"), limits=Limits(evaluations=20_000_000))
+    assert (result.duration, result.lower_bound, result.optimal) == (93, 93, True)
+
+
+def test_it_gives_a_schedule_and_a_certificate_on_all_official_instances(shared):
+    for instance in load_set("official"):
+        result = solve(instance, limits=Limits(evaluations=2000))
+        assert result.lower_bound <= result.duration <= 1.25 * result.lower_bound
+
+
+@pytest.mark.parametrize("workers", [1, 3])
+@pytest.mark.parametrize("evaluations", [1, 25, 60_000])
+def test_a_seed_and_a_budget_fix_the_result(workers, evaluations):
+    instance, limits = generate(60, 4, 300, 5), Limits(evaluations=evaluations)
+    for mode in ("do", "bo"):
+        options = {"objective": Objective(mode), "limits": limits, "params": {"workers": workers}}
+        first, second = (solve(instance, seed=5, **options) for _ in range(2))
+        assert first.schedule == second.schedule
+        assert first.evaluations == second.evaluations <= evaluations
+
+
+@pytest.mark.parametrize("solver", ["anneal", "cpsat"])
+def test_durations_beyond_32_bits(solver):
+    tasks = [Task(k, 10**10 + k, [(0, 0)], [k + 1] if k == 1 else []) for k in range(1, 6)]
+    instance = Instance(tasks, [Resource(7, 10, [(0, 0)]), Resource(9, 30, [(0, 0)])])
+    for mode in ("do", "co"):
+        objective = Objective(mode)
+        result = solve(instance, solver, objective=objective, limits=ENOUGH)
+        assert result.evaluation == optimum(instance, objective).evaluation
+    assert len(solve_front(instance, limits=ENOUGH).points) >= 3
+
+
+def test_more_resources_than_the_prover_handles():
+    result = solve(generate(150, 70, 600, 4), limits=Limits(evaluations=600_000))
+    assert result.lower_bound <= result.duration
+
+
+def test_a_restriction_needs_the_matching_mode():
+    with pytest.raises(InputError, match="mode co"):
+        solve(load_instance("sample_10"), params={"deadline": 100})
+
+
+@settings(max_examples=25)
+@given(tiny, st.sampled_from(["do", "bo", "co", "0.85"]))
+def test_cpsat_is_exact_without_help_from_the_search(instance, weight):
+    objective = Objective(weight)
+    limits, params = Limits(evaluations=2_000_000), {"warm_start": 0}
+    result = solve(instance, "cpsat", objective=objective, limits=limits, params=params)
+    assert result.evaluation == optimum(instance, objective).evaluation
+    assert result.optimal or result.reported_bound == result.evaluation
+
+
+def test_cpsat_keeps_its_own_bound_apart_from_the_certified_one():
+    tasks = [Task(k, hours, [(0, 0)]) for k, hours in enumerate([4, 4, 5], 1)]
+    instance = Instance(tasks, [Resource(1, 1, [(0, 0)]), Resource(2, 2, [(0, 0)])])
+    result = solve(instance, "cpsat", limits=Limits(evaluations=10**6), params={"warm_start": 0})
+    assert (result.duration, result.lower_bound, result.optimal) == (8, 7, False)
+    assert result.reported_bound == Fraction(8, 13)

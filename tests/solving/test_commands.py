@@ -1,0 +1,204 @@
+"""`msrcpsp solve`, `solvers`, `bound` and `front`."""
+
+import csv
+import json
+import signal
+import subprocess
+from fractions import Fraction
+
+import pytest
+
+from msrcpsp_bench import (
+    Objective,
+    generate,
+    load_instance,
+    read_schedule,
+    validate,
+    write_instance,
+)
+from msrcpsp_solvers.registry import solver_names
+
+BRIEF = ("--evaluations", 200_000)
+
+
+def fields(done):
+    return [json.loads(line) for line in done.stdout.splitlines()]
+
+
+def test_solve_writes_what_the_validator_confirms(msrcpsp, command, tmp_path):
+    files = (
+        "-o",
+        tmp_path / "a.sol",
+        "--certificate",
+        tmp_path / "a.json",
+        "--plot",
+        tmp_path / "a.svg",
+    )
+    [result] = fields(msrcpsp("solve", "sample_50", "--json", *BRIEF, *files))
+    assert {"instance", "solver", "seed", "cost", "evaluation", "seconds", "evaluations"} < set(
+        result
+    )
+    assert result["optimal"]
+    assert result["lower_bound"] == result["duration"] == result["trace"][-1]["duration"]
+    judged = command(
+        "msrcpsp-validate", "a.sol", "--instance", "sample_50", "--certificate", "a.json", "--json"
+    )
+    [verdict] = fields(judged)
+    for key in ("duration", "cost", "evaluation", "lower_bound", "optimal"):
+        assert verdict[key] == result[key]
+    assert (tmp_path / "a.svg").read_text().startswith("<")
+
+
+def test_a_solver_without_proofs_is_measured_against_a_checked_bound(msrcpsp):
+    [short] = fields(msrcpsp("solve", "sample_50", "--solver", "rs", "--json"))
+    [cheap] = fields(msrcpsp("solve", "sample_50", "--solver", "rs", "--mode", "co", "--json"))
+    assert (short["optimal"], cheap["optimal"]) == (False, True)
+    assert short["lower_bound"] < short["duration"]
+    assert cheap["lower_bound"] == cheap["cost"]
+
+
+def test_one_bad_instance_does_not_stop_the_rest(msrcpsp, tmp_path):
+    done = msrcpsp("solve", "nothing.def", "sample_10", *BRIEF, "-o", tmp_path / "out")
+    assert done.returncode == 2
+    assert "nothing.def" in done.stderr
+    assert validate(load_instance("sample_10"), read_schedule(tmp_path / "out" / "sample_10.sol"))
+
+
+def test_a_deadline_and_a_cost_limit_are_answered(msrcpsp):
+    [shortest] = fields(msrcpsp("solve", "sample_50", "--json", *BRIEF))
+    deadline = shortest["duration"] + 40
+    [cheap] = fields(msrcpsp("solve", "sample_50", "--deadline", deadline, "--json", *BRIEF))
+    assert cheap["duration"] <= deadline
+    assert cheap["lower_bound"] <= cheap["cost"] < shortest["cost"]
+    [quick] = fields(msrcpsp("solve", "sample_50", "--max-cost", cheap["cost"], "--json", *BRIEF))
+    assert quick["cost"] <= cheap["cost"]
+    assert quick["lower_bound"] <= min(quick["duration"], deadline)
+
+
+@pytest.mark.parametrize("wish", [("--deadline", 10), ("--max-cost", "99,5")])
+def test_what_cannot_be_done_is_proven_and_writes_no_schedule(msrcpsp, tmp_path, wish):
+    done = msrcpsp("solve", "sample_50", *wish, *BRIEF, "-o", tmp_path / "a.sol")
+    assert done.returncode == 1
+    assert "That is proven" in done.stdout
+    assert not (tmp_path / "a.sol").exists()
+
+
+def test_what_was_merely_not_found_is_not_called_impossible(msrcpsp):
+    [bound] = fields(msrcpsp("bound", "sample_200", "--nodes", 0, "--json"))
+    wish = "--deadline", bound["duration_bound"], "--evaluations", 1
+    done = msrcpsp("solve", "sample_200", *wish, "--json")
+    [answer] = fields(done)
+    assert done.returncode == 1
+    assert (answer["met"], answer["proven_impossible"], answer["cost"]) == (False, False, None)
+    assert "not proven" in msrcpsp("solve", "sample_200", *wish).stdout
+
+
+@pytest.mark.parametrize(
+    ("words", "complaint"),
+    [
+        (["--solver", "nobody"], "no solver 'nobody'"),
+        (["--solver", "sweep"], "msrcpsp front"),
+        (["--param", "ties"], "NAME=VALUE"),
+        (["--param", "tie=1"], "no parameter 'tie'"),
+        (["--solver", "rs", "--deadline", 5], "cannot keep to --deadline"),
+        (["--deadline", 500, "--mode", "do"], "omit the mode"),
+        (["--max-cost", "nan"], "from 0 up"),
+        (["--time-limit", 0], "positive"),
+        (["--seed", -1], "seed"),
+        (["--weight", 2], "from 0 to 1"),
+        (["-o", "mine.def"], "would be lost"),
+        (["-o", f"{__file__}/a.sol"], "is a file"),
+        (["--plot", "a.gif"], "svg"),
+        (["sample_10", "-o", "out"], "two instances"),
+    ],
+)
+def test_wrong_use_is_refused_with_its_cause(msrcpsp, words, complaint):
+    done = msrcpsp("solve", "sample_10", *words)
+    assert done.returncode == 2
+    assert complaint in done.stderr
+
+
+SLEEPER = """
+import sys, time
+from msrcpsp_bench import solve
+
+def sleeper(instance, objective, budget, rng):
+    budget.report(solve(instance, "rs").schedule)
+    print("under way", file=sys.stderr, flush=True)
+    time.sleep(600)
+
+def searcher(instance, objective, budget, rng):
+    from msrcpsp_solvers.methods.anneal import anneal
+    report = budget.report
+    def announce(schedule):
+        if budget.evaluations > 1000:
+            print("under way", file=sys.stderr, flush=True)
+        return report(schedule)
+    budget.report = announce
+    return anneal(instance, objective, budget, rng)
+"""
+
+
+@pytest.mark.parametrize("function", ["sleeper", "searcher"])
+def test_ctrl_c_keeps_the_best_schedule(tmp_path, function):
+    instance = generate(400, 10, 1500, 6)
+    write_instance(instance, tmp_path / "big.def")
+    (tmp_path / "slow.py").write_text(SLEEPER)
+    words = (
+        f"msrcpsp solve big.def --solver slow.py:{function} --weight 0.9 --time-limit 600 -o a.sol"
+    )
+    with subprocess.Popen(
+        words.split(),
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        text=True,
+        # A test run in the background inherits an ignored Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        assert any("under way" in line for line in process.stderr)
+        process.send_signal(signal.SIGINT)
+        assert "Traceback" not in process.communicate(timeout=200)[1]
+    assert process.returncode == 130
+    assert validate(instance, read_schedule(tmp_path / "a.sol"))
+
+
+def test_solvers_lists_every_solver_with_its_parameters(msrcpsp):
+    listed = {row["solver"]: row for row in fields(msrcpsp("solvers", "--json"))}
+    assert list(listed) == solver_names()
+    assert all(row["summary"] for row in listed.values())
+    assert "update=elite" in msrcpsp("solvers", "aco").stdout
+
+
+def test_a_bound_curve_certifies_any_weight(msrcpsp, command, tmp_path):
+    [bound] = fields(msrcpsp("bound", "sample_30", "--curve", "--json", "-o", tmp_path / "c.json"))
+    [found] = fields(
+        msrcpsp("solve", "sample_30", "--weight", 0.3, "--json", *BRIEF, "-o", tmp_path)
+    )
+    judged = command(
+        "msrcpsp-validate", "sample_30.sol", "--weight", 0.3, "--certificate", "c.json", "--json"
+    )
+    assert fields(judged)[0]["lower_bound"] == found["lower_bound"]
+    assert bound["lower_bound"] == bound["duration_bound"]
+    assert "no schedule is that short" in msrcpsp("bound", "sample_30", "--deadline", 3).stdout
+
+
+@pytest.mark.parametrize("solver", ["sweep", "nsga2"])
+def test_front_writes_a_valid_schedule_for_each_row(msrcpsp, tmp_path, solver):
+    instance, folder = generate(14, 3, 8, 3, name="mine"), tmp_path / "front"
+    write_instance(instance, tmp_path / "mine.def")
+    words = "front", tmp_path / "mine.def", "--solver", solver, "-o", folder
+    assert msrcpsp(*words, "--evaluations", 30).returncode == 0
+    (folder / "mine.notes.sol").write_text("mine")
+    assert "--replace" in msrcpsp(*words).stderr
+    [summary] = fields(msrcpsp(*words, "--evaluations", 50_000, "--replace", "--json"))
+    with (folder / "front.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    assert len(rows) == summary["points"] == len(list(folder.glob("*.sol"))) - 1
+    for row in rows:
+        schedule = read_schedule(folder / f"mine.{row['duration']}.sol")
+        _, duration, cost = validate(instance, schedule, Objective()).scores
+        assert (duration, cost) == (int(row["duration"]), Fraction(row["cost"]))
+        assert Fraction(row["bound"]) <= cost
+        assert (row["proven"] == "yes") == (Fraction(row["bound"]) == cost)
+    assert summary["proven_deadlines"] == sum(row["proven"] == "yes" for row in rows) > 0
+    assert {"front.svg", "certificate.json", "mine.def"} < {p.name for p in folder.iterdir()}
