@@ -9,7 +9,8 @@ from msrcpsp_solvers.kernels.arrays import Hours
 from msrcpsp_solvers.search.network import HEAD, TAIL, Network
 
 _DECAY = 0.97
-_NOISE = 1.5
+_NOISE = 1.1
+_CURIOSITY = 0.05  # The activity of a task that no contradiction has involved.
 
 
 class Fact(NamedTuple):
@@ -31,9 +32,8 @@ class Branching:
 
     def restart(self) -> None:
         """Draws new tastes: a short proof is found soon by the right ones, or not at all."""
-        self._resources_first = 2.0 ** self._rng.integers(1, 7)
-        self._tight_first = self._rng.random()
-        self._curiosity = 0.05 * 40 ** self._rng.random()
+        self._resources_first = self._rng.choice([3, 3, 4, 16])
+        self._tight_first = self._rng.uniform(0.2, 0.6)
 
     def blame(self, needs: Hours) -> None:
         self._activity *= _DECAY
@@ -44,7 +44,7 @@ class Branching:
         duration, rng = self._network.duration, self._rng
         slack = deadline - facts[HEAD] - duration - facts[TAIL]
         options = np.bitwise_count(~facts[STAFF])
-        score = (self._activity + self._curiosity) * rng.uniform(1, _NOISE, len(slack))
+        score = (self._activity + _CURIOSITY) * rng.uniform(1, _NOISE, len(slack))
         score *= (duration / (slack + duration)) ** self._tight_first
         score *= np.where(options > 1, self._resources_first / options, slack / (slack + duration))
         task = int(score.argmax())

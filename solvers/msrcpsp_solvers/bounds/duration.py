@@ -10,7 +10,7 @@ from msrcpsp_solvers.bounds.prover import Prover
 from msrcpsp_solvers.search.network import HEAD, Network, Staffing
 from msrcpsp_validator.certificates.model import Overload, Step, Window
 
-_MAX_STEPS = 3000  # A longer proof would no longer be a small certificate.
+_MAX_STEPS = 6000  # A longer proof would no longer be a small certificate.
 
 
 class DurationBound:

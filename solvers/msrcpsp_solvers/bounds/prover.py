@@ -17,7 +17,7 @@ from msrcpsp_validator.certificates.model import Case, Overload, Queue, Side, St
 _SIDES: tuple[Side, Side] = ("head", "tail")
 _MAX_DEPTH = 40
 _ALL_TEAMS_EVERY = 16
-_SHORTEST_DIVE = 60
+_SHORTEST_DIVE = 200
 
 
 class Proof(NamedTuple):

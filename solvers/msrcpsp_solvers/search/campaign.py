@@ -41,7 +41,12 @@ class Pincer:
             # Most instances close sooner. Proofs are found for small ones, so those get more.
             if search.rounds >= _ROUNDS_BEFORE_PROOF and not self.closed:
                 price = _EVALUATIONS_PER_NODE_AND_TASK * max(crew.tasks, 50)
-                share = moves / crew.workers * min(1.0, 100 / crew.tasks)
+                share = (
+                    moves
+                    / crew.workers
+                    * min(search.rounds / 10, 3)
+                    * (100 / max(crew.tasks, 100)) ** 2
+                )
                 nodes = crew.budget.allowance(max(int(share), 20 * price)) // price
                 ceiling = min(search.best.duration, enough + 1 if enough else math.inf)
                 spent = bound.strengthen(int(ceiling), nodes, lambda: crew.stopped)

@@ -67,7 +67,8 @@ class Crew:
         if len(jobs) == 1:
             outcomes = [work(jobs[0])]
         else:
-            work(jobs[0]._replace(moves=0))  # Compiles here, where the clock can be stopped.
+            for job in jobs:  # Kernels compile in this thread, which can stop the clock.
+                work(job._replace(moves=0))
             with ThreadPoolExecutor(self.workers) as threads:
                 outcomes = list(threads.map(work, jobs))
         self.budget.spend(sum(outcome.moves for outcome in outcomes) or min(1, share + extra))

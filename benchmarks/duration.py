@@ -1,0 +1,97 @@
+"""The default solver in DO: ``python -m benchmarks.duration [d36] [official] [large] [pyjobshop]``.
+
+Needs the official instances, and for the last part ``pip install pyjobshop``.
+"""
+
+import random
+import resource
+import sys
+from statistics import geometric_mean
+from time import perf_counter
+
+from benchmarks.report import Report
+from msrcpsp_bench import Instance, Limits, Result, Task, generate, load_instance, load_set, solve
+
+SEEDS = 10
+
+
+def timed(instance: Instance, seconds: float, seed: int = 0) -> tuple[Result, float]:
+    """The whole call: arrays, bounds, search, validation and the certificate's check."""
+    began = perf_counter()
+    result = solve(instance, limits=Limits(seconds=seconds), seed=seed)
+    return result, perf_counter() - began
+
+
+def disguised(instance: Instance, seed: int) -> Instance:
+    """The same project with tasks and resources shuffled, and all of them renamed."""
+    rng = random.Random(seed)
+    ids = rng.sample(range(1, 10_000), len(instance.tasks))
+    renamed = instance.renumbered({t.id: new for t, new in zip(instance.tasks, ids, strict=True)})
+    tasks: list[Task] = rng.sample(renamed.tasks, len(ids))
+    staff = rng.sample(instance.resources, len(instance.resources))
+    names = rng.sample(range(1, 1000), len(staff))
+    return Instance(tasks, [r._replace(id=new) for r, new in zip(staff, names, strict=True)])
+
+
+def d36(report: Report) -> None:
+    instances = load_set("d36")
+    for title, dress in (("as published", lambda i, _: i), ("shuffled and renamed", disguised)):
+        runs = [[timed(dress(i, seed), 20, seed) for i in instances] for seed in range(SEEDS)]
+        optimal = sum(result.optimal for row in runs for result, _ in row)
+        totals = [sum(seconds for _, seconds in row) for row in runs]
+        report.target(f"d36 {title}, proven optimal", f"{optimal} runs", "360", optimal == 360)
+        spread = f"{sum(totals) / SEEDS:.2f} s on average, {max(totals):.2f} s at most"
+        report.target(f"d36 {title}, whole set", spread, "under 10 s", max(totals) < 10)
+
+
+def official(report: Report) -> None:
+    runs = [timed(instance, 19.5) for instance in load_set("official")]
+    gaps = [float(result.duration / result.lower_bound - 1) for result, _ in runs]
+    for (result, _), gap in zip(runs, gaps, strict=True):
+        if gap:
+            hours = f"{result.duration} against {result.lower_bound} ({gap:.2%})"
+            report.figure(f"open: {result.instance}", hours)
+    slowest = max(seconds for _, seconds in runs)
+    report.target("proven optimal", f"{gaps.count(0)} of 265", "240", gaps.count(0) >= 240)
+    report.target("largest gap", f"{max(gaps):.2%}", "at most 2%", max(gaps) <= 0.02)
+    report.target("slowest run", f"{slowest:.1f} s", "at most 20 s", slowest <= 20)
+
+
+def large(report: Report) -> None:
+    for shape in ((10_000, 100, 10_000, 15), (10_000, 200, 40_000, 15)):
+        result, seconds = timed(generate(*shape), 58)
+        gap = float(result.duration / result.lower_bound - 1)
+        measured = f"{gap:.2%} above {result.lower_bound} hours after {seconds:.1f} s"
+        report.target(result.instance, measured, "1% in 60 s", gap <= 0.01 and seconds <= 60)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    report.target("peak memory", f"{peak:.0f} MB", "under 1 GB", peak < 1000)
+
+
+def pyjobshop(report: Report) -> None:
+    from benchmarks.pyjobshop_rival import race
+
+    speedups, worse, reached = [], 0, 0
+    for instance in load_set("d36"):
+        duration, found_after = race(instance, seconds=10)
+        result, whole = timed(instance, 10)
+        # All that our call does outside the solver's own clock counts against us too.
+        ours = next((s.seconds for s in result.trace if s.duration <= duration), 10)
+        ours += whole - result.seconds
+        speedups.append(found_after / ours)
+        worse += result.duration > duration
+        reached += duration == result.lower_bound
+        theirs = f"{duration} hours after {found_after:.2f} s"
+        report.figure(instance.name, f"{theirs}; anneal had that after {ours:.3f} s")
+    report.figure("PyJobShop reaches the optimum", f"{reached} of 36")
+    report.target("anneal is worse", f"on {worse} of 36", "never", worse == 0)
+    sooner = geometric_mean(speedups)
+    report.target("sooner to the same duration", f"{sooner:.0f}×", "20×", sooner >= 20)
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (d36, large, official, pyjobshop)}
+    report = Report("The default solver, DO, one core")
+    solve(load_instance("10_3_5_3"))  # Loads the kernels of the search and of the prover.
+    for name in sys.argv[1:] or parts:
+        parts[name](report)
+    report.finish()
