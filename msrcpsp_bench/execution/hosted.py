@@ -98,7 +98,7 @@ class _Host:
         threading.Thread(target=_listen, args=listening, daemon=True).start()
         reply, _ = self._exchange(address, _LOADING_SECONDS)
         if not isinstance(reply, Traits):
-            how = ending(reply) if isinstance(reply, int) else "hung"
+            how = "hung" if reply is None else ending(self._process.returncode)
             last_words = self._output.take().strip().rpartition("\n")[2]
             raise InputError(f"cannot load the solver: Python {how}. {last_words}".strip(), address)
         self._output.take()
