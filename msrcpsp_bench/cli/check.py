@@ -1,0 +1,130 @@
+"""``msrcpsp check``: the conformance suite, or a comparison with a baseline."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from msrcpsp_bench import testing
+from msrcpsp_bench.cli import options
+from msrcpsp_bench.cli.watching import Watch
+from msrcpsp_bench.testing.baseline_format import MODES
+from msrcpsp_bench.testing.conformance import DEFAULT_FOLDER
+from msrcpsp_bench.testing.properties import PROPERTIES
+from msrcpsp_instances import InputError, catalogue, load_instance
+from msrcpsp_instances.text import printable
+from msrcpsp_solvers import Limits
+from msrcpsp_validator.command import GOOD, WANTING
+from msrcpsp_validator.table import print_table
+
+_ONLY_SUITE = ("weight", "exact", "front", "official", "examples", "seed", "replay", "output")
+_ONLY_RECORDING = ("instance", "set", "runs")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    what = parser.add_mutually_exclusive_group(required=True).add_argument
+    what("--solver", help="a name, module:function or file.py:function")
+    what("--command", metavar="TEMPLATE", help="a program, as for `msrcpsp run`")
+    options.add_param_option(parser)
+    add = parser.add_argument
+    add(
+        "--mode", action="append", type=str.lower, choices=MODES, help="only these; may be repeated"
+    )
+    add("--time-limit", type=float, metavar="S", help="seconds per run")
+    add("--evaluations", type=int, metavar="N", help="evaluations per run")
+    options.add_json_option(parser)
+    add = parser.add_argument_group("conformance").add_argument
+    add("--weight", action="append", metavar="W", help="only these weights; may be repeated")
+    add("--exact", action="store_true", help="it claims to find optima")
+    add("--front", action="store_true", help="it gives a front")
+    add("--official", action="store_true", help="keep to the official files' conventions")
+    add("--examples", type=int, metavar="N", help="trials to generate (default: 200)")
+    add("--seed", type=int, metavar="N", help="of the trials; with --replay, of the solver")
+    add("--replay", metavar="INSTANCE", help="try only this instance")
+    add("-o", "--output", metavar="FOLDER", help=f"for failures (default: {DEFAULT_FOLDER})")
+    add = parser.add_argument_group("quality regression").add_argument
+    add("--baseline", type=Path, metavar="FILE", help="compare with these results instead")
+    add("--update-baseline", action="store_true", help="record them")
+    add("--instance", action="append", help="to record on; may be repeated")
+    add("--set", action="append", help="to record on; may be repeated")
+    add("--runs", type=int, metavar="N", help="seeds to record (default: 10)")
+
+
+def run(args: argparse.Namespace) -> int:
+    _refuse_idle_options(args)
+    who = {"solver": args.solver, "command": args.command, "params": options.params_from(args)}
+    try:
+        return _baseline(args, who) if args.baseline else _suite(args, who)
+    except testing.ConformanceError as error:
+        facts = ("property", "messages", "files", "replay")
+        fields = {name: getattr(error, name) for name in facts}
+        _say(args, {"passed": False, **fields, "tasks": len(error.instance.tasks)}, str(error))
+    except testing.RegressionError as error:
+        _say(args, {"passed": False, "messages": error.places}, str(error))
+    return WANTING
+
+
+def _suite(args: argparse.Namespace, who: dict[str, Any]) -> int:
+    modes = args.mode or []
+    given = {
+        "weights": [*(mode for mode in modes if mode != "pareto"), *(args.weight or [])] or None,
+        "examples": args.examples,
+        "seed": args.seed,
+        "folder": args.output,
+        "replay": None if args.replay is None else load_instance(args.replay),
+    }
+    with Watch("checking"):
+        applied = testing.check_solver(
+            **who,
+            **{name: value for name, value in given.items() if value is not None},
+            exact=args.exact,
+            front=args.front or "pareto" in modes,
+            official=args.official,
+            limits=Limits(args.time_limit, args.evaluations),
+        )
+    if not args.json:
+        rows = [[name, count or "-", PROPERTIES[name]] for name, count in applied.items()]
+        print_table(["property", "trials", "meaning"], rows, numeric=["trials"])
+    _say(args, {"passed": True, "trials": applied}, "passed")
+    return GOOD
+
+
+def _baseline(args: argparse.Namespace, who: dict[str, Any]) -> int:
+    with Watch("running"):
+        if args.update_baseline:
+            members = [entry.name for name in args.set or [] for entry in catalogue.members(name)]
+            runs = testing.record_baseline(
+                **who,
+                baseline=args.baseline,
+                instances=[*members, *(args.instance or [])],
+                modes=args.mode or (),
+                runs=args.runs,
+                limits=Limits(args.time_limit, args.evaluations),
+            )
+        else:
+            runs = testing.check_baseline(**who, baseline=args.baseline)
+    verdict = "recorded in" if args.update_baseline else "passed: not significantly worse than"
+    _say(
+        args, {"passed": True, "runs": runs}, printable(f"{verdict} {args.baseline} ({runs} runs)")
+    )
+    return GOOD
+
+
+def _refuse_idle_options(args: argparse.Namespace) -> None:
+    """An option that would be ignored is a misunderstanding."""
+    idle: tuple[str, ...] = (*_ONLY_RECORDING, "update_baseline")
+    why = "needs --baseline FILE and --update-baseline"
+    if args.baseline:
+        idle, why = _ONLY_SUITE, "does not go with --baseline"
+        if not args.update_baseline:
+            idle += (*_ONLY_RECORDING, "mode", "time_limit", "evaluations")
+            why = "cannot change the runs of a baseline that is being checked"
+    for name in idle:
+        if getattr(args, name) is not None and getattr(args, name) is not False:
+            raise InputError(f"--{name.replace('_', '-')} {why}")
+
+
+def _say(args: argparse.Namespace, fields: dict[str, object], text: str) -> None:
+    if args.json:
+        options.print_json(fields)
+    else:
+        print(text)

@@ -1,0 +1,87 @@
+"""After a change that is meant to alter a built-in solver's results:
+
+msrcpsp check --solver NAME --baseline tests/testing/baselines/NAME.json --update-baseline
+"""
+
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from msrcpsp_bench import InputError, generate, write_instance
+from msrcpsp_bench.testing import RegressionError, check_baseline, record_baseline
+from msrcpsp_bench.testing.baseline_format import Cell
+from msrcpsp_bench.testing.regression import setbacks
+from msrcpsp_solvers.registry import solver_names
+
+HERE = Path(__file__).parent
+SAMPLING = f"{HERE / 'faulty.py'}:sampling"
+FROZEN = HERE.parent / "frozen" / "baseline-v1" / "baseline.json"
+
+
+@pytest.mark.parametrize("name", solver_names())
+def test_every_built_in_solver_keeps_its_quality(name):
+    assert check_baseline(name, HERE / "baselines" / f"{name}.json") >= 9
+
+
+def test_version_1_opens_and_names_where_a_solver_has_become_worse():
+    assert check_baseline("rs", FROZEN) == 2
+    with pytest.raises(RegressionError) as caught:
+        check_baseline("sls", FROZEN)
+    assert [place.partition(":")[0] for place in caught.value.places] == ["sample_30, CO"]
+
+
+def test_other_luck_passes_and_a_weaker_search_fails_until_it_is_recorded(msrcpsp, tmp_path):
+    write_instance(generate(20, 4, 8, 3), tmp_path / "own.def")
+    file = tmp_path / "kept" / "baseline.json"
+    words = "check", "--solver", SAMPLING, "--baseline", file
+    assert "--update-baseline" in msrcpsp(*words).stderr
+    plan = "--instance", tmp_path / "own.def", "--mode", "do", "--mode", "co", "--runs", 12
+    assert msrcpsp(*words, "--update-baseline", *plan).returncode == 0
+    assert msrcpsp(*words, "--param", "salt=3").returncode == 0
+    worse = msrcpsp(*words, "--param", "tries=1")
+    assert worse.returncode == 1
+    assert "../own.def, CO: the mean rose" in worse.stdout
+    assert "24 runs" in msrcpsp(*words, "--param", "tries=1", "--update-baseline").stdout
+    assert msrcpsp(*words, "--param", "tries=1").returncode == 0
+    assert msrcpsp(*words, "--evaluations", 5).returncode == 2
+    write_instance(generate(20, 4, 8, 3, seed=1), tmp_path / "own.def")
+    assert "has changed" in msrcpsp(*words).stderr
+
+
+def cells(rng, shift=0.0):
+    return [Cell("x", "", "do", [], list(rng.normal(100 + shift, 1, 10))) for _ in range(9)]
+
+
+def test_noise_seldom_fails_and_a_slight_loss_everywhere_does():
+    rng = np.random.default_rng(0)
+    assert sum(bool(setbacks(cells(rng), cells(rng))) for _ in range(100)) <= 2
+    assert setbacks(cells(rng), cells(rng, 0.8))[-1].startswith("over all runs")
+    assert setbacks(cells(rng), cells(rng, -5)) == []
+
+
+def test_a_failed_run_is_a_regression_and_leaves_the_baseline_alone(tmp_path):
+    file = Path(shutil.copy(FROZEN, tmp_path))
+    broken = {"params": {"bug": "last_dropped"}, "runs": 8}
+    with pytest.raises(RegressionError, match=r"seed 0.*missing"):
+        record_baseline(f"{HERE / 'faulty.py'}:listing", file, **broken)
+    assert file.read_bytes() == FROZEN.read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("change", "complaint"),
+    [
+        ({"version": 2}, "upgrade"),
+        ({"format": "other"}, "not a baseline"),
+        ({"cells": []}, "no result"),
+        ({"cells": [{"mode": "do"}]}, "damaged"),
+        ({"limits": {"seconds": "1"}}, "damaged"),
+    ],
+)
+def test_a_file_that_cannot_be_used_says_why_and_is_not_overwritten(tmp_path, change, complaint):
+    (file := tmp_path / "b.json").write_text(json.dumps(json.loads(FROZEN.read_text()) | change))
+    for action in (check_baseline, record_baseline):
+        with pytest.raises(InputError, match=complaint):
+            action("rs", file)

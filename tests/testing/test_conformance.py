@@ -1,0 +1,133 @@
+import json
+import shlex
+import sys
+from pathlib import Path
+
+import pytest
+
+from msrcpsp_bench import InputError, Limits, load_instance, read_schedule, validate
+from msrcpsp_bench.testing import ConformanceError, check_solver
+from msrcpsp_solvers.registry import solver_names
+
+FAULTY = Path(__file__).with_name("faulty.py")
+PROGRAM = shlex.join([sys.executable, str(Path(__file__).with_name("program.py"))])
+TEMPLATE = PROGRAM + " {instance} {solution} {seed}"
+
+
+def failure(folder, *solver, **options):
+    with pytest.raises(ConformanceError) as caught:
+        check_solver(*solver, folder=folder, **options)
+    assert len(caught.value.instance.tasks) <= 5
+    return caught.value
+
+
+@pytest.mark.parametrize("name", solver_names())
+def test_every_built_in_solver_conforms(name, tmp_path):
+    applied = check_solver(name, examples=60, limits=Limits(seconds=30), folder=tmp_path)
+    assert applied["feasible"] >= applied["repeatable"] >= 40
+    assert (applied["exact"] > 20) == (name == "cpsat")
+
+
+@pytest.mark.parametrize(
+    ("bug", "fails", "words"),
+    [
+        ("strict_level", "finishes", "crashed"),
+        ("level_0_is_none", "feasible", "lacks"),
+        ("first_predecessor", "feasible", "predecessor"),
+        ("one_hour_overlap", "feasible", "overlaps"),
+        ("position_as_id", "feasible", "task"),
+        ("last_dropped", "feasible", "missing"),
+        ("listed_twice", "feasible", "more than once"),
+        ("file_order", "feasible", "predecessor"),
+        ("first_skill", "feasible", "needs"),
+        ("unseeded", "repeatable", "different schedules"),
+    ],
+)
+def test_a_bug_in_list_scheduling_is_caught_and_shrunk(tmp_path, bug, fails, words):
+    error = failure(tmp_path, f"{FAULTY}:listing", params={"bug": bug})
+    assert error.property == fails
+    assert words in " ".join(error.messages)
+    assert load_instance(error.files[0]) == error.instance
+    if fails == "feasible" and bug != "last_dropped":  # That one may leave an empty schedule.
+        verdict = validate(error.instance, read_schedule(error.files[1]))
+        assert tuple(v.message for v in verdict.violations) == error.messages
+
+
+@pytest.mark.parametrize(
+    ("function", "fails"),
+    [
+        ("hanging", "budget"),
+        ("spendthrift", "budget"),
+        ("meddling", "input"),
+        ("boastful", "scores"),
+        ("inexact", "exact"),
+        ("short_horizon", "invariant"),
+    ],
+)
+def test_other_faults_are_caught_and_shrunk(tmp_path, function, fails):
+    assert failure(tmp_path, f"{FAULTY}:{function}").property == fails
+
+
+@pytest.mark.parametrize(
+    ("bug", "fails"),
+    [
+        ("silent", "finishes"),
+        ("boastful", "scores"),
+        ("meddling", "input"),
+        ("unseeded", "repeatable"),
+    ],
+)
+def test_a_programs_faults_are_caught(tmp_path, bug, fails):
+    instance = load_instance("sample_30")
+    with pytest.raises(ConformanceError) as caught:
+        check_solver(
+            command=f"{TEMPLATE} {bug}", replay=instance, limits=Limits(30), folder=tmp_path
+        )
+    assert caught.value.property == fails
+
+
+@pytest.mark.parametrize(
+    "function", ["listing", "enumerating", "paced_by_the_clock", "in_generations"]
+)
+def test_sound_solvers_raise_no_alarm(tmp_path, function):
+    assert check_solver(f"{FAULTY}:{function}", examples=48, folder=tmp_path)["repeatable"] > 20
+
+
+def test_a_solver_that_runs_until_its_time_is_up_is_not_asked_to_repeat_itself(tmp_path):
+    applied = check_solver(
+        f"{FAULTY}:until_time", examples=12, limits=Limits(0.02), folder=tmp_path
+    )
+    assert applied["feasible"] > applied["repeatable"] == 0
+
+
+def test_a_sound_program_passes(msrcpsp):
+    done = msrcpsp("check", "--command", TEMPLATE, "--examples", 12, "--time-limit", 30, "--json")
+    trials = json.loads(done.stdout)["trials"]
+    assert done.returncode == 0
+    assert trials["scores"] == trials["repeatable"] == trials["feasible"] > 0
+
+
+def test_the_official_conventions_excuse_a_solver_that_assumes_them(tmp_path):
+    options = {"params": {"bug": "position_as_id"}, "examples": 48, "folder": tmp_path}
+    assert check_solver(f"{FAULTY}:listing", official=True, **options)["feasible"] > 20
+
+
+def test_the_replay_command_fails_the_same_way_until_the_bug_is_gone(msrcpsp, tmp_path):
+    words = "check", "--solver", f"{FAULTY}:listing", "-o", tmp_path / "it's here"
+    done = msrcpsp(*words, "--param", "bug=one_hour_overlap")
+    assert done.returncode == 1
+    assert "task 2: 1 h" in done.stdout
+    replay = shlex.split(done.stdout.rpartition("replay: msrcpsp")[2])
+    again = msrcpsp(*replay, "-o", tmp_path)
+    assert again.returncode == 1
+    assert again.stdout.splitlines()[:2] == done.stdout.splitlines()[:2]
+    assert msrcpsp(*replay, "--param", "bug=none").returncode == 0
+
+
+def test_wrong_use_is_not_a_failure_of_the_solver(msrcpsp):
+    with pytest.raises(InputError, match="either a solver or a command"):
+        check_solver()
+    with pytest.raises(InputError, match="top level"):
+        check_solver(lambda instance, objective, budget, rng: None)
+    for words in (["--param", "x=1"], ["--runs", 9], ["--examples", 0], ["--update-baseline"]):
+        assert msrcpsp("check", "--solver", "rs", *words).returncode == 2
