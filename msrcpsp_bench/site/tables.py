@@ -106,7 +106,7 @@ def instances(standings: Standings, tracks: Mapping[str, Sequence[Ranking]]) -> 
 
 def linked(table: Table) -> Sheet:
     """Of a table whose first column names instances."""
-    rows = [(_instance(row[0].text), *row[1:]) for row in table.rows]
+    rows: list[list[Item]] = [[_instance(name.text), *rest] for name, *rest in table.rows]
     return Sheet(table.columns, rows, table.notes)
 
 
