@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 
 # The budget and parameters of `anneal`. Every other solver runs at its default limits.
-ANNEAL_FLAGS = ["--time-limit", "1"]
+ANNEAL_FLAGS = ["--evaluations", "500000"]
 
 METHODS = {
     "anneal": "The default solver: simulated annealing that stops at a proven bound",

@@ -12,19 +12,26 @@ from msrcpsp_instances.files import write_atomic
 from msrcpsp_instances.text import decimal
 from msrcpsp_solvers import FrontResult, Limits, Result, solve, solve_front
 from msrcpsp_validator import Objective, format_schedule, records
+from msrcpsp_validator.certificates import Certificate
 from msrcpsp_validator.certificates.json_format import spread, to_json
+from msrcpsp_validator.objective import MODES
+from msrcpsp_validator.scores import score
 
-TRACKS = ("do", "bo", "co", "pareto")
+TRACKS = (*MODES, "pareto")
 
-# Runs end by their evaluations, and so can be repeated exactly. The seconds only cap them.
-_D36 = Limits(seconds=60, evaluations=25_000_000)
-_LIMITS = {"d36": _D36, "sample": Limits(seconds=60, evaluations=5_000_000)}
+# Runs end by their evaluations, and so can be repeated exactly, unless the seconds cut them.
+_LIMITS = {
+    "d36": Limits(seconds=60, evaluations=25_000_000),
+    "sample": Limits(seconds=60, evaluations=5_000_000),
+}
 _DURATION_ONLY = Limits(seconds=60, evaluations=60_000_000)
 
 
-def remake(instances: Sequence[Instance], track: str, folder: Path, jobs: int) -> Iterator[str]:
-    """Yields the name of each catalogue instance as its record is written."""
-    work = partial(_remake, track=track, folder=folder)
+def remake(
+    instances: Sequence[Instance], track: str, folder: Path, seed: int, jobs: int
+) -> Iterator[str]:
+    """Yields what became of each catalogue instance. A better schedule in the folder stays."""
+    work = partial(_remake, track=track, folder=folder, seed=seed)
     if jobs == 1:
         yield from map(work, instances)
         return
@@ -32,32 +39,63 @@ def remake(instances: Sequence[Instance], track: str, folder: Path, jobs: int) -
         yield from pool.map(work, instances)
 
 
-def _remake(instance: Instance, track: str, folder: Path) -> str:
+def _remake(instance: Instance, track: str, folder: Path, seed: int) -> str:
     home = catalogue.entries()[instance.name].sets[0]
     limits = _LIMITS.get(home, _DURATION_ONLY)
-    result: Result | FrontResult
     if track == "pareto":
-        result = solve_front(instance, limits=limits)
-        content: dict[str, object] = {
-            "points": " ".join(f"{p.duration}:{decimal(p.cost)}" for p in result.points)
-        }
-    else:
-        ties = track == "co" or home in _LIMITS
-        result = solve(instance, objective=Objective(track), limits=limits, params={"ties": ties})
-        content = {"schedule": format_schedule(result.schedule).splitlines()[1:]}
+        front = solve_front(instance, limits=limits, seed=seed)
+        assert front.certificate is not None
+        points = " ".join(f"{p.duration}:{decimal(p.cost)}" for p in front.points)
+        content = {**_origin(front, track, limits), "points": points}
+        _write(records.record_path(folder, instance.name, track), content, front.certificate)
+        return f"{instance.name}: remade"
+    params = {"ties": track == "co" or home in _LIMITS}
+    result = solve(instance, objective=Objective(track), limits=limits, seed=seed, params=params)
+    # A run in one mode may also find the best schedule of another.
+    won = [mode for mode in MODES if _offer(instance, result, limits, mode, folder)]
+    return f"{instance.name}: {'remade ' + ', '.join(won) if won else 'no better'}"
+
+
+def _offer(instance: Instance, result: Result, limits: Limits, mode: str, folder: Path) -> bool:
+    """Makes the result this mode's record, unless that is better, and keeps the stronger proof."""
     assert result.certificate is not None
-    record = {
-        "format": records.FORMAT,
-        "version": records.VERSION,
+    assert result.bounds is not None
+    objective, certificate = Objective(mode), result.certificate
+    records.record_for.cache_clear()
+    old = records.record_for(instance, objective, folder)
+    own = objective == result.objective
+    if old is None and not own:
+        return False
+    if old is not None:
+        scores, bound = (
+            score(instance, result.schedule, objective),
+            result.bounds.evaluation(objective),
+        )
+        if scores > old.scores or (scores == old.scores and not own):
+            return False
+        if not own or bound < old.evaluation_bound:
+            certificate = old.certificate
+    rows = format_schedule(result.schedule).splitlines()[1:]
+    content = {**_origin(result, result.objective.mode, limits), "schedule": rows}
+    _write(records.record_path(folder, instance.name, mode), content, certificate)
+    records.record_for.cache_clear()
+    return True
+
+
+def _origin(result: Result | FrontResult, mode: str | None, limits: Limits) -> dict[str, object]:
+    """What it takes to repeat the run."""
+    return {
         "solver": result.solver,
+        "mode": mode,
         "params": result.params,
         "seed": result.seed,
         "limits": vars(limits),
         "seconds": round(result.seconds, 2),
         "evaluations": result.evaluations,
         "hardware": hardware(),
-        **content,
-        "certificate": to_json(result.certificate),
     }
-    write_atomic(records.record_path(folder, instance.name, track), spread(record))
-    return instance.name
+
+
+def _write(path: Path, content: dict[str, object], certificate: Certificate) -> None:
+    head = {"format": records.FORMAT, "version": records.VERSION}
+    write_atomic(path, spread({**head, **content, "certificate": to_json(certificate)}))

@@ -29,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--mode", type=str.lower, choices=remaking.TRACKS, default="do", help="default: do")
     add("--folder", type=Path, metavar="FOLDER", help="records other than those that ship")
     add("--remake", action="store_true", help="run the default solver, and write into --folder")
+    add("--seed", type=int, default=0, metavar="N", help="with --remake")
     add("--jobs", type=int, default=cores(), metavar="N", help="with --remake: runs at a time")
     add("--export", type=Path, metavar="FOLDER", help="write each .sol and its certificate")
     options.add_json_option(parser)
@@ -39,8 +40,9 @@ def run(args: argparse.Namespace) -> int:
     if args.remake:
         if args.folder is None or args.jobs < 1:
             raise InputError("--remake needs a --folder to write into, and --jobs from 1 up")
-        for done, name in enumerate(remaking.remake(instances, args.mode, args.folder, args.jobs)):
-            tell(f"{name}: remade ({done + 1} of {len(instances)})")
+        remade = remaking.remake(instances, args.mode, args.folder, args.seed, args.jobs)
+        for done, news in enumerate(remade, 1):
+            tell(f"{news} ({done} of {len(instances)})")
     describe = _front if args.mode == "pareto" else _record
     rows = [row for instance in instances if (row := describe(instance, args))]
     if len(rows) < len(instances):

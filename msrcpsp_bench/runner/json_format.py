@@ -6,9 +6,9 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from msrcpsp_bench.json_files import read_object
 from msrcpsp_bench.runner.model import MODES, Plan, Record, TracePoint
 from msrcpsp_instances import InputError
-from msrcpsp_instances.files import read_text
 
 FORMAT = "msrcpsp-run"
 VERSION = 1
@@ -33,7 +33,7 @@ def format_record(record: Record) -> str:
 
 
 def read_plan(path: Path) -> Plan:
-    data = _object(path)
+    data = read_object(path)
     if data.get("format") != FORMAT or not _count(data.get("version")):
         raise InputError("this is not the run.json of a run folder", path)
     if data["version"] > VERSION:
@@ -44,21 +44,8 @@ def read_plan(path: Path) -> Plan:
 
 
 def read_record(path: Path) -> Record:
-    fields = _checked(_object(path), _RECORD, path)
+    fields = _checked(read_object(path), _RECORD, path)
     return Record(**fields | {"trace": tuple(TracePoint(*row) for row in fields["trace"])})
-
-
-def _object(path: Path) -> dict[str, Any]:
-    text = read_text(path)
-    try:
-        data = json.loads(text)
-    except json.JSONDecodeError as error:
-        raise InputError(f"this is not valid JSON: {error.msg}", path, error.lineno) from None
-    except (ValueError, RecursionError):
-        raise InputError("the JSON is nested too deeply, or a number is too long", path) from None
-    if not isinstance(data, dict):
-        raise InputError("expected a JSON object", path)
-    return data
 
 
 def _checked(data: dict[str, Any], checks: Mapping[str, Check], path: Path) -> dict[str, Any]:

@@ -124,4 +124,6 @@ def _name(instance: StrPath, baseline: Path) -> str:
 
 
 def _load(name: str, baseline: Path) -> Instance:
-    return load_instance(name if name in catalogue.entries() else baseline.parent / name)
+    return load_instance(
+        name if name in catalogue.entries() else os.path.normpath(baseline.parent / name)
+    )

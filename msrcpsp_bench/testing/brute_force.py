@@ -31,7 +31,7 @@ def exact_front(instance: Instance) -> tuple[Point, ...]:
     ]
     if len(tasks) > _MOST_TASKS or prod(map(len, offers)) > _MOST_STAFFINGS:
         raise InputError(
-            f"brute force takes at most {_MOST_TASKS} tasks and {_MOST_STAFFINGS:,} ways to staff them"
+            f"brute force takes at most {_MOST_TASKS} tasks and {_MOST_STAFFINGS:,} staffings"
         )
     points = []
     to_beat = instance.total_duration + 1

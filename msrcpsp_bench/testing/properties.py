@@ -93,9 +93,8 @@ class Examiner:
         truth = [point[:2] for point in exact_front(instance)] if tiny else []
         best = min((objective.evaluate(instance, *point) for point in truth), default=None)
         yield "bound", _too_good(trial, result, truth)
-        if isinstance(result, Result):
-            if claims := self._claims(outcome, result, best):
-                yield "scores", next(filter(None, claims), None)
+        if isinstance(result, Result) and (claims := self._claims(outcome, result, best)):
+            yield "scores", next(filter(None, claims), None)
         if self._subject.traits.exact and truth and self._unhurried(outcome):
             yield "exact", _inexact(result, truth, best)
             yield "invariant", self._swayed(trial, result)

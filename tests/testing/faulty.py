@@ -1,6 +1,7 @@
 """One sound list scheduler, and versions of it with one realistic bug each."""
 
 import random
+import time
 
 from msrcpsp_bench import Schedule, traits
 from msrcpsp_bench.testing.brute_force import exact_front
@@ -42,7 +43,7 @@ def hanging(instance, objective, budget, rng):
     done = set()
     for task in instance.tasks:
         while not done.issuperset(task.predecessors):
-            pass
+            time.sleep(0.1)
         done.add(task.id)
     return schedule_with(instance, rng)
 
@@ -67,7 +68,8 @@ def boastful(instance, objective, budget, rng):
 
 @traits(exact=True)
 def inexact(instance, objective, budget, rng):
-    return schedule_with(instance, rng)
+    """Minimises the duration, whatever the weight."""
+    return exact_front(instance)[0].schedule
 
 
 @traits(exact=True)
