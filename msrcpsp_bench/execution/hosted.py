@@ -113,7 +113,7 @@ class _Host:
         reply, loading = self._exchange(job, job.hung_after)
         if not isinstance(reply, Answer):
             failure = Failure.hang(job)
-            if reply is not None:
+            if isinstance(reply, int):
                 failure = Failure("crash", f"the solver's process {ending(reply)}")
             reply = Answer(failure, perf_counter() - began - loading)
         return reply._replace(output=self._output.take(), loading_seconds=loading)

@@ -73,5 +73,5 @@ class _Quarry:
 def _size(trial: Trial) -> tuple[int, ...]:
     tasks, resources = trial.instance.tasks, trial.instance.resources
     details = sum(len(t.predecessors) for t in tasks) + sum(len(r.skills) for r in resources)
-    labels = sum(row.id for row in (*tasks, *resources))
+    labels = sum(task.id for task in tasks) + sum(r.id for r in resources)
     return len(tasks), len(resources), details, trial.instance.total_duration, labels, trial.seed

@@ -3,6 +3,7 @@
 import csv
 import json
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 
@@ -52,11 +53,45 @@ def test_the_older_numbering_finds_the_same_record(shared):
     assert record_for(old, Objective("do")).scores.duration == 900
 
 
+def test_any_ids_in_the_same_order_find_the_same_record():
+    instance = load_instance("sample_10")
+    spaced = instance.renumbered({task.id: 10 * task.id for task in instance.tasks})
+    assert (
+        record_for(spaced, Objective("do")).scores == record_for(instance, Objective("do")).scores
+    )
+
+
 @pytest.mark.parametrize("mode", ["do", "bo", "co"])
 def test_the_samples_have_records(mode):
     for instance in load_set("sample"):
         record = record_for(instance, Objective(mode))
         assert record.evaluation_bound <= record.scores.evaluation
+
+
+def test_version_1_opens():
+    instance, folder = (
+        load_instance("sample_10"),
+        Path(__file__).parents[1] / "frozen" / "record-v1",
+    )
+    record = record_for(instance, Objective("do"), folder)
+    assert (record.scores.duration, record.optimal) == (66, True)
+    assert records.reference_front(instance, folder).points[0] == (66, Fraction("12381.7"))
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [
+        ("{", "damaged"),
+        ('{"version": 1}', "damaged"),
+        ("[]", "damaged"),
+        ('{"version": 2}', "upgrade"),
+    ],
+)
+def test_an_unreadable_record_names_its_file(tmp_path, text, complaint):
+    (tmp_path / "do").mkdir()
+    (tmp_path / "do" / "sample_10.json").write_text(text)
+    with pytest.raises(InputError, match=rf"sample_10\.json: .*{complaint}"):
+        record_for(load_instance("sample_10"), Objective("do"), tmp_path)
 
 
 def test_a_tampered_record_is_refused(tmp_path):

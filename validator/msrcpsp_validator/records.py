@@ -4,12 +4,13 @@ A record stores a schedule and a certificate, and no score: both are checked whe
 """
 
 import json
+from collections.abc import Callable
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
-from msrcpsp_instances import InputError, Instance, catalogue
+from msrcpsp_instances import InputError, Instance, MsrcpspError, catalogue
 from msrcpsp_validator.certificates import Bounds, Certificate, check_certificate
 from msrcpsp_validator.certificates.json_format import from_json
 from msrcpsp_validator.objective import Objective
@@ -21,6 +22,8 @@ from msrcpsp_validator.verdict import validate
 FOLDER = Path(__file__).with_name("best_known")
 FORMAT = "msrcpsp-record"
 VERSION = 1
+
+T = TypeVar("T")
 
 
 class Record(NamedTuple):
@@ -56,35 +59,51 @@ def record_path(folder: Path, name: str, track: str) -> Path:
 @lru_cache(maxsize=256)
 def record_for(instance: Instance, objective: Objective, folder: Path = FOLDER) -> Record | None:
     """The record of the catalogue instance with this content, if there is one in this mode."""
-    data = _stored(instance, objective.mode, folder)
-    if data is None:
-        return None
-    schedule = parse_schedule("\n".join(data["schedule"]))
-    verdict = validate(instance, schedule, objective)
-    if verdict.scores is None:
-        raise InputError(f"the record of {instance.name} fails: {verdict.violations[0].message}")
-    certificate = from_json(data["certificate"])
-    bounds = check_certificate(instance, certificate)
-    facts = data["solver"], data["seed"], data["seconds"]
-    return Record(
-        schedule, verdict.scores, certificate, bounds, bounds.evaluation(objective), *facts
-    )
+    return _load(instance, objective.mode, folder, partial(_record, instance, objective))
 
 
 def reference_front(instance: Instance, folder: Path = FOLDER) -> ReferenceFront | None:
     """The reference front of the catalogue instance with this content, if there is one."""
-    data = _stored(instance, "pareto", folder)
-    if data is None:
+    return _load(instance, "pareto", folder, partial(_front, instance))
+
+
+def _load(
+    instance: Instance, track: str | None, folder: Path, build: Callable[[Any], T]
+) -> T | None:
+    entry = catalogue.by_fingerprint(instance.fingerprint)
+    if entry is None or track is None:
         return None
+    if not (path := record_path(folder, entry.name, track)).is_file():
+        return None
+    try:
+        data = json.loads(path.read_bytes())
+        if data["version"] == VERSION:
+            return build(data)
+    except (AttributeError, KeyError, MsrcpspError, TypeError, ValueError) as error:
+        raise InputError(f"the record is damaged: {error}", path) from None
+    raise InputError("the record has a newer version: upgrade msrcpsp-bench", path)
+
+
+def _record(instance: Instance, objective: Objective, data: Any) -> Record:
+    schedule = parse_schedule("\n".join(data["schedule"]))
+    # One fingerprint covers any task IDs that keep their order.
+    stored, own = sorted(a.task for a in schedule), sorted(task.id for task in instance.tasks)
+    if stored != own and len(stored) == len(own):
+        new_ids = dict(zip(stored, own, strict=True))
+        schedule = Schedule((new_ids[task], resource, start) for task, resource, start in schedule)
+    verdict = validate(instance, schedule, objective)
+    if verdict.scores is None:
+        raise InputError(verdict.violations[0].message)
+    certificate = from_json(data["certificate"])
+    bounds = check_certificate(instance, certificate)
+    origin = data["solver"], data["seed"], data["seconds"]
+    return Record(
+        schedule, verdict.scores, certificate, bounds, bounds.evaluation(objective), *origin
+    )
+
+
+def _front(instance: Instance, data: Any) -> ReferenceFront:
     pairs = (point.split(":") for point in data["points"].split())
     points = tuple((int(duration), Fraction(cost)) for duration, cost in pairs)
     certificate = from_json(data["certificate"])
     return ReferenceFront(points, certificate, check_certificate(instance, certificate))
-
-
-def _stored(instance: Instance, track: str | None, folder: Path) -> Any:
-    entry = catalogue.by_fingerprint(instance.fingerprint)
-    if entry is None or track is None:
-        return None
-    path = record_path(folder, entry.name, track)
-    return json.loads(path.read_bytes()) if path.is_file() else None

@@ -1,5 +1,7 @@
 """Draws the conclusions that need no case distinction: precedence, queues and overload."""
 
+import numpy as np
+
 from msrcpsp_solvers.bounds.trail import (
     PRECEDENCE,
     QUEUE,
@@ -79,8 +81,9 @@ def _queue_up(network: Network, known: Knowledge, deadline: int, side: int, team
         other = queue[k]
         ahead, hours, since = known.ahead[side, other], duration[other], near[other] * size
         for task in range(tasks):
-            work[task] += hours if ahead[task] else 0
-            reach[task] = max(reach[task], since + work[task] if ahead[task] else 0)
+            mask = -np.int64(ahead[task])  # A branch would keep this from being vectorised.
+            work[task] += hours & mask
+            reach[task] = max(reach[task], (since + work[task]) & mask)
     if size == 1:
         for k in range(count):
             task, total = queue[k], 0
@@ -102,28 +105,33 @@ def _worst_window(
     network: Network, known: Knowledge, deadline: int, team: int
 ) -> tuple[int, int, int]:
     """The team's greatest excess of work over hours, and the head and tail of that window."""
-    duration, facts, size = network.duration, known.facts, known.team_size[team]
-    count = members(known, HEAD, team)
-    by_head = known.scratch[HEAD]
+    size, count = known.team_size[team], members(known, HEAD, team)
+    # Side by side in memory, so that the loops below become vector instructions.
+    heads, tails, hours = (
+        known.scratch[1, :count],
+        known.scratch[2, :count],
+        known.scratch[3, :count],
+    )
+    for k in range(count):
+        task = known.scratch[HEAD, k]
+        heads[k], tails[k] = known.facts[HEAD, task], known.facts[TAIL, task]
+        hours[k] = network.duration[task]
     excess, head, tail = -deadline * size, 0, 0
-    for j in range(count):
-        after, work = facts[TAIL, by_head[j]], 0
+    for after in tails:
+        work = -size * (deadline - after)
         for k in range(count):
-            task = by_head[k]
-            if facts[TAIL, task] >= after:
-                work += duration[task]
-                over = work - size * (deadline - facts[HEAD, task] - after)
-                if over > excess:
-                    excess, head, tail = over, facts[HEAD, task], after
+            counted = tails[k] >= after
+            work += hours[k] * counted
+            if counted & (work + size * heads[k] > excess):
+                excess, head, tail = work + size * heads[k], heads[k], after
     # That counted whole tasks. Move each end of the window in turn, counting parts too.
     for side in range(2 if excess <= 0 else 0):
         for j in range(count):
-            before = facts[HEAD, by_head[j]] if side == HEAD else head
-            after = facts[TAIL, by_head[j]] if side == TAIL else tail
+            before, after = (heads[j], tail) if side == HEAD else (head, tails[j])
             over = -size * (deadline - before - after)
             if over < 0:
                 for k in range(count):
-                    over += work_inside(network, known, by_head[k], before, after)
+                    over += max(0, hours[k] - max(0, before - heads[k]) - max(0, after - tails[k]))
                 if over > excess:
                     excess, head, tail = over, before, after
     return excess, head, tail
