@@ -58,9 +58,11 @@ def to_json(certificate: Certificate) -> dict[str, Any]:
 def from_json(data: Any) -> Certificate:
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         raise InputError(f"this is not a certificate: its format is not '{FORMAT}'")
-    if data.get("version") != VERSION:
+    if type(data.get("version")) is not int:
+        raise _unreadable("a whole version number", data.get("version"))
+    if data["version"] != VERSION:
         raise InputError(
-            f"the certificate has version {quoted(str(data.get('version')))}, and this release "
+            f"the certificate has version {data['version']}, and this release "
             f"reads version {VERSION}: upgrade msrcpsp-bench"
         )
     return Certificate(
