@@ -19,6 +19,7 @@ METHODS = {
     "tabu": "Tabu search",
     "ga": "Genetic algorithm",
     "random": "Random sampling",
+    "rule": "Priority rule: longest remaining chain first, to whoever can start it first",
     "sls": "Priority rule for duration: successors list size",
     "rs": "Priority rule for cost: resource salary",
 }

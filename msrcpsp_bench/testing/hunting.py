@@ -1,5 +1,6 @@
 """Looks for a trial that a solver fails, and then for a smaller one."""
 
+import math
 from contextlib import suppress
 from random import Random
 from time import monotonic
@@ -15,6 +16,7 @@ from msrcpsp_validator import Objective
 # Small instances come first, so that a failure which is slow to shrink starts small.
 _MOST_TASKS = (3, 5, 8)
 _SHRINKING_SECONDS = 10
+_FRUITLESS_TRIALS = 60
 
 
 def hunt(
@@ -56,16 +58,18 @@ class _Quarry:
         self.failures: dict[Trial, Breach] = {}
         self._examiner = examiner
         self._seen: set[Trial] = set()
-        self._give_up = float("inf")
+        self._give_up = self._last_trial = math.inf
 
     def fails(self, trial: Trial) -> bool:
-        if trial not in self._seen and monotonic() < self._give_up:
+        patient = monotonic() < self._give_up and len(self._seen) < self._last_trial
+        if patient and trial not in self._seen:
             self._seen.add(trial)
             breach = self._examiner.examine(trial)
             first = next(iter(self.failures.values()), breach)
             # Shrinking must not slip into another fault than the one that was found.
             if breach and first and breach.property == first.property:
                 self.failures[trial] = breach
+                self._last_trial = len(self._seen) + _FRUITLESS_TRIALS
                 self._give_up = min(self._give_up, monotonic() + _SHRINKING_SECONDS)
         return trial in self.failures
 

@@ -76,7 +76,6 @@ def test_a_sample_board_is_remade_and_built_offline(command, msrcpsp, board, tmp
     assert (tmp_path / "site/index.html").is_file()
 
 
-@pytest.mark.skipif(not (ROOT / "leaderboard/board.json").exists(), reason="there is no board")
 def test_every_schedule_on_the_repositorys_board_is_valid(shared):
     standings = build_standings(ROOT / "leaderboard")
     assert standings.problems == ()

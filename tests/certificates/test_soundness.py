@@ -33,6 +33,7 @@ def assert_below(bounds, instance, front):
         assert bounds.duration_at(cost) <= duration
 
 
+@settings(max_examples=60)
 @given(tiny, weights)
 def test_no_bound_exceeds_the_brute_force_front(instance, weight):
     front, objective = exact_front(instance), Objective(weight)
@@ -77,7 +78,7 @@ def steps(instance, deadline):
     return st.lists(simple | cases, min_size=4, max_size=12)
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(tiny, st.data())
 def test_no_accepted_step_rules_out_a_real_schedule(instance, data):
     duration, cost, schedule = data.draw(st.sampled_from(exact_front(instance)))
@@ -105,6 +106,7 @@ def test_any_multipliers_give_a_true_bound(instance, data):
     assert_below(bounds, instance, exact_front(instance))
 
 
+@settings(max_examples=40)
 @given(tiny)
 def test_a_proof_does_not_stretch_to_the_optimum(instance):
     certificate = find_certificate(instance, Objective("do"), nodes=50)

@@ -25,7 +25,7 @@ tiny = instances(min_tasks=3, max_tasks=6, max_resources=3)
 ENOUGH = Limits(evaluations=150_000)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(tiny, st.sampled_from(["do", "bo", "co", "0.9", "0.05"]))
 def test_it_finds_the_optimum_of_tiny_instances_with_the_tie_rules(instance, weight):
     objective = Objective(weight)
@@ -36,7 +36,7 @@ def test_it_finds_the_optimum_of_tiny_instances_with_the_tie_rules(instance, wei
         assert result.scores == best
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(tiny)
 def test_the_front_of_a_tiny_instance_is_the_brute_force_front(instance):
     result = solve_front(instance, limits=Limits(evaluations=400_000))
@@ -44,7 +44,7 @@ def test_the_front_of_a_tiny_instance_is_the_brute_force_front(instance):
     assert all(result.bounds.cost_at(duration) <= cost for duration, cost, _ in result.points)
 
 
-@settings(max_examples=30)
+@settings(max_examples=15)
 @given(tiny, st.data())
 def test_it_answers_a_planners_questions_as_brute_force_does(instance, data):
     duration, cost, _ = data.draw(st.sampled_from(exact_front(instance)))

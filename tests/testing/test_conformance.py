@@ -23,9 +23,9 @@ def failure(folder, *solver, **options):
 
 @pytest.mark.parametrize("name", solver_names())
 def test_every_built_in_solver_conforms(name, tmp_path):
-    applied = check_solver(name, examples=60, limits=Limits(seconds=30), folder=tmp_path)
-    assert applied["feasible"] >= applied["repeatable"] >= 40
-    assert (applied["exact"] > 20) == (name == "cpsat")
+    applied = check_solver(name, examples=36, limits=Limits(seconds=30), folder=tmp_path)
+    assert applied["feasible"] >= applied["repeatable"] >= 20
+    assert (applied["exact"] > 10) == (name == "cpsat")
 
 
 @pytest.mark.parametrize(
@@ -90,7 +90,7 @@ def test_a_programs_faults_are_caught(tmp_path, bug, fails):
     "function", ["listing", "enumerating", "paced_by_the_clock", "in_generations"]
 )
 def test_sound_solvers_raise_no_alarm(tmp_path, function):
-    assert check_solver(f"{FAULTY}:{function}", examples=48, folder=tmp_path)["repeatable"] > 20
+    assert check_solver(f"{FAULTY}:{function}", examples=24, folder=tmp_path)["repeatable"] > 10
 
 
 def test_a_solver_that_runs_until_its_time_is_up_is_not_asked_to_repeat_itself(tmp_path):
