@@ -10,6 +10,8 @@ from msrcpsp_instances.model import Resource, Skill, Task
 from msrcpsp_instances.text import quoted
 
 _DIGITS = f"[0-9]{{1,{MAX_DIGITS}}}"
+# Nearly every task row, which is then read in half the time.
+_PLAIN_TASK = re.compile(f"({_DIGITS}) ({_DIGITS}) (q{_DIGITS}: ?{_DIGITS})((?: {_DIGITS})*+)")
 _SALARY = re.compile(f"[-+]?{_DIGITS}([.,]{_DIGITS})?(e[-+]?[0-9]{{1,2}})?")
 
 
@@ -36,6 +38,10 @@ def resource(row: str) -> Resource:
 
 
 def task(row: str) -> Task:
+    if plain := _PLAIN_TASK.fullmatch(row):
+        number, hours, skill, rest = plain.groups()
+        needs = (_skill(skill.replace(" ", "")),)
+        return Task(int(number), int(hours), needs, tuple(map(int, rest.split())))
     words = _words(row)
     task_id = whole(words[0], "a task ID")
     if len(words) < 3:

@@ -39,7 +39,7 @@ def hunt(
             deadline=None,
             verbosity=Verbosity.quiet,
         )
-        with suppress(NoSuchExample):
+        with suppress(NoSuchExample, _SmallEnough):
             find(
                 trials,
                 quarry.fails,
@@ -49,6 +49,10 @@ def hunt(
         if quarry.failures:
             return min(quarry.failures.items(), key=lambda failure: _size(failure[0]))
     return None
+
+
+class _SmallEnough(BaseException):
+    """Ends the shrinking. Hypothesis would take an ``Exception`` for one more failure."""
 
 
 class _Quarry:
@@ -61,8 +65,9 @@ class _Quarry:
         self._give_up = self._last_trial = math.inf
 
     def fails(self, trial: Trial) -> bool:
-        patient = monotonic() < self._give_up and len(self._seen) < self._last_trial
-        if patient and trial not in self._seen:
+        if monotonic() > self._give_up or len(self._seen) >= self._last_trial:
+            raise _SmallEnough
+        if trial not in self._seen:
             self._seen.add(trial)
             breach = self._examiner.examine(trial)
             first = next(iter(self.failures.values()), breach)

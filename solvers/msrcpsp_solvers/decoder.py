@@ -41,6 +41,7 @@ class Decoder:
         self._capable = np.zeros((tasks, len(instance.resources)), np.bool_)
         self._capable[np.repeat(np.arange(tasks), np.diff(arrays.capable_at)), arrays.capable] = 1
         self._capable.flags.writeable = False
+        self._price = np.where(self._capable, np.outer(arrays.duration, arrays.rate), np.inf)
 
     @property
     def capable(self) -> NDArray[np.bool_]:
@@ -102,7 +103,7 @@ class Decoder:
         if orders.ndim == 1 and count >= LANES:
             self._refuse(batches.check_orders(self._arrays, orders.reshape(1, -1), desk), orders)
             lanes = new_lanes(self._arrays)
-            done = decode_abreast(self._arrays, self._capable, (chosen, desk.order), lanes, scores)
+            done = decode_abreast(self._arrays, self._price, (chosen, desk.order), lanes, scores)
         rows = chosen.reshape(-1, self._tasks), orders.reshape(-1, self._tasks)
         fault = batches.decode_rows(self._arrays, self._capable, rows, desk, scores, done)
         self._refuse(fault, orders if fault[0] == batches.BAD_ORDER else chosen)

@@ -20,7 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         args = parser.parse_intermixed_args(argv)
     # Large files make many small objects and no cycles: frequent collections would find nothing.
     thresholds = gc.get_threshold()
-    gc.set_threshold(200_000)
+    gc.set_threshold(5_000_000)
     try:
         return guarded(lambda: _run(args))
     finally:

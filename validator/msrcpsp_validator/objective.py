@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import Literal
 
 from msrcpsp_instances import InputError, Instance
@@ -32,6 +33,7 @@ class Objective:
         """``do``, ``bo`` or ``co``, or None for another weight."""
         return next((name for name, weight in MODES.items() if weight == self.weight), None)
 
+    @lru_cache(maxsize=64)  # noqa: B019 - bounded, and each report asks several times
     def coefficients(self, instance: Instance) -> tuple[Fraction, Fraction, Fraction]:
         """``a, b, c`` such that the evaluation is ``a * duration + b * cost + c``."""
         total = instance.total_duration

@@ -13,6 +13,8 @@ HEADER = "Hour \t Resource assignments (resource ID - task ID) "
 
 _NUMBER = f"-?[0-9]{{1,{limits.MAX_DIGITS}}}"
 _ROW = re.compile(rf"\s*{_NUMBER}(?:\s+{_NUMBER}-{_NUMBER})*+\s*")
+# Most rows hold one task, and one pattern reads those in half the time.
+_SINGLE = re.compile(f"({_NUMBER}) ({_NUMBER})-({_NUMBER}) ?")
 _PAIR = re.compile("(-?[0-9]+)-(-?[0-9]+)")
 # A header must not hide assignments on its own line.
 _HEADER = re.compile(r"\s*(?:hour|time)\W*resource\s+assignments(?!.*[0-9]-[0-9]).*")
@@ -30,7 +32,11 @@ def parse_schedule(text: str, path: StrPath | None = None) -> Schedule:
     found: list[tuple[int, int, int]] = []
     lines: list[int] = []
     for line, row in enumerate(rows[first:], first + 1):
-        if _ROW.fullmatch(row):
+        if single := _SINGLE.fullmatch(row):
+            start, resource, task = single.groups()
+            found.append((int(task), int(resource), int(start)))
+            lines.append(line)
+        elif _ROW.fullmatch(row):
             hour = int(row.split(None, 1)[0])
             for resource, task in _PAIR.findall(row):
                 found.append((int(task), int(resource), hour))

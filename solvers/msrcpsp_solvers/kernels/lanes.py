@@ -17,12 +17,11 @@ LANES = 16
 
 
 class Lanes(NamedTuple):
-    """``slot`` is a task's place in ``free`` and ``load``. ``finish`` has an extra task, at 0."""
+    """``slot`` is a task's place in ``free``. ``finish`` has an extra task, at 0."""
 
     slot: Indices
     finish: Hours
     free: Hours
-    load: Hours
 
 
 def new_lanes(arrays: Arrays) -> Lanes:
@@ -30,52 +29,56 @@ def new_lanes(arrays: Arrays) -> Lanes:
     return Lanes(
         np.empty(tasks * LANES, np.uint32),
         np.zeros((tasks + 1) * LANES, np.int64),
-        *np.empty((2, resources * LANES), np.int64),
+        np.empty(resources * LANES, np.int64),
     )
 
 
 @lean_kernel
 def decode_abreast(
     arrays: Arrays,
-    capable: NDArray[np.bool_],
+    price: Floats,
     rows: tuple[NDArray[np.int64], Indices],
     lanes: Lanes,
     scores: tuple[Hours, Floats],
 ) -> int:
     """``rows`` are unchecked resources and a valid order. Returns how many rows are done.
 
+    ``price[task, resource]`` is a cost, or infinite if the resource is not capable.
     The odd rows at the end, and a block with a fault, are left to the caller.
     """
     (resources, order), (durations, costs) = rows, scores
     for first in range(0, len(durations) - LANES + 1, LANES):
         for lane in range(LANES):
-            if not _admit(capable, resources[first + lane], lanes.slot, lane):
+            costs[first + lane] = _admit(price, resources[first + lane], lanes.slot, lane)
+            if costs[first + lane] == np.inf:
                 return first
-            durations[first + lane] = costs[first + lane] = 0
+            durations[first + lane] = 0
         _time(arrays, order, lanes)
-        duration, cost = durations[first:], costs[first:]
-        for who, rate in enumerate(arrays.rate):
+        duration = durations[first:]
+        for who in range(len(arrays.rate)):
             for lane in range(LANES):
                 duration[lane] = max(duration[lane], lanes.free[_at(who, lane)])
-                cost[lane] += rate * lanes.load[_at(who, lane)]
     return len(durations) - len(durations) % LANES
 
 
 @inlined_kernel
-def _admit(capable: NDArray[np.bool_], row: NDArray[np.int64], slot: Indices, lane: int) -> bool:
+def _admit(price: Floats, row: NDArray[np.int64], slot: Indices, lane: int) -> float:
+    """The row's cost. One look-up both prices a choice and checks it."""
+    cost = 0.0
     for task in range(len(row)):
         chosen = np.uint64(row[task])  # Negative numbers become huge.
-        if chosen >= np.uint64(capable.shape[1]) or not capable[np.uint64(task), chosen]:
-            return False
+        if chosen >= np.uint64(price.shape[1]):
+            return np.inf
+        cost += price[np.uint64(task), chosen]
         slot[_at(task, lane)] = _at(chosen, lane)
-    return True
+    return cost
 
 
 @inlined_kernel
 def _time(arrays: Arrays, order: Indices, lanes: Lanes) -> None:
-    slot, finish, free, load = lanes
+    slot, finish, free = lanes
     for entry in range(len(free)):
-        free[entry] = load[entry] = 0
+        free[entry] = 0
     for task in order:
         first, end = arrays.pred_at[task], arrays.pred_at[task + 1]
         # The task whose lanes say when this one is ready. With several predecessors, itself.
@@ -92,7 +95,6 @@ def _time(arrays: Arrays, order: Indices, lanes: Lanes) -> None:
             finish[_at(task, lane)] = free[place] = (
                 max(finish[_at(before, lane)], free[place]) + hours
             )
-            load[place] += hours
 
 
 @inlined_kernel
