@@ -35,6 +35,7 @@ EQUIVALENT = [
     ("checks", "continue", "continue -> pass", "the loop that it skips finds nothing"),
     ("objective", "init=False", "False -> True", "a dataclass keeps a handwritten __init__"),
     ("objective", "only_cost =", "0 -> -1", "it is only used when all salaries are equal"),
+    ("objective", "maxsize=64", "64 ->", "the size of a cache only affects time"),
     ("numbering", "if misfits else", "if True", "no numbering has fewer misfits than none"),
     ("numbering", "strict=True", "True -> False", "both numberings have an ID for each task"),
     ("numbering", "maxsize=8", "8 ->", "the size of a cache only affects time"),

@@ -4,7 +4,12 @@ import random
 import time
 
 from msrcpsp_bench import Schedule, traits
-from msrcpsp_bench.testing.brute_force import exact_front
+
+
+def exact_front(instance):
+    from msrcpsp_bench import testing  # Its libraries take seconds to load, and few need it.
+
+    return testing.exact_front(instance)
 
 
 def schedule_with(instance, rng, bug=None):
