@@ -9,7 +9,7 @@ from msrcpsp_instances import InputError, Instance
 from msrcpsp_solvers.kernels import batches, priorities
 from msrcpsp_solvers.kernels.arrays import Floats, Hours, to_arrays, to_schedule
 from msrcpsp_solvers.kernels.genes import random_plans
-from msrcpsp_solvers.kernels.lanes import LANES, decode_abreast, new_lanes
+from msrcpsp_solvers.kernels.lanes import LANES, decode_abreast, new_lanes, new_prices
 from msrcpsp_validator import Objective, Schedule
 
 Positions = NDArray[np.int64]
@@ -41,7 +41,7 @@ class Decoder:
         self._capable = np.zeros((tasks, len(instance.resources)), np.bool_)
         self._capable[np.repeat(np.arange(tasks), np.diff(arrays.capable_at)), arrays.capable] = 1
         self._capable.flags.writeable = False
-        self._price = np.where(self._capable, np.outer(arrays.duration, arrays.rate), np.inf)
+        self._price = new_prices(arrays, self._capable)
 
     @property
     def capable(self) -> NDArray[np.bool_]:

@@ -16,6 +16,24 @@ from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
 LANES = 16
 
 
+class Prices(NamedTuple):
+    """``rate[kind[task], resource]`` is infinite where the resource is not capable.
+
+    Tasks with the same resources share a row, which keeps the table in the cache.
+    """
+
+    hours: Floats
+    kind: Indices
+    rate: Floats
+
+
+def new_prices(arrays: Arrays, capable: NDArray[np.bool_]) -> Prices:
+    kinds: dict[bytes, int] = {}
+    kind = np.array([kinds.setdefault(row.tobytes(), len(kinds)) for row in capable], np.uint32)
+    rows = capable[np.unique(kind, return_index=True)[1]]
+    return Prices(arrays.duration.astype(np.float64), kind, np.where(rows, arrays.rate, np.inf))
+
+
 class Lanes(NamedTuple):
     """``slot`` is a task's place in ``free``. ``finish`` has an extra task, at 0."""
 
@@ -36,14 +54,13 @@ def new_lanes(arrays: Arrays) -> Lanes:
 @lean_kernel
 def decode_abreast(
     arrays: Arrays,
-    price: Floats,
+    price: Prices,
     rows: tuple[NDArray[np.int64], Indices],
     lanes: Lanes,
     scores: tuple[Hours, Floats],
 ) -> int:
     """``rows`` are unchecked resources and a valid order. Returns how many rows are done.
 
-    ``price[task, resource]`` is a cost, or infinite if the resource is not capable.
     The odd rows at the end, and a block with a fault, are left to the caller.
     """
     (resources, order), (durations, costs) = rows, scores
@@ -62,14 +79,14 @@ def decode_abreast(
 
 
 @inlined_kernel
-def _admit(price: Floats, row: NDArray[np.int64], slot: Indices, lane: int) -> float:
+def _admit(price: Prices, row: NDArray[np.int64], slot: Indices, lane: int) -> float:
     """The row's cost. One look-up both prices a choice and checks it."""
     cost = 0.0
     for task in range(len(row)):
         chosen = np.uint64(row[task])  # Negative numbers become huge.
-        if chosen >= np.uint64(price.shape[1]):
+        if chosen >= np.uint64(price.rate.shape[1]):
             return np.inf
-        cost += price[np.uint64(task), chosen]
+        cost += price.hours[task] * price.rate[price.kind[task], chosen]
         slot[_at(task, lane)] = _at(chosen, lane)
     return cost
 
