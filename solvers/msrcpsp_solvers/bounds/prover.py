@@ -1,38 +1,23 @@
-"""Refutes a deadline by propagation and case distinctions, and writes the proof down."""
+"""Refutes a deadline by propagation and case distinctions."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Generator
 
 import numpy as np
 
 from msrcpsp_instances import Instance
-from msrcpsp_solvers.bounds.branching import Branching, Fact
-from msrcpsp_solvers.bounds.explanation import explain, unwind
-from msrcpsp_solvers.bounds.propagation import NO_ROOM, OVERLOAD, SUSPECT, propagate
-from msrcpsp_solvers.bounds.trail import GIVEN, OLD, STAFF, new_knowledge
-from msrcpsp_solvers.kernels.arrays import Hours
+from msrcpsp_solvers.bounds.branching import Branch, Branching
+from msrcpsp_solvers.bounds.propagation import CONSISTENT, NO_ROOM, OVERLOAD, SUSPECT, propagate
+from msrcpsp_solvers.bounds.scribe import Lemma, Proof, Scribe
+from msrcpsp_solvers.bounds.trail import STAFF, Fact, new_knowledge
 from msrcpsp_solvers.search.network import Network, Staffing
-from msrcpsp_validator.certificates.model import Case, Overload, Queue, Side, Step, Window
 
-_SIDES: tuple[Side, Side] = ("head", "tail")
 _MAX_DEPTH = 40
 _ALL_TEAMS_EVERY = 16
-_SHORTEST_DIVE = 200
+_FIRST_DIVE = 100
+_DIVE_GROWTH = 1.35
 
-
-class Proof(NamedTuple):
-    """``size`` steps, nested ones included, that are absurd given the facts in ``needs``."""
-
-    steps: tuple[Step, ...]
-    needs: Hours
-    size: int
-
-
-class _Lemma(NamedTuple):
-    """A fact, and the proof that refutes its opposite."""
-
-    fact: Fact
-    proof: Proof
+Search = Generator[None, None, Proof]
+"""Pauses at each node that stays open, so that a dive outlasts the call that began it."""
 
 
 class _GaveUpError(Exception):
@@ -49,133 +34,77 @@ class Prover:
         self.met = instance.total_duration
         """The shortest deadline that the search has come across a schedule for."""
         self._network = network
-        self._rng = rng
         self._branching = Branching(network, rng)
         self._known = new_knowledge(network, staffing)
-        self._initial = self._known.facts.copy()
-        self._numbers = (np.argsort(np.argsort([t.id for t in instance.tasks])) + 1).tolist()
-        self._ids = [resource.id for resource in instance.resources]
-        self._queues = np.zeros((len(self._known.trail), 4), np.int64)
-        self._useful = self._known.team_size == 1
-        self._deadline = -1
+        self._scribe = Scribe(instance, network, self._known)
+        self._paused: Search | None = None
         self._dive_ends = 0.0
-        self._root: list[_Lemma] = []
 
     def refute(self, deadline: int, nodes: int, stopped: Callable[[], bool]) -> Proof | None:
-        """Searches at most ``nodes`` nodes. A call with the same deadline goes on from there."""
-        known = self._known
-        if deadline != self._deadline:
-            self._deadline, self._root = deadline, []
-            known.facts[:], known.depth[0] = self._initial, 0
+        """Searches about ``nodes`` nodes. A call with the same deadline goes on from there."""
+        if self._paused is None or deadline != self._scribe.deadline:
+            self._scribe.begin(deadline)
+            self._paused = self._dives()
         last = self.nodes + nodes
-        while self.nodes < last and deadline < self.met and not stopped():
-            self._branching.restart()
-            self._dive_ends = min(last, self.nodes + _SHORTEST_DIVE * (1 + self._rng.pareto(1.0)))
-            try:
-                proof = self._search(self._root, 0, stopped)
-            except _GaveUpError:
-                continue
-            self._deadline = -1
+        try:
+            while self.nodes < last and deadline < self.met and not stopped():
+                next(self._paused)
+        except StopIteration as end:
+            self._paused = None
+            proof: Proof = end.value
             return proof
         return None
 
-    def _search(self, lemmas: list[_Lemma], depth: int, stopped: Callable[[], bool]) -> Proof:
-        known = self._known
+    def _dives(self) -> Search:
+        root: list[Lemma] = []
+        length: float = _FIRST_DIVE
+        while True:
+            self._dive_ends = self.nodes + length
+            try:
+                return (yield from self._search(root, None, 0, 0))
+            except _GaveUpError:
+                length *= _DIVE_GROWTH
+
+    def _search(
+        self, lemmas: list[Lemma], unrated: Branch | None, level: int, depth: int
+    ) -> Search:
+        """Refutes what is known, ``level`` choices and ``depth`` suppositions below the root."""
+        known, scribe, deadline = self._known, self._scribe, self._scribe.deadline
         while True:
             self.nodes += 1
-            teams = self._useful | (depth == 0 or self.nodes % _ALL_TEAMS_EVERY == 0)
-            conflict = propagate(self._network, known, self._deadline, teams)
+            teams = scribe.useful | (depth == 0 or self.nodes % _ALL_TEAMS_EVERY == 0)
+            conflict = propagate(self._network, known, deadline, teams)
+            if unrated and conflict[0] != SUSPECT:  # Ruling out a suspect is no choice.
+                self._branching.rate(unrated, survived=conflict[0] == CONSISTENT)
+                unrated = None
             if conflict[0] in (NO_ROOM, OVERLOAD):
-                return self._assemble(self._contradiction(conflict), lemmas)
-            supposed = (
-                Fact(STAFF, conflict[1], ~(1 << conflict[2]))
-                if conflict[0] == SUSPECT
-                else self._branching.choose(known.facts, self._deadline)
-            )
+                return self._conclude(scribe.contradiction(conflict), lemmas)
             full = 2 * known.depth[0] >= len(known.trail)
-            if supposed is None and not full:
-                self.met = self._deadline
-            tired = self.nodes >= self._dive_ends or depth == _MAX_DEPTH or full
-            if supposed is None or tired or stopped():
+            supposed, branch = None, None
+            if conflict[0] == SUSPECT:
+                supposed = Fact(STAFF, conflict[1], ~(1 << conflict[2]))
+            elif chosen := self._branching.choose(known.facts, deadline, level):
+                (supposed, branch), level = chosen, level + 1
+            elif not full:
+                self.met = deadline
+            yield
+            if supposed is None or full or depth == _MAX_DEPTH or self.nodes >= self._dive_ends:
                 raise _GaveUpError
             before = known.facts.copy(), known.depth[0]
-            self._give(supposed)
+            scribe.give(supposed)
             try:
-                proof = self._search([], depth + 1, stopped)
+                proof = yield from self._search([], branch, level, depth + 1)
             except _GaveUpError:
                 known.facts[:], known.depth[0] = before
                 raise
-            needed = self._take_back(supposed, proof.needs)
+            needed = scribe.take_back(supposed, proof.needs)
             if needed is None:  # The supposition played no part, so the proof holds without it.
-                return self._assemble(proof, lemmas)
-            lemmas.append(_Lemma(self._opposite(needed), proof))
-            self._give(lemmas[-1].fact)
+                return self._conclude(proof, lemmas)
+            lemmas.append(Lemma(scribe.opposite(needed), proof))
+            scribe.give(lemmas[-1].fact)
+            unrated = branch.other() if branch else unrated
 
-    def _contradiction(self, conflict: tuple[int, int, int, int]) -> Proof:
-        needs = np.zeros_like(self._initial)
-        explain(self._network, self._known, self._deadline, conflict, needs)
-        kind, team, _, _ = conflict
-        if kind != OVERLOAD:
-            return Proof((), needs, 0)
-        margins = dict(zip(self._ids, self._known.window.T.tolist(), strict=True))
-        windows = (
-            Window(r, margins[r][0], self._deadline - margins[r][1]) for r in self._team(team)
-        )
-        return Proof((Overload(tuple(windows)),), needs, 1)
-
-    def _assemble(self, ending: Proof, lemmas: list[_Lemma]) -> Proof:
-        """Undoes this node's part of the trail, and puts what the ending needed before it."""
-        steps, needs, size = list(reversed(ending.steps)), ending.needs, ending.size
-        while True:
-            count = unwind(self._network, self._known, self._deadline, needs, self._queues)
-            size += count
-            for side, task, team, since in self._queues[:count].tolist():
-                steps.append(Queue(_SIDES[side], self._numbers[task], self._team(team), since))
-            if not lemmas:
-                self._branching.blame(needs)
-                return Proof(tuple(reversed(steps)), needs, size)
-            fact, proof = lemmas.pop()
-            if self._take_back(fact, needs):
-                np.maximum(needs[:STAFF], proof.needs[:STAFF], out=needs[:STAFF])
-                needs[STAFF] |= proof.needs[STAFF]
-                steps.append(self._case(fact, proof))
-                size += proof.size + 1
-
-    def _give(self, fact: Fact) -> None:
-        known, (row, task, value) = self._known, fact
-        known.trail[known.depth[0]] = row, task, known.facts[row, task], GIVEN, 0
-        known.depth[0] += 1
-        known.facts[row, task] = value
-
-    def _take_back(self, fact: Fact, needs: Hours) -> Fact | None:
-        """Undoes the last given fact, and returns as much of it as ``needs`` asked for."""
-        known, at = self._known, (fact.row, fact.task)
-        known.depth[0] -= 1
-        old = known.facts[at] = known.trail[known.depth[0], OLD]
-        needed = int(needs[at])
-        if fact.row == STAFF:
-            needs[at] &= old
-            return fact if needed & ~old else None
-        if needed <= old:
-            return None
-        needs[at] = 0
-        return fact._replace(value=needed)
-
-    def _opposite(self, fact: Fact) -> Fact:
-        row, task, value = fact
-        if row == STAFF:
-            return Fact(STAFF, task, int(self._known.facts[STAFF, task]) | ~value)
-        return Fact(1 - row, task, self._deadline - int(self._network.duration[task]) - value + 1)
-
-    def _case(self, fact: Fact, proof: Proof) -> Case:
-        number = self._numbers[fact.task]
-        if fact.row != STAFF:
-            return Case(_SIDES[fact.row], number, fact.value, proof.steps)
-        excluded = fact.value & ~int(self._known.facts[STAFF, fact.task])
-        return Case("resource", number, self._ids[excluded.bit_length() - 1], proof.steps)
-
-    def _team(self, team: int) -> tuple[int, ...]:
-        """The team's resource IDs. A team that a proof has named is worth asking at every node."""
-        self._useful[team] = True
-        bits = int(self._known.teams[team])
-        return tuple(r for k, r in enumerate(self._ids) if bits >> k & 1)
+    def _conclude(self, ending: Proof, lemmas: list[Lemma]) -> Proof:
+        proof = self._scribe.assemble(ending, lemmas)
+        self._branching.blame(proof.needs)
+        return proof

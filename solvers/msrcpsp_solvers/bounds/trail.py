@@ -19,6 +19,14 @@ _TRAIL_LENGTH = 200_000
 _MAX_TEAMS = 200
 
 
+class Fact(NamedTuple):
+    """``facts[row, task]`` is at least ``value``."""
+
+    row: int
+    task: int
+    value: int
+
+
 class Knowledge(NamedTuple):
     """``facts[row, task]`` only ever grows: heads, tails, and the bits of excluded resources.
 
