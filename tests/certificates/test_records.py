@@ -35,10 +35,10 @@ def test_d36_records_in_every_mode(shared):
         front = records.reference_front(instance)
         assert list(front.points) == non_dominated(front.points)
         assert all(front.bounds.cost_at(duration) <= cost for duration, cost in front.points)
-        known = [*front.points, *(record.scores[1:] for record in (do, bo, co))]
         for mode, record in (("do", do), ("bo", bo), ("co", co)):
             a, b, c = Objective(mode).coefficients(instance)
-            assert record.scores == min((a * d + b * cost + c, d, cost) for d, cost in known)
+            best = min((a * d + b * cost + c, d, cost) for d, cost in front.points)
+            assert record.scores == best
         bracket = Bracket(front.points, front.bounds)
         deadlines, proven = deadlines + bracket.deadlines, proven + bracket.proven()
     assert min(gaps) >= 0

@@ -69,6 +69,14 @@ def test_the_target_adapts_where_the_load_bound_is_out_of_reach(shared):
     assert (result.duration, result.lower_bound, result.optimal) == (93, 93, True)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_cost_comes_down_at_a_deadline_that_one_chain_fills(shared, seed):
+    instance, limits = load_instance("200_40_130_9_D4"), Limits(evaluations=500_000)
+    result = solve(instance, limits=limits, seed=seed, params={"ties": True})
+    assert result.duration == 513
+    assert result.cost <= 1.05 * result.bounds.cost_at(513)
+
+
 def test_it_gives_a_schedule_and_a_certificate_on_all_official_instances(shared):
     for instance in load_set("official"):
         result = solve(instance, limits=Limits(evaluations=2000))

@@ -13,7 +13,8 @@ from typing import Any, NamedTuple, TypeVar
 from msrcpsp_instances import InputError, Instance, MsrcpspError, catalogue
 from msrcpsp_validator.certificates import Bounds, Certificate, check_certificate
 from msrcpsp_validator.certificates.json_format import from_json
-from msrcpsp_validator.objective import Objective
+from msrcpsp_validator.objective import MODES, Objective
+from msrcpsp_validator.pareto import non_dominated
 from msrcpsp_validator.schedule import Schedule
 from msrcpsp_validator.scores import Scores
 from msrcpsp_validator.sol_format import parse_schedule
@@ -63,8 +64,16 @@ def record_for(instance: Instance, objective: Objective, folder: Path = FOLDER) 
 
 
 def reference_front(instance: Instance, folder: Path = FOLDER) -> ReferenceFront | None:
-    """The reference front of the catalogue instance with this content, if there is one."""
-    return _load(instance, "pareto", folder, partial(_front, instance))
+    """The reference front of the catalogue instance with this content, if there is one.
+
+    It includes the records of the three modes, each of which had a whole run to itself.
+    """
+    front = _load(instance, "pareto", folder, partial(_front, instance))
+    if front is None:
+        return None
+    found = filter(None, (record_for(instance, Objective(mode), folder) for mode in MODES))
+    singles = [(record.scores.duration, record.scores.cost) for record in found]
+    return front._replace(points=tuple(non_dominated([*front.points, *singles])))
 
 
 def _load(

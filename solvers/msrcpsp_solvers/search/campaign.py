@@ -44,7 +44,7 @@ class Pincer:
                 share = (
                     moves
                     / crew.workers
-                    * min(search.rounds / 10, 3)
+                    * min(search.rounds / 10, 1.5)
                     * (100 / max(crew.tasks, 100)) ** 2
                 )
                 nodes = crew.budget.allowance(max(int(share), 20 * price)) // price

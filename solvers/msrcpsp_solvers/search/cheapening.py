@@ -94,4 +94,5 @@ class Cheapening:
             (pool if len(pool) else np.arange(crew.tasks)).astype(np.uint32),
             new_dice(crew.rng),
             crew.archive.cost_at(aim.deadline) if setting.packing else None,
+            2 * crew.hour,
         )

@@ -1,5 +1,6 @@
 """One cooling of the annealer. It depends on its description alone, so any core can run it."""
 
+import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from msrcpsp_solvers.search.annealing import Best, Stint, anneal
 from msrcpsp_solvers.search.archive import Candidate, candidate_of
 from msrcpsp_solvers.search.gaps import forward_backward
 from msrcpsp_solvers.search.moves import Goal
-from msrcpsp_solvers.search.network import Network, Staffing, staffing_of
+from msrcpsp_solvers.search.network import HEAD, Network, Staffing, staffing_of
 from msrcpsp_solvers.search.packing import pack
 from msrcpsp_solvers.search.plan import arrange, new_plan
 from msrcpsp_solvers.search.retime import new_ripple
@@ -19,6 +20,7 @@ from msrcpsp_solvers.search.retime import new_ripple
 _LEAST_STINTS = 6
 _STINT_WORK = 4_000_000  # moves × tasks: some milliseconds, after which the clock is read
 _SEQUENCING_SHARE = 0.2
+_DISCOUNT = 3
 _PACKING_SPEED = 16  # So many moves of loads take as long as one of a plan, and count as one.
 
 
@@ -26,6 +28,8 @@ class Episode(NamedTuple):
     """See ``Stint`` for ``enough``, ``focus`` and ``pool``.
 
     With ``pack_below``, it first looks for loads that cost less than that, and then for an order.
+    A plan that stays later than ``leeway`` and the heat explain gains more than its lateness
+    costs, so prices fall until it is back.
     """
 
     start: Candidate
@@ -39,6 +43,7 @@ class Episode(NamedTuple):
     pool: Indices
     dice: Dice
     pack_below: float | None = None
+    leeway: float = math.inf
 
 
 class Outcome(NamedTuple):
@@ -73,7 +78,7 @@ def run_episode(network: Network, episode: Episode, stopped: Callable[[], bool])
 
 
 def _cool(network: Network, episode: Episode, stopped: Callable[[], bool]) -> Outcome:
-    start, spent = episode.start, 0
+    start, goal, spent = episode.start, episode.goal, 0
     plan, ripple, path = new_plan(network), new_ripple(network), np.empty_like(start.resource)
     arrange(network, plan, start.resource, np.argsort(start.finish, kind="stable"))
     best = Best(
@@ -84,11 +89,13 @@ def _cool(network: Network, episode: Episode, stopped: Callable[[], bool]) -> Ou
     )
     for stint in _stints(episode):
         made = anneal(
-            network, episode.staffing, plan, episode.goal, stint, best, ripple, path, episode.dice
+            network, episode.staffing, plan, goal, stint, best, ripple, path, episode.dice
         )
         spent += made
         if made < stint.moves or stopped():
             break
+        if plan.end[HEAD].max() - goal.deadline > episode.leeway + 2 * stint.temperature:
+            goal = goal._replace(price=goal.price / _DISCOUNT, spare=goal.spare / _DISCOUNT)
     found = Candidate(int(best.duration[0]), float(best.cost[0]), best.resource, best.finish)
     return Outcome(found, candidate_of(network, plan), spent)
 
