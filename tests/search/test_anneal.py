@@ -94,6 +94,12 @@ def test_a_seed_and_a_budget_fix_the_result(workers, evaluations):
         assert first.evaluations == second.evaluations <= evaluations
 
 
+def test_the_prover_keeps_within_the_evaluations():
+    instance = generate(30, 4, 60, 9, seed=3)
+    for evaluations in range(60_000, 200_000, 9000):
+        assert solve(instance, limits=Limits(evaluations=evaluations)).evaluations <= evaluations
+
+
 @pytest.mark.parametrize("solver", ["anneal", "cpsat"])
 def test_durations_beyond_32_bits(solver):
     tasks = [Task(k, 10**10 + k, [(0, 0)], [k + 1] if k == 1 else []) for k in range(1, 6)]

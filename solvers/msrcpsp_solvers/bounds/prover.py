@@ -17,7 +17,7 @@ _FIRST_DIVE = 100
 _DIVE_GROWTH = 1.35
 
 Search = Generator[None, None, Proof]
-"""Pauses at each node that stays open, so that a dive outlasts the call that began it."""
+"""Pauses before each node, so that a dive outlasts the call that began it."""
 
 
 class _GaveUpError(Exception):
@@ -41,7 +41,7 @@ class Prover:
         self._dive_ends = 0.0
 
     def refute(self, deadline: int, nodes: int, stopped: Callable[[], bool]) -> Proof | None:
-        """Searches about ``nodes`` nodes. A call with the same deadline goes on from there."""
+        """Searches at most ``nodes`` nodes. A call with the same deadline goes on from there."""
         if self._paused is None or deadline != self._scribe.deadline:
             self._scribe.begin(deadline)
             self._paused = self._dives()
@@ -71,6 +71,7 @@ class Prover:
         """Refutes what is known, ``level`` choices and ``depth`` suppositions below the root."""
         known, scribe, deadline = self._known, self._scribe, self._scribe.deadline
         while True:
+            yield
             self.nodes += 1
             teams = scribe.useful | (depth == 0 or self.nodes % _ALL_TEAMS_EVERY == 0)
             conflict = propagate(self._network, known, deadline, teams)
@@ -87,7 +88,6 @@ class Prover:
                 (supposed, branch), level = chosen, level + 1
             elif not full:
                 self.met = deadline
-            yield
             if supposed is None or full or depth == _MAX_DEPTH or self.nodes >= self._dive_ends:
                 raise _GaveUpError
             before = known.facts.copy(), known.depth[0]

@@ -28,8 +28,8 @@ class Episode(NamedTuple):
     """See ``Stint`` for ``enough``, ``focus`` and ``pool``.
 
     With ``pack_below``, it first looks for loads that cost less than that, and then for an order.
-    A plan that stays later than ``leeway`` and the heat explain gains more than its lateness
-    costs, so prices fall until it is back.
+    While the plan is late by more than ``leeway`` and twice the temperature, lateness is too
+    cheap, and the goal's prices fall after each stint.
     """
 
     start: Candidate
