@@ -38,6 +38,25 @@ def test_solving_where_the_install_folder_cannot_be_written(command, tmp_path, u
         assert command(sys.executable, "-c", SOLVE, env=env).stdout == answer
 
 
+def test_a_damaged_cache_is_compiled_again_and_a_full_disk_is_passed_over(command, tmp_path):
+    resource = pytest.importorskip("resource")
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+
+    def printed(**options):
+        return command(sys.executable, "-c", SOLVE, env=env, **options).stdout
+
+    compiled = printed()
+    assert compiled.startswith("compiling")
+    for pattern in ("*.nbi", "*.nbc"):
+        for file in tmp_path.rglob(pattern):
+            file.write_bytes(file.read_bytes()[: file.stat().st_size // 2])
+        assert printed() == compiled
+    assert printed() == compiled.removeprefix("compiling\n")
+    for file in tmp_path.rglob("*.nbi"):
+        file.write_bytes(b"")
+    assert printed(preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))) == compiled
+
+
 def test_the_newcomers_solver_meets_the_minimum_cost():
     instance = load_instance("sample_30")
     result = solve(instance, f"{EXAMPLES / 'cheapest.py'}:cheapest")

@@ -89,21 +89,25 @@ class KernelCache(FunctionCache):
         super().__init__(function)
         self._quick = quick
 
-    def load_overload(self, signature: object, context: object) -> object:
-        """Machine code needs only numba's runtime. Its compiler is slow to load, with scipy."""
-        if not self._quick:
-            return super().load_overload(signature, context)
-        rtsys.initialize(context)
-        with self._guard_against_spurious_io_errors():
+    def load_overload(self, signature: object, context: Any) -> object:
+        """None if there is nothing to load, or if it is damaged. The kernel is then compiled."""
+        if self._quick:  # Machine code needs only numba's runtime, and not its slow compiler.
+            rtsys.initialize(context)
+        else:
+            context.refresh()
+        try:
             return self._load_overload(signature, context)
-        return None
+        except Exception:  # A damaged pickle can raise anything.
+            with suppress(OSError):
+                self.flush()
+            return None
 
     def save_overload(self, signature: object, compiled: object) -> None:
-        """Also deletes what earlier versions of this kernel left behind."""
-        super().save_overload(signature, compiled)
+        """Also deletes what earlier versions of this kernel left behind. Failing does no harm."""
         current = self._impl.filename_base
         kernel, python = current.partition("-")[0], "py{}{}".format(*sys.version_info)
-        with suppress(OSError):
+        with suppress(Exception):  # A full disk, or a damaged index that could not be replaced.
+            super().save_overload(signature, compiled)
             for file in Path(self.cache_path).glob(f"{kernel}-*.{python}*.nb[ic]"):
                 if not file.name.startswith(current):
                     file.unlink()
