@@ -1,5 +1,6 @@
 """The immutable instance: tasks, resources, and the facts that follow from them."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -93,6 +94,15 @@ class Instance:
             known[task.skills] = tuple(self.resources[k] for k in sorted(positions))
         return known[task.skills]
 
+    def head_counts(self, task: Task) -> dict[int, int]:
+        """How many places of the task's team ask for each of the ``roles``, by its number."""
+        return dict(Counter(map(self.roles.__getitem__, task.skills)))
+
+    def kind(self, resource: Resource) -> frozenset[int]:
+        """The numbers of the ``roles`` that it can fill. A team needs only count the kinds."""
+        held = dict(resource.skills)
+        return frozenset(n for (s, level), n in self.roles.items() if held.get(s, -1) >= level)
+
     def successors(self, task: Task) -> tuple[int, ...]:
         """The IDs of the tasks that name this one as a predecessor."""
         return self._successors[task.id]
@@ -104,6 +114,26 @@ class Instance:
             for t in self.tasks
         )
         return replace(self, tasks=tuple(tasks))
+
+    @property
+    def has_costs(self) -> bool:
+        """Whether resources have salaries, so that a schedule has a cost."""
+        return not self.teams
+
+    @cached_property
+    def has_levels(self) -> bool:
+        """Whether skills have levels. Where they have none, each stands at level 0."""
+        return not self.teams or any(skill.level for skill in self.roles)
+
+    @cached_property
+    def roles(self) -> dict[Skill, int]:
+        """A number for each skill at a level that a task asks for or a resource has.
+
+        It is ``type + level × (the highest type + 1)``: without levels, the type itself.
+        """
+        skills = {skill for row in self.tasks + self.resources for skill in row.skills}
+        stride = 1 + max((skill.type for skill in skills), default=0)
+        return {skill: skill.type + skill.level * stride for skill in sorted(skills)}
 
     @cached_property
     def topological_order(self) -> tuple[Task, ...]:
