@@ -12,7 +12,7 @@ from msrcpsp_instances import Instance
 from msrcpsp_solvers.bounds.load import load_bound
 from msrcpsp_solvers.bounds.proofs import Attempt, Names, Proof, checks_within, count, names_of
 from msrcpsp_solvers.bounds.stages import split_into_stages, stage_alone
-from msrcpsp_solvers.kernels.arrays import Hours, Indices
+from msrcpsp_solvers.kernels.arrays import Indices, Ints
 from msrcpsp_solvers.kernels.network import HEAD, Eligibility, Network
 from msrcpsp_validator.certificates.model import Overload, Stage, Stages, Window
 
@@ -49,7 +49,7 @@ class DurationBound:
         self._overspent = 0
         self.check_seconds = 0.0
         self.failures = 0
-        self.found: tuple[Indices, Hours] | None = None
+        self.found: tuple[Indices, Ints] | None = None
         self.refuted = int((network.margin[HEAD] + network.duration).max()) - 1
         self.proof: Proof = ()
         load, group, head, tail = load_bound(network, eligibility)
@@ -89,7 +89,7 @@ class DurationBound:
         return max(map(len, self._stages))
 
     @cached_property
-    def _stages(self) -> list[Hours]:
+    def _stages(self) -> list[Ints]:
         return split_into_stages(self._network)
 
     @cached_property
@@ -175,7 +175,7 @@ class DurationBound:
         self.refuted, self.proof, self.check_seconds = deadline, proof, usual * _SECONDS_PER_WORK
         return True
 
-    def _add_up(self, stages: list[Hours]) -> Iterator[int]:
+    def _add_up(self, stages: list[Ints]) -> Iterator[int]:
         """Each stage starts from its critical path, and then they take turns at their rounds."""
         network, numbers = self._network, np.array(self._names.tasks)
         head, finish = network.margin[HEAD], network.margin[HEAD] + network.duration

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from msrcpsp_solvers.kernels.arrays import Floats, Hours
+from msrcpsp_solvers.kernels.arrays import Floats, Ints
 from msrcpsp_solvers.kernels.jit import kernel_if_large
 from msrcpsp_solvers.kernels.network import Eligibility
 
@@ -20,9 +20,7 @@ class Bipartite:
         self.kind = np.repeat(np.arange(kinds), np.diff(eligibility.choice_at))[order]
         self._edge_at = np.searchsorted(self.resource, np.arange(resources + 1))
 
-    def assign(
-        self, work: Floats, turns: Hours, hours: Floats, steps: Hours
-    ) -> tuple[Hours, Floats]:
+    def assign(self, work: Floats, turns: Ints, hours: Floats, steps: Ints) -> tuple[Ints, Floats]:
         """Gives the resource of each turn as much of the work as it can get, up to its hours.
 
         A resource keeps the amount that it got, but may be moved to other kinds to make room. Once
@@ -45,22 +43,22 @@ class Bipartite:
 
 @kernel_if_large
 def _augment(
-    turns: Hours,
+    turns: Ints,
     hours: Floats,
-    steps: Hours,
+    steps: Ints,
     left: Floats,
-    closed_by: Hours,
-    edge_at: Hours,
-    kind_of: Hours,
-    resource_of: Hours,
+    closed_by: Ints,
+    edge_at: Ints,
+    kind_of: Ints,
+    resource_of: Ints,
     flow: Floats,
-    following: Hours,
-    first: Hours,
-    queue: Hours,
-    kind_seen: Hours,
-    into_kind: Hours,
-    resource_seen: Hours,
-    into_resource: Hours,
+    following: Ints,
+    first: Ints,
+    queue: Ints,
+    kind_seen: Ints,
+    into_kind: Ints,
+    resource_seen: Ints,
+    into_resource: Ints,
 ) -> int:
     """Returns the number of turns taken.
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from msrcpsp_solvers.bounds.cost import CostBound, Floor
 from msrcpsp_solvers.bounds.hourly_kernel import Forest, cheapest_placing
-from msrcpsp_solvers.kernels.arrays import Floats, Hours
+from msrcpsp_solvers.kernels.arrays import Floats, Ints
 from msrcpsp_solvers.kernels.network import HEAD, TAIL, Eligibility, Network
 from msrcpsp_validator.certificates.model import Hourly
 
@@ -112,7 +112,7 @@ class HourlyBound:
         )
 
 
-def _kept_successors(network: Network) -> Hours:
+def _kept_successors(network: Network) -> Ints:
     """For each task, the successor that leaves it the least time; -1 if it has none."""
     behind = network.duration + network.margin[TAIL]
     successors = np.split(network.before[TAIL], network.before_at[TAIL, 1:-1])

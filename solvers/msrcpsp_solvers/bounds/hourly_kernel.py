@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msrcpsp_solvers.kernels.arrays import Floats, Hours
+from msrcpsp_solvers.kernels.arrays import Floats, Ints
 from msrcpsp_solvers.kernels.jit import lean_kernel
 from msrcpsp_solvers.kernels.network import HEAD, Eligibility, Network
 
@@ -16,9 +16,9 @@ class Forest(NamedTuple):
     ``first_start[t + 1]`` of a table by start hour, the first of them for its head.
     """
 
-    order: Hours
-    successor: Hours
-    first_start: Hours
+    order: Ints
+    successor: Ints
+    first_start: Ints
 
 
 @lean_kernel
@@ -28,7 +28,7 @@ def cheapest_placing(
     forest: Forest,
     paid: Floats,
     pay: Floats,
-    start: Hours,
+    start: Ints,
     wanted: Floats,
 ) -> float:
     """Returns the least total pay, and counts in ``wanted`` the tasks in each resource's hours.

@@ -14,7 +14,7 @@ import numpy as np
 from msrcpsp_solvers.bounds.cost import CostBound, Floor
 from msrcpsp_solvers.bounds.cost_curve import Tangent
 from msrcpsp_solvers.bounds.knapsack_table import LoadTable
-from msrcpsp_solvers.kernels.arrays import Floats, Hours
+from msrcpsp_solvers.kernels.arrays import Floats, Ints
 from msrcpsp_solvers.kernels.network import Eligibility, Flags, Network
 from msrcpsp_validator.certificates.model import Knapsack
 
@@ -61,7 +61,7 @@ class Knapsacks:
             self._tried.update((slope, deadline) for deadline in batch)
 
     def _try(
-        self, tangent: Tangent, deadlines: Hours, ceilings: Floats, stopped: Callable[[], bool]
+        self, tangent: Tangent, deadlines: Ints, ceilings: Floats, stopped: Callable[[], bool]
     ) -> None:
         network, kind, multipliers = self._network, self._eligibility.kind, tangent.multipliers
         rates = np.where(self._eligibility.allowed, network.rate + multipliers, np.inf)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from msrcpsp_solvers.kernels.arrays import Floats, Hours
+from msrcpsp_solvers.kernels.arrays import Floats, Ints
 
 
 class LoadTable:
@@ -12,7 +12,7 @@ class LoadTable:
     load leaves unused costs ``idle_price``.
     """
 
-    def __init__(self, duration: Hours, dearer: Floats, idle_price: float) -> None:
+    def __init__(self, duration: Ints, dearer: Floats, idle_price: float) -> None:
         self._idle_price = idle_price
         self._least_load = int(duration[dearer == -np.inf].sum())
         moving = np.isfinite(dearer) & (dearer != 0)
@@ -34,7 +34,7 @@ class LoadTable:
         reached = np.unpackbits(octets, count=count, bitorder="little").view(np.bool_)
         self._extra[self._first : self._last][reached] = 0
 
-    def least_extra(self, rooms: Hours, known: Floats) -> Floats:
+    def least_extra(self, rooms: Ints, known: Floats) -> Floats:
         """The least extra cost of a load within each room, or 0 if that is at most ``known``.
 
         It takes in the moves from the cheapest up, and ends when the others cannot matter.
@@ -59,7 +59,7 @@ class LoadTable:
             np.minimum(moved, self._extra[self._first : self._last] + cost, out=moved)
             self._first, self._last = self._first + min(shift, 0), self._last + max(shift, 0)
 
-    def _least(self, rooms: Hours) -> Floats:
+    def _least(self, rooms: Ints) -> Floats:
         extra = self._extra[self._first : self._last]
         best = np.minimum.accumulate(extra - self._idle_price * np.arange(len(extra)))
         above = rooms - (self._least_load + self._first)

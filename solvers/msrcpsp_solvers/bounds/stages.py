@@ -6,13 +6,13 @@ No two stages overlap in time, so the shortest duration is the sum of theirs.
 import numpy as np
 
 from msrcpsp_instances import Instance
-from msrcpsp_solvers.kernels.arrays import Hours
+from msrcpsp_solvers.kernels.arrays import Ints
 from msrcpsp_solvers.kernels.network import HEAD, Eligibility, Network, eligibility_of, to_network
 
 _MOST_STAGES_TIMES_RESOURCES = 50_000  # The validator reads all resources for each stage.
 
 
-def split_into_stages(network: Network) -> list[Hours]:
+def split_into_stages(network: Network) -> list[Ints]:
     """The tasks of each stage, in order of time. A chain of single tasks makes one stage."""
     tasks, order = len(network.duration), np.argsort(network.margin[HEAD], kind="stable")
     position = np.argsort(order)
@@ -22,7 +22,7 @@ def split_into_stages(network: Network) -> list[Hours]:
     np.minimum.at(first_successor, earlier, later)
     np.maximum.at(last_predecessor, later, earlier)
 
-    def at_each_cut(above: Hours, up_to: Hours) -> Hours:
+    def at_each_cut(above: Ints, up_to: Ints) -> Ints:
         """How many of these ranges hold each cut. Cut k lies before position k."""
         opened, closed = (np.bincount(ends + 1, minlength=tasks + 2) for ends in (above, up_to))
         return (opened - closed).cumsum()[1:tasks]
@@ -39,7 +39,7 @@ def split_into_stages(network: Network) -> list[Hours]:
 
 
 def stage_alone(
-    instance: Instance, eligibility: Eligibility, stage: Hours
+    instance: Instance, eligibility: Eligibility, stage: Ints
 ) -> tuple[Instance, Network, Eligibility]:
     """The stage as a project of its own."""
     tasks = [instance.tasks[task] for task in stage]

@@ -23,7 +23,7 @@ from msrcpsp_solvers.decoder.rows import (
     decode_rows,
 )
 from msrcpsp_solvers.kernels import priorities
-from msrcpsp_solvers.kernels.arrays import Floats, Hours, capable_flags, to_arrays, to_schedule
+from msrcpsp_solvers.kernels.arrays import Floats, Ints, capable_flags, to_arrays, to_schedule
 from msrcpsp_solvers.kernels.five import Overuse, new_overuse, new_scorer
 from msrcpsp_solvers.kernels.solutions import random_solutions
 from msrcpsp_validator import Schedule
@@ -133,7 +133,7 @@ class Decoder(BaseDecoder):
 
     def _decode(
         self, resources: ArrayLike, order: ArrayLike | None
-    ) -> tuple[Hours, Floats, Workspace, bool]:
+    ) -> tuple[Ints, Floats, Workspace, bool]:
         """Durations, costs in cost units, the last row's state, and whether it was no batch."""
         chosen, orders, count, single = self._batch(resources, order)
         scores, workspace, done = (np.empty(count, np.int64), np.empty(count)), self._workspace(), 0

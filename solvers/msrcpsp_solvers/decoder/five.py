@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from msrcpsp_solvers.decoder.rows import FINE, Workspace, decode_rows
-from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Hours
+from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Ints
 from msrcpsp_solvers.kernels.five import Scorer, score
 from msrcpsp_solvers.kernels.jit import lean_kernel
 
@@ -30,7 +30,7 @@ def score_rows(
     arrays: Arrays,
     capable: NDArray[Any],
     rows: tuple[NDArray[Any], NDArray[Any]],
-    scratch: tuple[Workspace, Scorer, tuple[Hours, Floats]],
+    scratch: tuple[Workspace, Scorer, tuple[Ints, Floats]],
     points: Floats,
 ) -> tuple[int, int, int]:
     """Like ``decode_rows``, and writes each row's five objectives to ``points``."""

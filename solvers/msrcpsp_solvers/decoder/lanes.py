@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Hours, Indices
+from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Indices, Ints
 from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
 
 LANES = 16
@@ -43,8 +43,8 @@ class Lanes(NamedTuple):
     """
 
     slot: Indices
-    finish: Hours
-    free: Hours
+    finish: Ints
+    free: Ints
 
 
 def new_lanes(arrays: Arrays) -> Lanes:
@@ -62,7 +62,7 @@ def decode_lanes(
     price: Prices,
     rows: tuple[NDArray[np.int64], Indices],
     lanes: Lanes,
-    scores: tuple[Hours, Floats],
+    scores: tuple[Ints, Floats],
 ) -> int:
     """Decodes unchecked rows of resources in one valid order. Returns how many rows it did.
 

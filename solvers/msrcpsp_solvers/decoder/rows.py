@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Hours, Indices
+from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Indices, Ints
 from msrcpsp_solvers.kernels.decoding import decode
 from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
 
@@ -21,8 +21,8 @@ class Workspace(NamedTuple):
 
     order: Indices
     resource: Indices
-    finish: Hours
-    free: Hours
+    finish: Ints
+    free: Ints
 
 
 @lean_kernel
@@ -31,7 +31,7 @@ def decode_rows(
     capable: NDArray[np.bool_],
     rows: tuple[NDArray[Any], NDArray[Any]],
     workspace: Workspace,
-    scores: tuple[Hours, Floats],
+    scores: tuple[Ints, Floats],
     first: int,
 ) -> tuple[int, int, int]:
     """Decodes the rows from ``first`` on, and writes their durations and costs to ``scores``.

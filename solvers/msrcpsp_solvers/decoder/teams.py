@@ -7,7 +7,7 @@ from msrcpsp_instances import InputError
 from msrcpsp_solvers.arguments import InstanceLike, ObjectiveLike, as_instance, as_objective
 from msrcpsp_solvers.budget import Budget, count_decoded
 from msrcpsp_solvers.decoder.base import BaseDecoder, Decoded, Positions
-from msrcpsp_solvers.kernels.arrays import Hours, Indices
+from msrcpsp_solvers.kernels.arrays import Indices, Ints
 from msrcpsp_solvers.kernels.jit import lean_kernel
 from msrcpsp_solvers.kernels.network import HEAD
 from msrcpsp_solvers.kernels.solutions import random_solutions
@@ -83,7 +83,7 @@ class TeamDecoder(BaseDecoder):
 
     def _decode(
         self, order: ArrayLike, preference: ArrayLike | None
-    ) -> tuple[Hours, Profile, Staffing, bool]:
+    ) -> tuple[Ints, Profile, Staffing, bool]:
         """The durations, the last row's state, and whether it was no batch."""
         orders = self._positions(order, "order").copy()  # Another thread cannot change a copy.
         self._check_orders(orders)
@@ -121,7 +121,7 @@ def _decode_rows(
     staffing: Staffing,
     orders: Indices,
     rankings: Indices,
-    durations: Hours,
+    durations: Ints,
 ) -> None:
     side, longest = int64(HEAD), int64(NEVER // 2)
     for row in range(len(orders)):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msrcpsp_solvers.kernels.arrays import Floats, Hours, Indices
+from msrcpsp_solvers.kernels.arrays import Floats, Indices, Ints
 from msrcpsp_solvers.kernels.evaluator import copy
 from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
 
@@ -26,13 +26,13 @@ class BoundedArchive(NamedTuple):
     """
 
     points: Floats
-    row: Hours
+    row: Ints
     resources: Indices
-    finishes: Hours
-    counts: Hours
+    finishes: Ints
+    counts: Ints
     scale: Floats
     lead: Floats
-    ends: Hours
+    ends: Ints
 
 
 def new_archive(tasks: int, room: int, scale: Floats) -> BoundedArchive:
@@ -50,7 +50,7 @@ def new_archive(tasks: int, room: int, scale: Floats) -> BoundedArchive:
 
 
 @lean_kernel
-def offer(archive: BoundedArchive, point: Floats, resource: Indices, finish: Hours) -> int:
+def offer(archive: BoundedArchive, point: Floats, resource: Indices, finish: Ints) -> int:
     """Adds a schedule unless a point is as good in every objective. Drops those that it dominates.
 
     Returns the schedule's row, or ``REFUSED``.
@@ -162,7 +162,7 @@ def _least_lead(archive: BoundedArchive) -> int:
 
 
 @inlined_kernel
-def _among(ends: Hours, index: int) -> bool:
+def _among(ends: Ints, index: int) -> bool:
     found = False
     for end in ends:
         found |= end == index

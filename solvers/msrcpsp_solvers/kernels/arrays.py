@@ -12,7 +12,7 @@ from msrcpsp_validator import Schedule
 
 # Unsigned, so that numba emits no test for negative indices.
 Indices = NDArray[np.uint32]
-Hours = NDArray[np.int64]
+Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 
 
@@ -25,7 +25,7 @@ class Arrays(NamedTuple):
     numbers, whose sums floats hold exactly up to 2**53.
     """
 
-    duration: Hours
+    duration: Ints
     rate: Floats
     order: Indices
     pred_at: Indices
@@ -97,7 +97,7 @@ def to_schedule(instance: Instance, resource: Iterable[Any], start: Iterable[Any
     return Schedule((task.id, instance.resources[r].id, hour) for task, r, hour in rows)
 
 
-def from_schedule(instance: Instance, schedule: Schedule) -> tuple[Indices, Hours]:
+def from_schedule(instance: Instance, schedule: Schedule) -> tuple[Indices, Ints]:
     """The inverse of ``to_schedule``, for a feasible schedule."""
     resource_at = {resource.id: k for k, resource in enumerate(instance.resources)}
     by_task = {assignment.task: assignment for assignment in schedule}

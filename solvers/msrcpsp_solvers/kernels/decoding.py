@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from msrcpsp_solvers.kernels.arrays import Arrays, Hours, Indices
+from msrcpsp_solvers.kernels.arrays import Arrays, Indices, Ints
 from msrcpsp_solvers.kernels.jit import inlined_kernel
 
 
 @inlined_kernel
-def ready_at(arrays: Arrays, task: int, finish: Hours) -> int:
+def ready_at(arrays: Arrays, task: int, finish: Ints) -> int:
     """The hour at which the task's last predecessor finishes."""
     hour, k, end = 0, arrays.pred_at[task], arrays.pred_at[task + np.uint32(1)]
     # A `range` loop gets vectorised, which for so few predecessors halves the decoder's speed.
@@ -19,7 +19,7 @@ def ready_at(arrays: Arrays, task: int, finish: Hours) -> int:
 
 @inlined_kernel
 def decode(
-    arrays: Arrays, order: Indices, resource: Indices, finish: Hours, free: Hours
+    arrays: Arrays, order: Indices, resource: Indices, finish: Ints, free: Ints
 ) -> tuple[int, float]:
     """Starts each task in turn as soon as its predecessors and its resource have finished.
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from msrcpsp_instances import Instance
-from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Hours, Indices
+from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Indices, Ints
 from msrcpsp_solvers.kernels.decoding import decode
 from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
 from msrcpsp_validator import Objective
@@ -26,12 +26,12 @@ class Evaluator(NamedTuple):
     """
 
     coefficients: Floats
-    finish: Hours
-    free: Hours
-    counts: Hours
+    finish: Ints
+    free: Ints
+    counts: Ints
     best_score: Floats
     best_resource: Indices
-    best_finish: Hours
+    best_finish: Ints
 
 
 def new_evaluator(instance: Instance, objective: Objective) -> Evaluator:

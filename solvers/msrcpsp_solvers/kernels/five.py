@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from msrcpsp_instances import Instance
-from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Hours, Indices
+from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Indices, Ints
 from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
 
 DURATION, COST, CASH_FLOW, SKILL_OVERUSE, RESOURCE_USE = range(5)
@@ -30,8 +30,8 @@ class Scorer(NamedTuple):
     """
 
     overuse: Overuse
-    load: Hours
-    hour: Hours
+    load: Ints
+    hour: Ints
     events: Indices
     bucket: Indices
 
@@ -64,7 +64,7 @@ def new_scorer(arrays: Arrays, overuse: Overuse | None) -> Scorer:
 
 
 @lean_kernel
-def score(arrays: Arrays, scorer: Scorer, resource: Indices, finish: Hours, point: Floats) -> None:
+def score(arrays: Arrays, scorer: Scorer, resource: Indices, finish: Ints, point: Floats) -> None:
     """Fills ``point``, of length 2 or 5, for a schedule that begins at hour 0.
 
     The cost and the cash flow are in cost units.

@@ -9,8 +9,8 @@ from msrcpsp_instances import Instance
 from msrcpsp_solvers.kernels.arrays import (
     Arrays,
     Floats,
-    Hours,
     Indices,
+    Ints,
     capable_rows,
     offsets_of,
     to_arrays,
@@ -32,11 +32,11 @@ class Network(NamedTuple):
     tails that precedence alone forces.
     """
 
-    duration: Hours
+    duration: Ints
     rate: Floats
     before_at: Indices
     before: Indices
-    margin: Hours
+    margin: Ints
 
 
 class Eligibility(NamedTuple):
@@ -112,7 +112,7 @@ def work_by_kind(network: Network, eligibility: Eligibility) -> Floats:
     )
 
 
-def margins(arrays: Arrays, side: int) -> Hours:
+def margins(arrays: Arrays, side: int) -> Ints:
     """Each task's head or tail: the longest chain of tasks that must precede or follow it."""
     margin = np.zeros_like(arrays.duration)
     if side == HEAD:
@@ -124,7 +124,7 @@ def margins(arrays: Arrays, side: int) -> Hours:
 
 @kernel_if_large
 def _longest_paths(
-    order: Indices, before_at: Indices, before: Indices, duration: Hours, margin: Hours
+    order: Indices, before_at: Indices, before: Indices, duration: Ints, margin: Ints
 ) -> None:
     for task in order:
         for edge in range(before_at[task], before_at[task + 1]):

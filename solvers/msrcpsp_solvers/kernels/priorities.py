@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Hours, Indices
+from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Indices, Ints
 from msrcpsp_solvers.kernels.decoding import ready_at
 from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
 
@@ -11,7 +11,7 @@ from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
 FREE, START, LOAD, FIXED = range(4)
 
 
-def order_by(arrays: Arrays, priority: Floats | Hours) -> Indices:
+def order_by(arrays: Arrays, priority: Floats | Ints) -> Indices:
     """For each row of priorities, the order that always takes the lowest of the ready tasks.
 
     Ties go by position.
@@ -45,7 +45,7 @@ def assign(
 
 
 @lean_kernel
-def _order_rows(arrays: Arrays, sorted_tasks: Indices, orders: Indices, scratch: Hours) -> None:
+def _order_rows(arrays: Arrays, sorted_tasks: Indices, orders: Indices, scratch: Ints) -> None:
     """Takes the tasks from a binary heap of the ranks of those whose predecessors are done."""
     rank, waiting, heap = scratch[0], scratch[1], scratch[2]
     for row in range(len(sorted_tasks)):
@@ -70,7 +70,7 @@ def _order_rows(arrays: Arrays, sorted_tasks: Indices, orders: Indices, scratch:
 
 
 @inlined_kernel
-def _push(heap: Hours, size: int, value: int) -> None:
+def _push(heap: Ints, size: int, value: int) -> None:
     hole = size
     while hole > 0 and value < heap[(hole - 1) >> 1]:
         heap[hole] = heap[(hole - 1) >> 1]
@@ -79,7 +79,7 @@ def _push(heap: Hours, size: int, value: int) -> None:
 
 
 @inlined_kernel
-def _replace_top(heap: Hours, size: int, value: int) -> None:
+def _replace_top(heap: Ints, size: int, value: int) -> None:
     hole = 0
     while 2 * hole + 1 < size:
         child = 2 * hole + 1
@@ -97,7 +97,7 @@ def _assign_rows(
     orders: Indices,
     choice: tuple[int, int, Floats],
     resources: Indices,
-    scratch: tuple[Hours, Hours],
+    scratch: tuple[Ints, Ints],
 ) -> None:
     rule, sign, fixed = choice
     finish, free, load = scratch[0], scratch[1][0], scratch[1][1]

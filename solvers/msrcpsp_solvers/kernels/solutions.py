@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msrcpsp_solvers.kernels.arrays import Arrays, Hours, Indices
+from msrcpsp_solvers.kernels.arrays import Arrays, Indices, Ints
 from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
 from msrcpsp_solvers.kernels.rng import RngState, below, new_rng_state
 
@@ -27,7 +27,7 @@ def random_resource(arrays: Arrays, rng_state: RngState, task: int) -> np.uint32
 
 @lean_kernel
 def randomise(
-    arrays: Arrays, rng_state: RngState, order: Indices, resource: Indices, waiting: Hours
+    arrays: Arrays, rng_state: RngState, order: Indices, resource: Indices, waiting: Ints
 ) -> None:
     """Fills ``order`` and ``resource`` with a random solution. ``waiting`` is scratch space.
 
@@ -82,14 +82,14 @@ def random_solutions(
 
 @lean_kernel
 def _random_rows(
-    arrays: Arrays, rng_state: RngState, orders: Indices, resources: Indices, waiting: Hours
+    arrays: Arrays, rng_state: RngState, orders: Indices, resources: Indices, waiting: Ints
 ) -> None:
     for row in range(len(orders)):
         randomise(arrays, rng_state, orders[row], resources[row], waiting)
 
 
 @inlined_kernel
-def random_position(arrays: Arrays, rng_state: RngState, task: int, position_of: Hours) -> int:
+def random_position(arrays: Arrays, rng_state: RngState, task: int, position_of: Ints) -> int:
     """A random position for the task, after its predecessors and before its successors."""
     low, high = 0, len(position_of)
     for k in range(arrays.pred_at[task], arrays.pred_at[task + 1]):
@@ -111,7 +111,7 @@ def shift(order: Indices, origin: int, target: int) -> None:
 
 
 @inlined_kernel
-def find_positions(order: Indices, position_of: Hours) -> None:
+def find_positions(order: Indices, position_of: Ints) -> None:
     """Fills ``position_of`` with the inverse of the order."""
     for position in range(len(order)):
         position_of[order[position]] = position

@@ -6,7 +6,7 @@ the clause that is left. The loop is each prover's own, because numba cannot cac
 handed another.
 """
 
-from msrcpsp_solvers.kernels.arrays import Hours
+from msrcpsp_solvers.kernels.arrays import Ints
 from msrcpsp_solvers.kernels.jit import inlined_kernel
 from msrcpsp_solvers.learning import learner as ln
 from msrcpsp_solvers.learning import nogoods as ng
@@ -62,7 +62,7 @@ def next_to_explain(trail: Trail, learner: Learner, below: int) -> tuple[int, in
 
 
 @inlined_kernel
-def explain(trail: Trail, nogoods: Nogoods, learner: Learner, entry: Hours, needed: int) -> bool:
+def explain(trail: Trail, nogoods: Nogoods, learner: Learner, entry: Ints, needed: int) -> bool:
     """Explains an entry that precedence or a nogood made. False if it is of the prover's rules."""
     variable, cause = entry[tr.VARIABLE], entry[tr.CAUSE]
     if entry[tr.REASON] == tr.PRECEDENCE:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msrcpsp_solvers.kernels.arrays import Floats, Hours, Indices
+from msrcpsp_solvers.kernels.arrays import Floats, Indices, Ints
 from msrcpsp_solvers.kernels.jit import inlined_kernel
 from msrcpsp_solvers.kernels.network import HEAD, TAIL
 from msrcpsp_solvers.learning.trail import Trail, upper
@@ -33,20 +33,20 @@ class Learner(NamedTuple):
     """
 
     activity: Floats
-    literal: Hours
+    literal: Ints
     bump: Floats
     hours_per_bucket: int
     decay: float
     restart_every: int
-    duration: Hours
-    distance: Hours
-    marked: Hours
-    clause: Hours
-    counts: Hours
+    duration: Ints
+    distance: Ints
+    marked: Ints
+    clause: Ints
+    counts: Ints
 
 
 def new_learner(
-    trail: Trail, duration: Hours, distance: Hours, deadline: int, tuning: Tuning
+    trail: Trail, duration: Ints, distance: Ints, deadline: int, tuning: Tuning
 ) -> Learner:
     pairs, buckets = len(trail.span), min(tuning.buckets, deadline + 1)
     return Learner(
@@ -64,7 +64,7 @@ def new_learner(
     )
 
 
-def distances(duration: Hours, before_at: Indices, before: Indices, order: list[int]) -> Hours:
+def distances(duration: Ints, before_at: Indices, before: Indices, order: list[int]) -> Ints:
     """``[side, a, b]`` is by how much b's margin exceeds a's, or negative if precedence is silent.
 
     The arrays are those of a ``Network``, and ``order`` is topological.

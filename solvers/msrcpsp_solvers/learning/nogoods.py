@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msrcpsp_solvers.kernels.arrays import Hours
+from msrcpsp_solvers.kernels.arrays import Ints
 from msrcpsp_solvers.kernels.jit import inlined_kernel
 from msrcpsp_solvers.learning.trail import NOGOOD, Trail, push, upper
 
@@ -25,12 +25,12 @@ class Nogoods(NamedTuple):
     literal ``k``, and the watches of one variable form a list through ``next_watch``.
     """
 
-    offsets: Hours
-    literals: Hours
-    events: Hours
-    first_watch: Hours
-    next_watch: Hours
-    counts: Hours
+    offsets: Ints
+    literals: Ints
+    events: Ints
+    first_watch: Ints
+    next_watch: Ints
+    counts: Ints
 
 
 def new_nogoods(variables: int, records: int, literals: int, events: int) -> Nogoods:

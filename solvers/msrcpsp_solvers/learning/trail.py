@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msrcpsp_solvers.kernels.arrays import Hours, Indices
+from msrcpsp_solvers.kernels.arrays import Indices, Ints
 from msrcpsp_solvers.kernels.jit import inlined_kernel
 
 # The columns of an entry. PREVIOUS is the entry that set its OLD value, or -1. Conflict analysis
@@ -32,16 +32,16 @@ class Trail(NamedTuple):
     decision.
     """
 
-    value: Hours
-    latest: Hours
-    span: Hours
-    entries: Hours
-    causes: Hours
-    levels: Hours
-    counts: Hours
+    value: Ints
+    latest: Ints
+    span: Ints
+    entries: Ints
+    causes: Ints
+    levels: Ints
+    counts: Ints
 
 
-def new_trail(value: Hours, span: Hours) -> Trail:
+def new_trail(value: Ints, span: Ints) -> Trail:
     return Trail(
         value,
         np.full_like(value, -1),
@@ -86,7 +86,7 @@ def decide(trail: Trail, variable: int, value: int) -> None:
 
 @inlined_kernel
 def propagate_precedence(
-    trail: Trail, before_at: Indices, before: Indices, duration: Hours, variable: int
+    trail: Trail, before_at: Indices, before: Indices, duration: Ints, variable: int
 ) -> bool:
     """Passes a head or tail on to the tasks behind it. The arrays are those of a ``Network``."""
     task, side = variable >> 1, variable & 1

@@ -9,7 +9,7 @@ from numpy.random import Generator
 from msrcpsp_instances import Instance
 from msrcpsp_solvers.budget import Budget, Limits
 from msrcpsp_solvers.kernels.archive import REFUSED, BoundedArchive, offer
-from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Hours, Indices
+from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Indices, Ints
 from msrcpsp_solvers.kernels.decoding import decode
 from msrcpsp_solvers.kernels.five import Scorer, score
 from msrcpsp_solvers.kernels.jit import lean_kernel
@@ -66,7 +66,7 @@ def successors_first(arrays: Arrays) -> Indices:
     return order_by(arrays, (np.diff(arrays.succ_at) == 0).astype(np.int64))
 
 
-def select_by_gap(values: Floats, selections: Hours, draws: Hours, rng: Generator) -> Hours:
+def select_by_gap(values: Floats, selections: Ints, draws: Ints, rng: Generator) -> Ints:
     """Balanced gap selection: a pair of points for each row of ``draws``.
 
     The points are sorted by ``values``, one objective. A point's gap is the longer distance to a
@@ -82,7 +82,7 @@ def select_by_gap(values: Floats, selections: Hours, draws: Hours, rng: Generato
     side = 2 * rng.integers(2, size=len(first)) - 1
     outside = (first + side < 0) | (first + side >= len(along))
     second = np.where(outside, first - side, first + side) % len(along)
-    pairs: Hours = along[np.column_stack([first, second])]
+    pairs: Ints = along[np.column_stack([first, second])]
     return pairs
 
 
@@ -111,8 +111,8 @@ def _evaluate(
     archive: BoundedArchive,
     order: Indices,
     genes: Indices,
-    selections: Hours,
-    scratch: tuple[Hours, Hours, Floats],
+    selections: Ints,
+    scratch: tuple[Ints, Ints, Floats],
 ) -> None:
     """Offers each row of resources to the archive. A new point has not been selected yet."""
     finish, free, point = scratch

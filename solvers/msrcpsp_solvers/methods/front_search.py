@@ -8,7 +8,7 @@ import numpy as np
 from msrcpsp_instances import Instance
 from msrcpsp_solvers.budget import Budget, reserve_for
 from msrcpsp_solvers.kernels.archive import ADMITTED, SIZE, new_archive, offer
-from msrcpsp_solvers.kernels.arrays import Floats, Hours, Indices, to_arrays, to_schedule
+from msrcpsp_solvers.kernels.arrays import Floats, Indices, Ints, to_arrays, to_schedule
 from msrcpsp_solvers.kernels.five import CASH_FLOW, COST, new_overuse, new_scorer, score
 from msrcpsp_solvers.methods.handover import Handover
 from msrcpsp_solvers.parameters import Between
@@ -43,7 +43,7 @@ class FrontSearch:
         """The objectives of the archive's points, a row each."""
         return self.archive.points[: self.archive.counts[SIZE]]
 
-    def add(self, resource: Indices, finish: Hours) -> None:
+    def add(self, resource: Indices, finish: Ints) -> None:
         """Scores a schedule that begins at hour 0, and offers it to the archive."""
         score(self.arrays, self.scorer, resource, finish, self.point)
         offer(self.archive, self.point, resource, finish)
@@ -69,7 +69,7 @@ class FrontSearch:
         rows = self.archive.row[: counts[SIZE]]
         return (self._schedule(self.archive.resources[r], self.archive.finishes[r]) for r in rows)
 
-    def _schedule(self, resource: Indices, finish: Hours) -> Schedule:
+    def _schedule(self, resource: Indices, finish: Ints) -> Schedule:
         start = finish - self.arrays.duration
         return to_schedule(self._instance, resource.tolist(), start.tolist())
 

@@ -10,7 +10,7 @@ from numpy.random import Generator
 from msrcpsp_instances import Instance
 from msrcpsp_solvers.budget import Budget, Limits
 from msrcpsp_solvers.kernels.archive import BoundedArchive, offer
-from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Hours
+from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Ints
 from msrcpsp_solvers.kernels.evaluator import EVALUATIONS, Evaluator, evaluate, new_evaluator
 from msrcpsp_solvers.kernels.five import Scorer, score
 from msrcpsp_solvers.kernels.jit import lean_kernel
@@ -66,7 +66,7 @@ def nsga2(
     return search.run(largest_slice(arrays), advance)
 
 
-def ranking(points: Floats) -> Hours:
+def ranking(points: Floats) -> Ints:
     """Indices of the points by non-dominated rank, then by crowding distance."""
     rank = moocore.pareto_rank(points)
     shortest_first = np.lexsort((points[:, 0], rank))
@@ -92,7 +92,7 @@ def _generate(
     members: Population,
     operators: Operators,
     front: tuple[Scorer, BoundedArchive],
-    rows: Hours,
+    rows: Ints,
     count: int,
 ) -> None:
     """Makes ``count`` evaluations: first of the initial members, and then of children."""

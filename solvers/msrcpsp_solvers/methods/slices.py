@@ -11,7 +11,7 @@ import numpy as np
 
 from msrcpsp_instances import Instance
 from msrcpsp_solvers.budget import Budget, next_checkpoint, reserve_for
-from msrcpsp_solvers.kernels.arrays import Arrays, Hours, to_schedule
+from msrcpsp_solvers.kernels.arrays import Arrays, Ints, to_schedule
 from msrcpsp_solvers.kernels.evaluator import EVALUATIONS, FOUND_AT, Evaluator
 from msrcpsp_validator import Schedule
 
@@ -47,7 +47,7 @@ def run_in_slices(
 def run_slices(
     budget: Budget,
     largest: int,
-    counts: Hours,
+    counts: Ints,
     advance: Callable[[int], None],
     best: Callable[[], Schedule],
 ) -> Schedule:

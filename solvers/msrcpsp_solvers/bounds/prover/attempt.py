@@ -9,7 +9,7 @@ from msrcpsp_solvers.bounds.prover.explanation import ROOT_SIZE
 from msrcpsp_solvers.bounds.prover.problem import Scratch, busiest_resources, new_problem
 from msrcpsp_solvers.bounds.prover.propagation import QUEUE
 from msrcpsp_solvers.bounds.prover.search import FAILED, IDLE_CONFLICTS, NODES, search
-from msrcpsp_solvers.kernels.arrays import Hours, Indices
+from msrcpsp_solvers.kernels.arrays import Indices, Ints
 from msrcpsp_solvers.kernels.network import HEAD, Eligibility, Network
 from msrcpsp_solvers.learning import learner as ln
 from msrcpsp_solvers.learning.nogoods import new_nogoods
@@ -39,7 +39,7 @@ class Prover:
         self, network: Network, eligibility: Eligibility, names: Names, rng: np.random.Generator
     ) -> None:
         self.met = int(network.duration.sum())
-        self.found: tuple[Indices, Hours] | None = None
+        self.found: tuple[Indices, Ints] | None = None
         self._network, self._numbers, self._rng = network, names.tasks, rng
         order = np.argsort(network.margin[HEAD]).tolist()
         self._distance = ln.distances(network.duration, network.before_at, network.before, order)
@@ -92,7 +92,7 @@ class Prover:
             return None
         return write_proof(nogoods, self._margins, partial(self._step, deadline))
 
-    def _keep_schedule(self, value: Hours) -> None:
+    def _keep_schedule(self, value: Ints) -> None:
         problem, chosen = self._problem, self._problem.capable.copy()
         (on,) = ((problem.bit > 0) & (value[::2] > 0)).nonzero()
         chosen[problem.task_of[on]] = problem.bit[on]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msrcpsp_solvers.kernels.arrays import Floats, Hours, Indices
+from msrcpsp_solvers.kernels.arrays import Floats, Indices, Ints
 from msrcpsp_solvers.kernels.jit import inlined_kernel
 from msrcpsp_solvers.kernels.network import Eligibility, Flags, Network, work_by_kind
 from msrcpsp_solvers.learning.trail import OLD, PREVIOUS, Trail
@@ -31,17 +31,17 @@ class Problem(NamedTuple):
       resource outside it.
     """
 
-    duration: Hours
+    duration: Ints
     before_at: Indices
     before: Indices
-    order: Hours
+    order: Ints
     ahead: Flags
-    capable: Hours
-    options_at: Hours
-    task_of: Hours
-    bit: Hours
-    groups: Hours
-    group_size: Hours
+    capable: Ints
+    options_at: Ints
+    task_of: Ints
+    bit: Ints
+    groups: Ints
+    group_size: Ints
     singles: int
     longest: int
 
@@ -52,15 +52,15 @@ class Scratch(NamedTuple):
     ``used`` is the last conflict that each group had a part in. ``noise`` varies the search.
     """
 
-    known: Hours
-    root: Hours
-    rows: Hours
-    used: Hours
+    known: Ints
+    root: Ints
+    rows: Ints
+    used: Ints
     noise: Floats
-    counts: Hours
+    counts: Ints
 
 
-def busiest_resources(network: Network, eligibility: Eligibility) -> Hours:
+def busiest_resources(network: Network, eligibility: Eligibility) -> Ints:
     """The resources that get a bit: those with the most work, if each task were shared evenly."""
     sizes = np.diff(eligibility.choice_at).astype(np.int64)
     shares = np.repeat(work_by_kind(network, eligibility) / sizes, sizes)
@@ -69,7 +69,7 @@ def busiest_resources(network: Network, eligibility: Eligibility) -> Hours:
 
 
 def new_problem(
-    network: Network, eligibility: Eligibility, resources: Hours, distance: Hours
+    network: Network, eligibility: Eligibility, resources: Ints, distance: Ints
 ) -> Problem:
     """A task that could use another resource is taken to need none. That loses no schedule.
 
@@ -117,7 +117,7 @@ def _groups(kinds: list[int], resources: int) -> list[int]:
 
 
 @inlined_kernel
-def take_snapshot(problem: Problem, trail: Trail, size: int, snapshot: Hours) -> None:
+def take_snapshot(problem: Problem, trail: Trail, size: int, snapshot: Ints) -> None:
     """Fills in the heads, tails and allowed resources from when the trail had that size."""
     for task in range(len(problem.duration)):
         for side in range(2):
@@ -132,7 +132,7 @@ def take_snapshot(problem: Problem, trail: Trail, size: int, snapshot: Hours) ->
 
 
 @inlined_kernel
-def list_confined(problem: Problem, known: Hours, side: int, group: int, found: Hours) -> int:
+def list_confined(problem: Problem, known: Ints, side: int, group: int, found: Ints) -> int:
     """Lists a group's confined tasks by falling head or tail, and counts them."""
     count, outside = 0, ~problem.groups[group]
     # An insertion sort, which is fast because this order is nearly the sorted one.

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Hours, Indices
+from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Indices, Ints
 from msrcpsp_solvers.kernels.evaluator import Evaluator, copy, evaluate, score_in, store
 from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
 from msrcpsp_solvers.kernels.rng import RngState, uniform
@@ -47,7 +47,7 @@ class ColonyState(NamedTuple):
     paths: Indices
     scores: Floats
     resource: Indices
-    counters: Hours
+    counters: Ints
     rng_state: RngState
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msrcpsp_solvers.kernels.arrays import Hours
+from msrcpsp_solvers.kernels.arrays import Ints
 from msrcpsp_solvers.kernels.network import HEAD, TAIL, Eligibility, Network
 from msrcpsp_solvers.methods.anneal.kernels.graph import Candidate, arrange, candidate_of, new_graph
 
@@ -27,12 +27,12 @@ class _Partial(NamedTuple):
     ``added`` is a hash of the set of tasks.
     """
 
-    waiting: Hours
-    ready: Hours
-    free: Hours
-    own: Hours
-    idle: Hours
-    added: Hours
+    waiting: Ints
+    ready: Ints
+    free: Ints
+    own: Ints
+    idle: Ints
+    added: Ints
 
 
 def suits_beam(network: Network) -> bool:
@@ -113,7 +113,7 @@ def beam_search(
     return _traced_back(network, history, int(beam.free.max(axis=1).argmin())), spent
 
 
-def _traced_back(network: Network, history: list[tuple[Hours, Hours, Hours]], k: int) -> Candidate:
+def _traced_back(network: Network, history: list[tuple[Ints, Ints, Ints]], k: int) -> Candidate:
     """``history`` has, for each row of each step, the row before it, and its task and resource."""
     order, assigned = np.empty(len(history), np.int64), np.empty(len(history), np.uint32)
     for step, (row, task, resource) in reversed(list(enumerate(history))):

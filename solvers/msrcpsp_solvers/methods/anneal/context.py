@@ -8,7 +8,7 @@ import numpy as np
 
 from msrcpsp_instances import Instance
 from msrcpsp_solvers.budget import Budget, next_checkpoint
-from msrcpsp_solvers.kernels.arrays import Hours, Indices, from_schedule, to_schedule
+from msrcpsp_solvers.kernels.arrays import Indices, Ints, from_schedule, to_schedule
 from msrcpsp_solvers.kernels.network import TAIL, Eligibility, to_network
 from msrcpsp_solvers.methods.anneal.archive import Archive
 from msrcpsp_solvers.methods.anneal.episode import Episode, EpisodeResult, copy_of, run_episode
@@ -129,7 +129,7 @@ class SearchContext:
             self._built = candidate, schedule
         return self._built[1]
 
-    def arranged(self, resource: Indices, hours: Hours) -> Candidate:
+    def arranged(self, resource: Indices, hours: Ints) -> Candidate:
         """This assignment in the order of these start hours, with every task as early as can be."""
         graph = new_graph(self.network)
         arrange(self.network, graph, resource, np.argsort(hours, kind="stable"))

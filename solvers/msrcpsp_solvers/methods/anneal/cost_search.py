@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msrcpsp_solvers.kernels.arrays import Floats, Hours, Indices
+from msrcpsp_solvers.kernels.arrays import Floats, Indices, Ints
 from msrcpsp_solvers.kernels.network import lowest_by_kind, restricted
 from msrcpsp_solvers.kernels.rng import new_rng_state
 from msrcpsp_solvers.methods.anneal.context import SearchContext
@@ -91,13 +91,13 @@ class CostSearch:
         context.run([episode])
 
     @cached_property
-    def _pairs(self) -> Hours:
+    def _pairs(self) -> Ints:
         """A rising number for each kind and resource, in the order of ``eligibility.choice``."""
         eligibility = self._context.eligibility
         sizes = np.diff(eligibility.choice_at)
         return self._pair(np.arange(len(sizes), dtype=np.uint32).repeat(sizes), eligibility.choice)
 
-    def _pair(self, kind: Indices, resource: Indices) -> Hours:
+    def _pair(self, kind: Indices, resource: Indices) -> Ints:
         return kind.astype(np.int64) * len(self._context.network.rate) + resource
 
     def _setting(self) -> _Setting:

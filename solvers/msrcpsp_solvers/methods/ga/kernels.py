@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Hours, Indices
+from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Indices, Ints
 from msrcpsp_solvers.kernels.evaluator import (
     EVALUATIONS,
     Evaluator,
@@ -33,8 +33,8 @@ class Population(NamedTuple):
     orders: Indices
     resources: Indices
     scores: Floats
-    marks: Hours
-    load: Hours
+    marks: Ints
+    load: Ints
     rng_state: RngState
 
 

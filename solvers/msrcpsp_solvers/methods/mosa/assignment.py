@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msrcpsp_solvers.kernels.arrays import Arrays, Hours, Indices
+from msrcpsp_solvers.kernels.arrays import Arrays, Indices, Ints
 from msrcpsp_solvers.kernels.decoding import decode
 from msrcpsp_solvers.kernels.five import Overuse
 from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
@@ -51,10 +51,10 @@ class State(NamedTuple):
 
     order: Indices
     resource: Indices
-    position: Hours
-    load: Hours
-    finish: Hours
-    free: Hours
+    position: Ints
+    load: Ints
+    finish: Ints
+    free: Ints
     rng_state: RngState
 
 
@@ -162,7 +162,7 @@ def _exchange(state: State, task: int, other: int, new: np.uint32, hours: int, s
 
 
 @inlined_kernel
-def _may_swap(arrays: Arrays, position: Hours, early: int, late: int) -> bool:
+def _may_swap(arrays: Arrays, position: Ints, early: int, late: int) -> bool:
     """Whether the order keeps predecessors first when two tasks exchange their positions."""
     if position[early] > position[late]:
         early, late = late, early

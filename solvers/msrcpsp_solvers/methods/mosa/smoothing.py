@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Hours
+from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Ints
 from msrcpsp_solvers.kernels.decoding import ready_at
 from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
 from msrcpsp_solvers.kernels.rng import below, uniform
@@ -27,9 +27,9 @@ class Profile(NamedTuple):
 
     excess: Floats
     grain: int
-    before: Hours
-    after: Hours
-    last: Hours
+    before: Ints
+    after: Ints
+    last: Ints
 
 
 def new_profile(arrays: Arrays) -> Profile:
@@ -136,7 +136,7 @@ def _fill(arrays: Arrays, state: State, profile: Profile, duration: int) -> None
 
 
 @inlined_kernel
-def _earliest_finish(arrays: Arrays, profile: Profile, finish: Hours, task: int) -> int:
+def _earliest_finish(arrays: Arrays, profile: Profile, finish: Ints, task: int) -> int:
     start, previous = ready_at(arrays, task, finish), profile.before[task]
     if previous != _NONE:
         start = max(start, finish[previous])
@@ -144,7 +144,7 @@ def _earliest_finish(arrays: Arrays, profile: Profile, finish: Hours, task: int)
 
 
 @inlined_kernel
-def _latest_finish(arrays: Arrays, profile: Profile, finish: Hours, task: int, limit: int) -> int:
+def _latest_finish(arrays: Arrays, profile: Profile, finish: Ints, task: int, limit: int) -> int:
     following = profile.after[task]
     if following != _NONE:
         limit = finish[following] - arrays.duration[following]

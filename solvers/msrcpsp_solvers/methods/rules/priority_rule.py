@@ -7,7 +7,7 @@ import numpy as np
 
 from msrcpsp_instances import Instance
 from msrcpsp_solvers.kernels import priorities
-from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Hours, Indices, capable_rows
+from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Indices, Ints, capable_rows
 from msrcpsp_solvers.kernels.evaluator import evaluate, new_evaluator
 from msrcpsp_solvers.kernels.network import HEAD, TAIL, margins
 from msrcpsp_solvers.kernels.solutions import Solution
@@ -72,7 +72,7 @@ def earliest_first(arrays: Arrays) -> Indices:
     return np.argsort(task_keys(arrays, "head"), kind="stable").astype(np.uint32)
 
 
-def task_keys(arrays: Arrays, key: TaskKey) -> Hours:
+def task_keys(arrays: Arrays, key: TaskKey) -> Ints:
     """The number that each task is sorted by. The key ``tail`` includes the task's own duration."""
     match key:
         case "file":
@@ -86,7 +86,7 @@ def task_keys(arrays: Arrays, key: TaskKey) -> Hours:
         case "tail":
             return margins(arrays, TAIL) + arrays.duration
         case "slack":
-            through: Hours = task_keys(arrays, "head") + task_keys(arrays, "tail")
+            through: Ints = task_keys(arrays, "head") + task_keys(arrays, "tail")
             return int(through.max()) - through
 
 

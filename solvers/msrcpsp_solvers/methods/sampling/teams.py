@@ -6,7 +6,7 @@ import numpy as np
 
 from msrcpsp_instances import Instance
 from msrcpsp_solvers.budget import Budget
-from msrcpsp_solvers.kernels.arrays import Arrays, Hours, Indices
+from msrcpsp_solvers.kernels.arrays import Arrays, Indices, Ints
 from msrcpsp_solvers.kernels.jit import lean_kernel
 from msrcpsp_solvers.kernels.rng import RngState, new_rng_state
 from msrcpsp_solvers.kernels.solutions import randomise
@@ -34,7 +34,7 @@ def _sample(
     evaluator: TeamEvaluator,
     rng_state: RngState,
     solution: Indices,
-    waiting: Hours,
+    waiting: Ints,
     count: int,
 ) -> None:
     for _ in range(count):

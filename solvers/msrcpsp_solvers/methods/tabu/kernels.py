@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Hours, Indices
+from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Indices, Ints
 from msrcpsp_solvers.kernels.evaluator import (
     EVALUATIONS,
     FOUND_AT,
@@ -38,12 +38,12 @@ class TabuState(NamedTuple):
 
     order: Indices
     resource: Indices
-    position_of: Hours
-    tabu_until: Hours
-    critical: Hours
-    move: Hours
+    position_of: Ints
+    tabu_until: Ints
+    critical: Ints
+    move: Ints
     move_score: Floats
-    counters: Hours
+    counters: Ints
     rng_state: RngState
 
 
@@ -93,7 +93,7 @@ def _try_neighbour(arrays: Arrays, evaluator: Evaluator, state: TabuState) -> No
 
 
 @inlined_kernel
-def _unevenness(free: Hours) -> float:
+def _unevenness(free: Ints) -> float:
     """The sum of squares of the resources' finish times, which breaks ties between moves.
 
     Most moves leave the duration as it is. Those that even out the work prepare a later gain.

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from msrcpsp_instances import Instance
-from msrcpsp_solvers.kernels.arrays import Hours
+from msrcpsp_solvers.kernels.arrays import Ints
 from msrcpsp_solvers.learning import learner
 from msrcpsp_solvers.teams.bounds.energy import energy_refutation
 from msrcpsp_solvers.teams.bounds.pairs import Pairs, pairs_of
@@ -49,7 +49,7 @@ class TeamBound:
         self._refutations: tuple[Refutation, ...] = ()
         self.value = int((relaxation.margin[0] + relaxation.duration).max())
         self.ceiling = instance.total_duration
-        self.relaxed_start: Hours | None = None
+        self.relaxed_start: Ints | None = None
         self.check_seconds = 0.0
         energy = energy_refutation(instance, arrays)
         if energy.deadline >= self.value:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from msrcpsp_instances import Instance
-from msrcpsp_solvers.kernels.arrays import Hours
+from msrcpsp_solvers.kernels.arrays import Ints
 from msrcpsp_solvers.teams.kernels.arrays import TeamArrays
 from msrcpsp_validator.certificates.model import Overload, Refutation, Window
 
@@ -33,6 +33,6 @@ def energy_refutation(instance: Instance, arrays: TeamArrays) -> Refutation:
     return Refutation(head + hours + tail, None, (overload,))
 
 
-def _sample(margins: Hours) -> Hours:
+def _sample(margins: Ints) -> Ints:
     different = np.unique(margins)
     return different[:: -(-len(different) // _MARGINS)]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msrcpsp_solvers.kernels.arrays import Hours
+from msrcpsp_solvers.kernels.arrays import Ints
 from msrcpsp_solvers.kernels.network import Flags
 from msrcpsp_solvers.learning.learner import distances
 from msrcpsp_solvers.teams.kernels.arrays import TeamArrays
@@ -16,7 +16,7 @@ class Pairs(NamedTuple):
     ``distance[side, a, b]`` is the longest path from a to b, and negative if there is none.
     """
 
-    distance: Hours
+    distance: Ints
     clashing: Flags
     compatible: Flags
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msrcpsp_solvers.kernels.arrays import Floats, Hours
+from msrcpsp_solvers.kernels.arrays import Floats, Ints
 from msrcpsp_solvers.kernels.jit import lean_kernel
 from msrcpsp_solvers.kernels.network import Flags
 from msrcpsp_solvers.teams.kernels.arrays import Relaxation, Words
@@ -23,8 +23,8 @@ class Stack(NamedTuple):
     the last KEPT sets that were each the heaviest so far, in no order.
     """
 
-    candidates: Hours
-    cursor: Hours
+    candidates: Ints
+    cursor: Ints
     weight: Floats
     spare: Words
     found: Flags
@@ -46,7 +46,7 @@ def heaviest(
     relaxation: Relaxation,
     compatible: Flags,
     stack: Stack,
-    tasks: Hours,
+    tasks: Ints,
     weights: Floats,
     floor: float,
     most_nodes: int,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msrcpsp_solvers.kernels.arrays import Hours
+from msrcpsp_solvers.kernels.arrays import Ints
 from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
 from msrcpsp_solvers.kernels.network import Flags
 from msrcpsp_solvers.learning.nogoods import Nogoods, propagate_nogoods
@@ -38,11 +38,11 @@ class Timetable(NamedTuple):
     ``rivals[rivals_at[task]:rivals_at[task + 1]]``.
     """
 
-    part: Hours
-    hours: Hours
+    part: Ints
+    hours: Ints
     spare: Words
-    rivals_at: Hours
-    rivals: Hours
+    rivals_at: Ints
+    rivals: Ints
 
 
 def new_timetable(relaxation: Relaxation, clashing: Flags) -> Timetable:

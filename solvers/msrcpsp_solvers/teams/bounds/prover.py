@@ -1,6 +1,6 @@
 """Runs the clause-learning search for one deadline, and writes the lemmas that its proof needs."""
 
-from msrcpsp_solvers.kernels.arrays import Hours
+from msrcpsp_solvers.kernels.arrays import Ints
 from msrcpsp_solvers.learning.learner import CONFLICTS, GAVE_UP, UNDECIDED, Tuning, new_learner
 from msrcpsp_solvers.learning.nogoods import new_nogoods
 from msrcpsp_solvers.learning.proof import write_proof
@@ -37,7 +37,7 @@ class Prover:
         status = search(*self._state, min(MOST_CONFLICTS, self.conflicts + conflicts))
         return GAVE_UP if status == UNDECIDED and self.conflicts >= MOST_CONFLICTS else status
 
-    def start_hours(self) -> Hours:
+    def start_hours(self) -> Ints:
         """The relaxed schedule, once the status is SATISFIED."""
         return self._trail.value[::2].copy()
 

@@ -1,6 +1,6 @@
 """The clause-learning search on the cumulative relaxation, and how it explains a clash."""
 
-from msrcpsp_solvers.kernels.arrays import Hours
+from msrcpsp_solvers.kernels.arrays import Ints
 from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
 from msrcpsp_solvers.learning import analysis
 from msrcpsp_solvers.learning import learner as ln
@@ -71,7 +71,7 @@ def _decide(trail: Trail, learner: Learner) -> bool:
 
 
 @lean_kernel
-def _explain(trail: Trail, nogoods: Nogoods, learner: Learner, entry: Hours, needed: int) -> None:
+def _explain(trail: Trail, nogoods: Nogoods, learner: Learner, entry: Ints, needed: int) -> None:
     """Logs why the entry's variable is at least ``needed``, and requires the weakest premises."""
     if analysis.explain(trail, nogoods, learner, entry, needed):
         return

@@ -11,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from msrcpsp_solvers.guards import off_the_clock
-from msrcpsp_solvers.kernels.arrays import Floats, Hours
+from msrcpsp_solvers.kernels.arrays import Floats, Ints
 from msrcpsp_solvers.kernels.network import Flags
 from msrcpsp_solvers.teams.bounds.pairs import Pairs
 from msrcpsp_solvers.teams.bounds.pricing import KEPT, heaviest, new_stack
@@ -110,19 +110,19 @@ class WeightsBound:
     def _heaviest(
         self, weights: Floats, present: Flags, floor: float, most_nodes: int
     ) -> tuple[float, int, int]:
-        tasks: Hours = np.flatnonzero(present & (weights > 0))
+        tasks: Ints = np.flatnonzero(present & (weights > 0))
         tasks = tasks[np.argsort(-weights[tasks], kind="stable")]
         state = self._relaxation, self._compatible, self._stack
         return heaviest(*state, tasks, weights, float(floor), most_nodes)
 
-    def _intervals(self, deadline: int, counted: Flags) -> tuple[Hours, Flags]:
+    def _intervals(self, deadline: int, counted: Flags) -> tuple[Ints, Flags]:
         """The lengths of the intervals between the windows' ends, and who may run in each."""
         first, last = self._relaxation.margin[0], deadline - self._relaxation.margin[1]
         hours = np.unique([first[counted], last[counted]])
         return np.diff(hours), counted & (first <= hours[:-1, None]) & (hours[:-1, None] < last)
 
 
-def _rows(sets: Flags, present: Flags, grows: Flags, shrinks: Flags) -> tuple[Hours, Hours]:
+def _rows(sets: Flags, present: Flags, grows: Flags, shrinks: Flags) -> tuple[Ints, Ints]:
     """The pairs of a set and an interval that it can run in, unless a neighbour implies them."""
     possible = sets.astype(np.float32) @ ~present.T == 0
     needed = possible.copy()

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from msrcpsp_instances import InputError, Instance
-from msrcpsp_solvers.kernels.arrays import Arrays, Hours, Indices, to_arrays
+from msrcpsp_solvers.kernels.arrays import Arrays, Indices, Ints, to_arrays
 from msrcpsp_solvers.kernels.network import HEAD, TAIL, margins
 from msrcpsp_solvers.teams.kernels.skill_sets import SkillSets, tightest_skill_sets
 from msrcpsp_validator import Schedule
@@ -31,10 +31,10 @@ class Relaxation(NamedTuple):
     exactly if that capacity is exceeded, so one subtraction tests them all.
     """
 
-    duration: Hours
+    duration: Ints
     before_at: Indices
     before: Indices
-    margin: Hours
+    margin: Ints
     capacity: Words
     guard: Words
     demand: Words
@@ -117,7 +117,7 @@ def workforce_of(instance: Instance, skill_sets: SkillSets) -> Workforce:
     return Workforce(size, scarcity / scarcity.max(), head_count, offers)
 
 
-def to_schedule(instance: Instance, start: Hours, team: Counts) -> Schedule:
+def to_schedule(instance: Instance, start: Ints, team: Counts) -> Schedule:
     """Names the members, where ``team[task, kind]`` counts them and no kind is ever overbooked.
 
     In order of time, a task takes any resources of a kind that are free. That never fails, since
@@ -136,7 +136,7 @@ def to_schedule(instance: Instance, start: Hours, team: Counts) -> Schedule:
     return Schedule(rows)
 
 
-def from_schedule(instance: Instance, schedule: Schedule) -> tuple[Hours, Counts]:
+def from_schedule(instance: Instance, schedule: Schedule) -> tuple[Ints, Counts]:
     """The inverse of ``to_schedule``, for a feasible schedule, with hours from 0."""
     members = kinds_of(instance).values()
     kind_of = {resource: k for k, resources in enumerate(members) for resource in resources}

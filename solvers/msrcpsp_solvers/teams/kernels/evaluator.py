@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from msrcpsp_instances import Instance
-from msrcpsp_solvers.kernels.arrays import Hours, Indices
+from msrcpsp_solvers.kernels.arrays import Indices, Ints
 from msrcpsp_solvers.kernels.evaluator import EVALUATIONS, FOUND_AT
 from msrcpsp_solvers.kernels.jit import lean_kernel
 from msrcpsp_solvers.kernels.network import HEAD
@@ -42,9 +42,9 @@ class TeamEvaluator(NamedTuple):
     relaxation: Relaxation
     profile: Profile
     staffing: Staffing
-    kind_of: Hours
-    counts: Hours
-    best_start: Hours
+    kind_of: Ints
+    counts: Ints
+    best_start: Ints
     best_team: Counts
 
 

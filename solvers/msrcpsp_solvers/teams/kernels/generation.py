@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msrcpsp_solvers.kernels.arrays import Hours, Indices
+from msrcpsp_solvers.kernels.arrays import Indices, Ints
 from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
 from msrcpsp_solvers.kernels.network import HEAD
 from msrcpsp_solvers.teams.kernels.arrays import NEVER, Counts, Relaxation, Words, Workforce
@@ -25,7 +25,7 @@ class Profile(NamedTuple):
     ``Relaxation``, and ``free`` resources of each kind.
     """
 
-    hour: Hours
+    hour: Ints
     following: Indices
     spare: Words
     free: Counts
@@ -69,10 +69,10 @@ def new_staffing(workforce: Workforce) -> Staffing:
     return Staffing(workforce, kept, ranking.astype(np.uint32), team, available, matching)
 
 
-def start_hours(profile: Profile, side: int) -> Hours:
+def start_hours(profile: Profile, side: int) -> Ints:
     """Each task's start in the profile's schedule, with time running forwards."""
     finish = profile.hour[profile.end]
-    starts: Hours = profile.hour[profile.first] if side == HEAD else finish.max() - finish
+    starts: Ints = profile.hour[profile.first] if side == HEAD else finish.max() - finish
     return starts
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msrcpsp_solvers.kernels.arrays import Hours, Indices
+from msrcpsp_solvers.kernels.arrays import Indices, Ints
 from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
 from msrcpsp_solvers.kernels.network import HEAD
 from msrcpsp_solvers.kernels.rng import RngState, below, uniform
@@ -37,8 +37,8 @@ class Chain(NamedTuple):
 
     orders: Indices
     team: Counts
-    state: Hours
-    position_of: Hours
+    state: Ints
+    position_of: Ints
     staffed: bool
     passes: int
     shifts: int

@@ -4,7 +4,7 @@ import numpy as np
 
 from msrcpsp_instances import Instance
 from msrcpsp_solvers.budget import Budget
-from msrcpsp_solvers.kernels.arrays import Hours, Indices
+from msrcpsp_solvers.kernels.arrays import Indices, Ints
 from msrcpsp_solvers.kernels.rng import new_rng_state
 from msrcpsp_solvers.teams.kernels.arrays import (
     NEVER,
@@ -57,7 +57,7 @@ class Context:
         limit = self.budget.limits.evaluations
         self.budget.spend(min(evaluations, (limit or NEVER) - self.budget.evaluations))
 
-    def offer(self, start: Hours, team: Counts) -> None:
+    def offer(self, start: Ints, team: Counts) -> None:
         """Keeps a feasible schedule unless it is longer than the best. A tie adds variety."""
         duration = self.arrays.tasks.duration
         working = start[duration > 0]
@@ -78,7 +78,7 @@ class Context:
         assert self.budget.best is not None
         return self.budget.best[1]
 
-    def order_by(self, hours: Hours) -> Indices:
+    def order_by(self, hours: Ints) -> Indices:
         """The tasks by hours that follow precedence, such as starts. Predecessors win ties."""
         order = self.arrays.tasks.order
         return order[np.argsort(hours[order], kind="stable")]

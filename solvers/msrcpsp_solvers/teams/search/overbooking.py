@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from msrcpsp_solvers.kernels.arrays import Floats, Hours
+from msrcpsp_solvers.kernels.arrays import Floats, Ints
 from msrcpsp_solvers.kernels.jit import inlined_kernel
 from msrcpsp_solvers.kernels.network import HEAD, TAIL
 from msrcpsp_solvers.teams.kernels.arrays import Counts, Relaxation, Workforce, int64
@@ -26,23 +26,23 @@ class Repair(NamedTuple):
     that they have built.
     """
 
-    hours: Hours
-    cells: Hours
+    hours: Ints
+    cells: Ints
     team: Counts
     free: Counts
     penalty: NDArray[np.float32]
-    link: Hours
+    link: Ints
     link_penalty: Floats
     quotes: Floats
     best_team: Counts
-    steps: Hours
+    steps: Ints
     radius: int
 
 
 def new_repair(
     relaxation: Relaxation,
     workforce: Workforce,
-    schedule: tuple[Hours, Counts],
+    schedule: tuple[Ints, Counts],
     deadline: int,
     radius: int,
 ) -> Repair:

@@ -5,7 +5,7 @@ from itertools import count
 
 import numpy as np
 
-from msrcpsp_solvers.kernels.arrays import Hours, Indices
+from msrcpsp_solvers.kernels.arrays import Indices, Ints
 from msrcpsp_solvers.kernels.network import TAIL
 from msrcpsp_solvers.kernels.priorities import order_by
 from msrcpsp_solvers.teams.bounds.duration import TeamBound
@@ -112,8 +112,8 @@ def squeezing_search(context: Context) -> Iterator[None]:
 
 
 def _repair(
-    context: Context, schedule: tuple[Hours, Counts], deadline: int, size: tuple[int, int]
-) -> Generator[None, None, tuple[Hours, Counts]]:
+    context: Context, schedule: tuple[Ints, Counts], deadline: int, size: tuple[int, int]
+) -> Generator[None, None, tuple[Ints, Counts]]:
     """Returns where it ended, feasible or not."""
     relaxation, workforce = context.arrays.relaxation, context.workforce
     radius, length = size
@@ -171,5 +171,5 @@ def _tail_order(context: Context, noise: float) -> Indices:
     return order_by(context.arrays.tasks, priority)
 
 
-def _start_hours(context: Context, chain: Chain) -> Hours:
+def _start_hours(context: Context, chain: Chain) -> Ints:
     return start_hours(context.profile, 1 - int(chain.state[SIDE]))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msrcpsp_solvers.kernels.arrays import Floats, Hours, Indices
+from msrcpsp_solvers.kernels.arrays import Floats, Indices, Ints
 from msrcpsp_solvers.kernels.jit import Int64, inlined_kernel, lean_kernel
 from msrcpsp_solvers.kernels.network import HEAD, TAIL, Eligibility, Network
 from msrcpsp_solvers.kernels.rng import RngState, below, uniform
@@ -55,10 +55,10 @@ class TemperatureLevel(NamedTuple):
 class Incumbent(NamedTuple):
     """The best schedule so far: the least late, then the cheapest, then the shortest."""
 
-    duration: Hours
+    duration: Ints
     cost: Floats
     resource: Indices
-    finish: Hours
+    finish: Ints
 
 
 @lean_kernel

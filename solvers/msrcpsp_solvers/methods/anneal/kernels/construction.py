@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from msrcpsp_solvers.kernels.arrays import Floats, Hours
+from msrcpsp_solvers.kernels.arrays import Floats, Ints
 from msrcpsp_solvers.kernels.jit import lean_kernel
 from msrcpsp_solvers.kernels.network import HEAD, Eligibility, Network
 from msrcpsp_solvers.methods.anneal.kernels.graph import (
@@ -26,7 +26,7 @@ _WORK_PER_PASS = 16_000_000  # resources and gaps looked at: about a tenth of a 
 def forward_backward(
     network: Network,
     eligibility: Eligibility,
-    priority: Hours,
+    priority: Ints,
     passes: int,
     stopped: Callable[[], bool] = lambda: False,
 ) -> Candidate:
@@ -61,7 +61,7 @@ def _fill_gaps(
     eligibility: Eligibility,
     graph: SolutionGraph,
     side: int,
-    order: Hours,
+    order: Ints,
     load_penalty: Floats,
 ) -> None:
     """Inserts each task in turn into the earliest gap that holds it. Times ``side`` only.

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msrcpsp_solvers.kernels.arrays import Hours, Indices
+from msrcpsp_solvers.kernels.arrays import Indices, Ints
 from msrcpsp_solvers.kernels.jit import Int64, inlined_kernel, lean_kernel
 from msrcpsp_solvers.kernels.network import HEAD, TAIL, Network
 
@@ -23,10 +23,10 @@ class SolutionGraph(NamedTuple):
     """
 
     resource: Indices
-    load: Hours
+    load: Ints
     link: Indices
-    end: Hours
-    ready: Hours
+    end: Ints
+    ready: Ints
 
 
 class Candidate(NamedTuple):
@@ -35,7 +35,7 @@ class Candidate(NamedTuple):
     duration: int
     cost: float
     resource: Indices
-    finish: Hours
+    finish: Ints
 
 
 def new_graph(network: Network) -> SolutionGraph:
@@ -117,7 +117,7 @@ def clear(graph: SolutionGraph) -> None:
 
 
 @lean_kernel
-def arrange(network: Network, graph: SolutionGraph, resource: Indices, order: Hours) -> None:
+def arrange(network: Network, graph: SolutionGraph, resource: Indices, order: Ints) -> None:
     """Builds and times the graph of an assignment. ``order`` must list predecessors first."""
     clear(graph)
     for task in order:

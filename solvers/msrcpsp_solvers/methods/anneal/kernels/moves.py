@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msrcpsp_solvers.kernels.arrays import Floats, Hours, Indices
+from msrcpsp_solvers.kernels.arrays import Floats, Indices, Ints
 from msrcpsp_solvers.kernels.jit import inlined_kernel
 from msrcpsp_solvers.kernels.network import HEAD, TAIL, Eligibility, Network
 from msrcpsp_solvers.kernels.rng import RngState, below
@@ -27,7 +27,7 @@ class Energy(NamedTuple):
 
 
 @inlined_kernel
-def energy_change(load: Hours, energy: Energy, source: int, target: int, hours: int) -> float:
+def energy_change(load: Ints, energy: Energy, source: int, target: int, hours: int) -> float:
     """The change in energy, without lateness, if ``hours`` of work go from source to target."""
     change = 0.0
     for resource, more in ((source, -hours), (target, hours)):
@@ -126,7 +126,7 @@ def best_slot(
 
 
 @inlined_kernel
-def _may_precede(graph: SolutionGraph, side: int, other: int, task: int, duration: Hours) -> bool:
+def _may_precede(graph: SolutionGraph, side: int, other: int, task: int, duration: Ints) -> bool:
     """Whether ``other`` could lead to a predecessor of the task, so that it has to stay ahead."""
     possible: bool = (
         other < len(duration)

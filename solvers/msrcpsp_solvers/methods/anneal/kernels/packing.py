@@ -2,7 +2,7 @@
 
 import math
 
-from msrcpsp_solvers.kernels.arrays import Hours, Indices
+from msrcpsp_solvers.kernels.arrays import Indices, Ints
 from msrcpsp_solvers.kernels.jit import lean_kernel
 from msrcpsp_solvers.kernels.network import Eligibility, Network
 from msrcpsp_solvers.kernels.rng import RngState, below, uniform
@@ -19,7 +19,7 @@ def pack(
     resource: Indices,
     best: Indices,
     least: float,
-    load: Hours,
+    load: Ints,
     rng_state: RngState,
 ) -> tuple[int, float]:
     """Reassigns the pool's tasks in ``resource``, so that no resource's load exceeds the deadline.

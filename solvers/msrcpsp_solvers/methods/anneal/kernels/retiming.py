@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msrcpsp_solvers.kernels.arrays import Hours, Indices
+from msrcpsp_solvers.kernels.arrays import Indices, Ints
 from msrcpsp_solvers.kernels.jit import Int64, inlined_kernel
 from msrcpsp_solvers.kernels.network import Flags, Network
 from msrcpsp_solvers.methods.anneal.kernels.graph import SolutionGraph, ready_time
@@ -18,10 +18,10 @@ class Worklist(NamedTuple):
     """
 
     heap: Indices
-    key: Hours
+    key: Ints
     queued: Flags
-    log: Hours
-    counts: Hours
+    log: Ints
+    counts: Ints
 
 
 _WAITING, _LOGGED = 0, 1

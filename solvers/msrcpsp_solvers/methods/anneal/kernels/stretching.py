@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from msrcpsp_solvers.kernels.arrays import Floats, Hours, Indices
+from msrcpsp_solvers.kernels.arrays import Floats, Indices, Ints
 from msrcpsp_solvers.kernels.jit import lean_kernel
 from msrcpsp_solvers.kernels.network import HEAD, Eligibility, Network
 from msrcpsp_solvers.methods.anneal.kernels.graph import Candidate
@@ -32,12 +32,12 @@ def stretched(
 def _assign(
     network: Network,
     eligibility: Eligibility,
-    order: Hours,
+    order: Ints,
     due: Floats,
     rates: Floats,
-    free: Hours,
+    free: Ints,
     resource: Indices,
-    end: Hours,
+    end: Ints,
 ) -> None:
     """Appends each task to the resource that is least late, then cheapest, then soonest."""
     for task in order:
