@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -17,10 +16,9 @@ from msrcpsp_solvers.teams.search.phases import (
     squeezing_search,
     staffed_search,
 )
+from msrcpsp_solvers.teams.search.proving import proving
 from msrcpsp_validator import Schedule
 
-# The effort of one node of the pricing search, and of one conflict for each task.
-_NODE, _CONFLICT = 40, 1200
 # Beyond this many tasks × kinds, a repair would not finish in any reasonable time.
 _LARGEST_REPAIR = 10_000
 
@@ -46,7 +44,7 @@ def solve_teams(instance: Instance, budget: Budget, rng: np.random.Generator) ->
     workers = [
         _Worker(staffed_search(context), 0.12),
         # The search gets a start: its first milliseconds often reach the bound as it is.
-        _Worker(_proving(context, bound), 0.24, effort=2_000_000),
+        _Worker(proving(context, bound), 0.24, effort=2_000_000),
     ]
     if context.workforce.offers.size <= _LARGEST_REPAIR:
         workers.append(_Worker(relaxed_search(context, bound), 0.26))
@@ -67,27 +65,3 @@ def solve_teams(instance: Instance, budget: Budget, rng: np.random.Generator) ->
         if budget.seconds_left > 2 * last_report:
             context.report()
     return context.report(now=True)
-
-
-def _proving(context: Context, bound: TeamBound) -> Iterator[None]:
-    """A few conflicts settle most instances. The weights come next, and then longer proofs."""
-    budget, conflict = context.budget, _CONFLICT * len(context.start)
-
-    def learn(most: int) -> Iterator[None]:
-        evaluations = conflict / context.relaxed_effort
-        allowance = partial(context.allowance, conflict, evaluations=evaluations)
-        for conflicts in bound.raise_by_learning(most, allowance):
-            context.spend(conflicts * conflict)
-            yield
-
-    def proceed(nodes: int) -> bool:
-        context.spend(nodes * _NODE)
-        return not budget.exhausted and budget.seconds_left > 0.05
-
-    yield from learn(40)
-    # Likewise here, since the linear programs take some tens of milliseconds.
-    context.spend(10_000_000 if bound.may_rise else 0, evaluations=0)
-    yield
-    bound.raise_by_weights(proceed)
-    yield
-    yield from learn(30_000)
