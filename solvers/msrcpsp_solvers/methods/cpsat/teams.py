@@ -58,7 +58,7 @@ class TeamModel:
 
     def _team(self, task: Task) -> list[cp_model.IntVar]:
         """The members of each kind, who between them fill every place."""
-        model, head_counts, members = self.model, task.head_counts, []
+        model, head_counts, members = self.model, self._instance.head_counts(task), []
         filling: dict[int, list[cp_model.IntVar]] = {skill: [] for skill in head_counts}
         for kind, resources in self._kinds.items():
             skills = sorted(kind & head_counts.keys())

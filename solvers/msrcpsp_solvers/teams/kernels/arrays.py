@@ -82,16 +82,16 @@ def to_team_arrays(instance: Instance) -> TeamArrays:
 
 def kinds_of(instance: Instance) -> dict[frozenset[int], list[int]]:
     """The IDs of the resources with each combination of the skills that tasks need."""
-    needed = {skill.type for task in instance.tasks for skill in task.skills}
+    needed = {role for task in instance.tasks for role in instance.head_counts(task)}
     kinds: dict[frozenset[int], list[int]] = {}
     for resource in instance.resources:
-        if useful := resource.kind & needed:
+        if useful := instance.kind(resource) & needed:
             kinds.setdefault(useful, []).append(resource.id)
     return kinds
 
 
 def workforce_of(instance: Instance, skill_sets: SkillSets) -> Workforce:
-    kinds, needs = kinds_of(instance), [task.head_counts for task in instance.tasks]
+    kinds, needs = kinds_of(instance), [instance.head_counts(task) for task in instance.tasks]
     widest = max(map(len, needs))
     if widest > MOST_SKILLS_OF_A_TASK or len(needs) * len(kinds) > MOST_TASKS_TIMES_KINDS:
         raise InputError(

@@ -3,8 +3,14 @@
 At any hour, the running tasks' places for a set of skills cannot outnumber the resources who have
 any of them. By Hall's theorem, these conditions together say that the tasks can be staffed at that
 hour. They do not say that each team can stay the same from start to finish.
+
+With levels, a skill here is one of ``Instance.roles``: a skill type at a level.
 """
 
+from collections import Counter
+from collections.abc import Iterable
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 import numpy as np
@@ -29,37 +35,57 @@ class SkillSets(NamedTuple):
 
 
 def tightest_skill_sets(instance: Instance) -> SkillSets:
-    work: dict[int, int] = {}
-    for task in instance.tasks:
-        for skill in task.skills:
-            work[skill.type] = work.get(skill.type, 0) + task.duration
-    holders = dict.fromkeys(sorted(work), 0)
-    for position, resource in enumerate(instance.resources):
-        for skill_type in resource.kind & holders.keys():
-            holders[skill_type] |= 1 << position
-    found = sorted(
-        _closed_sets(holders).items(),
-        key=lambda item: -sum(work[skill] for skill in item[1]) / item[0].bit_count(),
-    )[:_MOST_KEPT]
-    member = {skill: np.array([skill in skills for _, skills in found]) for skill in holders}
-    demand = np.zeros((len(instance.tasks), len(found)), np.int64)
-    for row, task in zip(demand, instance.tasks, strict=True):
-        for skill_type, count in task.head_counts.items():
-            row += count * member[skill_type]
-    capacity = np.array([resources.bit_count() for resources, _ in found], np.int64)
-    return SkillSets([tuple(sorted(skills)) for _, skills in found], capacity, demand)
+    """With levels, these include what the same instance would get without them, or tighter sets."""
+    needs = [instance.head_counts(task) for task in instance.tasks]
+    work: Counter[int] = Counter()
+    for task, counts in zip(instance.tasks, needs, strict=True):
+        work.update({role: count * task.duration for role, count in counts.items()})
+    holders = _holders(work, map(instance.kind, instance.resources))
+    groups = _tightest_groups(holders, work)
+    if instance.has_levels:
+        groups = list(dict.fromkeys([*_basic_groups(instance, holders, work), *groups]))
+        groups.sort(key=lambda group: -_load(group, holders, work))
+    sets = [_confined(group, holders) for group in groups]
+    member = np.array([[role in roles for roles in sets] for role in holders], np.int64)
+    row_of = {role: row for row, role in enumerate(holders)}
+    demand = np.zeros((len(needs), len(sets)), np.int64)
+    for row, counts in zip(demand, needs, strict=True):
+        for role, count in counts.items():
+            row += count * member[row_of[role]]
+    return SkillSets(sets, np.array([group.bit_count() for group in groups], np.int64), demand)
 
 
-def _closed_sets(holders: dict[int, int]) -> dict[int, set[int]]:
-    """For groups of resources, as bit masks, the skills that nobody outside the group has.
+def _holders(needed: Iterable[int], kinds: Iterable[frozenset[int]]) -> dict[int, int]:
+    """For each of the needed skills, the group of resources who have it, as a bit mask."""
+    holders = dict.fromkeys(sorted(needed), 0)
+    for position, kind in enumerate(kinds):
+        for skill in kind & holders.keys():
+            holders[skill] |= 1 << position
+    return holders
 
-    Any other set of skills is implied by these: it has the holders of a larger set, or falls into
+
+def _basic_groups(instance: Instance, holders: dict[int, int], work: Counter[int]) -> list[int]:
+    """The tightest groups if levels are ignored, less the resources whose levels are of no use."""
+    type_of = {role: skill.type for skill, role in instance.roles.items()}
+    basic_work: Counter[int] = Counter()
+    for role, hours in work.items():
+        basic_work[type_of[role]] += hours
+    kinds = (frozenset(skill.type for skill in r.skills) for r in instance.resources)
+    basic = _holders(basic_work, kinds)
+    return [
+        reduce(or_, (holders[role] for role in holders if not basic[type_of[role]] & ~group))
+        for group in _tightest_groups(basic, basic_work)
+    ]
+
+
+def _tightest_groups(holders: dict[int, int], work: Counter[int]) -> list[int]:
+    """Unions of the skills' holders, those with the most work for each member first.
+
+    Any other set of skills is implied by theirs: it has the holders of a larger set, or falls into
     two parts with no holder in common.
     """
-    everybody = 0
-    for resources in holders.values():
-        everybody |= resources
     most = max(2, _MOST_UNIONS // len(holders))
+    everybody = reduce(or_, holders.values())
     groups = list(dict.fromkeys([everybody, *sorted(holders.values(), key=int.bit_count)]))
     known = set(groups)
     for group in groups:
@@ -68,7 +94,13 @@ def _closed_sets(holders: dict[int, int]) -> dict[int, set[int]]:
         fresh = sorted({group | other for other in holders.values() if group & other} - known)
         groups += fresh
         known.update(fresh)
-    return {
-        group: {skill for skill, resources in holders.items() if not resources & ~group}
-        for group in groups[:most]
-    }
+    return sorted(groups[:most], key=lambda group: -_load(group, holders, work))[:_MOST_KEPT]
+
+
+def _confined(group: int, holders: dict[int, int]) -> tuple[int, ...]:
+    """The skills that nobody outside the group has."""
+    return tuple([skill for skill, resources in holders.items() if resources | group == group])
+
+
+def _load(group: int, holders: dict[int, int], work: Counter[int]) -> float:
+    return sum(map(work.__getitem__, _confined(group, holders))) / group.bit_count()
