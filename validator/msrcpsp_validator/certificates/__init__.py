@@ -9,6 +9,7 @@ follows from it all.
 from msrcpsp_validator.certificates.bounds import Bounds, check_certificate
 from msrcpsp_validator.certificates.json_format import read_certificate, write_certificate
 from msrcpsp_validator.certificates.model import Certificate, InvalidCertificateError
+from msrcpsp_validator.certificates.project import seconds_for
 
 __all__ = [
     "Bounds",
@@ -16,5 +17,6 @@ __all__ = [
     "InvalidCertificateError",
     "check_certificate",
     "read_certificate",
+    "seconds_for",
     "write_certificate",
 ]

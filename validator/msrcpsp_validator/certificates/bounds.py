@@ -1,7 +1,7 @@
 """Checks a certificate, and answers what follows from it."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from itertools import accumulate, groupby
 from math import lcm
@@ -15,6 +15,7 @@ from msrcpsp_validator.certificates.model import (
     InvalidCertificateError,
     Line,
     Multiplier,
+    WorkLimitError,
 )
 from msrcpsp_validator.certificates.project import Project
 from msrcpsp_validator.certificates.refutation import check_refutation
@@ -32,9 +33,12 @@ class Bounds:
         duration: int,
         lines: Iterable[tuple[int, int]],
         floors: Iterable[tuple[int, int]],
+        work: int = 0,
     ) -> None:
         self.duration = duration
         """No schedule is shorter."""
+        self.work = work
+        """The units of work that the check took. ``seconds_for`` turns them into time."""
         self._instance = instance
         self._since, self._lines = _upper_envelope(lines)
         # A cost that is out of reach at one deadline is out of reach at all earlier ones.
@@ -91,17 +95,32 @@ class Bounds:
         return max(floor, height - slope * deadline)
 
 
-def check_certificate(instance: Instance, certificate: Certificate) -> Bounds:
+def check_certificate(
+    instance: Instance,
+    certificate: Certificate,
+    *,
+    long: bool = False,
+    progress: Callable[[int], None] | None = None,
+) -> Bounds:
     """Checks every claim in whole numbers, and returns the bounds that they prove.
 
     Raises ``InvalidCertificateError`` if a claim fails, if the certificate is malformed or for
-    another instance, or if checking it would exceed the limit on work.
+    another instance, or if checking it would exceed the limit on work. ``long`` raises that limit
+    from a few seconds to about a hundred. ``progress(work)`` hears of the work done so far.
+
+    With skill levels, a certificate of the basic problem serves too: levels only forbid teams.
     """
-    project = Project(instance)
+    if instance.teams and instance.has_levels:
+        basic = instance.basic
+        if isinstance(certificate, Certificate) and certificate.fingerprint == basic.fingerprint:
+            instance = basic
+    project = Project(instance, long, progress)
     try:
         certificate = Form(project.spend_on_copy).certificate(certificate)
         if certificate.fingerprint == instance.fingerprint:
             return _proven(instance, project, certificate)
+    except WorkLimitError as error:
+        raise WorkLimitError(f"the certificate is invalid: {error}") from None
     except (InputError, InvalidCertificateError) as error:
         raise InvalidCertificateError(f"the certificate is invalid: {error}") from None
     raise InvalidCertificateError(
@@ -121,7 +140,8 @@ def _proven(instance: Instance, project: Project, certificate: Certificate) -> B
             floors.append((next_possible - 1, claim.cost))
     # Sorted and not hashed, since a certificate could give all of its lines the same hash.
     lines = [_line(project, line, duration) for line, _ in groupby(sorted(certificate.lines))]
-    return Bounds(instance, duration, [(project.least_cost, 0), *lines], floors)
+    work = project.work_limit - project.work_left
+    return Bounds(instance, duration, [(project.least_cost, 0), *lines], floors, work)
 
 
 def _line(project: Project, line: Line, shortest: int) -> tuple[int, int]:

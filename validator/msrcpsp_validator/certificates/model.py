@@ -16,6 +16,10 @@ class InvalidCertificateError(MsrcpspError):
     """The certificate is readable, but does not prove what it claims of this instance."""
 
 
+class WorkLimitError(InvalidCertificateError):
+    """Checking it would exceed the limit on work. A long proof has a higher limit."""
+
+
 class Window(NamedTuple):
     """The hours ``[since, until)`` of one resource."""
 

@@ -1,17 +1,26 @@
 """An instance as a proof sees it, and the work that checking may still take."""
 
 from collections import Counter
+from collections.abc import Callable
 from functools import cached_property
 from math import gcd
 from operator import add
 from typing import Any
 
 from msrcpsp_instances import Instance
-from msrcpsp_validator.certificates.model import InvalidCertificateError, Side
+from msrcpsp_validator.certificates.model import InvalidCertificateError, Side, WorkLimitError
 
 # A unit of work is about one task or relation looked at. A larger instance is allowed more.
 WORK_LIMIT = 40_000_000
+LONG_WORK_LIMIT = 1_000_000_000
 WORK_PER_TASK_OR_RELATION = 1000
+_WORK_PER_SECOND = 10_000_000
+_WORK_PER_REPORT = 1_000_000
+
+
+def seconds_for(work: int) -> float:
+    """About how long one core takes to check so many units of work."""
+    return work / _WORK_PER_SECOND
 
 
 class Project:
@@ -25,7 +34,9 @@ class Project:
     a head count and the ``holders`` of the skill, for each skill of each task.
     """
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(
+        self, instance: Instance, long: bool = False, progress: Callable[[int], None] | None = None
+    ) -> None:
         tasks = self._tasks = sorted(instance.tasks)
         self._resources = instance.resources
         self._ancestors: dict[tuple[Side, int], tuple[int, ...]] = {}
@@ -45,13 +56,16 @@ class Project:
         self.critical_path: int = max(map(add, self.margin["head"], self.duration))
         self._grain = gcd(*self.duration)
         self.size = len(tasks) + sum(len(task.predecessors) for task in tasks)
-        self.work_limit = self.work_left = WORK_LIMIT + WORK_PER_TASK_OR_RELATION * self.size
+        limit = LONG_WORK_LIMIT if long else WORK_LIMIT
+        self.work_limit = self.work_left = limit + WORK_PER_TASK_OR_RELATION * self.size
+        self._progress = progress
+        self._report_below = self.work_left if progress else 0
         self.capable: list[frozenset[int]] = []
         self.knapsacks: dict[str, Any] = {}  # What each such step has worked out so far.
         self.places: list[tuple[int, int, frozenset[int]]] = []
         if self.teams:
-            self.head_counts = [task.head_counts for task in tasks]
-            self.kinds = Counter(resource.kind for resource in instance.resources)
+            self.head_counts = [instance.head_counts(task) for task in tasks]
+            self.kinds = Counter(map(instance.kind, instance.resources))
             self.holders = _holders(instance)
             self.clashes: set[frozenset[int]] = set()  # Sets of tasks already found unstaffable.
             for task, counts in enumerate(self.head_counts):
@@ -97,10 +111,15 @@ class Project:
 
     def spend(self, work: int) -> None:
         self.work_left -= work
-        if self.work_left < 0:
-            raise InvalidCertificateError(
-                f"checking it would take more than the limit of {self.work_limit:,} units of work"
-            )
+        if self.work_left < self._report_below:
+            if self.work_left < 0:
+                raise WorkLimitError(
+                    "checking it would take more than the limit of "
+                    f"{self.work_limit:,} units of work"
+                )
+            self._report_below = max(0, self.work_left - _WORK_PER_REPORT)
+            if self._progress:
+                self._progress(self.work_limit - self.work_left)
 
     def spend_on_copy(self, claims: int, items: int) -> None:
         """Charges for reading claims and the items of lists. A claim may copy all that is known."""
@@ -140,6 +159,6 @@ class Project:
 def _holders(instance: Instance) -> dict[int, frozenset[int]]:
     holders: dict[int, list[int]] = {}
     for resource in instance.resources:
-        for skill in resource.kind:
+        for skill in instance.kind(resource):
             holders.setdefault(skill, []).append(resource.id)
     return {skill: frozenset(resources) for skill, resources in holders.items()}
