@@ -3,18 +3,14 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from msrcpsp_validator import Objective
-from msrcpsp_validator.objective import FIVE as FIVE
+from msrcpsp_validator import modes
+from msrcpsp_validator.modes import FIVE as FIVE
+from msrcpsp_validator.modes import PARETO as PARETO
+from msrcpsp_validator.objective import objective_of as objective_of
 
-PARETO = "pareto"
-FRONTS = {PARETO: 2, FIVE: 5}
-"""The modes that ask for a front, each with its number of objectives."""
-MODES = ("do", "bo", "co", *FRONTS)
-
-
-def objective_of(mode: str) -> Objective:
-    """What a solver is handed in a mode. For a front of duration and cost, that is BO."""
-    return Objective("bo" if mode == PARETO else mode)
+# Until their callers have moved to msrcpsp_validator.modes.
+FRONTS = {name: mode.objectives for name, mode in modes.FRONTS.items()}
+MODES = tuple(modes.MODES)
 
 
 def not_for_five(solver: str) -> str:

@@ -1,6 +1,7 @@
 """The errors that commands show as one message, without a traceback."""
 
 from os import PathLike
+from types import UnionType
 
 StrPath = str | PathLike[str]
 
@@ -26,6 +27,12 @@ class InputError(MsrcpspError, ValueError):
             return self.cause if self.line is None else f"line {self.line}: {self.cause}"
         place = self.path if self.line is None else f"{self.path}:{self.line}"
         return f"{place}: {self.cause}"
+
+
+def require(name: str, value: object, kind: type | UnionType, wanted: str) -> None:
+    """Raises ``InputError`` unless the argument is of that kind."""
+    if not isinstance(value, kind):
+        raise InputError(f"{name} must be {wanted}, not {type(value).__name__}")
 
 
 def reason_of(error: Exception) -> str:

@@ -8,11 +8,14 @@ from pathlib import Path
 
 from msrcpsp_instances import catalogue
 from msrcpsp_instances.catalogue.entry import CatalogueEntry
-from msrcpsp_instances.errors import InputError
+from msrcpsp_instances.errors import InputError, require
 from msrcpsp_instances.files import StrPath
 from msrcpsp_instances.formats import SUFFIXES, read_instance
 from msrcpsp_instances.model import Instance
 from msrcpsp_instances.text import did_you_mean
+
+InstanceLike = Instance | str | os.PathLike[str]
+"""An instance, its name in the catalogue, or the path of its file."""
 
 
 def data_folders() -> list[Path]:
@@ -73,6 +76,11 @@ def load_instance(name_or_path: StrPath) -> Instance:
         note = f"{path} has the name of the catalogue's {namesake.name}, but other content"
         return replace(instance, notes=(*instance.notes, note))
     return instance
+
+
+def as_instance(instance: InstanceLike) -> Instance:
+    require("instance", instance, Instance | str | os.PathLike, "an Instance, a name or a path")
+    return instance if isinstance(instance, Instance) else load_instance(instance)
 
 
 def load_set(set_name: str) -> list[Instance]:

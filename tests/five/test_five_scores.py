@@ -80,7 +80,7 @@ def test_an_objective_without_a_range_is_normalised_to_0():
 def test_what_has_no_five_scores():
     with pytest.raises(InputError, match="infeasible: task 2 is missing"):
         five_scores(PAIR, Schedule([(1, 1, 0)]))
-    with pytest.raises(InputError, match="five objectives have no meaning"):
+    with pytest.raises(InputError, match="which the mode five needs"):
         five_scores(load_instance("team_10"), Schedule([]))
 
 

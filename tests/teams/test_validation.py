@@ -118,7 +118,7 @@ def test_a_short_team_is_named_at_its_first_start():
     ("mode", "words"),
     [
         ("bo", "no salaries, so there is no cost to weigh"),
-        ("five", "neither salaries nor skill levels, so the five objectives have no meaning"),
+        ("five", "no salaries, so there is no cost to weigh, which the mode five needs"),
     ],
 )
 def test_cost_modes_are_refused_in_words(mode, words):

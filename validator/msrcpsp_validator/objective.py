@@ -3,14 +3,18 @@
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
+from numbers import Number
 from typing import Literal
 
 from msrcpsp_instances import InputError, Instance
+from msrcpsp_instances.errors import require
 from msrcpsp_instances.text import quoted
+from msrcpsp_validator import modes
+from msrcpsp_validator.modes import FIVE as FIVE
+from msrcpsp_validator.modes import PARETO, WEIGHTED, require_costs
 
 CostTerm = Literal["range", "max"]
-MODES = {"do": Fraction(1), "bo": Fraction(1, 2), "co": Fraction(0)}
-FIVE = "five"
+MODES = WEIGHTED  # Until its callers have moved to msrcpsp_validator.modes.
 
 
 @dataclass(frozen=True, init=False)
@@ -32,7 +36,7 @@ class Objective:
         if cost_term not in ("range", "max"):
             raise InputError(f"the cost term must be range or max, not {quoted(str(cost_term))}")
         five = str(weight).lower() == FIVE
-        weight = MODES["bo"] if five else _weight(str(weight))
+        weight = modes.MODES[FIVE].weight if five else _weight(str(weight))
         vars(self).update(weight=weight, cost_term=cost_term, five=five)
 
     def __repr__(self) -> str:
@@ -44,20 +48,12 @@ class Objective:
         """``do``, ``bo``, ``co`` or ``five``, or None for another weight."""
         if self.five:
             return FIVE
-        return next((name for name, weight in MODES.items() if weight == self.weight), None)
+        return next((m.name for m in WEIGHTED.values() if m.weight == self.weight), None)
 
     def require_fit(self, instance: Instance) -> None:
         """Raises ``InputError`` if this gives weight to cost, and the instance has none."""
-        if instance.teams and self.five:
-            raise InputError(
-                f"{instance.name} has teams, and neither salaries nor skill levels, so the five "
-                "objectives have no meaning: only its duration can be minimised (mode do)"
-            )
-        if instance.teams and self.weight != 1:
-            raise InputError(
-                f"{instance.name} has teams and no salaries, so there is no cost to weigh: "
-                "only its duration can be minimised (mode do)"
-            )
+        if self.weight != 1:
+            require_costs(instance, f"the mode {self.mode}" if self.mode else "this weight")
 
     @lru_cache(maxsize=64)  # noqa: B019 - bounded, and each report asks several times
     def coefficients(self, instance: Instance) -> tuple[Fraction, Fraction, Fraction]:
@@ -85,9 +81,27 @@ class Objective:
         return evaluation
 
 
+ObjectiveLike = Objective | str | float | Fraction | None
+"""An objective, a mode such as ``"co"``, or a weight on duration. None is DO."""
+
+
+def as_objective(objective: ObjectiveLike) -> Objective:
+    if isinstance(objective, Objective):
+        return objective
+    require(
+        "objective", objective, str | Number | None, 'an Objective, "do", "bo", "co" or a weight'
+    )
+    return Objective() if objective is None else Objective(objective)
+
+
+def objective_of(mode: str) -> Objective:
+    """What a solver is handed in a mode. For a front of duration and cost, that is BO."""
+    return Objective(modes.MODES[mode].weight if mode == PARETO else mode)
+
+
 def _weight(text: str) -> Fraction:
-    if text.lower() in MODES:
-        return MODES[text.lower()]
+    if text.lower() in WEIGHTED:
+        return WEIGHTED[text.lower()].weight
     try:
         # Fraction would spell out a power such as 1e999999999.
         if len(text.lower().partition("e")[2]) <= 3:

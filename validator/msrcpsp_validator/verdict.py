@@ -3,9 +3,11 @@
 from typing import NamedTuple
 
 from msrcpsp_instances import Instance
+from msrcpsp_instances.errors import require
+from msrcpsp_instances.store import InstanceLike, as_instance
 from msrcpsp_validator.checks import find_violations
 from msrcpsp_validator.numbering import in_numbering_of
-from msrcpsp_validator.objective import Objective
+from msrcpsp_validator.objective import Objective, ObjectiveLike, as_objective
 from msrcpsp_validator.schedule import Schedule
 from msrcpsp_validator.scores import Scores, score
 from msrcpsp_validator.violation import Violation
@@ -42,9 +44,11 @@ class Verdict(NamedTuple):
 
 
 def validate(
-    instance: Instance, schedule: Schedule, objective: Objective = _DURATION_ONLY
+    instance: InstanceLike, schedule: Schedule, objective: ObjectiveLike = _DURATION_ONLY
 ) -> Verdict:
     """Checks every rule, and scores the schedule if it keeps them all."""
+    instance, objective = as_instance(instance), as_objective(objective)
+    require("schedule", schedule, Schedule, "a Schedule, such as read_schedule gives")
     objective.require_fit(instance)
     instance, renumbered = in_numbering_of(schedule, instance)
     notes = [*schedule.notes, *instance.notes, *filter(None, [renumbered])]
