@@ -13,11 +13,20 @@ SIGNS = {RECONSTRUCTED: "reconstruction", MATCHED: "has schedules that were know
 """What may follow a method's name and point to a note, and what CSV says in its place."""
 
 
+class Link(NamedTuple):
+    """``address`` is relative to the site's root, or begins with ``https://``."""
+
+    text: str
+    address: str
+
+
 class Datum(NamedTuple):
     """A cell. ``text`` is plain, and not escaped yet. ``value`` is the number behind it, if any.
 
     ``mark`` is one of ``MARKS``, or empty. ``signs`` are some of ``SIGNS``. CSV has the ``whole``
-    text, if ``text`` is a short form.
+    text, if ``text`` is a short form. ``about`` is what the cell names: an instance by its name, or
+    an entry by its row in a ranking. Only HTML shows the rest: a ``link``, a CSS ``style``, a
+    swatch of ``colour``, and ``small`` print.
     """
 
     text: str
@@ -26,6 +35,11 @@ class Datum(NamedTuple):
     mark: str = ""
     signs: str = ""
     whole: str = ""
+    about: object = None
+    link: str = ""
+    style: str = ""
+    colour: str = ""
+    small: tuple[str | Link, ...] = ()
 
 
 class Column(NamedTuple):
@@ -81,3 +95,7 @@ def number(value: Fraction | float | None, spec: str = ".0f", missing: str = "â€
 
 def share(value: Fraction | float | None) -> Datum:
     return number(None) if value is None else Datum(percent(value), float(value))
+
+
+def instance_cell(name: str) -> Datum:
+    return Datum(name, about=name)

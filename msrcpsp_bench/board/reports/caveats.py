@@ -26,7 +26,7 @@ def signs(row: Row) -> str:
 
 def signed(row: Row) -> Datum:
     """The entry's cell."""
-    return Datum(label(row), signs=signs(row))
+    return Datum(label(row), signs=signs(row), about=row)
 
 
 def short_budget(row: Row) -> str:
