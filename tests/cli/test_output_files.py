@@ -16,7 +16,7 @@ from msrcpsp_instances.files import write_atomic
 from msrcpsp_instances.files.folders import restore, updating
 from msrcpsp_instances.files.kinds import CERTIFICATE, SCHEDULE
 from msrcpsp_instances.files.outputs import Outputs
-from msrcpsp_instances.files.writing import STAGING, scratch_path
+from msrcpsp_instances.files.writing import STAGING
 from msrcpsp_validator.formats.sol_format import HEADER
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX links, pipes or modes")
@@ -112,12 +112,6 @@ def test_a_pipe_takes_any_number_of_outputs(tmp_path):
         read = pool.submit(pipe.read_text)
         write_atomic(pipe, OURS)
     assert (read.result(), pipe.is_fifo()) == (OURS, True)
-
-
-def test_the_scratch_file_of_a_killed_command_is_removed(tmp_path):
-    scratch_path(tmp_path / "a").write_text("half")
-    write_atomic(Outputs().file(tmp_path / "a", SCHEDULE), OURS)
-    assert content(tmp_path) == {"a": OURS}
 
 
 def test_a_folder_loses_earlier_outputs_and_nothing_else(tmp_path):

@@ -3,7 +3,6 @@
 import os
 import stat
 import sys
-from binascii import crc32
 from contextlib import suppress
 from pathlib import Path
 
@@ -16,12 +15,16 @@ STAGING = ".msrcpsp-update"
 """The subfolder that exists while a folder is being updated; see ``folders``."""
 
 
+def as_bytes(content: Content) -> bytes:
+    return content.encode() if isinstance(content, str) else content
+
+
 def write_atomic(path: StrPath, content: Content) -> None:
     """Writes the whole file, creating its folder, or leaves the old file as it was.
 
     A file keeps its permissions. A symbolic link, a pipe or a device is written through.
     """
-    data = content.encode() if isinstance(content, str) else content
+    data = as_bytes(content)
     try:
         if is_stream(target := reachable(path)):
             _write_stream(target, data)
@@ -65,20 +68,11 @@ def is_stream(path: StrPath) -> bool:
     return not stat.S_ISDIR(mode) and (not stat.S_ISREG(mode) or _descriptor(path) is not None)
 
 
-def scratch_path(target: Path) -> Path:
-    """Where a file is prepared. The name is fixed, so a killed command's file can be found."""
-    return target.parent / f".msrcpsp-{crc32(os.fsencode(target.name)):08x}.tmp"
-
-
 def _replace_file(target: Path, data: bytes) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
-    scratch = scratch_path(target)
+    scratch = target.with_name(f".msrcpsp-{os.urandom(8).hex()}.tmp")
     try:
-        try:
-            write_new(scratch, data, like=target)
-        except FileExistsError:  # Another process is writing the same file.
-            scratch = scratch.with_name(f".msrcpsp-{os.urandom(6).hex()}.tmp")
-            write_new(scratch, data, like=target)
+        write_new(scratch, data, like=target)
         scratch.replace(target)
     except BaseException:
         with suppress(OSError):
