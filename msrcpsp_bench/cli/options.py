@@ -12,6 +12,7 @@ from msrcpsp_instances import InputError, Instance
 from msrcpsp_instances.text import quoted
 from msrcpsp_solvers import Limits
 from msrcpsp_solvers.protocol import Solver
+from msrcpsp_validator.command import tell
 
 
 class HelpFormatter(argparse.HelpFormatter):
@@ -58,10 +59,18 @@ def add_param_option(parser: argparse.ArgumentParser) -> None:
 
 
 def params_from(args: argparse.Namespace) -> dict[str, str]:
+    params: dict[str, str] = {}
     for setting in args.param:
-        if "=" not in setting:
+        name, equals, value = setting.partition("=")
+        if not equals:
             raise InputError(f"--param takes NAME=VALUE, not {quoted(setting)}")
-    return dict(setting.split("=", 1) for setting in args.param)
+        if params.get(name, value) != value:
+            tell(
+                f"warning: --param {name} is given twice, so {quoted(value)} replaces "
+                f"{quoted(params[name])}. To try several values, see `msrcpsp run --grid`"
+            )
+        params[name] = value
+    return params
 
 
 def require_costs(instance: Instance, wanted: str) -> None:

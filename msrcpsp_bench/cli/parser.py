@@ -2,18 +2,35 @@
 
 import argparse
 import re
+from collections.abc import Callable
 from typing import Any, NoReturn
 
 from msrcpsp_bench.cli.options import HelpFormatter
+from msrcpsp_instances import InputError
+from msrcpsp_instances.files.numbers import typed, typed_whole
 from msrcpsp_instances.text import did_you_mean, printable
 
 _INVALID_CHOICE = re.compile(r"invalid choice: '(.*)' \(choose from (.*)\)")
 
 
+def _option_type(read: Callable[[str], object]) -> Callable[[str], object]:
+    def convert(text: str) -> object:
+        try:
+            return read(text)
+        except InputError as error:
+            raise argparse.ArgumentTypeError(error.cause) from None
+
+    return convert
+
+
 class Parser(argparse.ArgumentParser):
+    """Options of the types ``int`` and ``float`` are read as numbers in files are."""
+
     def __init__(self, **settings: Any) -> None:
         super().__init__(**{"formatter_class": HelpFormatter, **settings})
         self.set_defaults(parser=self)  # The innermost parser knows the options that apply.
+        self.register("type", int, _option_type(typed_whole))
+        self.register("type", float, _option_type(lambda text: float(typed(text))))
 
     def parse_words(self, words: list[str]) -> argparse.Namespace:
         """Like ``parse_args``, but files may stand on both sides of an option."""

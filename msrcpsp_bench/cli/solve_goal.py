@@ -1,11 +1,11 @@
 """What ``msrcpsp solve`` minimises, and under which constraint."""
 
 import argparse
-import math
 from fractions import Fraction
 from typing import NamedTuple
 
 from msrcpsp_instances import InputError, Instance
+from msrcpsp_instances.files.numbers import typed
 from msrcpsp_instances.text import quoted
 from msrcpsp_solvers import Result
 from msrcpsp_validator import Objective
@@ -28,13 +28,10 @@ class Goal(NamedTuple):
             raise InputError("--deadline and --max-cost choose the objective: omit the mode")
         if args.deadline is not None:
             return cls(Objective("co", args.cost_term), deadline=args.deadline)
-        try:
-            amount = float(args.max_cost.replace(",", "."))
-        except ValueError:
-            amount = math.nan
-        if not 0 <= amount < math.inf:
+        amount = typed(args.max_cost, "a cost after --max-cost", mark=None)
+        if amount < 0:
             raise InputError(f"--max-cost takes a number from 0 up, not {quoted(args.max_cost)}")
-        return cls(Objective("do", args.cost_term), max_cost=Fraction(str(amount)))
+        return cls(Objective("do", args.cost_term), max_cost=amount)
 
     @property
     def params(self) -> dict[str, object]:

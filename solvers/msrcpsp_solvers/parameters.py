@@ -11,6 +11,7 @@ from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_origin
 
 from msrcpsp_instances import InputError
+from msrcpsp_instances.files.numbers import is_number, typed, typed_whole
 from msrcpsp_instances.text import did_you_mean, quoted
 
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
@@ -56,10 +57,14 @@ class Parameter(NamedTuple):
                 return _TRUTH[text.lower()]
             if self.type not in (int, float):
                 return value
-            number = self.type(text)
+            read = typed_whole if self.type is int else typed
+            number = self.type(read(text) if isinstance(value, str) else text)
             low, high = self.range or (-math.inf, math.inf)
             if low <= number <= high and abs(number) < (2**63 if self.type is int else math.inf):
                 return number
+        except InputError as error:
+            if "," in text and is_number(text):  # Its message says how to write it.
+                raise InputError(f"parameter {self.name}: {error.cause}") from None
         except (KeyError, ValueError):
             pass
         wanted = f"parameter {self.name} must be {self.allowed}, not {quoted(text)}"

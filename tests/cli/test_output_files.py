@@ -162,6 +162,7 @@ def test_a_folder_is_all_old_or_all_new_wherever_its_update_stops(tmp_path, kill
             assert visible.items() <= OLD.items() or visible.items() <= NEW.items()
             assert killed or visible in (OLD, NEW)
             restore(folder)
+            (folder / ".msrcpsp-update.lock").unlink(missing_ok=True)  # The next writer would.
             ends.append(content(folder))
     assert content(folder) == NEW
     assert ends == [OLD] * ends.count(OLD) + [NEW] * ends.count(NEW)

@@ -8,17 +8,18 @@ exists, the moves can be undone: at once after an error or Ctrl-C, and by ``rest
 
 import json
 import os
-import shutil
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from hashlib import sha256
 from pathlib import Path
 
 from msrcpsp_instances.errors import InputError, StrPath, reason_of
-from msrcpsp_instances.files.locking import locked, remove_stale_lock
+from msrcpsp_instances.files.locking import locked
 from msrcpsp_instances.files.writing import (
     STAGING,
     Content,
+    as_bytes,
     is_stream,
     real_path,
     write_atomic,
@@ -29,6 +30,7 @@ Changes = dict[str, Content | None]
 """New content by path within the folder, written with ``/``. None removes the file."""
 
 _JOURNAL = "journal"
+_STAGED = re.compile(r"\d+\.(new|old)|journal|\.msrcpsp-\w+\.tmp")
 
 
 @contextmanager
@@ -57,7 +59,6 @@ def updating(folder: StrPath) -> Iterator[Changes]:
 
 def restore(folder: StrPath) -> None:
     """Undoes an update that a killed process left unfinished, and waits for one that is running."""
-    remove_stale_lock(Path(folder))
     if os.path.lexists(Path(folder, STAGING)):
         with updating(folder):
             pass
@@ -67,7 +68,7 @@ def _apply(root: Path, changes: Changes) -> None:
     moved: dict[str, bytes | None] = {}
     written_through: dict[str, bytes] = {}
     for name, content in changes.items():
-        data = content.encode() if isinstance(content, str) else content
+        data = None if content is None else as_bytes(content)
         if (root / name).is_dir():
             raise InputError("cannot write it: it is a folder", root / name)
         if _is_plain(root, name):
@@ -123,20 +124,23 @@ def _undo(root: Path) -> None:
             file.parent.mkdir(parents=True, exist_ok=True)
             old.replace(file)
     (staging / _JOURNAL).unlink(missing_ok=True)
-    shutil.rmtree(staging)
+    for file in staging.iterdir():
+        file.unlink()
+    staging.rmdir()
 
 
 def _journal(root: Path) -> dict[str, str | None]:
     """A folder may come from anyone, so its journal must not lead out of it."""
     staging = root / STAGING
     with suppress(ValueError, RecursionError):
-        if staging.is_dir() and not staging.is_symlink():
+        is_folder = staging.is_dir() and not staging.is_symlink()
+        if is_folder and all(_STAGED.fullmatch(file.name) for file in staging.iterdir()):
             if not (staging / _JOURNAL).is_file():
                 return {}
             digests = json.loads((staging / _JOURNAL).read_bytes())
             if isinstance(digests, dict) and all(_is_plain(root, name) for name in digests):
                 return digests
-    raise InputError("this is left from an unfinished update, and is damaged: remove it", staging)
+    raise InputError("an update is prepared here, and this is damaged or yours: move it", staging)
 
 
 def _is_plain(root: Path, name: str) -> bool:

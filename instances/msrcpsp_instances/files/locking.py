@@ -1,50 +1,40 @@
-"""A lock on a folder that leaves no file behind, and that a killed process gives up."""
+"""The lock on a folder. It leaves no file behind, and a killed process gives it up."""
 
-import sys
+import errno
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-if sys.platform == "win32":
-    import time
+from msrcpsp_instances.errors import InputError
 
-    _LOCK = ".msrcpsp-lock"
 
-    def remove_stale_lock(folder: Path) -> None:
-        """Windows never deletes a file that is open, so a lock that is held stays."""
-        with suppress(OSError):
-            (folder / _LOCK).unlink()
+@contextmanager
+def locked(folder: Path, purpose: str = "update", *, busy: str | None = None) -> Iterator[None]:
+    """Waits for the lock, or refuses at once with the cause ``busy``. Each purpose has its own."""
+    import filelock  # The validator needs only Python, until it writes.
 
-    @contextmanager
-    def locked(folder: Path) -> Iterator[None]:
-        """Waits for the lock. Windows cannot lock a folder, so an open file stands for it."""
-        while True:
-            remove_stale_lock(folder)
+    file, timeout = folder / f".msrcpsp-{purpose}.lock", -1 if busy is None else 0
+    lock: filelock.BaseFileLock = filelock.FileLock(file, timeout)
+    try:
+        with warnings.catch_warnings(action="ignore"):  # It warns when it falls back to a marker.
             try:
-                file = (folder / _LOCK).open("xb")
-                break
-            except FileExistsError:
-                time.sleep(0.05)
-        try:
-            yield
-        finally:
-            file.close()
-            remove_stale_lock(folder)
+                lock.acquire()
+            except OSError as error:
+                if error.errno not in (errno.ENOLCK, errno.EOPNOTSUPP):  # As NFS may answer.
+                    raise
+                _remove_if_empty(file)
+                (lock := filelock.SoftFileLock(file, timeout)).acquire()
+    except filelock.Timeout:
+        raise InputError(f"{busy}. If none is running, delete {file.name}", folder) from None
+    try:
+        yield
+    finally:
+        _remove_if_empty(file)  # While it is held: whoever waits for it then opens a new one.
+        lock.release()
 
-else:
-    import fcntl
-    import os
 
-    def remove_stale_lock(folder: Path) -> None:
-        """There is none: the system locks the folder itself."""
-
-    @contextmanager
-    def locked(folder: Path) -> Iterator[None]:
-        """Waits for the lock. On a file system without locks, it goes on without one."""
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            with suppress(OSError):
-                fcntl.flock(descriptor, fcntl.LOCK_EX)
-            yield
-        finally:
-            os.close(descriptor)
+def _remove_if_empty(file: Path) -> None:
+    with suppress(OSError):
+        if not file.stat().st_size:
+            file.unlink()

@@ -52,6 +52,24 @@ def whole(word: str, what: str, mark: str | None = None) -> int:
     return value.numerator
 
 
+def typed(text: str, what: str = "a number", mark: str | None = ".") -> Fraction:
+    """A number in a command line. Scripts print ``1.500`` seconds, so a point marks decimals.
+
+    Pass no ``mark`` where thousands are usual, as in a cost. Python's ``50_000`` is read too.
+    """
+    return number(_without_underscores(text), what, mark)
+
+
+def typed_whole(text: str, what: str = "a whole number") -> int:
+    """Like ``typed``, with any number of digits that a seed may have."""
+    word = _without_underscores(text)
+    return int(word) if re.fullmatch("[0-9]{1,100}", word) else whole(word, what)
+
+
+def _without_underscores(text: str) -> str:
+    return re.sub("(?<=[0-9])_(?=[0-9])", "", text.strip())
+
+
 def decimal_mark(words: Iterable[str]) -> str | None:
     """The decimal mark that the unambiguous numbers use. None if they use none, or both."""
     clear = (word for word in words if not word.isdigit() and is_number(word))
