@@ -1,11 +1,14 @@
 """Runs the clause-learning search for one deadline, and writes the lemmas that its proof needs."""
 
+from typing import Any
+
+from msrcpsp_solvers.bounds.proofs import names_of
 from msrcpsp_solvers.kernels.arrays import Ints
 from msrcpsp_solvers.learning.learner import CONFLICTS, GAVE_UP, UNDECIDED, Tuning, new_learner
 from msrcpsp_solvers.learning.nogoods import new_nogoods
 from msrcpsp_solvers.learning.proof import write_proof
 from msrcpsp_solvers.learning.trail import new_trail
-from msrcpsp_solvers.teams.bounds.pairs import Pairs
+from msrcpsp_solvers.teams.bounds.pairs import pairs_of
 from msrcpsp_solvers.teams.bounds.propagation import new_timetable
 from msrcpsp_solvers.teams.bounds.search import search
 from msrcpsp_solvers.teams.kernels.arrays import Relaxation
@@ -20,7 +23,13 @@ _TUNING = Tuning(buckets=128, decay=0.85, restart_every=100)
 class Prover:
     """Decides whether the relaxation has a schedule within a deadline, in resumable slices."""
 
-    def __init__(self, relaxation: Relaxation, pairs: Pairs, deadline: int) -> None:
+    def __init__(
+        self, instance: Any, arrays: Any, deadline: int, hint: Any = None, staffed: bool = False
+    ) -> None:
+        relaxation, pairs, self.work = instance, arrays, 0
+        if not isinstance(relaxation, Relaxation):
+            relaxation, pairs = arrays.relaxation, pairs_of(arrays)
+            self._numbers = names_of(instance).tasks
         self.deadline, duration = deadline, relaxation.duration
         self._trail = new_trail(relaxation.margin.T.flatten(), deadline - duration)
         self._nogoods = new_nogoods(2 * len(duration), _RECORDS, 20 * _RECORDS, 60 * _RECORDS)
@@ -41,8 +50,9 @@ class Prover:
         """The relaxed schedule, once the status is SATISFIED."""
         return self._trail.value[::2].copy()
 
-    def proof(self, numbers: list[int]) -> tuple[Step, ...]:
+    def proof(self, numbers: Any = None) -> tuple[Step, ...]:
         """The steps, once the status is REFUTED. ``numbers`` are the tasks' in a certificate."""
+        numbers = numbers or self._numbers
 
         def margins_of(literals: list[list[int]]) -> tuple[Margins, ...]:
             margins: dict[int, list[int]] = {}
