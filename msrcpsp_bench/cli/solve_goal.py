@@ -28,7 +28,7 @@ class Goal(NamedTuple):
             raise InputError("--deadline and --max-cost choose the objective: omit the mode")
         if args.deadline is not None:
             return cls(Objective("co", args.cost_term), deadline=args.deadline)
-        amount = typed(args.max_cost, "a cost after --max-cost", mark=None)
+        amount = typed(args.max_cost, "a cost from 0 up", mark=None)
         if amount < 0:
             raise InputError(f"--max-cost takes a number from 0 up, not {quoted(args.max_cost)}")
         return cls(Objective("do", args.cost_term), max_cost=amount)

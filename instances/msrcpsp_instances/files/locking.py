@@ -30,8 +30,10 @@ def locked(folder: Path, purpose: str = "update", *, busy: str | None = None) ->
     try:
         yield
     finally:
-        _remove_if_empty(file)  # While it is held: whoever waits for it then opens a new one.
-        lock.release()
+        try:
+            _remove_if_empty(file)  # While it is held: whoever waits for it then opens a new one.
+        finally:
+            lock.release()
 
 
 def _remove_if_empty(file: Path) -> None:
