@@ -6,8 +6,7 @@ from pathlib import Path
 from msrcpsp_bench.cli import options
 from msrcpsp_bench.plots.gantt import gantt
 from msrcpsp_bench.plots.plot import Plot, format_of
-from msrcpsp_bench.plots.recognition import PICTURE
-from msrcpsp_instances.files.outputs import Outputs
+from msrcpsp_instances.files.outputs import PICTURE, Outputs
 from msrcpsp_validator import read_schedule, validate
 from msrcpsp_validator.command import FAILED, GOOD, tell
 from msrcpsp_validator.diagnosis import single_reason
@@ -27,18 +26,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", type=Path, required=True, metavar="FILE", help=".svg, .png or .pdf")
     add("--instance", help="a catalogue name, or an instance file; default: from the file's name")
     add("--title", help="default: the instance's name")
+    add(
+        "--rows",
+        choices=["tasks", "resources"],
+        help="what has a row; under tasks stands the load on each skill (default: tasks for teams)",
+    )
     options.add_replace_option(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    format_of(args.output)
+    picture_format = format_of(args.output)
     schedule = read_schedule(args.solution)
     found = find_instance(args.solution, schedule, args.instance)
-    Outputs([args.solution, found.path], replace=args.replace).file(args.output, PICTURE)
+    outputs = Outputs([args.solution, found.path], replace=args.replace)
+    outputs.file(args.output, PICTURE)
     verdict = validate(found.instance, schedule)
-    Plot(gantt(schedule, verdict, args.title or verdict.instance.name)).save(args.output)
+    plot = Plot(gantt(schedule, verdict, args.title or verdict.instance.name, args.rows))
+    written = outputs.write(args.output, plot.to_bytes(picture_format))
     for note in filter(None, [single_reason(verdict, schedule), *verdict.notes]):
         tell(f"note: {note}")
-    marked = f", with violations marked: {len(verdict.violations)}" * (not verdict.feasible)
-    tell(f"wrote {args.output}{marked}")
+    marked = "" if verdict.feasible else f", with violations marked: {len(verdict.violations)}"
+    tell(f"wrote {written}{marked}")
     return GOOD if verdict.feasible else FAILED

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from msrcpsp_bench.plots import charts
 from msrcpsp_bench.plots.gantt import gantt
+from msrcpsp_bench.plots.gantt_rows import RowsFor
 from msrcpsp_bench.plots.plot import Plot, Target
 from msrcpsp_instances import Instance
 from msrcpsp_solvers.result import Improvement
@@ -29,13 +30,20 @@ __all__ = [
 
 
 def plot_gantt(
-    instance: Instance, schedule: Schedule, *, title: str | None = None, ax: "Axes | None" = None
+    instance: Instance,
+    schedule: Schedule,
+    *,
+    title: str | None = None,
+    rows: RowsFor | None = None,
+    ax: "Axes | None" = None,
 ) -> Plot:
-    """A Gantt chart with a row per resource, and violations in red.
+    """A Gantt chart, with the chain of tasks that fixes the makespan, or the violations in red.
 
-    The title is the instance's name unless given. With ``ax``, it is drawn on those axes.
+    ``rows`` is "tasks", with the load on each skill beneath them, or "resources". The default is
+    "tasks" for teams. The title is the instance's name unless given. With ``ax``, it is drawn on
+    those axes.
     """
-    return Plot(gantt(schedule, validate(instance, schedule), title or instance.name), ax)
+    return Plot(gantt(schedule, validate(instance, schedule), title or instance.name, rows), ax)
 
 
 def plot_convergence(
@@ -87,10 +95,11 @@ def save_gantt(
     path: Target,
     *,
     title: str | None = None,
+    rows: RowsFor | None = None,
     format: str | None = None,
 ) -> None:
     """Writes ``plot_gantt`` to a path or an open file; see ``Plot.save``."""
-    plot_gantt(instance, schedule, title=title).save(path, format)
+    plot_gantt(instance, schedule, title=title, rows=rows).save(path, format)
 
 
 def save_convergence(

@@ -6,6 +6,7 @@ a site have hundreds, and matplotlib renders the same drawing as PNG or PDF.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from msrcpsp_instances.text import printable
@@ -115,6 +116,14 @@ class Drawing:
             self.add(*key.shapes(x, self.height + 10), Label(x + 16, self.height + 10, text))
             x += 30 + text_width(text, 12)
         self.height += 24
+
+
+def stairs(pixels: list[XY]) -> list[XY]:
+    """Each value holds until the next point."""
+    corners = pixels[:1]
+    for (_, before), (x, y) in pairwise(pixels):
+        corners += [(x, before), (x, y)]
+    return corners
 
 
 def text_width(text: str, size: float) -> float:

@@ -1,77 +1,136 @@
-"""Sorts a schedule's assignments into the rows and lanes of a Gantt chart, feasible or not."""
+"""What a Gantt chart shows of a schedule, feasible or not: its bars, its loads and its chain."""
 
-from collections import defaultdict
-from typing import NamedTuple
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from itertools import accumulate, pairwise
+from typing import Literal, NamedTuple
 
 from msrcpsp_bench.plots.drawing import GRID
-from msrcpsp_instances import Instance, Task
+from msrcpsp_instances import InputError, Instance, Skill, Task
+from msrcpsp_instances.text import listed, quoted
 from msrcpsp_validator import Schedule, Verdict
 from msrcpsp_validator.schedule import UNASSIGNED
 from msrcpsp_validator.teams import places_of
+
+RowsFor = Literal["tasks", "resources"]
 
 # All are pale, so that the dark red stands out in grey and for colour-blind readers too.
 _SKILL_COLOURS = (
     *("#a6cee3", "#b2df8a", "#fdd49e", "#cab2d6", "#fff3a3", "#8dd3c7", "#d9d9d9", "#bcc8ff"),
     *("#e5d8bd", "#f3d1f0", "#d4f0f7", "#d3d98b", "#dff5d8", "#9fbfc9", "#e8c468"),
 )
-VIOLATION = "#c1121f"
+VIOLATION, CHAIN, _TASK = "#c1121f", "#f5b642", "#c9d6e4"
 _MAX_LANES = 8
 
 
 class Bar(NamedTuple):
-    """One resource's work on one task. ``task`` is None if the instance lacks it.
+    """A task, or one member's work on it. ``about`` continues the words "task 7: hours 0 to 4"."""
 
-    ``skill`` is the type that the task needs, or that of the place which this member of a ``team``
-    fills. ``violations`` holds the messages of those that concern this bar.
-    """
-
-    task_id: int
-    task: Task | None
+    task: int
     start: int
     finish: int
     lane: int
-    skill: int | None
-    team: list[int]
-    violations: tuple[str, ...]
-
-    @property
-    def colour(self) -> str:
-        if self.violations or self.task is None:
-            return VIOLATION
-        return GRID if self.skill is None else _skill_colour(self.skill)
+    colour: str
+    about: str
 
 
-class Row(NamedTuple):
+class GanttRow(NamedTuple):
+    """``note`` stands beside its bars."""
+
     name: str
     bars: list[Bar]
+    note: str = ""
 
     @property
     def lanes(self) -> int:
         return 1 + max((bar.lane for bar in self.bars), default=0)
 
 
+class Load(NamedTuple):
+    """How many resources are asked for from each hour of ``steps`` on, and how many there are."""
+
+    name: str
+    steps: list[tuple[int, int]]
+    capacity: int
+    colour: str
+
+
+class Wait(NamedTuple):
+    """A task of the chain, which starts as the one before it ends: a predecessor, or else a task
+    that held a resource. The first has no ``cause``."""
+
+    task: int
+    cause: Literal["predecessor", "resource"] | None
+
+
 class GanttChart(NamedTuple):
     title: str
-    rows: list[Row]
     verdict: Verdict
-
-    @property
-    def legend(self) -> list[tuple[str, str]]:
-        """What the colours mean."""
-        instance = self.verdict.instance
-        needs = (task.skills if instance.teams else task.skills[:1] for task in instance.tasks)
-        types = sorted({skill.type for skills in needs for skill in skills})[: len(_SKILL_COLOURS)]
-        verb = "works as " if instance.teams else ""
-        skills = [(f"{verb}Q{skill}", _skill_colour(skill)) for skill in types]
-        return skills if self.verdict.feasible else [*skills, ("breaks a rule", VIOLATION)]
+    by_task: bool
+    rows: list[GanttRow]
+    loads: list[Load]
+    chain: list[Wait]
+    legend: list[tuple[str, str]]
 
 
-def rows_of(schedule: Schedule, verdict: Verdict) -> list[Row]:
-    """A row for each resource, idle ones too. Tasks that overlap lie in lanes of their own."""
+def gantt_chart(
+    schedule: Schedule, verdict: Verdict, title: str, rows: RowsFor | None = None
+) -> GanttChart:
+    """By default, there is a row for each task if tasks have teams, and else for each resource."""
+    if rows not in (None, "tasks", "resources"):
+        raise InputError(f"the rows are for tasks or for resources, not {quoted(str(rows))}")
+    instance = verdict.instance
+    teams: dict[tuple[int, int], list[int]] = defaultdict(list)
+    for task, resource, start in schedule:
+        teams[task, start].append(resource)
+    chain = _chain(instance, teams) if verdict.feasible else []
+    broken = [] if verdict.feasible else [("breaks a rule", VIOLATION)]
+    if rows == "tasks" or (rows is None and instance.teams):
+        own = _task_rows(teams, verdict, {wait.task for wait in chain})
+        legend = broken or [("in the chain that fixes the makespan", CHAIN)]
+        return GanttChart(title, verdict, True, own, _loads(instance, teams), chain, legend)
+    types = sorted({skill.type for task in instance.tasks for skill in task.skills})
+    verb = "works as " if instance.teams else ""
+    skills = [(verb + _name(instance, own), _colour(own)) for own in types[: len(_SKILL_COLOURS)]]
+    own = _resource_rows(schedule, teams, verdict)
+    return GanttChart(title, verdict, False, own, [], chain, skills + broken)
+
+
+Teams = Mapping[tuple[int, int], list[int]]
+"""The resources by task and start, in order of time. A faulty schedule may start a task twice."""
+
+
+def _task_rows(teams: Teams, verdict: Verdict, chain: set[int]) -> list[GanttRow]:
+    """In order of their starts, and then those that the schedule leaves out."""
     instance = verdict.instance
     tasks = {task.id: task for task in instance.tasks}
-    rows = {resource.id: Row(f"R{resource.id}", []) for resource in instance.resources}
-    teams, places = _teams(instance, schedule)
+    messages = defaultdict(list)
+    for violation in verdict.violations:
+        messages[violation.task, violation.start].append(violation.message)
+    rows: dict[int, GanttRow] = {}
+    for (number, start), team in teams.items():
+        task, faults = tasks.get(number), messages[number, start]
+        colour = VIOLATION if faults else CHAIN if number in chain else _TASK
+        members = [] if _has_capacities(instance) else [r for r in team if r != UNASSIGNED]
+        note = needs(instance, task) if task else "not in the instance"
+        about = f", needs {note}" + (f", done by resources {listed(members)}" if members else "")
+        bar = Bar(number, start, _finish(task, start), 0, colour, "; ".join([about, *faults]))
+        rows.setdefault(number, GanttRow(f"T{number}", [], note)).bars.append(bar)
+    left_out = [task.id for task in instance.tasks if task.duration and task.id not in rows]
+    return [*rows.values(), *(GanttRow(f"T{number}", [], "missing") for number in left_out)]
+
+
+def _resource_rows(schedule: Schedule, teams: Teams, verdict: Verdict) -> list[GanttRow]:
+    """Idle resources have one too. Tasks that overlap lie in lanes of their own."""
+    instance = verdict.instance
+    tasks = {task.id: task for task in instance.tasks}
+    rows = {resource.id: GanttRow(f"R{resource.id}", []) for resource in instance.resources}
+    skill_of = {role: skill.type for skill, role in instance.roles.items()}
+    places = {
+        (number, start): places_of(instance, tasks[number], team)
+        for (number, start), team in teams.items()
+        if instance.teams and number in tasks
+    }
     messages = defaultdict(list)
     for violation in verdict.violations:
         # A team is early as a whole, though the validator names only one of its members.
@@ -79,38 +138,24 @@ def rows_of(schedule: Schedule, verdict: Verdict) -> list[Row]:
         who = None if whole_team else violation.resource
         messages[violation.task, who, violation.start].append(violation.message)
     free: dict[int, list[int]] = defaultdict(list)
-    for task_id, resource, start in schedule:
+    for number, resource, start in schedule:
         if resource not in rows:
-            rows[resource] = Row("none" if resource == UNASSIGNED else f"R{resource}?", [])
-        task = tasks.get(task_id)
-        finish = start + (task.duration if task else 1)
+            rows[resource] = GanttRow("none" if resource == UNASSIGNED else f"R{resource}?", [])
+        task, skill, about = tasks.get(number), None, ""
+        if task and instance.teams:
+            about = f", done by resources {listed(teams[number, start])}"
+            if resource in places[number, start]:
+                skill = skill_of[places[number, start][resource]]
+                about += f", this member works as {_name(instance, skill)}"
+        elif task and task.skills:
+            skill, about = task.skills[0].type, f", needs {needs(instance, task)}"
+        faults = [*messages[number, resource, start], *messages[number, None, start]]
+        colour = VIOLATION if faults else GRID if skill is None else _colour(skill)
+        finish = _finish(task, start)
         lane = _take_lane(free[resource], start, finish)
-        if instance.teams:
-            skill = places[task_id].get(resource)
-        else:
-            skill = task.skills[0].type if task and task.skills else None
-        own = (*messages[task_id, resource, start], *messages[task_id, None, start])
-        bar = Bar(task_id, task, start, finish, lane, skill, teams[task_id], own)
+        bar = Bar(number, start, finish, lane, colour, "; ".join([about, *faults]))
         rows[resource].bars.append(bar)
     return list(rows.values())
-
-
-def _teams(
-    instance: Instance, schedule: Schedule
-) -> tuple[dict[int, list[int]], dict[int, dict[int, int]]]:
-    """By task ID, its members, and the skill type that each fills. Both are empty without teams."""
-    members: dict[int, list[int]] = defaultdict(list)
-    places: dict[int, dict[int, int]] = defaultdict(dict)
-    if instance.teams:
-        for task_id, resource, _ in schedule:
-            members[task_id].append(resource)
-        for task in instance.tasks:
-            places[task.id] = places_of(instance, task, members[task.id])
-    return members, places
-
-
-def _skill_colour(skill: int) -> str:
-    return _SKILL_COLOURS[skill % len(_SKILL_COLOURS)]
 
 
 def _take_lane(free_from: list[int], start: int, finish: int) -> int:
@@ -119,3 +164,125 @@ def _take_lane(free_from: list[int], start: int, finish: int) -> int:
     lane = min(lane, _MAX_LANES - 1)
     free_from[lane : lane + 1] = [max([finish, *free_from[lane : lane + 1]])]
     return lane
+
+
+def _loads(instance: Instance, teams: Teams) -> list[Load]:
+    """Of the first skills. Where a resource can serve several, also of all resources together."""
+    holders = _holders(instance)
+    loads = [
+        Load(_name(instance, skill), steps, holders[skill], _colour(skill))
+        for skill, steps in sorted(_demand(instance, teams).items())[: len(_SKILL_COLOURS)]
+    ]
+    if loads and not _has_capacities(instance):
+        work = ((t, s, len(t.skills) if instance.teams else 1) for t, s in _work(instance, teams))
+        loads.append(Load("all", _steps(work), len(instance.resources), _TASK))
+    return loads
+
+
+def _demand(instance: Instance, teams: Teams) -> dict[int, list[tuple[int, int]]]:
+    work = defaultdict(list)
+    for task, start in _work(instance, teams):
+        for skill, count in _places(task).items():
+            work[skill].append((task, start, count))
+    return {skill: _steps(own) for skill, own in work.items()}
+
+
+def _steps(work: Iterable[tuple[Task, int, int]]) -> list[tuple[int, int]]:
+    """From tasks with their starts and head counts."""
+    changes: Counter[int] = Counter()
+    for task, start, count in work:
+        changes[start] += count
+        changes[start + task.duration] -= count
+    hours = sorted(changes)
+    return list(zip(hours, accumulate(map(changes.__getitem__, hours)), strict=True))
+
+
+def _chain(instance: Instance, teams: Teams) -> list[Wait]:
+    """Of the chains that end a feasible schedule, the one that reaches furthest back.
+
+    Where every resource has one skill, it does not matter which of them a task has. It then waits
+    only for a skill whose capacity had no room for it an hour earlier.
+    """
+    work = _work(instance, teams)
+    finish = {task.id: start + task.duration for task, start in work}
+    # A task of no duration stands for the predecessor that it waits for longest.
+    last = {number: number for number in finish}
+    for task in instance.topological_order:
+        if not task.duration and (before := [last[p] for p in task.predecessors if p in last]):
+            last[task.id] = max(before, key=finish.__getitem__)
+    room: dict[tuple[int, int], int] = {}
+    if capacities := _has_capacities(instance):
+        holders = _holders(instance)
+        for skill, steps in _demand(instance, teams).items():
+            for (_, load), (hour, _) in pairwise(steps):
+                room[skill, hour] = holders[skill] - load
+    begins: dict[int, int] = {}
+    waits: dict[int, tuple[Wait, int | None]] = {}
+    released: dict[tuple[int, int], int] = {}
+    for task, start in work:
+        held = awaited = teams[task.id, start]
+        if capacities:
+            places = _places(task)
+            held = list(places)
+            awaited = [s for s, count in places.items() if room.get((s, start), count) < count]
+        ready = [last[p] for p in task.predecessors if p in last and finish[last[p]] == start]
+        freed = [released[own, start] for own in awaited if (own, start) in released]
+        other = min([*ready, *freed], key=begins.__getitem__, default=None)
+        if other is None:
+            begins[task.id], waits[task.id] = start, (Wait(task.id, None), None)
+        else:
+            wait = Wait(task.id, "predecessor" if other in ready else "resource")
+            begins[task.id], waits[task.id] = begins[other], (wait, other)
+        for own in held:
+            rival = released.get((own, finish[task.id]), task.id)
+            released[own, finish[task.id]] = min(rival, task.id, key=begins.__getitem__)
+    chain = []
+    number = max(finish, key=lambda own: (finish[own], -begins[own]), default=None)
+    while number is not None:
+        wait, number = waits[number]
+        chain.append(wait)
+    return chain[::-1]
+
+
+def _work(instance: Instance, teams: Teams) -> list[tuple[Task, int]]:
+    """The tasks that the instance has and that take time, with their starts."""
+    tasks = {task.id: task for task in instance.tasks if task.duration}
+    return [(tasks[number], start) for number, start in teams if number in tasks]
+
+
+def _places(task: Task) -> Counter[int]:
+    """By skill type, whatever the level."""
+    return Counter(skill.type for skill in task.skills)
+
+
+def _holders(instance: Instance) -> Counter[int]:
+    return Counter(skill.type for resource in instance.resources for skill in resource.skills)
+
+
+def _has_capacities(instance: Instance) -> bool:
+    alike = instance.teams and not instance.has_levels
+    return alike and all(len(resource.skills) == 1 for resource in instance.resources)
+
+
+def needs(instance: Instance, task: Task) -> str:
+    """Such as "Q2:1", or for a team "2×Q1, 1×Q3"."""
+    names = skill_names(instance, task.skills)
+    return listed(
+        [f"{n}×{name}" for name, n in Counter(names).items()] if instance.teams else names
+    )
+
+
+def skill_names(instance: Instance, skills: Iterable[Skill]) -> list[str]:
+    return [str(own) if instance.has_levels else _name(instance, own.type) for own in skills]
+
+
+def _name(instance: Instance, skill: int) -> str:
+    return f"Q{skill}"
+
+
+def _finish(task: Task | None, start: int) -> int:
+    return start + (task.duration if task else 1)
+
+
+def _colour(skill: int) -> str:
+    return _SKILL_COLOURS[skill % len(_SKILL_COLOURS)]

@@ -1,7 +1,6 @@
 """Lays out series of steps or dots on two axes."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from msrcpsp_bench.plots.axis import Axis, Scale
@@ -18,6 +17,7 @@ from msrcpsp_bench.plots.drawing import (
     Label,
     Shape,
     Stroke,
+    stairs,
     text_width,
 )
 
@@ -113,10 +113,11 @@ def _shapes(series: Series, pixels: list[XY], up: Axis, diameter: float) -> list
         return [Dots(pixels, colour, max(diameter, 5.5) if few else diameter, name)]
     if style == "line":
         return [Stroke(pixels, colour, 2, tip=name), Dots(pixels, colour, 6, name)]
-    steps = _steps(pixels)
+    steps = stairs(pixels)
     if style in ("bound", "floor"):
         beneath = Area([*steps, (steps[-1][0], up.start), (steps[0][0], up.start)], colour, 0.1)
-        return [*[beneath] * (style == "floor"), Stroke(steps, colour, 1.2, dashed=True, tip=name)]
+        dashes = Stroke(steps, colour, 1.2, dashed=True, tip=name)
+        return [beneath, dashes] if style == "floor" else [dashes]
     line = Stroke(steps, colour, 2, tip=name)
     return [line, Dots(pixels[-1:], colour, 7, name)] if style == "trace" else [line]
 
@@ -130,18 +131,10 @@ def _cut(pixels: list[XY], top: float) -> list[XY]:
 def _band(series: Series, across: Axis, up: Axis) -> Area:
     xs = [across.at(x) for x, _ in series.points]
     low, high = (
-        _steps(_thinned(list(zip(xs, map(up.at, edge), strict=True))))
+        stairs(_thinned(list(zip(xs, map(up.at, edge), strict=True))))
         for edge in zip(*series.band, strict=True)
     )
     return Area([*low, *reversed(high)], series.colour)
-
-
-def _steps(pixels: list[XY]) -> list[XY]:
-    """Each value holds until the next point."""
-    corners = pixels[:1]
-    for (_, before), (x, y) in pairwise(pixels):
-        corners += [(x, before), (x, y)]
-    return corners
 
 
 def _thinned(pixels: list[XY]) -> list[XY]:

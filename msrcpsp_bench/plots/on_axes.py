@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from msrcpsp_bench.plots.axis import Axis
 from msrcpsp_bench.plots.drawing import BAND_OPACITY, MUTED, Drawing, text_width
-from msrcpsp_bench.plots.gantt_rows import GanttChart
+from msrcpsp_bench.plots.gantt_rows import VIOLATION, GanttChart
 from msrcpsp_bench.plots.line_chart import LineChart, Series
 from msrcpsp_bench.plots.scatter_matrix import ScatterMatrix
 from msrcpsp_bench.plots.with_matplotlib import artist_of
@@ -90,10 +90,10 @@ def _gantt_chart(chart: GanttChart, ax: Axes) -> None:
     first, last = ax.get_xlim()
     points_per_hour = ax.bbox.width * 72 / ax.figure.dpi / (last - first)
     for bar, middle in labels:
-        if text_width(str(bar.task_id), _TASK_FONT) < (bar.finish - bar.start) * points_per_hour:
-            colour = "white" if bar.violations else "black"
+        if text_width(str(bar.task), _TASK_FONT) < (bar.finish - bar.start) * points_per_hour:
+            colour = "white" if bar.colour == VIOLATION else "black"
             style = {"ha": "center", "va": "center", "size": _TASK_FONT, "clip_on": True}
-            ax.text((bar.start + bar.finish) / 2, middle, str(bar.task_id), style, color=colour)
+            ax.text((bar.start + bar.finish) / 2, middle, str(bar.task), style, color=colour)
     patches = [Patch(facecolor=colour, edgecolor=MUTED) for _, colour in chart.legend]
     _legend(ax, patches, [name for name, _ in chart.legend], beside=True)
 

@@ -9,6 +9,7 @@ from msrcpsp_bench.plots.drawing import Drawing
 from msrcpsp_bench.plots.svg import as_svg
 from msrcpsp_instances import InputError
 from msrcpsp_instances.files import StrPath, write_atomic
+from msrcpsp_instances.files.checksums import stamped
 from msrcpsp_instances.text import quoted
 
 if TYPE_CHECKING:
@@ -54,10 +55,10 @@ class Plot:
         if format.lower() not in _FORMATS:
             raise InputError(f"a picture's format is svg, png or pdf, not {quoted(format)}")
         if format.lower() == "svg":
-            return as_svg(self._drawing).encode()
+            return stamped(as_svg(self._drawing).encode())
         from msrcpsp_bench.plots.with_matplotlib import rendered  # matplotlib is slow to load.
 
-        return rendered(self._drawing, format.lower())
+        return stamped(rendered(self._drawing, format.lower()))
 
     def draw(self, ax: "Axes | None" = None) -> "Axes":
         """Draws it on these axes, or on pyplot's current ones, and returns them.
@@ -78,7 +79,7 @@ class Plot:
 
     def _repr_svg_(self) -> str | None:
         """A plot that went to the user's axes is shown by their figure, and not a second time."""
-        return None if self._drawn else as_svg(self._drawing)
+        return None if self._drawn else self.to_bytes().decode()
 
 
 def format_of(path: StrPath) -> str:

@@ -35,8 +35,11 @@ def _element(shape: Shape) -> str:
             pen = f'stroke="{colour}" stroke-width="{diameter}" stroke-linecap="round"'
             return _tag("path", f'd="{path}" {pen}', tip)
         case Label(x, y, text, size, colour, anchor, bold, rotated):
-            style = f' text-anchor="{anchor}"' + ' font-weight="600"' * bold
-            style += f' transform="rotate(-90 {x:.1f} {y:.1f})"' * rotated
+            style = f' text-anchor="{anchor}"'
+            if bold:
+                style += ' font-weight="600"'
+            if rotated:
+                style += f' transform="rotate(-90 {x:.1f} {y:.1f})"'
             return (
                 f'<text x="{x:.1f}" y="{y:.1f}" dy=".35em" font-size="{size}" fill="{colour}"'
                 f'{style} pointer-events="none">{_text(text)}</text>'

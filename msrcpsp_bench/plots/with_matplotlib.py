@@ -13,7 +13,6 @@ from matplotlib.text import Text
 from matplotlib.transforms import Affine2D
 
 from msrcpsp_bench.plots.drawing import Area, Box, Dots, Drawing, Label, Shape, Stroke
-from msrcpsp_bench.plots.recognition import CREATOR
 
 _ALIGN: dict[str, Literal["left", "center", "right"]]
 _ALIGN = {"start": "left", "middle": "center", "end": "right"}
@@ -21,8 +20,8 @@ _MAX_PIXELS = 12_000
 _POINTS_PER_INCH = 72
 # Without a date, the same drawing gives the same bytes.
 _METADATA: dict[str, dict[str, str | None]] = {
-    "png": {"Software": CREATOR},
-    "pdf": {"Creator": CREATOR, "CreationDate": None},
+    "png": {"Software": "msrcpsp-bench"},
+    "pdf": {"Creator": "msrcpsp-bench", "CreationDate": None},
 }
 
 

@@ -1,0 +1,230 @@
+from collections import defaultdict
+from pathlib import Path
+from random import Random
+from xml.etree import ElementTree
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+from matplotlib.image import imread
+
+from msrcpsp_bench import (
+    InputError,
+    Instance,
+    Objective,
+    Resource,
+    Schedule,
+    Skill,
+    Task,
+    generate,
+    load_instance,
+    read_schedule,
+    record_for,
+    validate,
+)
+from msrcpsp_bench.plots import Plot
+from msrcpsp_bench.plots.critical_difference import critical_difference
+from msrcpsp_bench.plots.drawing import Area, Box, Label, Stroke
+from msrcpsp_bench.plots.gantt import gantt
+from msrcpsp_bench.plots.gantt_rows import VIOLATION
+from msrcpsp_bench.plots.svg import as_svg
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+NAME = r"$\frac{$ <b>&amp; 調度"
+SMALL = load_instance("sample_10")
+
+
+def texts(path):
+    return [element.text for element in ElementTree.parse(path).findall("{*}text")]
+
+
+def shapes(drawing, kind):
+    return [shape for shape in drawing.shapes if isinstance(shape, kind)]
+
+
+def test_gantt_marks_exactly_the_tasks_that_break_a_rule(msrcpsp, tmp_path):
+    broken = EXAMPLES / "sample_10.broken.sol"
+    assert msrcpsp("gantt", broken, "-o", tmp_path / "a.svg").returncode == 1
+    boxes = ElementTree.parse(tmp_path / "a.svg").findall("{*}rect[{*}title]")
+    marked = {box[0].text.partition(":")[0] for box in boxes if box.get("fill") == VIOLATION}
+    violations = validate(SMALL, read_schedule(broken)).violations
+    assert marked == {f"task {v.task}" for v in violations if v.start is not None}
+    assert {f"{v.kind}: {v.message}" for v in violations} < set(texts(tmp_path / "a.svg"))
+
+
+@pytest.mark.parametrize(("file", "status"), [("sample_10.sol", 0), ("sample_10.broken.sol", 1)])
+def test_a_png_is_red_only_if_there_are_violations(msrcpsp, tmp_path, file, status):
+    done = msrcpsp("gantt", EXAMPLES / file, "--title", NAME, "-o", tmp_path / "a.PNG")
+    red = (imread(tmp_path / "a.PNG")[..., :3] * 255).round() == list(bytes.fromhex(VIOLATION[1:]))
+    assert (done.returncode, red.all(axis=2).any()) == (status, status == 1)
+
+
+def test_an_unknown_format_is_refused(msrcpsp, tmp_path):
+    done = msrcpsp("gantt", EXAMPLES / "sample_10.sol", "-o", tmp_path / "a.gif")
+    assert (done.returncode, ".svg, .png or .pdf" in done.stderr) == (2, True)
+
+
+def test_200_tasks_on_40_resources_all_show_their_number_on_their_row():
+    instance = generate(200, 40, 130, 15)
+    choice = {t.id: instance.capable(t)[t.id % len(instance.capable(t))].id for t in instance.tasks}
+    schedule = Schedule.from_assignment(instance, choice)
+    labels = shapes(gantt(schedule, validate(instance, schedule), "large"), Label)
+    row_at = {label.y: label.text for label in labels if label.anchor == "end"}
+    drawn = {int(x.text): row_at[x.y] for x in labels if x.y in row_at and x.anchor == "middle"}
+    assert drawn == {task: f"R{resource}" for task, resource in choice.items()}
+
+
+HOURS = st.integers(-5, 60) | st.integers(0, 10**29)
+
+
+@pytest.mark.parametrize("by", ["tasks", "resources"])
+@given(
+    st.sampled_from([SMALL, load_instance("team_10")]),
+    st.lists(st.tuples(st.integers(0, 12), st.integers(-1, 5), HOURS), max_size=25),
+)
+def test_any_schedule_has_all_its_bars_inside_the_picture(by, instance, rows):
+    schedule = Schedule(rows)
+    drawing = gantt(schedule, validate(instance, schedule), "any\0\ud800", by)
+    bars = [box for box in shapes(drawing, Box) if box.tip]
+    assert len(bars) == len(rows if by == "resources" else {(t, s) for t, _, s in rows})
+    assert all(0 < b.x < b.x + b.width < drawing.width and 0 < b.y < drawing.height for b in bars)
+    ElementTree.fromstring(as_svg(drawing))
+
+
+def team_chart(rows, by="resources"):
+    """Task 1 needs a Q1 and a Q2, and then task 2 needs two Q1. Resource 3 has only Q1."""
+    q1, q2 = Skill(1, 0), Skill(2, 0)
+    tasks = [Task(1, 4, (q1, q2)), Task(2, 3, (q1, q1), (1,)), Task(3, 0, ())]
+    resources = [Resource(1, 0, (q1, q2)), Resource(2, 0, (q2,)), Resource(3, 0, (q1,))]
+    instance, schedule = Instance(tasks, resources, teams=True), Schedule(rows)
+    return gantt(schedule, validate(instance, schedule), "teams", by)
+
+
+def test_a_teams_bars_are_joined_and_coloured_by_the_place_that_each_fills():
+    drawing = team_chart([(1, 1, 0), (1, 3, 0), (2, 1, 4), (2, 3, 4)])
+    legend = dict(drawing.source.legend)
+    bars = [box for box in shapes(drawing, Box) if box.tip]
+    assert [box.fill for box in bars] == [legend[f"works as Q{q}"] for q in (2, 1, 1, 1)]
+    top, bottom = bars[0], bars[2]
+    middle = top.x + top.width / 2
+    line = [(middle, top.y + top.height), (middle, bottom.y)]
+    assert line in [stroke.points for stroke in shapes(drawing, Stroke)]
+    assert "cost" not in as_svg(drawing)
+
+
+@pytest.mark.parametrize(
+    ("rows", "red"),
+    [
+        ([(1, 1, 0), (1, 2, 0), (2, 2, 4), (2, 3, 4)], ["task 2"] * 2),  # short of a skill
+        ([(1, 1, 9), (1, 2, 9), (2, 1, 0), (2, 3, 0)], ["task 2"] * 2),  # too early
+        ([(3, 1, 0)], ["task 3"]),  # a task of no duration
+    ],
+)
+def test_a_violation_by_a_team_marks_all_its_members(rows, red):
+    bars = [box for box in shapes(team_chart(rows), Box) if box.tip]
+    assert [box.tip.partition(":")[0] for box in bars if box.fill == VIOLATION] == red
+
+
+def test_gantt_names_the_single_reason_for_many_violations(msrcpsp, tmp_path):
+    rows = read_schedule(EXAMPLES / "sample_10.sol")
+    (tmp_path / "zero.sol").write_text("".join(f"{h} {r - 1}-{t - 1}\n" for t, r, h in rows))
+    done = msrcpsp(
+        "gantt", tmp_path / "zero.sol", "--instance", "sample_10", "-o", tmp_path / "a.svg"
+    )
+    assert done.returncode == 1
+    assert "count from 1" in done.stderr.splitlines()[0]
+
+
+def chart_of(instance, rows, by=None):
+    schedule = Schedule(rows)
+    return gantt(schedule, validate(instance, schedule), "", by)
+
+
+def capacity(units, *tasks):
+    """Of one skill. A task is its duration, its head count and its predecessors."""
+    skill = Skill(1, 0)
+    work = [Task(k, hours, (skill,) * n, before) for k, (hours, n, before) in enumerate(tasks, 1)]
+    return Instance(work, [Resource(k + 1, 0, (skill,)) for k in range(units)], teams=True)
+
+
+def test_teams_get_a_row_for_each_task_with_the_load_on_each_skill_beneath():
+    chart = team_chart([(1, 1, 0), (1, 3, 0), (2, 1, 4), (2, 3, 4)], None).source
+    assert [(row.name, row.note) for row in chart.rows] == [("T1", "1×Q1, 1×Q2"), ("T2", "2×Q1")]
+    assert [load[:3] for load in chart.loads] == [
+        ("Q1", [(0, 1), (4, 2), (7, 0)], 2),
+        ("Q2", [(0, 1), (4, 0)], 2),
+        ("all", [(0, 2), (4, 2), (7, 0)], 3),
+    ]
+
+
+def test_an_overload_and_a_missing_task_are_red():
+    instance = capacity(2, (2, 2, ()), (2, 1, ()), (1, 1, ()))
+    drawing = chart_of(instance, [(1, 1, 0), (1, 2, 0), (2, 1, 1)])
+    assert [area.colour == VIOLATION for area in shapes(drawing, Area)] == [False, True]
+    assert [row.note for row in drawing.source.rows][-1] == "missing"
+    assert not drawing.source.chain
+
+
+@pytest.mark.parametrize("name", ["sample_50", "team_20", "team_40"])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_chain_runs_without_a_pause_through_a_schedule_in_which_no_task_dawdles(name, seed):
+    instance = load_instance(name)
+    teams = defaultdict(list)
+    for task, resource, _ in record_for(instance, Objective("do")).schedule:
+        teams[task].append(resource)
+    rng, depth = Random(seed), {}
+    for task in instance.topological_order:
+        depth[task.id] = max((depth[p] for p in task.predecessors), default=0) + rng.random()
+    schedule = Schedule.from_assignment(instance, teams, sorted(depth, key=depth.get))
+    verdict = validate(instance, schedule)
+    chain = gantt(schedule, verdict, "").source.chain
+    starts, hour = {task: start for task, _, start in schedule}, 0
+    for before, (task, cause) in zip([None, *chain], chain, strict=False):
+        assert starts[task] == hour
+        if cause == "resource":
+            assert set(teams[task]) & set(teams[before.task])
+        elif before:
+            assert before.task in instance.task(task).predecessors
+        hour += instance.task(task).duration
+    assert hour == verdict.scores.duration
+
+
+def test_the_chain_passes_through_a_task_of_no_duration():
+    instance = capacity(2, (2, 1, ()), (0, 0, (1,)), (3, 1, (2,)))
+    chain = chart_of(instance, [(1, 1, 0), (3, 2, 2)]).source.chain
+    assert chain == [(1, None), (3, "predecessor")]
+
+
+@pytest.mark.parametrize(("units", "chain"), [(1, [(1, None), (2, "resource")]), (2, [(2, None)])])
+def test_a_task_waits_for_a_capacity_only_if_that_was_used_up(units, chain):
+    drawing = chart_of(capacity(units, (2, 1, ()), (3, 1, ())), [(1, 1, 0), (2, 1, 2)])
+    assert drawing.source.chain == chain
+    assert ("task 2, which could start earlier" in as_svg(drawing)) == (units == 2)
+
+
+def test_the_rows_can_be_chosen(msrcpsp, tmp_path):
+    msrcpsp("gantt", EXAMPLES / "sample_10.sol", "--rows", "tasks", "-o", tmp_path / "a.svg")
+    assert {f"T{task.id}" for task in SMALL.tasks} < set(texts(tmp_path / "a.svg"))
+    with pytest.raises(InputError, match="tasks or for resources"):
+        chart_of(SMALL, [], "skills")
+
+
+@pytest.mark.parametrize("name", ["noted.svg", "mine.pdf"])
+def test_a_picture_with_the_users_own_work_is_never_lost(msrcpsp, tmp_path, name):
+    picture = tmp_path / name
+    for title in ("first", "second"):
+        msrcpsp("gantt", EXAMPLES / "sample_10.sol", "--title", title, "-o", picture)
+    assert list(tmp_path.iterdir()) == [picture]
+    if picture.suffix == ".svg":
+        picture.write_bytes(picture.read_bytes().replace(b"</svg>", b"<text>note</text></svg>"))
+    else:
+        figure = Figure()
+        Plot(critical_difference({"a": 1, "b": 2}, 0.5, "")).draw(figure.subplots(1, 2)[0])
+        with rc_context({"pdf.fonttype": 42}):
+            figure.savefig(picture)
+    own = picture.read_bytes()
+    done = msrcpsp("gantt", EXAMPLES / "sample_10.sol", "-o", picture)
+    (kept,) = (file for file in tmp_path.iterdir() if file.read_bytes() == own)
+    assert kept.name in done.stderr
