@@ -2,13 +2,16 @@
 
 from base64 import b64encode
 from collections.abc import Iterable, Sequence
-from html import escape
 from itertools import groupby, islice
 
 from msrcpsp_bench.plots import Plot, plot_front, plot_gantt
 from msrcpsp_bench.plots.charts import PLOTTED_DEADLINES
-from msrcpsp_instances import Instance, Task
-from msrcpsp_instances.text import decimal, listed, plural, printable
+from msrcpsp_bench.plots.gantt_rows import needs, skill_names
+from msrcpsp_bench.tables.html import html as as_html
+from msrcpsp_bench.tables.html import html_text
+from msrcpsp_bench.tables.table import Column, Datum, Table
+from msrcpsp_instances import Instance
+from msrcpsp_instances.text import decimal, listed, plural
 from msrcpsp_solvers import FrontResult, Result
 from msrcpsp_validator import Schedule, Scores, Verdict
 from msrcpsp_validator.standing import Standing
@@ -37,29 +40,22 @@ def html(value: object) -> str:
 
 
 def _instance(instance: Instance) -> list[str]:
-    tasks, resources, teams = instance.tasks, instance.resources, instance.teams
+    tasks, resources = instance.tasks, instance.resources
     relations = sum(len(task.predecessors) for task in tasks)
     counts = {"task": len(tasks), "resource": len(resources), "precedence relation": relations}
     size = ", ".join(plural(count, noun) for noun, count in counts.items())
-    work = ((t.id, t.duration, _needs(t, teams), listed(t.predecessors)) for t in tasks)
-    if teams:
-        columns = ["resource", "skills"]
-        staff: Iterable[Sequence[object]]
-        staff = ((r.id, listed([f"Q{skill.type}" for skill in r.skills])) for r in resources)
-    else:
-        columns = ["resource", "salary", "skills"]
-        staff = ((r.id, decimal(r.salary), listed(r.skills)) for r in resources)
+    work = ((t.id, t.duration, needs(instance, t), listed(t.predecessors)) for t in tasks)
+    columns = ["resource", "skills", "salary"][: 3 if instance.has_costs else 2]
+    staff = (
+        (r.id, listed(skill_names(instance, r.skills)), decimal(r.salary))[: len(columns)]
+        for r in resources
+    )
     return [
         _line(instance.name, size),
         *_notes(instance.notes),
-        _table(["task", "hours", "team" if teams else "skill", "predecessors"], work, len(tasks)),
+        _table(["task", "hours", "needs", "predecessors"], work, len(tasks)),
         _table(columns, staff, len(resources)),
     ]
-
-
-def _needs(task: Task, teams: bool) -> str:
-    places = [f"{count} × Q{skill}" for skill, count in task.head_counts.items()]
-    return listed(places if teams else task.skills)
 
 
 def _schedule(schedule: Schedule) -> list[str]:
@@ -124,7 +120,7 @@ def _front(result: FrontResult) -> list[str]:
 
 def _scores(instance: Instance | None, scores: Scores) -> str:
     duration = f"duration (makespan) {scores.duration} hours"
-    if instance and instance.teams:
+    if instance and not instance.has_costs:
         return duration
     return f"{duration}, cost {decimal(scores.cost)}, evaluation {float(scores.evaluation):.6f}"
 
@@ -139,21 +135,15 @@ def _notes(notes: Sequence[str]) -> list[str]:
 
 
 def _line(heading: str, text: str) -> str:
-    return f"<div><b>{_text(heading)}</b>: {_text(text)}</div>"
+    return f"<div><b>{html_text(_short(heading))}</b>: {html_text(_short(text))}</div>"
 
 
 def _table(columns: Sequence[str], rows: Iterable[Sequence[object]], count: int) -> str:
-    def cells(tag: str, row: Iterable[object]) -> str:
-        return "".join(f'<{tag} style="text-align:left">{_text(cell)}</{tag}>' for cell in row)
-
-    body = [cells("td", row) for row in islice(rows, _MAX_ROWS)]
-    if count > _MAX_ROWS:
-        body.append(f'<td colspan="{len(columns)}">and {count - _MAX_ROWS:,} more</td>')
-    return (
-        '<table style="display:inline-table;vertical-align:top;margin:0.5em 2em 0 0">'
-        f"<thead><tr>{cells('th', columns)}</tr></thead>"
-        f"<tbody>{''.join(f'<tr>{row}</tr>' for row in body)}</tbody></table>"
-    )
+    shown = tuple(tuple(Datum(_short(cell)) for cell in row) for row in islice(rows, _MAX_ROWS))
+    grid = as_html(Table("", tuple(Column(title, numeric=False) for title in columns), shown))
+    more = f"and {count - _MAX_ROWS:,} more" if count > _MAX_ROWS else ""
+    style = "display:inline-block;vertical-align:top;margin:0.5em 2em 0 0"
+    return f'<div style="{style}">{grid}{more}</div>'
 
 
 def _image(plot: Plot, description: str) -> str:
@@ -162,6 +152,6 @@ def _image(plot: Plot, description: str) -> str:
     return f'<img src="{source}" alt="{description}" style="max-width:100%">'
 
 
-def _text(value: object) -> str:
+def _short(value: object) -> str:
     text = str(value)
-    return escape(printable(text[:_MAX_CHARACTERS])) + "…" * (len(text) > _MAX_CHARACTERS)
+    return text if len(text) <= _MAX_CHARACTERS else f"{text[:_MAX_CHARACTERS]}…"
