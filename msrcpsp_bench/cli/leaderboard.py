@@ -16,7 +16,6 @@ from msrcpsp_bench.cli.options import add_replace_option, print_json
 from msrcpsp_bench.cli.progress import ProgressLine
 from msrcpsp_bench.tables.render import csv_text
 from msrcpsp_instances import InputError
-from msrcpsp_instances.files.outputs import Outputs
 from msrcpsp_instances.text import listed
 from msrcpsp_validator.command import FAILED, GOOD, tell
 
@@ -63,8 +62,7 @@ def run(args: argparse.Namespace) -> int:
     for line in (*standings.problems, *(f"note: {note}" for note in standings.notes)):
         tell(line)
     rankings = _chosen(standings, args)
-    if build:
-        build(standings)
+    site = build(standings) if build else None
     rows = [row_fields(ranking, row) for ranking in rankings for row in ranking.rows]
     if args.json:
         for row in rows:
@@ -78,21 +76,21 @@ def run(args: argparse.Namespace) -> int:
         tell(line)
     if not standings.rankings:
         tell("the board has no valid run yet: `msrcpsp submit` adds some")
-    if args.output:
-        tell(f"wrote {args.output / 'index.html'} and {args.output / 'tables'}")
+    if site:
+        tell(f"wrote {site / 'index.html'} and {site / 'tables'}")
     return FAILED if standings.problems else GOOD
 
 
-def _site_writer(args: argparse.Namespace) -> Callable[[Standings], None]:
+def _site_writer(args: argparse.Namespace) -> Callable[[Standings], Path]:
     from msrcpsp_bench.site.building import site_writer  # Only the site needs Jinja2.
 
     if args.output.resolve().is_relative_to(args.board.resolve() / "entries"):
         raise InputError("the board's entries lie there: write the site elsewhere", args.output)
-    write = site_writer(Outputs(replace=args.replace), args.output)
+    write = site_writer(args.output, args.replace)
 
-    def build(standings: Standings) -> None:
+    def build(standings: Standings) -> Path:
         with ProgressLine("building the site") as progress:
-            write(standings, progress.stage if args.check_records else None)
+            return write(standings, progress.stage if args.check_records else None)
 
     return build
 

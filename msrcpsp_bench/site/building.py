@@ -5,29 +5,14 @@ from pathlib import Path
 
 from msrcpsp_bench.board.ranking.model import Standings
 from msrcpsp_bench.board.reports.export import table_files
-from msrcpsp_bench.board.reports.listed_folder import listed_files, listed_folder
-from msrcpsp_bench.site.pages import ASSETS, files_of
+from msrcpsp_bench.site.pages import files_of
 from msrcpsp_bench.site.records.record_sets import Progress, record_sets
-from msrcpsp_instances.files.kinds import SCHEDULE, json_kind, text_kind
-from msrcpsp_instances.files.outputs import Outputs
+from msrcpsp_instances.files.checksums import LIST, RELEASED_LISTS
+from msrcpsp_instances.files.outputs import OutputFolder
 
-_LISTING = ".site-files"
-_TABLES = {
-    "tables/leaderboard.md": text_kind("a table", r"# .*\n(\n### |\Z)"),
-    "tables/leaderboard.tex": text_kind("a table", r"(?s)\\documentclass.*graphicx,longtable"),
-    "tables/leaderboard.json": json_kind("a table", "msrcpsp-standings"),
-    "tables/leaderboard.csv": text_kind("a table", "set,mode,rank,entry,gap,"),
-    "tables/results.csv": text_kind("a table", "set,mode,entry,instance,runs,"),
-}
-_PAGES = {
-    ".html": text_kind("a page", "(?s)<!doctype html>.*<p>Built by msrcpsp-bench "),
-    ".sol": SCHEDULE,
-}
-_FIRST_ASSETS = "assets/style.css", "assets/sort.js"
-_ALWAYS = (
-    *("index.html", "methods.html", "instances.html", "records.html", "tables/records.csv"),
-    *(f"assets/{name}" for name in ASSETS),
-    *_TABLES,
+_TABLES = tuple(
+    f"tables/{name}"
+    for name in (*(f"leaderboard.{s}" for s in ("md", "tex", "json", "csv")), "results.csv")
 )
 
 
@@ -37,27 +22,27 @@ def build_site(standings: Standings, folder: Path) -> None:
     An earlier build is replaced, and other files stay. Raises ``InputError``, and changes nothing,
     if a file of the user's is in the way.
     """
-    site_writer(Outputs(), folder)(standings, None)
+    site_writer(folder)(standings, None)
 
 
-def site_writer(outputs: Outputs, folder: Path) -> Callable[[Standings, Progress | None], None]:
+def site_writer(path: Path, replace: bool = False) -> Callable[[Standings, Progress | None], Path]:
     """Checks the folder now, before the board is ranked, and returns the function that builds.
 
     Given a function to tell its progress, that checks every record whose instance is installed.
     """
-    write = listed_folder(outputs, folder, _LISTING, _ALWAYS, whole=True, unlisted=_first_format)
+    known = "index.html", *_TABLES
+    folder = OutputFolder(path, "site", known, replace=replace, unlisted=_unlisted_tables)
 
-    def build(standings: Standings, recheck: Progress | None) -> None:
-        tables = {f"tables/{name}": text for name, text in table_files(standings).items()}
-        write({**tables, **dict(files_of(standings, record_sets(standings, recheck)))})
+    def build(standings: Standings, recheck: Progress | None) -> Path:
+        files = {f"tables/{name}": text for name, text in table_files(standings).items()}
+        everything = {**files, **dict(files_of(standings, record_sets(standings, recheck)))}
+        folder.declare(name for name in everything if name not in known)
+        return folder.write(everything)
 
     return build
 
 
-def _first_format(folder: Path) -> list[str]:
-    """The first listings had no checksums and no tables. Those files are told by their content."""
-    listed = listed_files(folder, _LISTING)
-    if not listed or any(listed.values()):
-        return []
-    kinds = _TABLES | {name: kind for name in listed if (kind := _PAGES.get(Path(name).suffix))}
-    return [*_FIRST_ASSETS, *(name for name, kind in kinds.items() if kind.wrote(folder / name))]
+def _unlisted_tables(folder: Path) -> tuple[str, ...]:
+    """The first release listed a site's pages, but not its tables."""
+    released = (folder / RELEASED_LISTS["site"]).is_file() and not (folder / LIST).exists()
+    return _TABLES if released else ()
