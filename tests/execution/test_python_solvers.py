@@ -48,9 +48,9 @@ def test_the_result_is_that_of_solve_and_can_be_pickled(executor):
     assert (done.result.seed, done.failure, done.input_changed) == (7, None, False)
 
 
-def test_one_process_serves_job_after_job_and_keeps_their_output_apart(executor):
-    [output] = {executor.run(job()).output for _ in range(20)}
-    assert output.count("process") == 1
+def test_each_job_has_its_own_process_and_output(executor):
+    outputs = {executor.run(job()).output for _ in range(3)}
+    assert [output.count("process") for output in outputs] == [1, 1, 1]
 
 
 @pytest.mark.parametrize(
@@ -78,6 +78,11 @@ def test_a_late_result_is_an_overrun(executor):
 
 def test_a_hang_is_ended(executor):
     assert executor.run(job("hang", limits=Limits(seconds=0.1), grace=0.1)).failure.reason == "hang"
+
+
+@needs_posix
+def test_a_solver_that_stops_itself_hangs_in_the_end(executor):
+    assert executor.run(job("stop", timeout=0.6)).failure.reason == "hang"
 
 
 def test_a_solver_may_print_any_letter(monkeypatch):

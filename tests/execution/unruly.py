@@ -34,6 +34,8 @@ def solver(instance, objective, budget, rng, act="", record=""):
         os._exit(3)
     if act == "kill":
         os.kill(os.getpid(), signal.SIGKILL)
+    if act == "stop":
+        os.kill(os.getpid(), signal.SIGSTOP)
     if act == "hang":
         sum(range(10**15))  # This holds the interpreter's lock, so no thread can step in.
     if act == "dawdle":

@@ -45,7 +45,7 @@ def test_two_workers_without_the_files_and_one_killed_give_the_local_schedules(
     home.rename(tmp_path / "hidden")
     options = "--no-nanny", "--nthreads", 1, "--local-directory", tmp_path / "scratch"
     workers = [start("distributed.cli.dask_worker", address, *LOOPBACK, *options) for _ in "ab"]
-    until(lambda: {parent for *_, parent in call_log.held()} == {worker.pid for worker in workers})
+    until(lambda: len({parent for *_, parent in call_log.held()}) == 2)
     workers[0].kill()
     workers[0].wait()
     call_log.gate.unlink()

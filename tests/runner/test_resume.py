@@ -1,8 +1,11 @@
 import os
 import shutil
 import signal
+import time
+from contextlib import suppress
 from pathlib import Path
 
+import psutil
 import pytest
 
 from msrcpsp_bench.runner.folder import RunFolder
@@ -45,6 +48,27 @@ def test_the_same_command_resumes_and_a_second_writer_is_refused(
     assert [name for name, *_ in call_log.calls()] == [*NAMES[:3], *NAMES[2:]]
     msrcpsp(*words, tmp_path / "undisturbed")
     assert schedules(out) == schedules(tmp_path / "undisturbed")
+
+
+@pytest.mark.parametrize("who", ["the command", "its children", "all"])
+def test_a_paused_run_is_done_again(subject, start, call_log, until, tmp_path, who):
+    words = "run", "--solver", subject("gated"), *call_log.param, "sample_30", "--runs", 1
+    process = start("msrcpsp_bench", *words, "--timeout", 2, "-o", tmp_path / "out")
+    until(call_log.held)
+    command = psutil.Process(process.pid)
+    paused = [] if who == "its children" else [command]
+    paused += [] if who == "the command" else command.children(recursive=True)
+    for each in paused:
+        each.suspend()
+    call_log.gate.unlink()
+    time.sleep(2.2)  # Beyond the timeout.
+    for each in paused:
+        with suppress(psutil.NoSuchProcess):
+            each.resume()
+    assert process.wait(120) == 0, process.log.read_text()
+    [run] = RunFolder.read(tmp_path / "out").runs()
+    assert len(call_log.held()) > 1
+    assert run.report.seconds < 2
 
 
 def test_a_write_that_finds_no_room_stops_the_runs_and_loses_none(

@@ -9,11 +9,16 @@ from msrcpsp_bench.runner.execution.command import Command
 from msrcpsp_bench.runner.execution.command_process import run_command
 from msrcpsp_bench.runner.execution.job import Failure, Job, JobResult, Reply
 from msrcpsp_bench.runner.execution.python_solver import PythonSolver
+from msrcpsp_bench.runner.execution.solver_process import Start
 from msrcpsp_bench.runner.execution.supervisor import ExecutorClosedError, Supervisor
 from msrcpsp_bench.runner.execution.targets import PickledSolver
 from msrcpsp_solvers import FrontResult, InfeasibleScheduleError, Result
 from msrcpsp_solvers.result import front_of
 from msrcpsp_validator import Objective, Schedule, Scores, validate
+
+_HARMLESS_PAUSE = 0.02
+"""As a share of the run's time."""
+_MOST_ATTEMPTS = 3
 
 Target = str | PickledSolver | Command
 """What an executor runs: a Python solver as ``target_of`` gives it, or a command."""
@@ -22,23 +27,45 @@ Target = str | PickledSolver | Command
 class Executor:
     """Runs a Python solver or a command in child processes.
 
-    It takes one job at a time. Whatever the solver starts is ended after the job, and also when
-    this process is killed. ``on_load`` is called whenever a new process has loaded a Python solver.
+    It takes one job at a time, and no job inherits anything from an earlier one. Whatever the
+    solver starts is ended after the job, and also when this process is killed. ``on_load`` is
+    called whenever a Python solver's code has been read from disk. ``start`` serves the checks.
     """
 
     def __init__(
-        self, solver: Target, *, warm_up: bool = True, on_load: Callable[[], None] = lambda: None
+        self,
+        solver: Target,
+        *,
+        warm_up: bool = True,
+        on_load: Callable[[], None] = lambda: None,
+        start: Start = "fresh",
     ) -> None:
         self._closed = False
         self._supervisor = Supervisor()
         self._run = (
             partial(run_command, solver, supervisor=self._supervisor)
             if isinstance(solver, Command)
-            else PythonSolver(solver, self._supervisor, warm_up, on_load).run
+            else PythonSolver(solver, self._supervisor, warm_up, on_load, start).run
         )
 
     def run(self, job: Job) -> JobResult:
-        """Does a job. Raises ``InputError`` only for the caller's mistakes, such as a bad name."""
+        """Does a job. Raises ``InputError`` only for the caller's mistakes, such as a bad name.
+
+        A job that was paused is done again, because its clock went on.
+        """
+        attempts = 0
+        while True:
+            with self._supervisor.watching_for_pauses() as pauses:
+                done = self._attempt(job)
+            attempts += 1
+            if pauses.own + pauses.children <= _HARMLESS_PAUSE * done.seconds:
+                return done
+            # A solver may stop itself, and a busy machine may pause every run.
+            late = done.failure and done.failure.reason in ("hang", "overrun")
+            if attempts >= _MOST_ATTEMPTS and not (late and pauses.own > done.seconds / 10):
+                return done
+
+    def _attempt(self, job: Job) -> JobResult:
         try:
             job, reply = self._run(job)
         except BaseException:
@@ -49,7 +76,7 @@ class Executor:
             raise ExecutorClosedError("the run was cancelled")
         value = _validated(job, reply)
         result, failure = (None, value) if isinstance(value, Failure) else (value, None)
-        facts = reply.output, reply.seconds, reply.input_changed, reply.stopped
+        facts = reply.output, reply.seconds, reply.input_changed, reply.stopped, reply.refused
         return JobResult(result, failure, *facts)
 
     def close(self) -> None:

@@ -78,6 +78,7 @@ class JobResult:
     """A validated ``result`` or a ``failure``, with the start and end of what the run printed.
 
     ``stopped`` says that a command did not end by itself, but was stopped for its time limit.
+    ``refused`` says that a Python solver crashed by raising ``InputError``.
     """
 
     result: Result | FrontResult | None
@@ -86,6 +87,7 @@ class JobResult:
     seconds: float
     input_changed: bool = False
     stopped: bool = False
+    refused: bool = False
 
 
 class Reply(NamedTuple):
@@ -97,3 +99,4 @@ class Reply(NamedTuple):
     output: str = ""
     loading_seconds: float = 0.0
     stopped: bool = False
+    refused: bool = False

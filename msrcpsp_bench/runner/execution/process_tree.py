@@ -25,17 +25,20 @@ class ProcessTree:
         self.mark = mark
         self.leader: int | None = None
         self._outsiders: set[int] = set()
+        self._lock = threading.Lock()
 
     def members(self) -> set[int]:
-        pids = set(psutil.pids())
-        found = {pid for pid in pids - self._outsiders if self._belongs(pid)}
-        # Unrelated processes are inspected only once, so this is cheap enough after every job.
-        self._outsiders = pids - found
-        return found
+        with self._lock:
+            pids = set(psutil.pids())
+            found = {pid for pid in pids - self._outsiders if self._belongs(pid)}
+            # Unrelated processes are inspected only once, so this is cheap enough after every job.
+            self._outsiders = pids - found
+            return found
 
     def set_leader(self, leader: int) -> None:
-        self.leader = leader
-        self._outsiders.discard(leader)
+        with self._lock:
+            self.leader = leader
+            self._outsiders.discard(leader)
 
     def end(self) -> None:
         """Kills until none is left, since a process may fork while its siblings die."""

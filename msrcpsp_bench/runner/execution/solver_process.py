@@ -11,11 +11,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from time import perf_counter, sleep
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
+from msrcpsp_bench.runner.execution.fresh_start import FreshStart, Preloads
 from msrcpsp_bench.runner.execution.job import Failure, Job, Reply
 from msrcpsp_bench.runner.execution.output import END_OF_JOB
-from msrcpsp_bench.runner.execution.targets import PickledSolver
+from msrcpsp_bench.runner.execution.targets import PickledSolver, is_built_in
 from msrcpsp_instances import InputError, Instance
 from msrcpsp_solvers import FrontResult, InfeasibleScheduleError, Result, solve, solve_front
 from msrcpsp_solvers.errors import SolverError, described
@@ -24,37 +25,105 @@ from msrcpsp_solvers.registry import find_solver
 
 _LOADERS = ("<frozen importlib._bootstrap>", f"numba{os.sep}core{os.sep}dispatcher.py")
 
+Start = Literal["fresh", "unseeded", "used"]
+"""The state in which a run finds its process. ``unseeded`` is ``fresh`` without a seed for the
+global generators, as in ``msrcpsp solve``. With ``used``, one process does all runs."""
+
+
+class Ended(NamedTuple):
+    """A job is over. ``status`` is that of its fork, and a ``spent`` process can do no other."""
+
+    status: int = 0
+    spent: bool = False
+
+
+class Answer(NamedTuple):
+    """The reply to a job, with what ``FreshStart.loaded_since`` says."""
+
+    reply: Reply
+    preloads: Preloads
+    read_own_code: bool
+
+
+class _Pipes:
+    """The standard pipes, taken over so that what the solver prints or reads stays out of them."""
+
+    def __init__(self) -> None:
+        self.requests, self._replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+        self._output = os.dup(2)
+        os.dup2(2, 1)
+        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):  # On Windows a pipe gets a legacy code page.
+                stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+        self._lock = threading.Lock()
+
+    def send(self, message: object) -> None:
+        with self._lock:
+            self._replies.write(pickle.dumps(message))
+            self._replies.flush()
+
+    def finish(self, message: object) -> None:
+        os.write(self._output, END_OF_JOB)
+        self.send(message)
+
 
 def serve() -> None:
-    """Answers a target with the solver's traits, and then each job with a ``Reply``."""
-    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    # What the solver prints or reads must stay out of the conversation.
-    output = os.dup(2)
-    os.dup2(2, 1)
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # On Windows a pipe gets a legacy code page.
-            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    """Answers a target with its traits, a job with an ``Answer``, and all with ``Ended``."""
+    pipes = _Pipes()
     faulthandler.enable()
-    lock = threading.Lock()
-
-    def send(message: object) -> None:
-        with lock:
-            replies.write(pickle.dumps(message))
-            replies.flush()
-
-    def finish(message: object) -> None:
-        os.write(output, END_OF_JOB)
-        send(message)
-
+    target, start = pickle.load(pipes.requests)
     try:
-        solver = _load(pickle.load(requests))
-        finish(solver.traits)
-        threading.Thread(target=_report_loading, args=[send], daemon=True).start()
-        while requests.peek(1):
-            finish(_solve(solver, pickle.load(requests)))
+        state = FreshStart(partial(_load, target))
     except InputError as error:
-        finish(InputError(str(error)))
+        pipes.finish(InputError(str(error)))
+        return
+    pipes.send(state.solver.traits)
+    pipes.finish(Ended())
+    # The toolkit's own solvers keep nothing from run to run, as `msrcpsp check` shows of each.
+    if start == "fresh" and is_built_in(state.solver.function):
+        start = "used"
+    if start == "used":
+        state.seed_generators(None)
+        threading.Thread(target=_report_loading, args=[pipes.send], daemon=True).start()
+    while pipes.requests.peek(1):
+        request = pickle.load(pipes.requests)
+        if not isinstance(request, bytes):
+            state.preload(request)
+            pipes.finish(Ended())
+        elif start == "used" or not state.can_fork:
+            _answer(state, request, start, pipes)
+            pipes.finish(Ended(spent=start != "used"))
+        else:
+            status = _in_a_fork(partial(_answer, state, request, start, pipes))
+            pipes.finish(Ended(status))
+
+
+def _in_a_fork(work: Callable[[], None]) -> int:
+    """Returns the fork's exit status."""
+    assert sys.platform != "win32"
+    if not (child := os.fork()):
+        try:
+            work()
+            os._exit(0)
+        except BaseException:
+            traceback.print_exc()
+        finally:
+            os._exit(1)
+    return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+
+
+def _answer(state: FreshStart, request: bytes, start: Start, pipes: _Pipes) -> None:
+    job = pickle.loads(request)
+    if start != "used":
+        state.seed_generators(job.seed if start == "fresh" else None)
+        threading.Thread(target=_report_loading, args=[pipes.send], daemon=True).start()
+    try:
+        reply = _solve(state.solver, job)
+    except InputError as error:
+        pipes.send(InputError(str(error)))
+    else:
+        pipes.send(Answer(reply, *(({}, False) if start == "used" else state.loaded_since())))
 
 
 def _load(target: str | PickledSolver) -> Solver:
@@ -94,6 +163,7 @@ def _solve(solver: Solver, job: Job) -> Reply:
     run = partial(run, objective=job.objective)
     before, began = _content(job.instance), perf_counter()
     value: Result | FrontResult | Failure
+    refused = False
     try:
         value = run(job.instance, solver, limits=job.limits, seed=job.seed, params=job.params)
         value = replace(value, params={k: _plain(v) for k, v in value.params.items()})
@@ -102,8 +172,9 @@ def _solve(solver: Solver, job: Job) -> Reply:
     except (Exception, KeyboardInterrupt) as error:
         _print_traceback(error.__cause__ or error)
         value = Failure("crash", str(error) if type(error) is SolverError else described(error))
+        refused = isinstance(error, InputError)
     seconds = perf_counter() - began if isinstance(value, Failure) else value.seconds
-    return Reply(value, seconds, _content(job.instance) != before)
+    return Reply(value, seconds, _content(job.instance) != before, refused=refused)
 
 
 def _print_traceback(error: BaseException) -> None:

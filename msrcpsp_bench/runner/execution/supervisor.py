@@ -10,15 +10,22 @@ import sys
 import tempfile
 import threading
 import weakref
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from subprocess import DEVNULL, PIPE, STDOUT, Popen
+from time import monotonic
 from typing import Any
+
+import psutil
 
 from msrcpsp_bench.runner.execution import process_tree
 from msrcpsp_instances import InputError, MsrcpspError
 from msrcpsp_instances.errors import reason_of
+
+_TICK_SECONDS = 0.25
+_LEAST_PAUSE_SECONDS = 0.75
 
 # A child gets a process group of its own. Otherwise Ctrl-C would reach it, and count as a crash.
 if sys.platform == "win32":
@@ -29,6 +36,14 @@ else:
 
 class ExecutorClosedError(MsrcpspError):
     """The executor was closed before the job had ended, so the job says nothing of the solver."""
+
+
+@dataclass
+class Pauses:
+    """The seconds for which this process stood still, and for which a child was stopped."""
+
+    own: float = 0.0
+    children: float = 0.0
 
 
 class Supervisor:
@@ -53,9 +68,9 @@ class Supervisor:
         self._stop_watchdog = weakref.finalize(self, _stop_watchdog, self._watchdog)
 
     def start(
-        self, words: Sequence[str], *, stdin: int = DEVNULL, stderr: int = STDOUT
+        self, words: Sequence[str], *, stdin: int = DEVNULL, stderr: int = STDOUT, **variables: str
     ) -> Popen[bytes]:
-        """Starts the child, with a pipe for its standard output."""
+        """Starts the child, with a pipe for its standard output, and defaults for variables."""
         with self._lock:
             if not self._stop_watchdog.alive:
                 raise ExecutorClosedError("the run was cancelled")
@@ -67,7 +82,7 @@ class Supervisor:
                     stdin=stdin,
                     stdout=PIPE,
                     stderr=stderr,
-                    env={**os.environ, self._tree.mark: "1"},
+                    env={**variables, **os.environ, self._tree.mark: "1"},
                     **_OWN_GROUP,
                 )
             except (OSError, ValueError) as error:
@@ -81,6 +96,30 @@ class Supervisor:
         """The IDs of the child and of all that it started, as far as they are still running."""
         with self._lock:
             return self._tree.members()
+
+    @contextmanager
+    def watching_for_pauses(self) -> Iterator[Pauses]:
+        """Notices Ctrl-Z, SIGSTOP and a scheduler's suspension. No process is told of its own."""
+        pauses, over = Pauses(), threading.Event()
+
+        def watch(last: float) -> None:
+            while True:
+                ended, now = over.wait(_TICK_SECONDS), monotonic()
+                if now - last > _TICK_SECONDS + _LEAST_PAUSE_SECONDS:
+                    pauses.own += now - last - _TICK_SECONDS
+                if ended:
+                    return
+                if any(map(_is_stopped, self._tree.members())):
+                    pauses.children += _TICK_SECONDS
+                last = now
+
+        watcher = threading.Thread(target=watch, args=[monotonic()], daemon=True)
+        watcher.start()
+        try:
+            yield pauses
+        finally:
+            over.set()
+            watcher.join()
 
     def ask_to_stop(self, *, only_handlers: bool) -> set[int]:
         """Sends SIGTERM, or Ctrl-Break on Windows, and returns the processes that got it.
@@ -131,6 +170,12 @@ def ending(status: int) -> str:
         return f"was ended by signal {-status} ({signal.strsignal(-status)})"
     # Windows reports a fault by a status such as 0xC0000005, and documents those in hexadecimal.
     return f"exited with status {f'0x{status:X}' if status >= 1 << 31 else status}"
+
+
+def _is_stopped(pid: int) -> bool:
+    with suppress(psutil.Error):
+        return bool(psutil.Process(pid).status() == psutil.STATUS_STOPPED)
+    return False
 
 
 def _has_handler(pid: int) -> bool:

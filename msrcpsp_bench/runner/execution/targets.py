@@ -51,12 +51,11 @@ def target_of(solver: str | SolverFunction) -> str | PickledSolver:
     if isinstance(solver, str) and ":" in solver and not solver.startswith("__main__:"):
         return address_of(solver)
     found = find_solver(solver)
-    home = getattr(found.function, "__module__", None) or ""
     if isinstance(solver, str) and (
-        home.startswith("msrcpsp_solvers.") or entry_points(group=ENTRY_POINT_GROUP, name=solver)
+        is_built_in(found.function) or entry_points(group=ENTRY_POINT_GROUP, name=solver)
     ):
         return address_of(solver)
-    if home != "__main__":
+    if getattr(found.function, "__module__", None) != "__main__":
         with suppress(InputError):
             return address_of(found.function)
     try:
@@ -68,6 +67,10 @@ def target_of(solver: str | SolverFunction) -> str | PickledSolver:
             f"{found.name} runs in a process of its own, and uses an object that cannot be sent "
             f"there ({error}). Create that object inside the function"
         ) from None
+
+
+def is_built_in(function: SolverFunction) -> bool:
+    return (getattr(function, "__module__", None) or "").startswith("msrcpsp_solvers.")
 
 
 def address_of(solver: str | SolverFunction) -> str:
