@@ -16,11 +16,11 @@ from msrcpsp_instances.store import path_of
 from msrcpsp_instances.text import percent
 from msrcpsp_validator import Objective
 from msrcpsp_validator.command import GOOD, tell
-from msrcpsp_validator.json_report import score_fields, standing_fields
 from msrcpsp_validator.records import FOLDER, record_for, reference_front, schedules_of
 from msrcpsp_validator.records.five_fronts import five_front
-from msrcpsp_validator.standing import Standing
-from msrcpsp_validator.table import print_table
+from msrcpsp_validator.reports.fields import score_fields, standing_fields
+from msrcpsp_validator.reports.standing import Standing
+from msrcpsp_validator.reports.table import print_table
 
 _COLUMNS = {
     PARETO: ("points", "schedules", "deadlines", "proven_deadlines"),

@@ -15,7 +15,7 @@ from msrcpsp_validator.command import (
     guarded,
     objective_from,
 )
-from msrcpsp_validator.file_reports import FileValidator
+from msrcpsp_validator.reports.files import FileValidator
 
 DESCRIPTION = "Checks MS-RCPSP schedules against every rule, and scores the feasible ones."
 EPILOG = """\
@@ -52,7 +52,7 @@ def _report(args: argparse.Namespace) -> int:
     objective = objective_from(args)
     reports = FileValidator(objective, args.instance, args.certificate).reports(args.solutions)
     if args.json:
-        from msrcpsp_validator.json_report import print_report
+        from msrcpsp_validator.reports.fields import print_report
 
         status = GOOD
         for report in reports:
@@ -60,7 +60,7 @@ def _report(args: argparse.Namespace) -> int:
             status = max(status, report.status)
         return status
 
-    from msrcpsp_validator.text_report import print_details, print_summary
+    from msrcpsp_validator.reports.text import print_details, print_summary
 
     first, second = next(reports), next(reports, None)
     if second is not None:

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 
 from msrcpsp_instances.text import decimal, percent, plural, printable
 from msrcpsp_validator.command import FAILED, GOOD, UNCHECKED, tell
-from msrcpsp_validator.file_reports import FileError, FileReport, Report
 from msrcpsp_validator.objective import Objective
+from msrcpsp_validator.reports.files import FileError, FileReport, Report
 from msrcpsp_validator.verdict import Verdict
 
 _SHOWN = 10
@@ -30,7 +30,7 @@ def print_details(report: Report) -> None:
 
 def print_summary(reports: Iterable[Report], objective: Objective) -> int:
     """Prints a row for each file, then errors and notes. Returns the highest status."""
-    from msrcpsp_validator.table import print_table
+    from msrcpsp_validator.reports.table import print_table
 
     rows, statuses, errors = [], [], []
     notes: dict[str, list[str]] = {}
@@ -59,7 +59,7 @@ def print_summary(reports: Iterable[Report], objective: Objective) -> int:
     )
     mode = "" if hidden else f"; evaluation in {_named(objective)}"
     if objective.five:
-        from msrcpsp_validator.five_report import five_table
+        from msrcpsp_validator.reports.five import five_table
 
         headers, cells, mode = five_table(headers, cells, five_by_row)
     print_table(headers, cells, headers[4:-1], [_COLOURS[status] for status in statuses])
@@ -78,7 +78,7 @@ def _details(report: FileReport) -> Iterator[str]:
     yield f"{file}: feasible" if verdict.feasible else f"{file}: infeasible ({_counted(verdict)})"
     yield f"  instance    {found.instance.name} ({found.reason}: {found.path})"
     if report.five:
-        from msrcpsp_validator.five_report import five_lines
+        from msrcpsp_validator.reports.five import five_lines
 
         yield from five_lines(report, report.five)
     elif scores := verdict.scores:

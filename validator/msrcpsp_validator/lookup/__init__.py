@@ -90,7 +90,7 @@ class Finder:
 
     def _fitting(self, schedule: Schedule) -> tuple[list[Found], list[Found]]:
         """The installed instances that clearly fit, and all that could."""
-        from msrcpsp_validator.fit import by_counts, measure  # Few calls get this far.
+        from msrcpsp_validator.lookup.fit import by_counts, measure  # Few calls get this far.
 
         if _has_teams(schedule):
             return [], []
@@ -141,7 +141,7 @@ def _instance_files(folder: Path) -> dict[str, list[Path]]:
 
 
 def _undecided(candidates: list[str], schedule: Schedule) -> str:
-    from msrcpsp_validator.fit import by_counts
+    from msrcpsp_validator.lookup.fit import by_counts
 
     if candidates:
         return (

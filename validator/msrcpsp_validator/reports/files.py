@@ -16,7 +16,7 @@ from msrcpsp_validator.command import FAILED, GOOD, UNCHECKED
 from msrcpsp_validator.formats import format_of, read_schedule
 from msrcpsp_validator.lookup import Finder, Found
 from msrcpsp_validator.objective import Objective
-from msrcpsp_validator.standing import Standing, compare
+from msrcpsp_validator.reports.standing import Standing, compare
 from msrcpsp_validator.verdict import Verdict, validate
 
 if TYPE_CHECKING:
@@ -96,7 +96,7 @@ class FileValidator:
         if verdict.scores is not None:
             standing = compare(found.instance, self._objective, verdict.scores, bounds)
             return FileReport(file, found, verdict, standing, rejection)
-        from msrcpsp_validator.diagnosis import single_reason
+        from msrcpsp_validator.reports.diagnosis import single_reason
 
         if reason := single_reason(verdict, schedule) or self._finder.hint(verdict, schedule):
             verdict = verdict._replace(notes=(reason, *verdict.notes))

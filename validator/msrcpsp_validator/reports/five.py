@@ -5,9 +5,9 @@ from fractions import Fraction
 
 from msrcpsp_instances import Instance
 from msrcpsp_instances.text import decimal, plural
-from msrcpsp_validator.file_reports import FileReport
 from msrcpsp_validator.five import FiveScores, normalised
 from msrcpsp_validator.pareto import non_dominated
+from msrcpsp_validator.reports.files import FileReport
 
 _LABELS = [name.replace("_", " ") for name in FiveScores._fields]
 _ADDED = "cash_flow", "cash_flow_exact", "skill_overuse", "resource_use", "resource_use_exact"

@@ -7,9 +7,9 @@ from functools import lru_cache
 
 from msrcpsp_instances import Instance
 from msrcpsp_instances.text import decimal
-from msrcpsp_validator.file_reports import FileError, FileReport, Report
+from msrcpsp_validator.reports.files import FileError, FileReport, Report
+from msrcpsp_validator.reports.standing import Standing
 from msrcpsp_validator.scores import Scores
-from msrcpsp_validator.standing import Standing
 from msrcpsp_validator.violation import Violation
 
 _BATCH = 1000
@@ -74,7 +74,7 @@ def _fields(report: FileReport) -> dict[str, object]:
         "notes": verdict.notes,
     }
     if verdict.objective.five:
-        from msrcpsp_validator.five_report import five_fields
+        from msrcpsp_validator.reports.five import five_fields
 
         fields |= five_fields(report)
     return fields
