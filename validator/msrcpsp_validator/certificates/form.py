@@ -29,6 +29,7 @@ from msrcpsp_validator.certificates.model import (
     Side,
     Stage,
     Stages,
+    States,
     Step,
     Use,
     Weights,
@@ -102,6 +103,9 @@ class Form:
                 return Clash(_side(side), _number(task), self._numbers(others))
             case ["weights", weights, skill_sets]:
                 return Weights(self._numbers(weights), self._each(self._numbers, skill_sets))
+            case ["states", side, weightings, skill_sets]:
+                rows = self._each(self._numbers, weightings)
+                return States(_side(side), rows, self._each(self._numbers, skill_sets))
             case ["knapsack", resources, prices]:
                 return Knapsack(self._numbers(resources), self._numbers(prices))
             case ["hourly", scale, prices, successors]:

@@ -13,11 +13,12 @@ from msrcpsp_validator.certificates.model import (
     Overload,
     Queue,
     Stages,
+    States,
     Step,
 )
 
 FORMAT = "msrcpsp-certificate"
-VERSION = 2
+VERSION = 3
 
 
 def read_certificate(path: StrPath) -> Certificate:
@@ -41,11 +42,11 @@ def write_certificate(certificate: Certificate, path: StrPath) -> None:
 
 
 def to_json(certificate: Certificate) -> dict[str, Any]:
-    """In version 1 where that has all its steps, so that earlier releases read it too."""
+    """In the first version that has all its steps, so that earlier releases read it too."""
     instance, fingerprint, refutations, lines = Form().certificate(certificate)
     return {
         "format": FORMAT,
-        "version": 1 if all(_is_version_1(claim.proof) for claim in refutations) else VERSION,
+        "version": max([1, *(_version(step) for claim in refutations for step in claim.proof)]),
         "instance": instance,
         "fingerprint": fingerprint,
         "refutations": [
@@ -96,8 +97,15 @@ def _step_json(step: Step) -> list[Any]:
     return [name, *step]
 
 
-def _is_version_1(proof: tuple[Step, ...]) -> bool:
-    return all(
-        _is_version_1(step.proof) if isinstance(step, Case) else isinstance(step, Overload | Queue)
-        for step in proof
-    )
+def _version(step: Step) -> int:
+    """The first version that had this step, and all within it."""
+    match step:
+        case Overload() | Queue():
+            return 1
+        case Case():
+            return max([1, *map(_version, step.proof)])
+        case Lemma():
+            return max([2, *map(_version, step.proof)])
+        case States():
+            return 3
+    return 2

@@ -98,6 +98,17 @@ class Weights(NamedTuple):
     skill_sets: tuple[tuple[int, ...], ...]
 
 
+class States(NamedTuple):
+    """No partial schedule can be completed, as a search through them all from this side shows.
+
+    Each of the ``weightings`` bounds the work that is left, as in ``Weights``.
+    """
+
+    side: Side
+    weightings: tuple[tuple[int, ...], ...]
+    skill_sets: tuple[tuple[int, ...], ...]
+
+
 class Knapsack(NamedTuple):
     """No choice of whole tasks for this group of resources fits the deadline below the cost.
 
@@ -167,6 +178,7 @@ Step = (
     | Case
     | Clash
     | Weights
+    | States
     | Knapsack
     | Hourly
     | Lemma

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from msrcpsp_validator.certificates import hourly, knapsack, steps, team_steps
+from msrcpsp_validator.certificates import hourly, knapsack, states, steps, team_steps
 from msrcpsp_validator.certificates.model import (
     Case,
     Clash,
@@ -17,6 +17,7 @@ from msrcpsp_validator.certificates.model import (
     Queue,
     Refutation,
     Stages,
+    States,
     Step,
     Use,
     Weights,
@@ -53,6 +54,8 @@ def apply(known: Supposition, step: Step) -> None:
             team_steps.apply_clash(known, step)
         case Weights() if teams:
             team_steps.apply_weights(known, step)
+        case States() if teams:
+            states.apply_states(known, step)
         case Knapsack() if not teams:
             knapsack.apply_knapsack(known, step)
         case Hourly() if not teams:

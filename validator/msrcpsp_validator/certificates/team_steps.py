@@ -2,11 +2,11 @@
 
 from collections import Counter
 from itertools import pairwise
-from operator import mul
+from operator import mul, or_
 from typing import NamedTuple
 
 from msrcpsp_instances.matching import match
-from msrcpsp_validator.certificates.model import Clash, InvalidCertificateError, Weights
+from msrcpsp_validator.certificates.model import Clash, InvalidCertificateError, Side, Weights
 from msrcpsp_validator.certificates.project import Project
 from msrcpsp_validator.certificates.supposition import Supposition
 
@@ -58,8 +58,8 @@ def apply_weights(known: Supposition, step: Weights) -> None:
     tasks.sort(key=step.weights.__getitem__, reverse=True)
     project.spend((project.size + len(tasks)) * (5 + len(tasks) // 64))
     bit = {task: 1 << k for k, task in enumerate(tasks)}
-    related = _related(project, bit)
-    capacity, guard, demand = _packed(project, tasks, step.skill_sets)
+    related = list(map(or_, relatives(project, "head", bit), relatives(project, "tail", bit)))
+    capacity, guard, demand = packed_capacities(project, tasks, step.skill_sets)
     items = [_Item(step.weights[t], bit[t], related[t], demand[t]) for t in tasks]
     windows = [known.window("head", task) for task in tasks]
     room = 0
@@ -71,20 +71,16 @@ def apply_weights(known: Supposition, step: Weights) -> None:
     known.absurd |= sum(map(mul, step.weights, project.duration)) > room
 
 
-def _related(project: Project, bit: dict[int, int]) -> list[int]:
-    """For each task, the bits of its ancestors and its descendants."""
-    found = []
-    orders = project.order, project.order[::-1]
-    for before, order in zip((project.before["head"], project.before["tail"]), orders, strict=True):
-        bits = [0] * len(order)
-        for task in order:
-            for other in before[task]:
-                bits[task] |= bits[other] | bit.get(other, 0)
-        found.append(bits)
-    return [ancestors | descendants for ancestors, descendants in zip(*found, strict=True)]
+def relatives(project: Project, side: Side, bit: dict[int, int]) -> list[int]:
+    """For each task, the bits of its ancestors; or on the tail side, of its descendants."""
+    bits = [0] * len(project.order)
+    for task in project.order if side == "head" else project.order[::-1]:
+        for other in project.before[side][task]:
+            bits[task] |= bits[other] | bit.get(other, 0)
+    return bits
 
 
-def _packed(
+def packed_capacities(
     project: Project, tasks: list[int], skill_sets: tuple[tuple[int, ...], ...]
 ) -> tuple[int, int, dict[int, int]]:
     """Capacities and demands of all skill sets, side by side in the fields of one long number.
