@@ -112,9 +112,9 @@ def test_the_links_lead_somewhere(page):
         assert not anchor or anchor in anchors(target), link
 
 
-def test_the_readme_lists_every_page():
-    readme = text_of(PAGES[0])
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+def test_the_manual_lists_every_page():
+    index = text_of(ROOT / "docs/README.md")
+    assert {page.name for page in PAGES if f"({page.name})" not in index} == {"README.md"}
 
 
 def test_the_map_shows_what_is_there():
