@@ -29,7 +29,7 @@ ONE_RUN = """
 import json, resource, sys, time
 from fractions import Fraction
 from msrcpsp_bench import Limits, Objective, generate, solve, solve_front
-from msrcpsp_bench.cli.solve_goal import Goal
+from msrcpsp_bench.cli.solve_report import Goal
 from msrcpsp_bench.cli.solve_report import SolveReport
 from msrcpsp_solvers.registry import find_solver
 

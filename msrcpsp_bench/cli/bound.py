@@ -4,16 +4,18 @@ import argparse
 from pathlib import Path
 
 from msrcpsp_bench.cli import options
-from msrcpsp_bench.cli.progress import ProgressLine, announce_compiling
+from msrcpsp_bench.cli.progress import announce_compiling
 from msrcpsp_instances import InputError, load_instance
-from msrcpsp_instances.files.kinds import CERTIFICATE
-from msrcpsp_instances.files.outputs import Outputs
+from msrcpsp_instances.files.outputs import CERTIFICATE, Outputs
 from msrcpsp_instances.store import locate
 from msrcpsp_instances.text import decimal, printable
 from msrcpsp_solvers.bounds import find_certificate
 from msrcpsp_solvers.guards import announced_compiler
-from msrcpsp_validator.certificates import check_certificate, write_certificate
+from msrcpsp_validator.certificates import check_certificate
+from msrcpsp_validator.certificates.json_format import spread, to_json
 from msrcpsp_validator.command import GOOD, add_objective_options, objective_from, tell
+from msrcpsp_validator.modes import require_costs
+from msrcpsp_validator.progress import Progress
 
 EXAMPLE = "msrcpsp bound sample_100 -o certificate.json"
 
@@ -37,12 +39,13 @@ def run(args: argparse.Namespace) -> int:
         raise InputError("--nodes takes a number from 0 up, and --deadline one from 1 up")
     objective.require_fit(instance)
     if args.curve or args.deadline is not None:
-        options.require_costs(instance, "--curve" if args.curve else "--deadline")
+        require_costs(instance, "--curve" if args.curve else "--deadline")
+    outputs = Outputs([locate(args.instance)], replace=args.replace)
     if args.output:
-        Outputs([locate(args.instance)], replace=args.replace).file(args.output, CERTIFICATE)
+        outputs.file(args.output, CERTIFICATE)
     for note in instance.notes:
         tell(f"note: {note}")
-    with ProgressLine(instance.name) as progress, announced_compiler(announce_compiling):
+    with Progress(instance.name) as progress, announced_compiler(announce_compiling):
         certificate = find_certificate(
             instance,
             None if args.curve else objective,
@@ -53,10 +56,9 @@ def run(args: argparse.Namespace) -> int:
         )
         progress.stage("checking the certificate")
         bounds = check_certificate(instance, certificate)
-    if args.output:
-        write_certificate(certificate, args.output)
+    file = outputs.write(args.output, spread(to_json(certificate))) if args.output else None
     deadline = instance.total_duration if args.deadline is None else args.deadline
-    cost = None if instance.teams else bounds.cost_at(deadline)
+    cost = bounds.cost_at(deadline) if instance.has_costs else None
     evaluation = bounds.evaluation(objective)
     if args.json:
         options.print_json(
@@ -68,14 +70,14 @@ def run(args: argparse.Namespace) -> int:
                 "deadline": args.deadline,
                 "cost_bound": cost,
                 "evaluation_bound": evaluation,
-                "certificate": args.output,
+                "certificate": file,
             }
         )
         return GOOD
     within = "" if args.deadline is None else f" within {deadline} hours"
     print(printable(f"{instance.name}: checked lower bounds"))
     print(f"  duration (makespan): {bounds.duration} hours")
-    if instance.teams:
+    if not instance.has_costs:
         return GOOD
     print(f"  cost{within}: {'no schedule is that short' if cost is None else decimal(cost)}")
     print(f"  evaluation at weight {float(objective.weight):g}: {float(evaluation):.6f}")

@@ -4,10 +4,10 @@ import argparse
 from pathlib import Path
 
 from msrcpsp_bench.cli import options
-from msrcpsp_bench.cli.progress import ProgressLine, announce_compiling
+from msrcpsp_bench.cli.progress import announce_compiling
 from msrcpsp_bench.fronts.bounded import BoundedFront
 from msrcpsp_bench.fronts.folder import FrontFolder
-from msrcpsp_bench.modes import FIVE, FRONTS, PARETO, not_for_five
+from msrcpsp_bench.modes import not_for_five
 from msrcpsp_bench.statistics.indicators import hypervolume
 from msrcpsp_instances import Instance, load_instance
 from msrcpsp_instances.store import locate
@@ -17,6 +17,8 @@ from msrcpsp_solvers.bounds import find_certificate
 from msrcpsp_solvers.registry import DEFAULT_FIVE_SOLVER, DEFAULT_FRONT_SOLVER, find_solver
 from msrcpsp_validator.certificates import Bounds, check_certificate
 from msrcpsp_validator.command import GOOD, tell
+from msrcpsp_validator.modes import FIVE, FRONTS, PARETO, require_costs
+from msrcpsp_validator.progress import Progress
 
 EXAMPLE = """\
 msrcpsp front sample_50 --time-limit 5 -o front
@@ -50,7 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     instance, five = load_instance(args.instance), args.mode == FIVE
     solver = find_solver(_DEFAULT_SOLVERS[args.mode] if args.solver is None else args.solver)
-    options.require_costs(instance, "a front")
+    require_costs(instance, "a front")
     inputs = [locate(args.instance), *options.solver_files(solver)]
     folder = FrontFolder(args.output, instance, inputs, args.replace, five)
     for note in instance.notes:
@@ -58,7 +60,7 @@ def run(args: argparse.Namespace) -> int:
     if five and not solver.traits.five:
         tell(f"note: {not_for_five(solver.name)}")
     try:
-        with ProgressLine(instance.name):
+        with Progress(instance.name):
             result = solve_front(
                 instance,
                 solver,
@@ -80,23 +82,23 @@ def _write_and_print(
     instance: Instance, result: FrontResult, folder: FrontFolder, args: argparse.Namespace
 ) -> None:
     if result.five:
-        folder.write(result, None)
+        path = folder.write(result, None)
         fields, lines = _of_five(result)
     else:
         certificate = result.certificate or find_certificate(instance)
         bounds = result.bounds or check_certificate(instance, certificate)
-        folder.write(result, (certificate, bounds))
+        path = folder.write(result, (certificate, bounds))
         fields, lines = _of_two(result, bounds)
     volume = hypervolume(instance, result.points)
     if args.json:
         facts = ("instance", "solver", "params", "seed", "seconds", "evaluations")
         options.print_json(
             {name: getattr(result, name) for name in facts}
-            | {"points": len(result.points), **fields, "folder": args.output}
+            | {"points": len(result.points), **fields, "folder": path}
             | {"mode": args.mode, "hypervolume": volume}
         )
         return
-    print(printable(f"{instance.name}: {plural(len(result.points), 'schedule')} in {args.output}"))
+    print(printable(f"{instance.name}: {plural(len(result.points), 'schedule')} in {path}"))
     for line in (*lines, f"hypervolume on the fixed scale: {volume:.4f}"):
         print(f"  {line}")
 

@@ -1,25 +1,42 @@
 """``msrcpsp solve``: a schedule for each instance, and how far from the best it can be."""
 
 import argparse
+import os
+from collections import Counter
+from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from msrcpsp_bench.cli import options
-from msrcpsp_bench.cli.progress import ProgressLine, announce_compiling
-from msrcpsp_bench.cli.solve_files import SolveFiles, declare_files
-from msrcpsp_bench.cli.solve_goal import Goal
-from msrcpsp_bench.cli.solve_report import SolveReport
+from msrcpsp_bench.cli.progress import announce_compiling
+from msrcpsp_bench.cli.solve_report import Goal, SolveReport
 from msrcpsp_instances import InputError, MsrcpspError, load_instance
-from msrcpsp_instances.text import printable
+from msrcpsp_instances.files.outputs import CERTIFICATE, PICTURE, SCHEDULE, Kind, Outputs
+from msrcpsp_instances.files.writing import is_stream
+from msrcpsp_instances.store import locate
+from msrcpsp_instances.text import decimal, printable
 from msrcpsp_solvers import InfeasibleScheduleError, Interrupted, Result, solve
 from msrcpsp_solvers.protocol import Solver
 from msrcpsp_solvers.registry import DEFAULT_SOLVER, find_solver
-from msrcpsp_validator import write_schedule
-from msrcpsp_validator.certificates import write_certificate
+from msrcpsp_solvers.result import Improvement
+from msrcpsp_validator import format_schedule
 from msrcpsp_validator.command import FAILED, GOOD, UNCHECKED, add_objective_options, tell
+from msrcpsp_validator.formats.table_format import format_table
+from msrcpsp_validator.modes import require_costs
+from msrcpsp_validator.progress import Progress
 
 EXAMPLE = """\
 msrcpsp solve sample_100 -o sample_100.sol
 msrcpsp solve sample_100 --solver ga --mode bo --time-limit 5"""
+
+
+class _Files(NamedTuple):
+    """Where one instance's results go."""
+
+    outputs: Outputs
+    schedule: Path | None = None
+    certificate: Path | None = None
+    plot: Path | None = None
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -57,12 +74,11 @@ def run(args: argparse.Namespace) -> int:
     if args.start and len(args.instances) > 1:
         raise InputError("--start is a schedule of one instance: give only that instance")
     params = solver.settings(options.params_from(args) | goal.params)
-    files = declare_files(args, [args.start, *options.solver_files(solver)])
+    files = _declare_files(args, [args.start, *options.solver_files(solver)])
     status = GOOD
     for name in args.instances:
         try:
-            own = files.get(name, SolveFiles())
-            status = max(status, _solve(name, solver, params, goal, own, args))
+            status = max(status, _solve(name, solver, params, goal, files[name], args))
         except MsrcpspError as error:  # One bad instance does not stop the rest.
             tell(f"error: {error}")
             if args.json:
@@ -72,21 +88,58 @@ def run(args: argparse.Namespace) -> int:
     return status
 
 
+def _declare_files(args: argparse.Namespace, inputs: list[Path | None]) -> dict[str, _Files]:
+    """The files of each INSTANCE argument, once the output rule has allowed them all."""
+    sources = {}
+    for name in args.instances:
+        with suppress(InputError):  # It is reported when its turn comes.
+            sources[name] = locate(name)
+    stems = Counter(sources[name].stem for name in args.instances if name in sources)
+    twice = [stem for stem, count in stems.items() if count > 1]
+    if twice and (args.output or args.certificate or args.plot):
+        raise InputError(f"two instances are named {twice[0]}, so one's files would be lost")
+    outputs = Outputs([*sources.values(), *inputs], replace=args.replace)
+
+    def declare(given: str | None, source: Path, kind: Kind) -> Path | None:
+        if not given:
+            return None
+        is_folder = given.endswith(("/", os.sep)) or os.path.isdir(given)  # noqa: PTH112
+        if is_folder or (len(args.instances) > 1 and not is_stream(given)):
+            return outputs.file(Path(given, source.stem + kind.suffixes[0]), kind)
+        if kind is PICTURE:
+            from msrcpsp_bench.plots.plot import format_of  # Kept out of a plain run's start-up.
+
+            format_of(given)
+        return outputs.file(given, kind)
+
+    kinds = (args.output, SCHEDULE), (args.certificate, CERTIFICATE), (args.plot, PICTURE)
+    return dict.fromkeys(args.instances, _Files(outputs)) | {
+        name: _Files(outputs, *(declare(given, source, kind) for given, kind in kinds))
+        for name, source in sources.items()
+    }
+
+
 def _solve(
     name: str,
     solver: Solver,
     params: dict[str, object],
     goal: Goal,
-    files: SolveFiles,
+    files: _Files,
     args: argparse.Namespace,
 ) -> int:
     instance = load_instance(name)
     if goal.option:
-        options.require_costs(instance, goal.option)
+        require_costs(instance, goal.option)
     for note in instance.notes:
         tell(f"note: {note}")
+    progress = Progress(instance.name)
+
+    def improved(step: Improvement) -> None:
+        cost = f" at cost {decimal(step.cost)}" if instance.has_costs else ""
+        progress.stage(f"best so far {step.duration} hours{cost}")
+
     try:
-        with ProgressLine(instance.name, with_cost=not instance.teams) as progress:
+        with progress:
             result = solve(
                 instance,
                 solver,
@@ -95,7 +148,7 @@ def _solve(
                 seed=args.seed,
                 params=params,
                 start=args.start,
-                on_improvement=progress.improved,
+                on_improvement=improved,
                 on_compile=announce_compiling,
             )
     except Interrupted as interrupted:
@@ -105,22 +158,26 @@ def _solve(
     return _write_and_print(SolveReport(instance, goal, result), files, args.json)
 
 
-def _write_and_print(report: SolveReport, files: SolveFiles, as_json: bool) -> int:
-    result = report.result
-    file = files.schedule if report.met else None
-    if file:
-        write_schedule(result.schedule, file, result.problem)
+def _write_and_print(report: SolveReport, files: _Files, as_json: bool) -> int:
+    """The files come first: the terminal may be gone."""
+    result, write = report.result, files.outputs.write
+    assert result.problem is not None
+    file = proof = None
+    if files.schedule and report.met:
+        is_table = files.schedule.suffix.lower() == ".csv"
+        schedule = result.schedule
+        text = format_table(schedule, result.problem) if is_table else format_schedule(schedule)
+        file = write(files.schedule, text)
+    if files.certificate:
+        proof = write(files.certificate, report.certificate_text())
+    if files.plot:
+        from msrcpsp_bench.plots import plot_convergence
+
+        traces, bound = {result.solver: result.trace}, report.standing.evaluation_bound
+        plot = plot_convergence(traces, title=result.instance, lower_bound=bound)
+        write(files.plot, plot.to_bytes(files.plot.suffix[1:]))
     if as_json:
         options.print_json(report.fields() | {"file": file})
     else:
-        print(*map(printable, report.lines()), sep="\n")
-    if files.certificate:
-        write_certificate(report.certificate, files.certificate)
-    if files.plot:
-        from msrcpsp_bench.plots import save_convergence
-
-        bound = report.standing.evaluation_bound
-        save_convergence(
-            {result.solver: result.trace}, files.plot, title=result.instance, lower_bound=bound
-        )
+        print(*map(printable, report.lines(proof)), sep="\n")
     return GOOD if report.met else FAILED

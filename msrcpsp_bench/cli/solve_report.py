@@ -1,17 +1,72 @@
-"""What ``msrcpsp solve`` says of a result, as text or JSON."""
+"""What ``msrcpsp solve`` minimises, and what it says of a result, as text or JSON."""
 
+import argparse
 from collections.abc import Iterator
 from fractions import Fraction
+from pathlib import Path
+from typing import NamedTuple
 
-from msrcpsp_bench.cli.solve_goal import Goal
-from msrcpsp_instances import Instance
-from msrcpsp_instances.text import decimal, percent
+from msrcpsp_instances import InputError, Instance
+from msrcpsp_instances.files.numbers import typed
+from msrcpsp_instances.text import decimal, percent, quoted
 from msrcpsp_solvers import Result
 from msrcpsp_solvers.registry import DEFAULT_SOLVER
-from msrcpsp_validator.certificates import Bounds, Certificate, check_certificate
-from msrcpsp_validator.json_report import score_fields
+from msrcpsp_validator import Objective
+from msrcpsp_validator.certificates import Bounds, Certificate, check_certificate, seconds_for
+from msrcpsp_validator.certificates.json_format import spread, to_json
+from msrcpsp_validator.command import objective_from
 from msrcpsp_validator.records import Record, record_for
-from msrcpsp_validator.standing import Standing
+from msrcpsp_validator.reports.fields import score_fields
+from msrcpsp_validator.reports.standing import Standing
+
+
+class Goal(NamedTuple):
+    """An objective, and at most one constraint: a deadline or a cost limit."""
+
+    objective: Objective
+    deadline: int | None = None
+    max_cost: Fraction | None = None
+
+    @classmethod
+    def of(cls, args: argparse.Namespace) -> "Goal":
+        if args.deadline is None and args.max_cost is None:
+            return cls(objective_from(args))
+        if args.mode or args.weight is not None:
+            raise InputError("--deadline and --max-cost choose the objective: omit the mode")
+        if args.deadline is not None:
+            return cls(Objective("co", args.cost_term), deadline=args.deadline)
+        amount = typed(args.max_cost, "a cost from 0 up", mark=None)
+        if amount < 0:
+            raise InputError(f"--max-cost takes a number from 0 up, not {quoted(args.max_cost)}")
+        return cls(Objective("do", args.cost_term), max_cost=amount)
+
+    @property
+    def params(self) -> dict[str, object]:
+        """The parameters by which a solver is told of the constraint."""
+        if self.max_cost is not None:
+            return {"max_cost": float(self.max_cost)}
+        return {} if self.deadline is None else {"deadline": self.deadline}
+
+    @property
+    def option(self) -> str | None:
+        """The option that set the constraint, if there is one."""
+        return next((f"--{name.replace('_', '-')}" for name in self.params), None)
+
+    def is_met(self, result: Result) -> bool:
+        if self.deadline is not None:
+            return result.duration <= self.deadline
+        return self.max_cost is None or result.cost <= self.max_cost
+
+    def bound(self, instance: Instance, bounds: Bounds) -> Fraction | None:
+        """The lower bound on the evaluation. None if no schedule can keep to the constraint."""
+        objective, deadline, max_cost = self
+        if deadline is not None:
+            cost = bounds.cost_at(deadline)
+            return None if cost is None else objective.evaluate(instance, deadline, cost)
+        if max_cost is not None:
+            hours = bounds.duration_at(max_cost)
+            return None if hours is None else objective.evaluate(instance, hours, max_cost)
+        return bounds.evaluation(objective)
 
 
 class SolveReport:
@@ -31,7 +86,7 @@ class SolveReport:
         for certificate, bounds in self._proofs():
             bound = goal.bound(instance, bounds)
             if bound is None or (best is not None and bound > best):
-                best, self.certificate, self._bounds = bound, certificate, bounds
+                best, self._certificate, self._bounds = bound, certificate, bounds
             if bound is None or (self.met and bound == result.evaluation):
                 break
         self.impossible = best is None
@@ -39,6 +94,18 @@ class SolveReport:
         self.standing = Standing(
             instance, goal.objective, result.scores, best or Fraction(0), known
         )
+        # A long proof bounds the duration, and matters only beyond what has been checked.
+        claims = result.long_bound, getattr(self._record, "long_bound", None)
+        hours = max(filter(None, claims), default=0)
+        matters = goal.objective.mode == "do" and hours > self.standing.lower_bound
+        self._long_bound = hours if matters and not self.impossible else None
+
+    def certificate_text(self) -> str:
+        """The checked certificate, with the solver's long proof under a key of its own."""
+        document = to_json(self._certificate)
+        if self.result.long_proof:
+            document["long_proof"] = to_json(self.result.long_proof.certificate)
+        return spread(document)
 
     def _proofs(self) -> Iterator[tuple[Certificate, Bounds]]:
         instance, result, objective = self._instance, self.result, self._goal.objective
@@ -57,7 +124,7 @@ class SolveReport:
         result, standing, goal = self.result, self.standing, self._goal
         figure, reported = goal.objective.figure, result.reported_bound
         bound = standing.evaluation_bound if self.met else None
-        no_cost = {"cost": None} if self._instance.teams else {}
+        no_cost = {} if self._instance.has_costs else {"cost": None}
         return {
             "instance": result.instance,
             "solver": result.solver,
@@ -73,25 +140,29 @@ class SolveReport:
             "evaluations": result.evaluations,
             "lower_bound": None if bound is None else figure(self._instance, bound),
             "evaluation_bound": bound,
+            "long_bound": self._long_bound,
             "gap": standing.gap if self.met else None,
             "optimal": self.met and standing.optimal,
             "solver_reported_bound": None if reported is None else figure(self._instance, reported),
             "trace": [step._asdict() | no_cost for step in result.trace] if self.met else [],
         }
 
-    def lines(self) -> list[str]:
+    def lines(self, certificate: Path | None) -> list[str]:
+        """``certificate`` is where that was written, if anywhere."""
         result = self.result
         effort = f"{result.seconds:.2f} s, {result.evaluations:,} evaluations"
         run = f"  {result.solver}, seed {result.seed}: {effort}"
         if not self.met:
             return [f"{result.instance}: {self._unmet_in_words()}", run]
         scores = f"{result.duration} hours"
-        if not self._instance.teams:
+        if self._instance.has_costs:
             scores += f", cost {decimal(result.cost)}, evaluation {float(result.evaluation):.6f}"
         lines = [
             f"{result.instance}: {scores}",
             *(f"  {line}" for line in self._bound_in_words()),
         ]
+        if self._long_bound:
+            lines += [f"  {line}" for line in self._long_proof_in_words(certificate)]
         if (reported := result.reported_bound) is not None and not self.standing.optimal:
             gap = self.standing._replace(evaluation_bound=reported).gap
             claim = "optimal" if gap == 0 else f"within {percent(gap)}" if gap else "no bound"
@@ -111,10 +182,27 @@ class SolveReport:
             figure = f"evaluation at weight {float(objective.weight):g}"
         return [f"optimal in {figure}: it meets a checked lower bound", *self._tie_in_words()]
 
+    def _long_proof_in_words(self, certificate: Path | None) -> list[str]:
+        hours, own, record = self._long_bound, self.result.long_proof, self._record
+        if record and getattr(record, "long_bound", None) == hours and record.long_proof:
+            whose, seconds = "the record's", record.long_proof.seconds
+            how = f"run `msrcpsp records {record.long_proof.instance} --check`"
+        else:
+            assert own is not None
+            whose, seconds = "the solver's", seconds_for(own.work)
+            how = f"run `msrcpsp-validate SOLUTION --certificate {certificate or 'FILE'} --long`"
+            if certificate is None:
+                how = f"keep it with `solve --certificate FILE`, and {how}"
+        outcome = ", which would make this optimal" if hours == self.result.duration else ""
+        return [
+            f"not checked here: {whose} long proof of at least {hours} hours{outcome}",
+            f"to check that, in about {max(1, round(seconds))} s, {how}",
+        ]
+
     def _tie_in_words(self) -> list[str]:
         """An optimum in duration says nothing of the cost, nor the other way round."""
         result, mode, bounds = self.result, self._goal.objective.mode, self._bounds
-        if mode == "do" and not self._instance.teams:
+        if mode == "do" and self._instance.has_costs:
             better, same, option = "cheaper", "length", f"--deadline {result.duration}"
             proven = bounds.cost_at(result.duration) == result.cost
         elif mode == "co":

@@ -1,39 +1,36 @@
 """The folder of a front: a schedule for each point, a table, a plot, and any certificate."""
 
 import math
+import re
 from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
-from functools import partial
 from pathlib import Path
 
 from msrcpsp_bench.fronts.bounded import BoundedFront
-from msrcpsp_bench.fronts.recognition import (
+from msrcpsp_bench.fronts.table import (
     CERTIFICATE_FILE,
     COLUMNS,
     PLOT_FILE,
     TABLE_FILE,
-    duration_of,
-    earlier_front,
-    instance_in,
-    labelled_schedules,
+    mode_of_table,
 )
 from msrcpsp_bench.modes import point_labels
-from msrcpsp_bench.plots import charts
-from msrcpsp_bench.plots.svg import as_svg
+from msrcpsp_bench.plots import Plot, charts
 from msrcpsp_bench.tables.render import csv_text
-from msrcpsp_instances import (
-    InputError,
-    Instance,
-    catalogue,
-    format_instance,
-)
-from msrcpsp_instances.files.outputs import Outputs
-from msrcpsp_instances.files.writing import Content, reachable
+from msrcpsp_instances import InputError, Instance, catalogue, format_instance, read_instance
+from msrcpsp_instances.files import read_text
+from msrcpsp_instances.files.checksums import read_list
+from msrcpsp_instances.files.outputs import OutputFolder
+from msrcpsp_instances.files.writing import Content
 from msrcpsp_instances.text import decimal
 from msrcpsp_solvers import FrontResult
 from msrcpsp_validator import format_schedule
-from msrcpsp_validator.certificates import Bounds, Certificate
+from msrcpsp_validator.certificates import Bounds, Certificate, read_certificate
 from msrcpsp_validator.certificates.json_format import spread, to_json
+from msrcpsp_validator.modes import FIVE, PARETO
+
+_OWNER = "front"
 
 
 class FrontFolder:
@@ -45,18 +42,23 @@ class FrontFolder:
     def __init__(
         self, path: Path, instance: Instance, inputs: list[Path], replace: bool, five: bool
     ) -> None:
-        self._path = path = reachable(path)
-        self._instance = instance
+        self._instance, self._five = instance, five
         self._copy = f"{instance.name}.def"
-        self._inputs = inputs
-        self._five = five
-        earlier = partial(earlier_front, instance)
-        self._write = Outputs(inputs, replace=replace).folder(path, self._names(), earlier)
-        if not replace and earlier(path):
-            raise InputError("it holds a front already: add --replace to lose that", path)
+        self._folder = folder = OutputFolder(
+            path, _OWNER, inputs=inputs, replace=replace, unlisted=_released_front
+        )
+        if not replace and any(name.endswith((".sol", TABLE_FILE)) for name in folder.earlier()):
+            raise InputError("it holds a front already: add --replace to lose that", folder.path)
+        folder.declare(
+            [TABLE_FILE, PLOT_FILE] if five else [TABLE_FILE, PLOT_FILE, CERTIFICATE_FILE]
+        )
+        if self._needs_copy():
+            folder.declare([self._copy])
+        if not replace:  # Otherwise a copy is kept of each that turns out to be in the way.
+            folder.declare(self._names_of_points())
 
-    def write(self, result: FrontResult, proof: tuple[Certificate, Bounds] | None) -> None:
-        """``proof`` bounds a front of duration and cost. One of five objectives has none."""
+    def write(self, result: FrontResult, proof: tuple[Certificate, Bounds] | None) -> Path:
+        """Returns where it went. ``proof`` bounds a front of duration and cost, and no other."""
         name, points = self._instance.name, result.points
         labels = point_labels((point.duration for point in points), self._five)
         schedules = {
@@ -75,43 +77,55 @@ class FrontFolder:
         else:
             rows = zip(result.rows(), schedules, strict=True)
             curve, table = None, csv_text([{**row, "file": file} for row, file in rows])
-        files[PLOT_FILE] = as_svg(charts.front({result.solver: points}, name, curve))
+        files[PLOT_FILE] = Plot(charts.front({result.solver: points}, name, curve)).to_bytes()
         files[TABLE_FILE] = table
-        self._write(files)
+        return self._folder.write(files)
 
-    def _names(self) -> Iterator[str]:
-        """What will be written, and the schedules in the folder whose names a point may need."""
-        yield from (
-            (TABLE_FILE, PLOT_FILE) if self._five else (TABLE_FILE, CERTIFICATE_FILE, PLOT_FILE)
-        )
-        if self._needs_copy():
-            yield self._copy
+    def _names_of_points(self) -> Iterator[str]:
+        """The files in the folder whose names a point may need; see ``point_labels``."""
+        count = r"\.[1-9][0-9]*" if self._five else ""
+        pattern = re.compile(rf"{re.escape(self._instance.name)}\.([1-9][0-9]*){count}\.sol")
         shortest = max(task.duration for task in self._instance.tasks)
         # Only the cash flow can gain from hours in which nobody works.
         longest = math.inf if self._five else self._instance.total_duration
-        for file, label in labelled_schedules(self._path, self._instance.name).items():
-            if ("." in label) == self._five and shortest <= duration_of(label) <= longest:
+        for file in self._folder.path.glob("*.sol"):
+            if (match := pattern.fullmatch(file.name)) and shortest <= int(match[1]) <= longest:
                 yield file.name
 
     def _needs_copy(self) -> bool:
         """The validator looks for the instance beside the schedules, and then in the catalogue."""
-        instance, file = self._instance, self._path / self._copy
-        beside = instance_in(file)
-        if beside is None:
+        instance, file = self._instance, self._folder.path / self._copy
+        if not file.exists():
             entry = catalogue.by_name(instance.name)
-            return file.exists() or entry is None or entry.fingerprint != instance.fingerprint
-        if beside.fingerprint != instance.fingerprint:
-            return True
-        # The same instance lies there. It is written anew only if it was the earlier front's copy.
-        is_input = any(path.exists() and file.samefile(path) for path in self._inputs)
-        return not is_input and file.name in earlier_front(instance, self._path)
+            return entry is None or entry.fingerprint != instance.fingerprint
+        if file.is_file() and not self._folder.owns(self._copy):
+            with suppress(InputError):
+                return read_instance(file).fingerprint != instance.fingerprint
+        return True
 
 
 def _bounded_table(points: list[tuple[int, Fraction]], bounds: Bounds) -> str:
-    rows = [",".join(COLUMNS)]
+    rows = [",".join(COLUMNS[PARETO])]
     for duration, cost in points:
         bound = bounds.cost_at(duration)
         assert bound is not None
         proven = "yes" if cost == bound else "no"
         rows.append(f"{duration},{decimal(cost)},{decimal(bound)},{proven}")
     return "\n".join(rows) + "\n"
+
+
+def _released_front(folder: Path) -> list[str]:
+    """The files that a front's table speaks of, if its release kept no list of them."""
+    table = folder / TABLE_FILE
+    if not table.is_file() or any(entry.owner == _OWNER for entry in read_list(folder)):
+        return []
+    with suppress(InputError):
+        text = read_text(table)
+        if (mode := mode_of_table(text)) == FIVE:
+            return [TABLE_FILE, PLOT_FILE, *re.findall(r"""[,;\t]"?'?([^,;\t/\\\n]+\.sol)""", text)]
+        if mode == PARETO:
+            name = Path(read_certificate(folder / CERTIFICATE_FILE).instance).name
+            durations = re.findall(r'^"?([0-9]+)', text, re.MULTILINE)
+            schedules = (f"{name}.{duration}.sol" for duration in durations)
+            return [TABLE_FILE, PLOT_FILE, CERTIFICATE_FILE, *schedules]
+    return []

@@ -1,51 +1,31 @@
 """Takes a caller's arguments in, so that a mistake in them is named and not blamed on a solver."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from fractions import Fraction
-from numbers import Number
 from os import PathLike
-from types import UnionType
 
-from msrcpsp_instances import InputError, Instance, load_instance
-from msrcpsp_validator import Objective
-from msrcpsp_validator.objective import FIVE
+from msrcpsp_instances import InputError, Instance
+from msrcpsp_instances.errors import require
+from msrcpsp_instances.store import InstanceLike as InstanceLike
+from msrcpsp_instances.store import as_instance as as_instance
+from msrcpsp_validator import Objective, Schedule, Scores, read_schedule, validate
+from msrcpsp_validator.modes import FRONTS, PARETO
+from msrcpsp_validator.objective import ObjectiveLike as ObjectiveLike
+from msrcpsp_validator.objective import as_objective as as_objective
+from msrcpsp_validator.objective import objective_of
 
-InstanceLike = Instance | str | PathLike[str]
-"""An instance, its name in the catalogue, or the path of its file."""
-
-ObjectiveLike = Objective | str | float | Fraction | None
-"""An objective, a mode such as ``"co"``, or a weight on duration. None is DO."""
-
-
-def require(name: str, value: object, kind: type | UnionType, wanted: str) -> None:
-    """Raises ``InputError`` unless the argument is of that kind."""
-    if not isinstance(value, kind):
-        raise InputError(f"{name} must be {wanted}, not {type(value).__name__}")
-
-
-def as_instance(instance: InstanceLike) -> Instance:
-    require("instance", instance, Instance | str | PathLike, "an Instance, a name or a path")
-    return instance if isinstance(instance, Instance) else load_instance(instance)
-
-
-def as_objective(objective: ObjectiveLike) -> Objective:
-    if isinstance(objective, Objective):
-        return objective
-    require(
-        "objective", objective, str | Number | None, 'an Objective, "do", "bo", "co" or a weight'
-    )
-    return Objective() if objective is None else Objective(objective)
+ScheduleLike = Schedule | str | PathLike[str]
+"""A schedule, or the path of its file."""
 
 
 def as_front_objective(objective: Objective | str | None) -> Objective:
     """What a front's solver is handed: the five objectives, or else BO, which weighs both."""
     if isinstance(objective, Objective) and objective.five:
         return objective
-    if objective is None or objective == Objective("bo") or str(objective).lower() == "pareto":
-        return Objective("bo")
-    if str(objective).lower() == FIVE:
-        return Objective(FIVE)
+    mode = PARETO if objective in (None, objective_of(PARETO)) else str(objective).lower()
+    if mode in FRONTS:
+        return objective_of(mode)
     raise InputError(f'the objective of a front must be "pareto" or "five", not {objective!r}')
 
 
@@ -60,3 +40,30 @@ def require_callback(name: str, callback: Callable[..., object] | None, argument
         raise InputError(f"{name} must be a function that takes {count}") from None
     except ValueError:  # Some built-in functions have no signature.
         pass
+
+
+def checked_start(instance: Instance, start: ScheduleLike) -> Schedule:
+    """The schedule with the instance's own task IDs, beginning at hour 0.
+
+    Raises ``InputError`` if it is infeasible: that is the caller's mistake, not the solver's.
+    """
+    require("start", start, Schedule | str | PathLike, "a Schedule or the path of one")
+    schedule, path = (start, None) if isinstance(start, Schedule) else (read_schedule(start), start)
+    verdict = validate(instance, schedule)
+    if violations := verdict.violations:
+        more = f" (and {len(violations) - 1} more)" if violations[1:] else ""
+        raise InputError(f"the start schedule is infeasible: {violations[0].message}{more}", path)
+    # The verdict's instance is in the schedule's numbering, which may be an older one.
+    theirs, ours = (sorted(task.id for task in i.tasks) for i in (verdict.instance, instance))
+    own_id, first = dict(zip(theirs, ours, strict=True)), min(a.start for a in schedule)
+    return Schedule((own_id[task], resource, hour - first) for task, resource, hour in schedule)
+
+
+def within_limit(scores: Scores, objective: Objective, settings: Mapping[str, object]) -> bool:
+    """Whether a schedule keeps to the parameter ``deadline`` (in CO) or ``max_cost`` (in DO)."""
+    deadline, max_cost = settings.get("deadline"), settings.get("max_cost")
+    if objective.mode == "co" and isinstance(deadline, int | float):
+        return scores.duration <= deadline
+    if objective.mode == "do" and isinstance(max_cost, int | float):
+        return max_cost == float("inf") or scores.cost <= Fraction(str(max_cost))
+    return True

@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
@@ -11,7 +11,7 @@ from time import perf_counter
 
 from msrcpsp_instances import InputError, Instance
 from msrcpsp_solvers.errors import InfeasibleScheduleError, SolverError
-from msrcpsp_solvers.result import Improvement
+from msrcpsp_solvers.result import Improvement, LongProof
 from msrcpsp_validator import Objective, Schedule, Scores
 from msrcpsp_validator.certificates import Bounds, Certificate, check_certificate
 from msrcpsp_validator.checks import find_violations
@@ -72,6 +72,7 @@ class Budget:
         self.trace: list[Improvement] = []
         self.reported_bound: Fraction | None = None
         self.certified: tuple[Certificate, Bounds] | None = None
+        self.long_proof: LongProof | None = None
         self._instance = instance
         self._objective = objective
         self._on_improvement = on_improvement
@@ -126,6 +127,17 @@ class Budget:
         """Checks a certificate and keeps it, in place of any earlier one."""
         self.certified = certificate, check_certificate(self._instance, certificate)
         return self.certified[1]
+
+    def offer_long_proof(
+        self, certificate: Certificate, work: int, recipe: Mapping[str, object] | None = None
+    ) -> None:
+        """Keeps, unchecked, a proof of a duration that takes this much ``work`` to check.
+
+        Of several, the strongest stays.
+        """
+        proof = LongProof(certificate, work, recipe)
+        if self.long_proof is None or proof.bound > self.long_proof.bound:
+            self.long_proof = proof
 
     def report_bound(self, evaluation: Fraction | float) -> None:
         """Claims, without proof, that no schedule has a lower evaluation."""

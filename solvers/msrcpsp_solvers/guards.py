@@ -10,6 +10,7 @@ from contextvars import ContextVar
 from functools import cache
 
 from msrcpsp_solvers.budget import Budget
+from msrcpsp_validator.command import ENDING_SIGNALS
 
 _GRACE_SECONDS = 1.0
 
@@ -20,29 +21,41 @@ def gentle_interrupt(budget: Budget) -> Iterator[threading.Event]:
 
     A kernel then ends its slice and hands over its best schedule. A solver that does not look
     at its budget gets the ``KeyboardInterrupt`` a moment later, or at the second Ctrl-C.
+    This holds for every signal that would raise it: in a command, SIGTERM and SIGHUP do.
     """
-    pressed = threading.Event()
-    if (
-        threading.current_thread() is not threading.main_thread()
-        or signal.getsignal(signal.SIGINT) is not signal.default_int_handler
-    ):
-        yield pressed
-        return
-    insist = threading.Timer(_GRACE_SECONDS, _interrupt_main)
+    pressed, overdue = threading.Event(), threading.Event()
+    is_main = threading.current_thread() is threading.main_thread()
+    numbers = [
+        number
+        for number in (signal.SIGINT, *ENDING_SIGNALS)
+        if is_main and signal.getsignal(number) is signal.default_int_handler
+    ]
 
-    def handle(*_: object) -> None:
-        if pressed.is_set():
+    def interrupt() -> None:
+        overdue.set()
+        if sys.platform == "win32":
+            _thread.interrupt_main(numbers[0])
+        else:  # Only a real signal wakes a sleeping solver.
+            signal.pthread_kill(threading.main_thread().ident or 0, numbers[0])
+
+    insist = threading.Timer(_GRACE_SECONDS, interrupt)
+
+    def handle(number: int, _: object) -> None:
+        if not pressed.is_set():
+            pressed.set()
+            budget.stop()
+            insist.start()
+        elif number == signal.SIGINT or overdue.is_set():  # The others often come twice.
             raise KeyboardInterrupt
-        pressed.set()
-        budget.stop()
-        insist.start()
 
-    signal.signal(signal.SIGINT, handle)
+    for number in numbers:
+        signal.signal(number, handle)
     try:
         yield pressed
     finally:
         insist.cancel()
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+        for number in numbers:
+            signal.signal(number, signal.default_int_handler)
 
 
 @contextmanager
@@ -122,10 +135,3 @@ def _listening(kind: str, start: Callable[[], None], end: Callable[[], None]) ->
 
     with event.install_listener(kind, Listener()):
         yield
-
-
-def _interrupt_main() -> None:
-    if sys.platform == "win32":
-        _thread.interrupt_main()
-    else:  # Only a real signal wakes a sleeping solver.
-        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)

@@ -9,8 +9,8 @@ from pathlib import Path
 from types import ModuleType
 
 from msrcpsp_instances import InputError, MsrcpspError
+from msrcpsp_instances.errors import require
 from msrcpsp_instances.text import did_you_mean, quoted
-from msrcpsp_solvers.arguments import require
 from msrcpsp_solvers.errors import described
 from msrcpsp_solvers.protocol import Solver, SolverFunction
 

@@ -24,6 +24,24 @@ class Improvement(NamedTuple):
     cost: Fraction
 
 
+class LongProof(NamedTuple):
+    """A certificate that is too slow to check in every call, and so is unchecked.
+
+    ``check_certificate(instance, certificate, long=True)`` checks it, at about this ``work``.
+    A ``recipe`` rebuilds it, if it is too large to store.
+    """
+
+    certificate: Certificate
+    work: int
+    recipe: Mapping[str, object] | None = None
+
+    @property
+    def bound(self) -> int:
+        """The hours that it claims every schedule to take."""
+        claims = self.certificate.refutations
+        return max((claim.deadline + 1 for claim in claims if claim.cost is None), default=0)
+
+
 class Point(NamedTuple):
     """A schedule on a duration–cost front."""
 
@@ -59,7 +77,8 @@ class Result(_Run):
 
     ``evaluation_bound`` comes from the checked ``certificate``, and ``lower_bound`` is the same
     bound in the figure that is minimised: hours in DO, cost in CO, and otherwise the evaluation.
-    ``reported_bound`` bounds the evaluation on the solver's word alone.
+    ``reported_bound`` bounds the evaluation on the solver's word alone. ``long_proof`` is an
+    unchecked proof of a longer duration, which counts for neither ``lower_bound`` nor ``optimal``.
     """
 
     objective: Objective
@@ -69,6 +88,12 @@ class Result(_Run):
     evaluation_bound: Fraction | None = None
     lower_bound: Fraction | None = None
     reported_bound: Fraction | None = None
+    long_proof: LongProof | None = field(default=None, repr=False)
+
+    @property
+    def long_bound(self) -> int | None:
+        """The hours that ``long_proof`` gives once it is checked, or None if there is none."""
+        return self.long_proof.bound if self.long_proof else None
 
     @property
     def duration(self) -> int:
@@ -93,7 +118,7 @@ class Result(_Run):
     def row(self) -> dict[str, str | float]:
         """The run as a flat dict with plain numbers: ``DataFrame([r.row() for r in results])``.
 
-        A number that does not exist is NaN: a missing bound, or the cost where tasks need teams.
+        A number that does not exist is NaN: a missing bound, or a cost without salaries.
         """
         return {
             "instance": self.instance,
@@ -118,7 +143,7 @@ class Result(_Run):
         ]
 
     def _plain_cost(self, cost: Fraction) -> float:
-        return math.nan if self.problem and self.problem.teams else float(cost)
+        return math.nan if self.problem and not self.problem.has_costs else float(cost)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from msrcpsp_instances import InputError, Instance, MsrcpspError
+from msrcpsp_instances.errors import require
+from msrcpsp_instances.store import InstanceLike, as_instance
 from msrcpsp_solvers.arguments import (
-    InstanceLike,
-    ObjectiveLike,
+    ScheduleLike,
     as_front_objective,
-    as_instance,
-    as_objective,
-    require,
+    checked_start,
     require_callback,
+    within_limit,
 )
 from msrcpsp_solvers.budget import Budget, Limits, decoded_so_far
 from msrcpsp_solvers.errors import Interrupted, SolverError, described
@@ -26,9 +26,9 @@ from msrcpsp_solvers.registry import (
     DEFAULT_SOLVER,
     find_solver,
 )
-from msrcpsp_solvers.result import FrontResult, Improvement, Result, front_of
-from msrcpsp_solvers.start import ScheduleLike, checked_start, within_limit
+from msrcpsp_solvers.result import FrontResult, Improvement, LongProof, Result, front_of
 from msrcpsp_validator import Objective, Schedule
+from msrcpsp_validator.objective import ObjectiveLike, as_objective
 
 
 def solve(
@@ -88,6 +88,7 @@ def solve(
         evaluation_bound=bound,
         lower_bound=None if bound is None else objective.figure(instance, bound),
         reported_bound=budget.reported_bound,
+        long_proof=_long_proof(budget, scores.duration),
     )
     if pressed:
         raise Interrupted(result)
@@ -126,6 +127,16 @@ def solve_front(
     if pressed:
         raise Interrupted(result)
     return result
+
+
+def _long_proof(budget: Budget, duration: int) -> LongProof | None:
+    """The solver's long proof, if it says more than its checked one."""
+    proof, checked = budget.long_proof, budget.certified[1].duration if budget.certified else 0
+    if proof and proof.bound > duration:
+        raise SolverError(
+            f"its long proof claims {proof.bound} hours, and a schedule has {duration}"
+        )
+    return proof if proof and proof.bound > checked else None
 
 
 def _prepare(

@@ -48,7 +48,7 @@ def front(msrcpsp, tmp_path, monkeypatch):
 
 
 def files():
-    return {path.name: path.read_bytes() for path in Path("f").iterdir()}
+    return {path.name: path.read_bytes() for path in Path("f").glob("[!.]*.*")}
 
 
 def assert_one_front(name, others=()):
@@ -61,10 +61,9 @@ def assert_one_front(name, others=()):
 
 
 @pytest.mark.parametrize("name", ["mine", "other"])
-@pytest.mark.parametrize("table", ["as written", "semicolons", "deleted"])
+@pytest.mark.parametrize("table", ["as written", "semicolons"])
 def test_a_released_front_gives_way_to_that_of_a_changed_instance(front, name, table):
     shutil.copytree(RELEASED / "front", "f")
-    os.utime("f/mine.def")  # A checkout does not keep the order of writing.
     own = {"notes.txt": b"mine"} | dict.fromkeys(
         ["mine.1.sol", "kept.64.sol"], files()["mine.64.sol"]
     )
@@ -73,22 +72,21 @@ def test_a_released_front_gives_way_to_that_of_a_changed_instance(front, name, t
     if table == "semicolons":
         text = Path("f/front.csv").read_text().replace(",", ";").replace(".", ",")
         Path("f/front.csv").write_text(text, "utf-8-sig", newline="\r\n")
-    elif table == "deleted":
-        Path("f/front.csv").unlink()
     before = files()
     assert "--replace" in front(f"{name}.def").stderr
     assert files() == before
-    assert front(f"{name}.def", "--replace").returncode == 0
-    assert_one_front(name, own)
+    assert "kept-1" in front(f"{name}.def", "--replace").stderr
+    assert_one_front(name, [*own, "mine.def"])  # Nothing says who wrote that instance.
+    assert Path("f/kept-1/mine.80.sol.kept").read_bytes() == before["mine.80.sol"]
     assert own.items() < files().items()
 
 
 def test_the_instance_in_the_folder_is_kept_if_it_is_the_users(front):
     Path("f").mkdir()
     shutil.copy("mine.def", "f")
-    os.utime("f/mine.def", (0, 1e9))
     for words in (["f/mine.def"], ["mine.def", "--replace"], ["other.def", "--replace"]):
         assert front(*words).returncode == 0
+        os.utime("f/mine.def")  # As a checkout does.
     assert_one_front("other", ["mine.def"])
     assert front("f/other.def", "--replace").returncode == 0
     assert_one_front("other", ["mine.def"])

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import stat
 import sys
 import threading
@@ -13,9 +14,9 @@ import pytest
 
 from msrcpsp_instances import InputError
 from msrcpsp_instances.files import write_atomic
+from msrcpsp_instances.files.checksums import LIST, Written, checksum, format_list, has_stamp
 from msrcpsp_instances.files.folders import restore, updating
-from msrcpsp_instances.files.kinds import CERTIFICATE, SCHEDULE
-from msrcpsp_instances.files.outputs import Outputs
+from msrcpsp_instances.files.outputs import CERTIFICATE, SCHEDULE, OutputFolder, Outputs
 from msrcpsp_instances.files.writing import STAGING
 from msrcpsp_validator.formats.sol_format import HEADER
 
@@ -54,7 +55,7 @@ def content(folder):
         (b"\xff\xfe\0", False),
     ],
 )
-def test_only_an_empty_file_or_our_own_is_replaced_unasked(tmp_path, text, replaced):
+def test_only_an_empty_file_or_what_a_release_may_have_written_gives_way(tmp_path, text, replaced):
     write_atomic(tmp_path / "a", text)
     Outputs(replace=True).file(tmp_path / "a", SCHEDULE)
     if replaced:
@@ -114,20 +115,62 @@ def test_a_pipe_takes_any_number_of_outputs(tmp_path):
     assert (read.result(), pipe.is_fifo()) == (OURS, True)
 
 
-def test_a_folder_loses_earlier_outputs_and_nothing_else(tmp_path):
-    fill(tmp_path, OLD)
+def listed(folder):
+    return {name: text for name, text in content(folder).items() if name != LIST}
 
-    def earlier(_):
-        return ["index", "pages/a", "gone/b"]
 
-    with pytest.raises(InputError, match=r"notes.*--replace"):
-        Outputs().folder(tmp_path, ["index", "notes"], earlier)
-    write = Outputs([tmp_path / "pages/a"]).folder(tmp_path, ["index"], earlier)
-    with pytest.raises(InputError, match=r"notes.*--replace"):
-        write({"index": "new", "notes": "not foreseen"})
-    assert content(tmp_path) == OLD
-    write({"index": "new"})
-    assert content(tmp_path) == {"index": "new", "pages/a": "old a", "notes": "mine"}
+def test_a_folder_loses_its_owners_unedited_files_and_nothing_else(tmp_path):
+    fill(tmp_path, {"notes": "mine", "same": "equal"})
+    OutputFolder(tmp_path, "b").write({"other": "b's"})
+    names = "index", "gone/b", "input", "edited"
+    OutputFolder(tmp_path, "a").write({"same": "equal"} | dict.fromkeys(names, "old"))
+    fill(tmp_path, {"edited": "mine"})
+    for name in ("notes", "edited", "other"):
+        with pytest.raises(InputError, match=rf"{name}.*--replace"):
+            OutputFolder(tmp_path, "a", ["index", name])
+    folder = OutputFolder(tmp_path, "a", ["index"], inputs=[tmp_path / "input"], replace=True)
+    folder.write({"index": "new", "notes": "not declared"})
+    ours = {"index": "new", "notes": "not declared", "kept-1/notes.kept": "mine"}
+    theirs = {"same": "equal", "other": "b's", "input": "old", "edited": "mine"}
+    assert listed(tmp_path) == ours | theirs
+
+
+@pytest.mark.parametrize("replace", [False, True])
+def test_the_later_of_two_writers_goes_beside_the_earlier(tmp_path, replace):
+    first, second = (OutputFolder(tmp_path / "f", "a", replace=replace) for _ in range(2))
+    assert first.write({"1": "first"}) == tmp_path / "f"
+    assert listed(second.write({"2": "second"})) == {"2": "second"}
+    assert listed(tmp_path / "f") == {"1": "first"}
+
+
+def test_a_folder_grows_by_appending_to_its_list_even_after_a_cut_line(tmp_path):
+    OutputFolder(tmp_path, "a").add({"1": "one", "2": "two"})
+    with (tmp_path / LIST).open("a") as file:
+        file.write('["a", "3", "0')
+    before = (tmp_path / LIST).read_text()
+    fill(tmp_path, {"2": "mine"})
+    OutputFolder(tmp_path, "a").add({"3": "three"}, remove=["1", "2"])
+    assert (tmp_path / LIST).read_text().startswith(before)
+    assert listed(tmp_path) == {"2": "mine", "3": "three"}
+    assert OutputFolder(tmp_path, "a").owns("3")
+
+
+def test_a_list_cannot_reach_outside_its_folder(tmp_path):
+    fill(tmp_path, {"out": "mine", "else/out": "mine"})
+    names = "../out", str(tmp_path / "out"), "link/out"
+    fill(tmp_path, {f"f/{LIST}": format_list(Written("a", n, checksum(b"mine")) for n in names)})
+    if sys.platform != "win32":
+        (tmp_path / "f/link").symlink_to("../else")
+    OutputFolder(tmp_path / "f", "a", replace=True).write({"index": "new"})
+    assert (tmp_path / "out").exists()
+    assert (tmp_path / "else/out").exists()
+
+
+def test_the_frozen_list_and_stamps_are_read(tmp_path):
+    frozen = Path(__file__).parents[1] / "frozen" / "written-v1"
+    folder = OutputFolder(shutil.copytree(frozen, tmp_path / "f"), "front")
+    assert [folder.owns(name) for name in folder.earlier()] == [True]
+    assert [has_stamp(path, path.read_bytes()) for path in frozen.glob("stamped.*")] == [True] * 3
 
 
 def failing_at(step, error, patch, *, for_good):

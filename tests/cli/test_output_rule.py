@@ -1,5 +1,6 @@
 """The output rule, tried on every output of every command."""
 
+import json
 import os
 import re
 import shutil
@@ -150,7 +151,9 @@ def test_a_pipe_is_written_through(call, output):
         ("bound own.txt -o sample_10.sol", "not a certificate"),
         ("bound own.txt -o new.sol", "a name for a schedule"),
         (f"{SOLVE} -o x --certificate x", "two outputs"),
-        (f"{SOLVE} -o x.svg --plot ./x.svg --replace", "two outputs"),
+        (f"{SOLVE} -o x --certificate ./x --replace", "two outputs"),
+        *((f"{SOLVE} -o a.{s} --replace", "as .sol or .csv") for s in ("xlsx", "XML", "ics")),
+        ("bound own.txt -o proof.pdf", "as .json"),
         ("front own.txt -o own.txt", "is a file"),
         ("leaderboard board -o own.txt", "is a file"),
         ("run own.txt --solver rs -o own.txt", "nor a folder"),
@@ -173,14 +176,61 @@ def test_a_refusal_comes_before_the_solver_runs(call):
 
 
 @pytest.mark.parametrize("suffix", ["svg", "png", "pdf"])
-def test_our_pictures_of_any_release_are_told_from_the_users(call, suffix):
-    line = f"gantt sample_10.sol -o picture.{suffix}"
-    figure = Figure((2, 2))
-    figure.suptitle("Mine")
-    figure.savefig(f"picture.{suffix}")
-    assert_refused(call, line, "not a picture")
-    shutil.copy(RELEASED / f"picture.{suffix}", ".")
-    assert [call(line).returncode, call(line).returncode] == [0, 0]
+@pytest.mark.parametrize("released", [False, True])
+def test_a_picture_without_a_stamp_is_kept_as_a_copy(call, suffix, released):
+    picture = Path(f"picture.{suffix}")
+    if released:
+        shutil.copy(RELEASED / picture, ".")
+    else:
+        Figure((2, 2)).savefig(picture)
+    before, line = picture.read_bytes(), f"gantt sample_10.sol -o {picture}"
+    if suffix == "svg" and not released:
+        assert_refused(call, line, "not a picture")
+        return
+    assert f"kept as {picture}.kept-1" in call(line).stderr
+    assert call(f"{line} --title other").returncode == 0
+    assert [path.read_bytes() for path in Path().glob("*.kept*")] == [before]
+
+
+@pytest.mark.parametrize("suffix", ["svg", "png", "pdf"])
+def test_a_stamp_travels_with_its_picture_until_that_is_edited(call, suffix):
+    call(f"gantt sample_10.sol -o a.{suffix}")
+    stamped = Path(f"a.{suffix}").read_bytes()
+    Path(f"b.{suffix}").write_bytes(stamped)
+    assert "kept" not in call(f"gantt sample_10.sol -o b.{suffix} --title other").stderr
+    Path(f"a.{suffix}").write_bytes(stamped[:60] + b"note" + stamped[60:])
+    assert_refused(call, f"gantt sample_10.sol -o a.{suffix}", "--replace")
+
+
+def test_a_schedule_is_replaced_until_it_is_edited(call):
+    for seed in (1, 2):
+        call(f"solve own.txt --solver random --evaluations 1 --seed {seed} -o a.sol")
+    assert not list(Path().glob("*.kept*"))
+    put("a.sol", edited := Path("a.sol").read_text().replace("\n0 ", "\n1 "))
+    assert "kept as a.sol.kept-1" in call(f"{SOLVE} -o a.sol").stderr
+    assert Path("a.sol.kept-1").read_text() == edited
+
+
+@pytest.mark.parametrize("flag", ["", "--replace"])
+@pytest.mark.parametrize(
+    ("command", "theirs", "key", "ours"),
+    [
+        ("solve own.txt -o a.sol", "a.sol", "file", "a.new-1.sol"),
+        ("front own.txt -o out", "out/front.csv", "folder", "out.new-1"),
+    ],
+)
+def test_a_file_that_appears_during_the_work_stays(call, command, theirs, key, ours, flag):
+    put(
+        "slow.py",
+        "import msrcpsp_bench, pathlib\n"
+        "def f(instance, objective, budget, rng):\n"
+        f"    pathlib.Path('{theirs}').write_text('mine')\n"
+        "    return msrcpsp_bench.solve(instance, 'rs').schedule\n",
+    )
+    done = call(f"{command} --solver slow.py:f --json {flag}")
+    assert (json.loads(done.stdout)[key], Path(theirs).read_text()) == (ours, "mine")
+    assert f"this result is in {ours}" in done.stderr
+    assert call(f"validate {ours} --instance own.txt").returncode == 0
 
 
 @posix

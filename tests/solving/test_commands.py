@@ -4,6 +4,7 @@ import csv
 import json
 import signal
 import subprocess
+import sys
 from fractions import Fraction
 
 import pytest
@@ -140,29 +141,105 @@ def searcher(instance, objective, budget, rng):
     budget.report = announce
     return find_solver("anneal").function(instance, objective, budget, rng)
 """
+FRONT = """
+def front(instance, objective, budget, rng):
+    yield solve(instance, "rs").schedule
+    print("under way", file=sys.stderr, flush=True)
+    time.sleep(600)
+"""
+LONG = """
+from msrcpsp_bench import solve
+
+def f(instance, objective, budget, rng):
+    best = solve(instance)
+    budget.certify(best.certificate._replace(refutations=()))
+    budget.offer_long_proof(best.certificate, 500_000_000)
+    return best.schedule
+"""
 
 
-@pytest.mark.parametrize("function", ["sleeper", "searcher"])
-def test_ctrl_c_keeps_the_best_schedule(tmp_path, function):
-    instance = generate(400, 10, 1500, 6)
-    write_instance(instance, tmp_path / "big.def")
-    (tmp_path / "slow.py").write_text(SLEEPER)
-    words = (
-        f"msrcpsp solve big.def --solver slow.py:{function} --weight 0.9 --time-limit 600 -o a.sol"
-    )
-    with subprocess.Popen(
-        words.split(),
-        cwd=tmp_path,
-        stderr=subprocess.PIPE,
-        text=True,
-        # A test run in the background inherits an ignored Ctrl-C.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@pytest.mark.parametrize(
+    ("line", "name"),
+    [
+        ("solve --solver slow.py:sleeper -o out/", "SIGINT"),
+        ("solve --solver slow.py:searcher --weight 0.9 -o out/", "SIGINT"),
+        ("solve --solver slow.py:sleeper -o out/", "SIGHUP"),
+        ("front --solver slow.py:front -o out", "SIGTERM"),
+    ],
+)
+def test_a_signal_keeps_the_best_schedule(tmp_path, line, name):
+    instance = generate(400, 10, 1500, 6) if "searcher" in line else generate(12, 3, 5, 2)
+    write_instance(instance, tmp_path / "own.def")
+    (tmp_path / "slow.py").write_text(SLEEPER + FRONT)
+    number = getattr(signal, name)
+
+    def as_in_a_batch_job():
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        signal.signal(number, signal.SIG_DFL)
+
+    words = f"msrcpsp {line} own.def --time-limit 600".split()
+    options = {"cwd": tmp_path, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(words, preexec_fn=as_in_a_batch_job, **options) as process:
         assert any("under way" in line for line in process.stderr)
-        process.send_signal(signal.SIGINT)
+        process.send_signal(number)
         assert "Traceback" not in process.communicate(timeout=200)[1]
     assert process.returncode == 130
-    assert validate(instance, read_schedule(tmp_path / "a.sol"))
+    [file] = tmp_path.glob("out/*.sol")
+    assert validate(instance, read_schedule(file))
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "solve sample_10 --max-cost 12,000",
+        "solve sample_10 --max-cost 12.000",
+        "solve sample_10 --time-limit 1,200",
+        "solve sample_10 --evaluations 50.000",
+        "solve sample_10 --param max_cost=12,000",
+        "bound sample_10 --deadline 1,200",
+        "instances generate --tasks 1,000",
+    ],
+)
+def test_a_typed_number_gets_the_error_that_files_get(msrcpsp, words):
+    done = msrcpsp(*words.split())
+    assert (done.returncode, "may be a thousands separator" in done.stderr) == (2, True)
+
+
+def test_numbers_are_read_as_people_and_scripts_type_them(msrcpsp):
+    words = "--solver aco --time-limit 100.500 --evaluations 2e1 --seed 1_000 --param alpha=1,5"
+    [found] = fields(msrcpsp("solve", "sample_10", "--json", *words.split()))
+    assert (found["evaluations"], found["seed"], found["params"]["alpha"]) == (20, 1000, 1.5)
+
+
+def test_a_repeated_parameter_is_warned_of(msrcpsp):
+    words = "solve sample_10 --solver aco --evaluations 1 --param ants=2 --param ants=3"
+    assert "--param ants is given twice, so '3' replaces '2'" in msrcpsp(*words.split()).stderr
+
+
+def test_a_long_proof_is_kept_and_said_to_be_unchecked(msrcpsp, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_instance(generate(12, 3, 5, 2), "own.def")
+    (tmp_path / "long.py").write_text(LONG)
+    words = [
+        "solve",
+        "own.def",
+        "--solver",
+        "long.py:f",
+        "--certificate",
+        "c.json",
+        "-o",
+        "own.sol",
+    ]
+    [found] = fields(msrcpsp(*words, "--json"))
+    assert found["lower_bound"] < found["long_bound"] == found["duration"]
+    assert not found["optimal"]
+    text = msrcpsp(*words).stdout
+    assert "not checked here: the solver's long proof" in text
+    assert "in about 50 s, run `msrcpsp-validate SOLUTION --certificate c.json --long`" in text
+    check = "validate", "own.sol", "--certificate", "c.json", "--json"
+    [quick], [long] = fields(msrcpsp(*check)), fields(msrcpsp(*check, "--long"))
+    assert (quick["lower_bound"], long["optimal"]) == (found["lower_bound"], True)
 
 
 def test_solvers_lists_every_solver_with_its_parameters(msrcpsp):

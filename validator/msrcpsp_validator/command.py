@@ -3,15 +3,20 @@
 import argparse
 import io
 import os
+import signal
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 
 from msrcpsp_instances import InputError, MsrcpspError
 from msrcpsp_instances.text import printable
-from msrcpsp_validator.objective import FIVE, MODES, Objective
+from msrcpsp_validator.modes import FIVE, WEIGHTED
+from msrcpsp_validator.objective import Objective
 
 # Exit statuses: all is well; the input was checked and failed; it could not be checked; Ctrl-C.
 GOOD, FAILED, UNCHECKED, INTERRUPTED = 0, 1, 2, 130
+ENDING_SIGNALS = (signal.SIGTERM,) if sys.platform == "win32" else (signal.SIGTERM, signal.SIGHUP)
+"""What a cluster sends at its wall time, and a terminal when it closes."""
 
 
 def arguments(argv: Sequence[str] | None) -> list[str]:
@@ -37,7 +42,8 @@ def guarded(command: Callable[[], int]) -> int:
     """Runs a command, and turns what may go wrong in normal use into a message and a status."""
     _configure_streams()
     try:
-        status = command()
+        with _ending_as_ctrl_c():
+            status = command()
         sys.stdout.flush()
     except BrokenPipeError:
         # The reader, such as `head`, has left. Python would complain again on exit.
@@ -52,6 +58,27 @@ def guarded(command: Callable[[], int]) -> int:
     return status
 
 
+@contextmanager
+def _ending_as_ctrl_c() -> Iterator[None]:
+    """A signal that is ignored, as under ``nohup``, stays so. A forked child ends as usual."""
+    numbers = [n for n in ENDING_SIGNALS if signal.getsignal(n) == signal.SIG_DFL]
+
+    def restore() -> None:
+        with suppress(ValueError):
+            while numbers:
+                signal.signal(numbers.pop(), signal.SIG_DFL)
+
+    with suppress(ValueError):  # Only the main thread may set a handler.
+        for number in numbers:
+            signal.signal(number, signal.default_int_handler)
+    if hasattr(os, "register_at_fork"):
+        os.register_at_fork(after_in_child=restore)
+    try:
+        yield
+    finally:
+        restore()
+
+
 def tell(message: str) -> None:
     """Writes one line to standard error, where progress and notes go."""
     print(printable(message), file=sys.stderr)
@@ -63,7 +90,7 @@ def add_objective_options(parser: argparse.ArgumentParser, five: bool = False) -
     group.add_argument(
         "--mode",
         type=str.lower,
-        choices=[*MODES, FIVE] if five else list(MODES),
+        choices=[*WEIGHTED, FIVE] if five else list(WEIGHTED),
         help="optimise duration (do, the default), cost (co) or both equally (bo)"
         + ("; five adds cash flow, skill overuse and resource use" if five else ""),
     )

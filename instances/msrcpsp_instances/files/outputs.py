@@ -38,8 +38,8 @@ FolderWriter = Callable[[Mapping[str, Content]], None]
 class Kind(NamedTuple):
     """A kind of single file. ``noun`` stands in messages, and ``suffixes`` are its usual ones.
 
-    ``opening`` is a pattern for the first bytes of every such file of any release. It makes no
-    file ours: without a stamp, a file that opens so is kept as a copy, and any other is refused.
+    ``opening`` is a pattern that such a file of an earlier release matches. It makes no file
+    ours: without a stamp, a file that matches is kept as a copy, and any other is refused.
     """
 
     noun: str
@@ -47,14 +47,23 @@ class Kind(NamedTuple):
     opening: bytes
 
 
-SCHEDULE = Kind("a schedule", (".sol", ".csv"), rb"Hour \t Resource|task,(resource|start),?")
+SCHEDULE = Kind("a schedule", (".sol", ".csv"), rb"(Hour \t Resource|task,).*\n[-\d\s,.]*\Z")
 CERTIFICATE = Kind("a certificate", (".json",), rb'{\s*"format": ?"msrcpsp-certificate"')
 BASELINE = Kind("a baseline", (".json",), rb'(?s).*"format"\s*:\s*"msrcpsp-baseline"')
-PICTURE = Kind("a picture", (".svg", ".png", ".pdf"), rb"<svg |\x89PNG|%PDF")
+PICTURE = Kind(
+    "a picture",
+    (".svg", ".png", ".pdf"),
+    rb"(?s)(?!.*msrcpsp-bench, checksum)(<svg xmlns|(\x89PNG|%PDF).*(Matplotlib|msrcpsp-bench))",
+)
 INSTANCE = Kind("an instance", (".def", ".dzn", ".msrcp", ".sm", ".rcp"), rb"=+\s+File name|% ")
 
 # The validator finds instances and schedules by these, so no other file should carry them.
 _RESERVED = {".sol": SCHEDULE} | dict.fromkeys(INSTANCE.suffixes, INSTANCE)
+# Each of these promises a format, whereas a name such as ``a.txt`` or ``a.out`` promises none.
+_FORMATS = re.compile(
+    r"\.(csv|tsv|xls[xm]?|ods|numbers|parquet|sqlite|db|jsonl?|xml|ya?ml|toml|ics|mp[px]|xer|gan"
+    r"|svg|png|pdf|jpe?g|gif|eps|html?|tex|md|docx?|odt|rtf|pptx|zip|[gx]z|pkl|np[yz]|mat)"
+)
 
 
 class Outputs:
@@ -76,6 +85,9 @@ class Outputs:
             path = reachable(path)
             if is_stream(path):
                 return path
+            if _FORMATS.fullmatch(suffix := path.suffix.lower()) and suffix not in kind.suffixes:
+                offer = " or ".join(kind.suffixes)
+                raise InputError(f"{kind.noun} is written as {offer}, and not as {suffix}", path)
             self._claim(path)
             self._found[path] = checksum_of(path)
             if not self._replace:
@@ -160,7 +172,7 @@ class Outputs:
     def _protect(self, path: Path, kind: Kind | FileKind) -> None:
         _refuse_input(path, self._inputs)
         if _has_content(path) and not (
-            re.match(kind.opening, path.read_bytes())
+            checksums.has_stamp(path, data := path.read_bytes()) or re.match(kind.opening, data)
             if isinstance(kind, Kind)
             else kind.wrote(path)
         ):
@@ -383,7 +395,8 @@ def _free(folder: Path, stem: str, suffix: str = "") -> Path:
 
 
 def _note(message: str) -> None:
-    print(printable(f"note: {message}"), file=sys.stderr)
+    with suppress(OSError):  # A closed terminal must not cost the result.
+        print(printable(f"note: {message}"), file=sys.stderr)
 
 
 def _identities(paths: Iterable[StrPath | None]) -> set[object]:

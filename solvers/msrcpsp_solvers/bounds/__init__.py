@@ -11,13 +11,14 @@ from itertools import count
 
 import numpy as np
 
-from msrcpsp_solvers.arguments import InstanceLike, ObjectiveLike, as_instance, as_objective
+from msrcpsp_instances.store import InstanceLike, as_instance
 from msrcpsp_solvers.bounds.lower_bounds import LowerBounds
 from msrcpsp_solvers.budget import Budget, Limits
 from msrcpsp_solvers.guards import untimed_compiler
 from msrcpsp_solvers.kernels.network import to_network
 from msrcpsp_validator import Objective
 from msrcpsp_validator.certificates import Certificate
+from msrcpsp_validator.objective import ObjectiveLike, as_objective
 
 __all__ = ["find_certificate"]
 

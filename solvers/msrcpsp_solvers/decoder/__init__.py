@@ -6,12 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from msrcpsp_instances import InputError
-from msrcpsp_solvers.arguments import (
-    InstanceLike,
-    ObjectiveLike,
-    as_instance,
-    as_objective,
-)
+from msrcpsp_instances.store import InstanceLike, as_instance
 from msrcpsp_solvers.budget import Budget, count_decoded
 from msrcpsp_solvers.decoder.base import BaseDecoder, Decoded, Positions
 from msrcpsp_solvers.decoder.five import DecodedFive, score_rows
@@ -27,6 +22,7 @@ from msrcpsp_solvers.kernels.arrays import Floats, Ints, capable_flags, to_array
 from msrcpsp_solvers.kernels.five import Overuse, new_overuse, new_scorer
 from msrcpsp_solvers.kernels.solutions import random_solutions
 from msrcpsp_validator import Schedule
+from msrcpsp_validator.objective import ObjectiveLike, as_objective
 
 
 class Decoder(BaseDecoder):

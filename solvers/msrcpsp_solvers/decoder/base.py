@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from msrcpsp_instances import InputError, Instance
-from msrcpsp_solvers.arguments import require
+from msrcpsp_instances.errors import require
 from msrcpsp_solvers.budget import Budget
 from msrcpsp_solvers.decoder.rows import BAD_RESOURCE, FINE, Workspace, check_orders
 from msrcpsp_solvers.kernels import priorities
