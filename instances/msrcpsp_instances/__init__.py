@@ -8,7 +8,7 @@ from msrcpsp_instances.formats import (
     read_instance,
     write_instance,
 )
-from msrcpsp_instances.generator import generate, generate_teams
+from msrcpsp_instances.generator import generate, generate_rcpsp, generate_teams
 from msrcpsp_instances.model import Instance, Resource, Skill, Task
 from msrcpsp_instances.store import load_instance, load_set
 
@@ -22,6 +22,7 @@ __all__ = [
     "format_instance",
     "generate",
     "generate_family",
+    "generate_rcpsp",
     "generate_teams",
     "load_instance",
     "load_set",

@@ -1,5 +1,7 @@
 """The errors that commands show as one message, without a traceback."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from os import PathLike
 from types import UnionType
 
@@ -27,6 +29,15 @@ class InputError(MsrcpspError, ValueError):
             return self.cause if self.line is None else f"line {self.line}: {self.cause}"
         place = self.path if self.line is None else f"{self.path}:{self.line}"
         return f"{place}: {self.cause}"
+
+
+@contextmanager
+def located(path: StrPath | None = None, line: int | None = None) -> Iterator[None]:
+    """Gives an ``InputError`` from within the path and the line, where it has none of its own."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, error.path or path, error.line or line) from None
 
 
 def require(name: str, value: object, kind: type | UnionType, wanted: str) -> None:

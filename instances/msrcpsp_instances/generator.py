@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
+from itertools import starmap
 from math import isqrt
 from typing import TYPE_CHECKING
 
@@ -55,12 +56,14 @@ def generate_teams(
     seed: int = 0,
     name: str | None = None,
     largest_team: int | None = None,
+    levels: int | None = None,
 ) -> Instance:
     """A random solvable instance with teams. The same arguments give the same instance.
 
     As in MSPSP and MSLIB, a first and a last task of no duration are added to ``tasks``, and
     their links to ``relations``. A team has 1 to ``largest_team`` members, by default half the
-    resources but at most 40, and up to three skills.
+    resources but at most 40, and up to three skills. With ``levels``, skills have levels from 1
+    to that, and the basic problem is the instance that the other arguments give.
     """
     rng = checked_rng(tasks, resources, relations, skill_types, seed)
     require_range("tasks", tasks, 1, limits.MAX_TASKS - 2)
@@ -78,15 +81,52 @@ def generate_teams(
     for resource in staff:
         for skill in resource.skills:
             holders[skill.type].append(resource.id)
-    work = [Task(1, 0, ())]
-    for task_id, before in enumerate(random_predecessors(rng, tasks, relations), 2):
-        places = _places(rng, holders, rng.randint(1, largest_team))
-        predecessors = tuple(sorted(k + 1 for k in before)) or (1,)
-        work.append(Task(task_id, rng.randint(*_TEAM_DURATIONS), places, predecessors))
-    last = {task.id for task in work}.difference(*(task.predecessors for task in work))
-    work.append(Task(tasks + 2, 0, (), tuple(sorted(last))))
-    name = name or f"teams_t{tasks}_r{resources}_p{relations}_q{skill_types}_s{seed}"
-    return Instance(work, staff, name, teams=True)
+    teams = []
+
+    def places() -> tuple[Skill, ...]:
+        teams.append(_team(rng, holders, rng.randint(1, largest_team)))
+        return _level_zero(teams[-1].values())
+
+    work = _between_dummies(rng, random_predecessors(rng, tasks, relations), places)
+    counts = f"t{tasks}_r{resources}_p{relations}_q{skill_types}"
+    if levels is not None:
+        require_range("skill levels", levels, 1, limits.MAX_TEAM_LEVEL)
+        counts += f"_l{levels}"
+        held = [{s: rng.randint(1, levels) for s in sorted(own)} for own in owned]
+        staff = [r._replace(skills=tuple(starmap(Skill, held[r.id - 1].items()))) for r in staff]
+        for k, team in enumerate(teams, 1):  # The team that was drawn can still do the task.
+            asked = (Skill(s, rng.randint(1, held[member - 1][s])) for member, s in team.items())
+            work[k] = work[k]._replace(skills=tuple(asked))
+    return Instance(work, staff, name or f"teams_{counts}_s{seed}", teams=True)
+
+
+def generate_rcpsp(
+    tasks: int,
+    resources: int,
+    relations: int,
+    skill_types: int,
+    seed: int = 0,
+    name: str | None = None,
+) -> Instance:
+    """A random classic RCPSP, as in PSPLIB: each of the ``resources`` has one skill.
+
+    They are shared evenly among the ``skill_types``. A task requests some of the types, and up to
+    two thirds of each one's capacity. The first and last task are as in ``generate_teams``.
+    """
+    rng = checked_rng(tasks, resources, relations, skill_types, seed)
+    require_range("resources", resources, skill_types, limits.MAX_RESOURCES)
+    units = sorted(k % skill_types + 1 for k in range(resources))
+    staff = [Resource(k, Fraction(0), (Skill(own, 0),)) for k, own in enumerate(units, 1)]
+    most = max(1, 2 * (resources // skill_types) // 3)
+    require_range("tasks", tasks, 1, limits.MAX_TASKS // (most * skill_types) - 2)
+
+    def places() -> tuple[Skill, ...]:
+        types = rng.sample(range(1, skill_types + 1), rng.randint(1, skill_types))
+        return _level_zero(own for own in types for _ in range(rng.randint(1, most)))
+
+    work = _between_dummies(rng, random_predecessors(rng, tasks, relations), places)
+    name = name or f"rcpsp_t{tasks}_r{resources}_p{relations}_q{skill_types}_s{seed}"
+    return Instance(work, staff, name, teams=True, format=".sm")
 
 
 def checked_rng(tasks: int, resources: int, relations: int, skill_types: int, seed: int) -> Random:
@@ -106,15 +146,27 @@ def require_range(noun: str, count: int, least: int, most: int) -> None:
         raise InputError(f"the number of {noun} must be {least} to {most:,}, not {count:,}")
 
 
-def _places(rng: Random, holders: dict[int, list[int]], size: int) -> tuple[Skill, ...]:
-    """Draws a real team and keeps its skills, so the task can be staffed."""
+def _between_dummies(
+    rng: Random, predecessors: list[list[int]], places: Callable[[], tuple[Skill, ...]]
+) -> list[Task]:
+    """A task for each list of predecessors, after a first and before a last of no duration."""
+    work = [Task(1, 0, ())]
+    for task_id, before in enumerate(predecessors, 2):
+        needs, earlier = places(), tuple(sorted(k + 1 for k in before)) or (1,)
+        work.append(Task(task_id, rng.randint(*_TEAM_DURATIONS), needs, earlier))
+    last = {task.id for task in work}.difference(*(task.predecessors for task in work))
+    return [*work, Task(len(work) + 1, 0, (), tuple(sorted(last)))]
+
+
+def _team(rng: Random, holders: dict[int, list[int]], size: int) -> dict[int, int]:
+    """A real team, with the skill that each member uses. A task with these places can be done."""
     count = rng.randint(1, min(_SKILLS_PER_TEAM, len(holders)))
     needed = rng.sample(range(1, len(holders) + 1), count)
     team: dict[int, int] = {}
     for _ in range(size):
         skill_type = rng.choice(needed)
         team[rng.choice(holders[skill_type])] = skill_type
-    return _level_zero(team.values())
+    return team
 
 
 def _level_zero(skill_types: Iterable[int]) -> tuple[Skill, ...]:

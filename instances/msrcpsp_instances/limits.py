@@ -8,6 +8,7 @@ MAX_TASKS = 200_000
 MAX_RESOURCES = 20_000
 MAX_RELATIONS = 5_000_000
 MAX_SKILL_TYPES = 10_000
+MAX_TEAM_LEVEL = 100  # Each level of a skill is a role of its own in the matching.
 
 # With MAX_TASKS, this keeps the sum of all durations within a 64-bit integer.
 MAX_DURATION = 10**12

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from math import gcd, lcm
+from typing import TYPE_CHECKING, ClassVar
 
 from msrcpsp_instances import precedence, rules
 from msrcpsp_instances.entities import Resource, Skill, Task
@@ -21,11 +22,12 @@ class Instance:
     """A solvable project. Construction raises ``InputError`` for anything else.
 
     Tasks and resources keep their order. IDs may have gaps, and a predecessor may be listed
-    after its successor. ``name`` and the reader's ``notes`` take no part in equality.
+    after its successor. ``name``, the reader's ``notes`` and ``format``, the suffix of the format
+    that it came in, take no part in equality.
 
-    With ``teams``, a task needs one resource for each item of its ``skills``, as in MSPSP and
-    MSLIB. All salaries and skill levels are then 0. A task may also have duration 0: it then needs
-    nobody, is in no schedule, and only passes precedence on.
+    With ``teams``, a task needs one resource for each item of its ``skills``, at that level or
+    above, as in MSPSP, MSLIB and PSPLIB. All salaries are then 0. A task may also have duration 0:
+    it then needs nobody, is in no schedule, and only passes precedence on.
     """
 
     tasks: tuple[Task, ...]
@@ -33,6 +35,12 @@ class Instance:
     name: str = field(compare=False)
     notes: tuple[str, ...] = field(compare=False)
     teams: bool = False
+    format: str | None = field(default=None, compare=False)
+
+    if TYPE_CHECKING:  # What is known of each list of skills so far. These are no fields.
+        _capable: ClassVar[dict[tuple[Skill, ...], tuple[Resource, ...]]]
+        _head_counts: ClassVar[dict[tuple[Skill, ...], Counter[int]]]
+        _kinds: ClassVar[dict[tuple[Skill, ...], frozenset[int]]]
 
     def __init__(
         self,
@@ -41,6 +49,7 @@ class Instance:
         name: str = "unnamed",
         notes: Iterable[str] = (),
         teams: bool = False,
+        format: str | None = None,
     ) -> None:
         vars(self).update(
             tasks=tuple(map(_frozen_team_task if teams else _frozen_task, tasks)),
@@ -48,11 +57,14 @@ class Instance:
             name=name,
             notes=tuple(notes),
             teams=bool(teams),
+            format=format,
             _capable={},
+            _head_counts={},
+            _kinds={},
         )
         rules.check_rows(self.tasks, self.resources, self.teams)
         if self.teams:
-            rules.check_teams(self.tasks, self.resources)
+            rules.check_teams(self)
         else:
             rules.check_capable(self.tasks, self.capable)
         rules.check_acyclic(self.tasks, self.topological_order)
@@ -70,8 +82,8 @@ class Instance:
         return self._hash
 
     def __getstate__(self) -> dict[str, object]:
-        # Copies, because another thread may fill a cache while pickle walks over it.
-        return vars(self).copy() | {"_capable": vars(self)["_capable"].copy()}
+        # Another thread may fill a cache while pickle walks over it.
+        return vars(self).copy() | {"_capable": {}, "_head_counts": {}, "_kinds": {}}
 
     def task(self, task_id: int) -> Task:
         """The task with this ID. Raises ``KeyError`` if there is none."""
@@ -83,7 +95,7 @@ class Instance:
 
     def capable(self, task: Task) -> tuple[Resource, ...]:
         """The resources that can do the task, or fill a place in its team, in file order."""
-        known: dict[tuple[Skill, ...], tuple[Resource, ...]] = vars(self)["_capable"]
+        known = self._capable
         if task.skills not in known:
             holders = [
                 {k for k, level in self._levels.get(skill_type, {}).items() if level >= least}
@@ -96,12 +108,27 @@ class Instance:
 
     def head_counts(self, task: Task) -> dict[int, int]:
         """How many places of the task's team ask for each of the ``roles``, by its number."""
-        return dict(Counter(map(self.roles.__getitem__, task.skills)))
+        if (counts := self._head_counts.get(task.skills)) is None:
+            counts = self._head_counts[task.skills] = Counter(
+                map(self.roles.__getitem__, task.skills)
+            )
+        return dict(counts)
 
     def kind(self, resource: Resource) -> frozenset[int]:
         """The numbers of the ``roles`` that it can fill. A team needs only count the kinds."""
-        held = dict(resource.skills)
-        return frozenset(n for (s, level), n in self.roles.items() if held.get(s, -1) >= level)
+        if (kind := self._kinds.get(resource.skills)) is None:
+            kind = self._kinds[resource.skills] = frozenset(
+                number
+                for skill_type, held in resource.skills
+                for level, number in self._roles_of_type[skill_type]
+                if level <= held
+            )
+        return kind
+
+    def role_name(self, role: int) -> str:
+        """``Q2``, or ``Q2:3`` where skills have levels."""
+        skill = self.skills_by_role[role]
+        return str(skill) if self.has_levels else f"Q{skill.type}"
 
     def successors(self, task: Task) -> tuple[int, ...]:
         """The IDs of the tasks that name this one as a predecessor."""
@@ -125,15 +152,39 @@ class Instance:
         """Whether skills have levels. Where they have none, each stands at level 0."""
         return not self.teams or any(skill.level for skill in self.roles)
 
+    @property
+    def basic(self) -> "Instance":
+        """The same teams without skill levels: a relaxation, so that its bounds hold here too.
+
+        An instance without teams, or without levels, is its own basic problem.
+        """
+        return self._without_levels if self.teams and self.has_levels else self
+
+    @cached_property
+    def capacities(self) -> dict[int, int] | None:
+        """The number of resources with each skill type, if this is a classic RCPSP, as in PSPLIB.
+
+        It is one if it has teams, no levels, and no resource with several skills. Start times
+        alone are then a schedule.
+        """
+        if not self.teams or self.has_levels or any(r.skills[1:] for r in self.resources):
+            return None
+        return dict(Counter(sorted(skill.type for r in self.resources for skill in r.skills)))
+
     @cached_property
     def roles(self) -> dict[Skill, int]:
         """A number for each skill at a level that a task asks for or a resource has.
 
         It is ``type + level × (the highest type + 1)``: without levels, the type itself.
         """
-        skills = {skill for row in self.tasks + self.resources for skill in row.skills}
+        skills = set().union(*(row.skills for row in self.tasks + self.resources))
         stride = 1 + max((skill.type for skill in skills), default=0)
         return {skill: skill.type + skill.level * stride for skill in sorted(skills)}
+
+    @cached_property
+    def skills_by_role(self) -> dict[int, Skill]:
+        """The inverse of ``roles``."""
+        return {number: skill for skill, number in self.roles.items()}
 
     @cached_property
     def topological_order(self) -> tuple[Task, ...]:
@@ -177,6 +228,23 @@ class Instance:
     @cached_property
     def _hash(self) -> int:
         return hash((self.tasks, self.resources))
+
+    @cached_property
+    def _without_levels(self) -> "Instance":
+        def flat(skills: tuple[Skill, ...]) -> tuple[Skill, ...]:
+            return tuple(Skill(skill.type, 0) for skill in skills)
+
+        tasks = (task._replace(skills=flat(task.skills)) for task in self.tasks)
+        resources = (r._replace(skills=flat(r.skills)) for r in self.resources)
+        return Instance(tasks, resources, self.name.removesuffix("_levels"), teams=True)
+
+    @cached_property
+    def _roles_of_type(self) -> dict[int, list[tuple[int, int]]]:
+        """For each skill type, the level and the number of each of its roles."""
+        roles: dict[int, list[tuple[int, int]]] = {}
+        for (skill_type, level), number in self.roles.items():
+            roles.setdefault(skill_type, []).append((level, number))
+        return roles
 
     @cached_property
     def _tasks(self) -> dict[int, Task]:

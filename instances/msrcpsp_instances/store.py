@@ -1,18 +1,25 @@
 """Finds instances on this computer by catalogue name or path."""
 
 import os
+import re
 import sys
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from msrcpsp_instances import catalogue
 from msrcpsp_instances.catalogue.entry import CatalogueEntry
 from msrcpsp_instances.errors import InputError, require
-from msrcpsp_instances.files import StrPath
+from msrcpsp_instances.files import StrPath, read_text, split_lines
+from msrcpsp_instances.files.reading import is_zipped
 from msrcpsp_instances.formats import SUFFIXES, read_instance
 from msrcpsp_instances.model import Instance
 from msrcpsp_instances.text import did_you_mean
+
+if TYPE_CHECKING:
+    from argparse import ArgumentParser
 
 InstanceLike = Instance | str | os.PathLike[str]
 """An instance, its name in the catalogue, or the path of its file."""
@@ -34,63 +41,135 @@ def data_folder() -> Path:
 
 
 def installed_path(entry: CatalogueEntry) -> Path | None:
-    """The entry's file, or None if it has not been fetched."""
+    """The entry's file, or None if it has not been fetched. It may lie in its library's zip."""
     roots = [Path(__file__).parent] if entry.bundled else data_folders()
-    folders = (entry.sets[0], "", *([f"mspsp/{entry.sets[0]}"] if "mspsp" in entry.sets else []))
+    library = entry.library.files_of or entry.library.name
+    folders = (entry.folder, "", f"{library}/{entry.folder}")
     paths = (root / folder / entry.file_name for root in roots for folder in folders)
-    return next(filter(Path.is_file, paths), None)
+    archives = (root / f"{name}.zip" for root in roots for name in (entry.folder, library))
+    zipped = (own / entry.file_name for own in archives if is_zipped(own, entry.file_name))
+    return next(filter(Path.is_file, paths), None) or next(zipped, None)
 
 
 def locate(name_or_path: StrPath) -> Path:
     """The file that a path or a catalogue name stands for. A file comes first."""
-    # Unlike the methods of Path, these never raise, not even for a name that is too long.
-    if os.path.exists(name_or_path) and not os.path.isdir(name_or_path):  # noqa: PTH110, PTH112
-        return Path(name_or_path)
-    entry = catalogue.by_name(str(name_or_path))
-    if entry is None:
-        cause = "this is neither a file nor a catalogue name (see `msrcpsp instances list`)"
-        raise InputError(cause + _hint(Path(name_or_path)), name_or_path)
-    return path_of(entry)
+    found = _file_or_entry(name_or_path)
+    return found if isinstance(found, Path) else path_of(found)
 
 
 def path_of(entry: CatalogueEntry) -> Path:
     """The entry's file. If there is none, the error gives the command that fetches it."""
     if (path := installed_path(entry)) is None:
-        source = " --from FOLDER_OR_ZIP" if entry.sets[0] == "MSLIB1" else ""
-        raise InputError(
-            f"{entry.name} is not in {' or '.join(map(str, data_folders()))} yet. "
-            f"Run: msrcpsp instances fetch {entry.sets[0]}{source}"
-        )
+        folders = " or ".join(map(str, data_folders()))
+        raise InputError(f"{entry.name} is not in {folders} yet. Run: {entry.fetch_command}")
     return path
 
 
-def load_instance(name_or_path: StrPath) -> Instance:
+def load_instance(name_or_path: StrPath, *, levels: bool = False) -> Instance:
     """Loads an instance from a file, or by its catalogue name, such as ``100_5_22_15``.
 
-    Raises ``InputError`` if there is none, or if it has not been fetched yet.
+    With ``levels``, an ``.msrcp`` file is read with its skill levels. Raises ``InputError`` if
+    there is no such instance, or if it has not been fetched yet.
     """
-    path = locate(name_or_path)
-    instance = read_instance(path)
+    found = _file_or_entry(name_or_path, levels)
+    if not isinstance(found, Path):
+        found, levels = path_of(found), levels or found.levels
+    instance, notes = read_instance(found, levels=levels), []
     namesake = catalogue.by_name(instance.name)
     if namesake and namesake.fingerprint != instance.fingerprint:
-        note = f"{path} has the name of the catalogue's {namesake.name}, but other content"
-        return replace(instance, notes=(*instance.notes, note))
-    return instance
+        notes.append(f"{found} has the name of the catalogue's {namesake.name}, but other content")
+    if levels and not instance.has_levels:
+        notes.append(f"{instance.name} has no skill levels to read")
+    return replace(instance, notes=(*instance.notes, *notes)) if notes else instance
 
 
-def as_instance(instance: InstanceLike) -> Instance:
+def load_entry(entry: CatalogueEntry) -> Instance:
+    """The entry's instance. Its path alone would not do: a file may serve two variants."""
+    return load_instance(path_of(entry), levels=entry.levels)
+
+
+def load_set(set_name: str, *, levels: bool = False) -> list[Instance]:
+    """Loads every instance of a set, such as ``d36``, ``set-1a``, ``j30`` or ``sample``."""
+    names = [entry.name for entry in catalogue.members(set_name)]
+    return list(map(load_entry, catalogue.select(names, levels=levels)))
+
+
+def as_instance(instance: InstanceLike, *, levels: bool = False) -> Instance:
     require("instance", instance, Instance | str | os.PathLike, "an Instance, a name or a path")
-    return instance if isinstance(instance, Instance) else load_instance(instance)
+    return instance if isinstance(instance, Instance) else load_instance(instance, levels=levels)
 
 
-def load_set(set_name: str) -> list[Instance]:
-    """Loads every instance of a set, such as ``d36``, ``set-1a`` or ``sample``."""
-    return [load_instance(path_of(entry)) for entry in catalogue.members(set_name)]
+def add_levels_option(parser: "ArgumentParser") -> None:
+    """Pass its value on as ``levels=args.levels``, to whatever loads or selects instances."""
+    parser.add_argument(
+        "--levels", action="store_true", help="read .msrcp files with their skill levels"
+    )
+
+
+def expand(words: Iterable[StrPath]) -> list[str]:
+    """The paths and catalogue names that a user's instance arguments stand for.
+
+    A word is a file, else ``@FILE`` for a list of words, the name of an instance or a set, or a
+    pattern with ``*``, ``?`` or ``[]``. That gives the catalogue's names, or else instance files.
+    """
+    found: list[str] = []
+    for word in map(str, words):
+        if word.startswith("@") and not _is_file(word):
+            found += _listed_in(Path(word[1:]))
+        else:
+            found += _expanded(word)
+    return found
+
+
+def _expanded(word: str) -> list[str]:
+    if _is_file(word) or not (catalogue.set_named(word) or catalogue.is_pattern(word)):
+        return [word]
+    try:
+        return [entry.name for entry in catalogue.select([word])]
+    except InputError:
+        from glob import glob
+
+        if files := [file for file in glob(word) if file.lower().endswith(SUFFIXES)]:  # noqa: PTH207
+            return sorted(files)
+        raise
+
+
+def _listed_in(file: Path) -> list[str]:
+    """One word a line, and # for comments. A path is looked for beside the list first."""
+    found: list[str] = []
+    for line, row in enumerate(split_lines(read_text(file), file), 1):
+        if word := re.split(r"(?:^|\s)#", row)[0].strip().strip('",;'):
+            try:
+                words = _expanded(str(file.parent / word) if _is_file(file.parent / word) else word)
+                _file_or_entry(words[0])
+            except InputError as error:
+                raise InputError(str(error), file, line) from None
+            found += words
+    if not found:
+        raise InputError("the list names no instance", file)
+    return list(dict.fromkeys(found))
+
+
+def _file_or_entry(name_or_path: StrPath, levels: bool = False) -> Path | CatalogueEntry:
+    path = Path(name_or_path)
+    if _is_file(name_or_path) or (
+        path.parent.suffix == ".zip" and is_zipped(path.parent, path.name)
+    ):
+        return path
+    if entry := catalogue.by_name(str(name_or_path), levels=levels):
+        return entry
+    cause = "this is neither a file nor a catalogue name (see `msrcpsp instances list`)"
+    raise InputError(cause + _hint(path), name_or_path)
+
+
+def _is_file(path: StrPath) -> bool:
+    """Or a pipe. Unlike the methods of Path, these never raise, even for too long a name."""
+    return os.path.exists(path) and not os.path.isdir(path)  # noqa: PTH110, PTH112
 
 
 def _hint(path: Path) -> str:
     """For a mistyped instance: a near file in its folder, or else a near catalogue name."""
-    if str(path).lower() in map(str.lower, [*catalogue.set_names(), "official"]):
+    if catalogue.set_named(str(path)):
         return f"; {path} is a set of instances"
     files: list[str] = []
     with suppress(OSError, ValueError):

@@ -18,7 +18,7 @@ from msrcpsp_instances import (
 from msrcpsp_instances.families import FAMILIES, generate_family
 from msrcpsp_instances.files import write_atomic
 from msrcpsp_instances.files.outputs import Outputs
-from msrcpsp_instances.formats import require_own_suffix
+from msrcpsp_instances.formats import suffix_of, text_for
 from msrcpsp_instances.formats.kinds import generated_kind, generated_text
 from msrcpsp_instances.store import installed_path
 from msrcpsp_instances.text import printable
@@ -139,11 +139,13 @@ def _generate(args: argparse.Namespace) -> int:
     if args.family and (args.teams or args.relations is not None):
         raise InputError("--family goes with neither --teams nor --relations")
     if args.output:
-        require_own_suffix(args.output, teams=args.teams)
         Outputs(replace=args.replace).file(args.output, generated_kind(args.seed))
     instance = _generated(args)
     if args.output:
-        write_atomic(args.output, generated_text(instance, args.seed, family=bool(args.family)))
+        text = text_for(instance, args.output)
+        if text == format_instance(instance) and suffix_of(instance) in (".def", ".dzn"):
+            text = generated_text(instance, args.seed, family=bool(args.family))
+        write_atomic(args.output, text)
         tell(f"wrote {args.output}")
     else:
         sys.stdout.write(format_instance(instance))

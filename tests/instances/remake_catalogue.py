@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 from zipfile import ZipFile
 
 from msrcpsp_instances import catalogue, parse_instance, read_instance
-from msrcpsp_instances.catalogue.entry import MSPSP_SETS, CatalogueEntry
+from msrcpsp_instances.catalogue.entry import LIBRARIES, MSPSP_SETS, CatalogueEntry
 from msrcpsp_instances.facts import facts_of
 
 TABLES = Path(catalogue.__file__).parent
@@ -26,8 +26,9 @@ def imopse(shared):
 
 
 def samples(shared):
-    for file in files(TABLES.parent / name for name in ("sample", "sample-teams")):
-        yield row(read_instance(file), file.parent.name, checksum(file))
+    for library in (library for library in LIBRARIES if library.table == "samples"):
+        for file in files([TABLES.parent / library.name]):
+            yield row(read_instance(file, levels=library.levels), library.name, checksum(file))
 
 
 def mspsp(shared, step=1):
@@ -41,21 +42,43 @@ def mspsp(shared, step=1):
         yield row(read_instance(file), f"{file.parent.name} mspsp", checksum(file), "", *reported)
 
 
-def mslib1(shared, step=1):
+def mslib1(shared, step=1, levels=False):
     with ZipFile(shared / "teams/MSLIB1.zip") as zipped:
         for file in sorted(map(PurePosixPath, zipped.namelist()), key=natural)[::step]:
             text = zipped.read(str(file)).decode()
-            makespan = [line for line in text.splitlines() if line.strip()][2].strip()
-            yield row(parse_instance(text, file.stem), "MSLIB1", "", "", makespan)
+            # The makespan of the basic problem follows the counts, and then that with levels.
+            makespan = [line for line in text.splitlines() if line.strip()][2 + levels].strip()
+            name, own = (
+                (f"{file.stem}_levels", "MSLIB1-levels") if levels else (file.stem, "MSLIB1")
+            )
+            yield row(parse_instance(text, name, levels=levels), own, "", "", makespan)
 
 
-def row(instance, sets, checksum, gaps="", reported="", claimed=""):
+def mslib1_levels(shared, step=1):
+    return mslib1(shared, step, levels=True)
+
+
+def psplib(shared, step=1):
+    lines = list(csv.DictReader((shared / "reference/psplib.csv").read_text().splitlines()))
+    with ZipFile(shared / "psplib/psplib.zip") as zipped:
+        for line in lines[::step]:
+            name, lower, upper = line["instance"], line["lower"], line["upper"]
+            own = re.match("j(30|60|90|120)", name)[0]
+            data = zipped.read(f"{own}/{name}.sm")
+            # Some are reported closed at a value that the table lacks.
+            claimed = {"closed": 1, "open": 0}.get(line["status"], "")
+            instance, checked = parse_instance(data.decode(), name), sha256(data).hexdigest()
+            assert facts_of(instance).critical_path == int(line["critical_path"])
+            yield row(instance, f"{own} psplib", checked, "", upper, claimed, lower)
+
+
+def row(instance, sets, checksum, gaps="", reported="", claimed="", bound=""):
     cells = [instance.name, sets, *facts_of(instance)[:4], checksum, instance.fingerprint]
-    return instance, ",".join(map(str, [*cells, gaps, reported, claimed]))
+    return instance, ",".join(map(str, [*cells, gaps, reported, claimed, bound]))
 
 
 def files(folders):
-    return [file for folder in folders for file in sorted(folder.glob("*.d??"), key=natural)]
+    return [file for folder in folders for file in sorted(folder.glob("*.*"), key=natural)]
 
 
 def checksum(file):
@@ -76,6 +99,6 @@ def natural(file):
 
 
 if __name__ == "__main__":
-    for table in (imopse, samples, mspsp, mslib1):
+    for table in (imopse, samples, mspsp, mslib1, mslib1_levels, psplib):
         lines = [",".join(CatalogueEntry._fields), *(line for _, line in table(Path(sys.argv[1])))]
         (TABLES / f"{table.__name__}.csv").write_bytes("\n".join([*lines, ""]).encode())

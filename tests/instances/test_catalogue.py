@@ -28,15 +28,17 @@ def test_every_instance_loads_matches_its_row_and_survives_a_rewrite(shared, tab
     made = getattr(remake_catalogue, table)(shared)
     for (instance, row), line in zip(made, stored_rows(table), strict=True):
         assert row == line
-        assert parse_instance(format_instance(instance)) == instance
+        assert parse_instance(format_instance(instance), levels=True) == instance
 
 
-@pytest.mark.parametrize(("table", "step"), [("mspsp", 17), ("mslib1", 61)])
+@pytest.mark.parametrize(
+    ("table", "step"), [("mspsp", 17), ("mslib1", 61), ("mslib1_levels", 97), ("psplib", 41)]
+)
 def test_team_instances_match_their_rows_and_survive_a_rewrite(shared, table, step):
     made = getattr(remake_catalogue, table)(shared, step)
     for (instance, row), line in zip(made, stored_rows(table)[::step], strict=True):
         assert row == line
-        assert parse_instance(format_instance(instance)) == instance
+        assert parse_instance(format_instance(instance), levels=True) == instance
 
 
 def test_the_sets():

@@ -141,7 +141,7 @@ def test_teams_can_be_timed_from_a_choice():
         ),
         ([Task(1, 1, [])], STAFF, "names no skill"),
         ([Task(1, 0, [])], STAFF, "places in all"),
-        ([Task(1, 1, [Skill(1, 1)])], STAFF, "has a skill level"),
+        ([Task(1, 1, [Skill(1, 1)])], STAFF, "it needs 1 for Q1:1, and there are 0"),
         ([Task(1, 1, [A])], [Resource(1, 5, [A])], "has a salary"),
         ([Task(1, 1, [Skill("Design", 0), A])], STAFF, "whole numbers"),
     ],

@@ -16,17 +16,21 @@ from msrcpsp_validator.violation import Row, Violation
 def places_of(instance: Instance, task: Task, members: Iterable[int]) -> dict[int, int]:
     """The skill type that each member fills, in one largest matching. Others are left out."""
     known = {resource.id for resource in instance.resources}
-    kinds = {member: instance.resource(member).kind for member in members if member in known}
-    filled = match(task.head_counts, Counter(kinds.values())).filled
+    kinds = {
+        member: instance.kind(instance.resource(member)) for member in members if member in known
+    }
+    filled = match(instance.head_counts(task), Counter(kinds.values())).filled
     places = {kind: sorted(skills.elements(), reverse=True) for kind, skills in filled.items()}
-    return {member: places[kind].pop() for member, kind in sorted(kinds.items()) if places[kind]}
+    roles = {member: places[kind].pop() for member, kind in sorted(kinds.items()) if places[kind]}
+    return {member: instance.skills_by_role[role].type for member, role in roles.items()}
 
 
 class TeamCheck:
     """Checks the teams of one schedule, whose rows come in order of time."""
 
     def __init__(self, instance: Instance, rows: list[Row]) -> None:
-        self._kinds = {resource.id: resource.kind for resource in instance.resources}
+        self._instance = instance
+        self._kinds = {resource.id: instance.kind(resource) for resource in instance.resources}
         self._rows = rows
 
     def violations(self) -> Iterator[Violation]:
@@ -58,7 +62,7 @@ class TeamCheck:
 
     def _staffing(self, team: list[Row]) -> Iterator[Violation]:
         row = team[0]
-        head_counts = row.task.head_counts
+        head_counts = self._instance.head_counts(row.task)
         members = {row.resource for row in team} & self._kinds.keys()
         if len(members) > len(row.task.skills):
             words = f"needs a team of {len(row.task.skills)}, but has {len(members)} members"
@@ -66,7 +70,8 @@ class TeamCheck:
         _, open_places, short = match(head_counts, Counter(self._kinds[r] for r in members))
         if not open_places:
             return
-        needs = " and ".join(f"{head_counts[skill]} for Q{skill}" for skill in sorted(short))
+        named = self._instance.role_name
+        needs = " and ".join(f"{head_counts[role]} for {named(role)}" for role in sorted(short))
         present = sum(head_counts[skill] for skill in short) - open_places
         others = [r for r, kind in self._kinds.items() if kind & short and r not in members]
         free = [r for r in others if self._is_free(r, row)]

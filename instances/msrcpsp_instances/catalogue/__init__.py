@@ -1,6 +1,7 @@
 """Facts about the published instances and the bundled samples, without their content.
 
-Each library has a table of its own, which is read only when a name or a set asks for it.
+Each library has a table of its own, which is read only when a name or a set asks for it. A file
+in ``subsets`` gives a name to a list of instances. Once released, it never changes.
 """
 
 import re
@@ -8,13 +9,15 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path, PurePath
 
-from msrcpsp_instances.catalogue.entry import IMOPSE_SETS, MSPSP_SETS, TEAM_SETS, CatalogueEntry
+from msrcpsp_instances.catalogue.entry import LEVELS, LIBRARIES, LIBRARY_OF_SET, CatalogueEntry
 from msrcpsp_instances.errors import InputError, StrPath
 from msrcpsp_instances.model import Instance
 from msrcpsp_instances.text import did_you_mean, listed, quoted
 
-TABLES = ("imopse", "samples", "mspsp", "mslib1")
+TABLES = tuple(dict.fromkeys(library.table for library in LIBRARIES))
 
+_FOLDER = Path(__file__).parent
+_SMALL_TABLES = ("imopse", "samples")
 _MOST_NAME_PARTS = 5
 # MSPSP's logs are named full-output_set1a_..._m25_pris_00 for inst_set1a_..._m25_00.
 _MSPSP_NAME = r"(set\d[a-c]_sf[\d.]+_nc[\d.]+_n\d+(?:_l\d+)?_m\d+)(?:_[a-z]+)*(_\d\d)(?!\d)"
@@ -26,11 +29,18 @@ def entries() -> dict[str, CatalogueEntry]:
     return {entry.name: entry for table in TABLES for entry in _entries(table)}
 
 
-def by_name(name: str) -> CatalogueEntry | None:
-    """The entry with this name, in any letter case, with or without its file's suffix."""
-    key = name.lower().removesuffix(".def").removesuffix(".dzn").removesuffix(".msrcp")
-    row = _rows(_table_of_name(key)).get(key)
-    return None if row is None else CatalogueEntry.from_row(row)
+def by_name(name: str, *, levels: bool = False) -> CatalogueEntry | None:
+    """The entry with this name, in any letter case, with or without its file's suffix.
+
+    With ``levels``, its variant with skill levels, if it has one.
+    """
+    key, dot, suffix = name.lower().rpartition(".")
+    if not any(dot + suffix == library.suffix for library in LIBRARIES):
+        key = name.lower()
+    for wanted in (key + LEVELS, key) if levels else (key,):
+        if row := _rows(_table_of_name(wanted)).get(wanted):
+            return CatalogueEntry.from_row(row)
+    return None
 
 
 def by_fingerprint(fingerprint: str) -> CatalogueEntry | None:
@@ -43,8 +53,13 @@ def entry_of(instance: Instance) -> CatalogueEntry | None:
     namesake = by_name(instance.name)
     if namesake and namesake.fingerprint == instance.fingerprint:
         return namesake
-    tables = TABLES[1:] if instance.teams else TABLES[:2]
-    return next(_with_fingerprint(instance.fingerprint, tables), None)
+    if not instance.teams:
+        tables = ["imopse"]
+    elif instance.has_levels:
+        tables = ["mslib1_levels"]
+    else:
+        tables = ["mspsp", "mslib1", *(["psplib"] if instance.capacities else [])]
+    return next(_with_fingerprint(instance.fingerprint, ["samples", *tables]), None)
 
 
 def named_in(path: StrPath) -> CatalogueEntry | None:
@@ -53,46 +68,90 @@ def named_in(path: StrPath) -> CatalogueEntry | None:
     Only the path as given is read, never the disk. Raises ``InputError`` for two names in one.
     """
     for part in reversed(PurePath(path).parts):
-        found = list(dict.fromkeys(filter(None, map(by_name, _possible_names(part.lower())))))
-        if len(found) > 1:
-            names = listed([entry.name for entry in found])
-            raise InputError(f"{quoted(part, 80)} names several instances: {names}", path)
-        if found:
-            return found[0]
+        found = {e.name: e for e in map(by_name, _possible_names(part.lower())) if e}
+        names = [name for name in found if name + LEVELS not in found]
+        if len(names) > 1:
+            raise InputError(f"{quoted(part, 80)} names several instances: {listed(names)}", path)
+        if names:
+            return found[names[0]]
     return None
 
 
 def set_names() -> list[str]:
-    """Every set but ``official``. The sets with teams come last."""
-    return [*IMOPSE_SETS, "sample", *TEAM_SETS]
+    """Every set that an entry can name. The sets with teams come last."""
+    return [name for name in LIBRARY_OF_SET if name != "official"]
+
+
+@cache
+def subset_names() -> list[str]:
+    return sorted(file.stem for file in (_FOLDER / "subsets").glob("*.txt"))
+
+
+def set_named(name: str) -> str | None:
+    """The proper name of a set or a subset, given in any letter case."""
+    return next((own for own in _all_sets() if own.lower() == name.lower()), None)
 
 
 def members(set_name: str) -> list[CatalogueEntry]:
-    """The entries of a set, in any letter case. ``official`` stands for iMOPSE's 265."""
-    known = {name.lower(): name for name in [*set_names(), "official"]}
-    if (name := known.get(set_name.lower())) is None:
-        hint = did_you_mean(set_name, known.values()) or did_you_mean_instance(set_name)
-        sets = ", ".join(known.values())
+    """The entries of a set or a subset. ``official`` stands for iMOPSE's 265."""
+    if (name := set_named(set_name)) is None:
+        hint = did_you_mean(set_name, _all_sets()) or did_you_mean_instance(set_name)
+        sets = ", ".join([*set_names(), "official", *subset_names()])
         raise InputError(f"there is no set {quoted(set_name)}; the sets are {sets}{hint}")
-    return [e for e in _entries(_table_of_set(name)) if name == "official" or name in e.sets]
+    if library := LIBRARY_OF_SET.get(name):
+        return [e for e in _entries(library.table) if name in (*e.sets, e.library.name)]
+    text = (_FOLDER / "subsets" / f"{name}.txt").read_text(encoding="utf-8")
+    return select(re.sub("#.*", "", text).split())
 
 
-def select(names: Iterable[str]) -> list[CatalogueEntry]:
-    """The entries that any of these names of sets or instances stand for, each once."""
-    groups = ([entry] if (entry := by_name(name)) else members(name) for name in names)
-    return list(dict.fromkeys(entry for group in groups for entry in group))
+def is_pattern(word: str) -> bool:
+    return not {"*", "?", "["}.isdisjoint(word)
+
+
+def select(names: Iterable[str], *, levels: bool = False) -> list[CatalogueEntry]:
+    """The entries that names of instances or sets, or patterns such as ``j30*_1``, stand for.
+
+    Each comes once. With ``levels``, it gives way to its variant with skill levels, if it has one.
+    """
+    found: list[CatalogueEntry] = []
+    for name in names:
+        if entry := by_name(name):
+            found.append(entry)
+        else:
+            found += _matching(name) if is_pattern(name) else members(name)
+    if levels:
+        found = [by_name(entry.name, levels=True) or entry for entry in found]
+    return list(dict.fromkeys(found))
 
 
 def did_you_mean_instance(name: str) -> str:
     """The end of a message that offers the nearest name of an instance, if one is near."""
-    tables = TABLES if re.search("(?i)set|lib", name) else TABLES[:2]
+    likely = ("mspsp", "mslib1") if re.search("(?i)set|lib", name) else ()
+    tables = dict.fromkeys([*_SMALL_TABLES, *likely, _table_of_name(name.lower())])
     return did_you_mean(name, (r.partition(",")[0] for t in tables for r in _rows(t).values()))
+
+
+def _all_sets() -> Iterator[str]:
+    yield from LIBRARY_OF_SET
+    yield from subset_names()
+
+
+def _matching(pattern: str) -> list[CatalogueEntry]:
+    """A variant with levels is another problem, so a pattern that fits its basic one gives that."""
+    import fnmatch
+
+    rows = {name: row for table in TABLES for name, row in _rows(table).items()}
+    names = dict.fromkeys(fnmatch.filter(rows, pattern.lower()))
+    if not names:
+        raise InputError(f"no name in the catalogue matches {quoted(pattern, 80)}")
+    variants = {name + LEVELS for name in names}
+    return [CatalogueEntry.from_row(rows[name]) for name in names if name not in variants]
 
 
 @cache
 def _rows(table: str) -> dict[str, str]:
     """The unparsed rows by their name in lower case."""
-    rows = Path(__file__).with_name(f"{table}.csv").read_bytes().decode().splitlines()[1:]
+    rows = (_FOLDER / f"{table}.csv").read_bytes().decode().splitlines()[1:]
     return {row[: row.index(",")].lower(): row for row in rows}
 
 
@@ -106,19 +165,13 @@ def _with_fingerprint(fingerprint: str, tables: Iterable[str]) -> Iterator[Catal
 
 
 def _table_of_name(name: str) -> str:
-    if name.startswith(("sample_", "team_")):
+    if name.startswith(("sample_", "team_", "rcpsp_")):
         return "samples"
     if name.startswith("inst_set"):
         return "mspsp"
-    return "mslib1" if name.startswith("mslib_set") else "imopse"
-
-
-def _table_of_set(name: str) -> str:
-    if name.startswith("sample"):
-        return "samples"
-    if name in (*MSPSP_SETS, "mspsp"):
-        return "mspsp"
-    return "mslib1" if name == "MSLIB1" else "imopse"
+    if name.startswith("mslib_set"):
+        return "mslib1_levels" if name.endswith(LEVELS) else "mslib1"
+    return "psplib" if name.startswith(("j30", "j60", "j90", "j120")) else "imopse"
 
 
 def _possible_names(text: str) -> Iterator[str]:

@@ -59,8 +59,10 @@ def _installable(entry: CatalogueEntry, copy: bytes) -> bytes | None:
         if sha256(data).hexdigest() == entry.sha256:
             return data
     with suppress(InputError):
-        instance = parse_instance(decode(copy), entry.name)
+        instance = parse_instance(decode(copy), entry.name, levels=entry.levels)
         if instance.fingerprint == entry.fingerprint:
+            if instance.format != entry.suffix:
+                return format_instance(instance, entry.suffix).encode()
             # Stored schedules use the current task IDs, and a seeded solver follows the row order.
             current = instance if instance.teams else _in_current_numbering(instance)
             return copy if current == instance else format_instance(current).encode()
@@ -74,7 +76,7 @@ def _in_current_numbering(instance: Instance) -> Instance:
 
 
 def _install(entry: CatalogueEntry, data: bytes) -> Fetched:
-    target = data_folder() / entry.sets[0] / entry.file_name
+    target = data_folder() / entry.folder / entry.file_name
     message = None
     if target.is_file():
         # It may hold somebody's edits.

@@ -12,7 +12,7 @@ from tempfile import TemporaryFile
 from typing import IO, NamedTuple
 from zipfile import BadZipFile, ZipFile, ZipInfo
 
-from msrcpsp_instances.catalogue.entry import CatalogueEntry
+from msrcpsp_instances.catalogue.entry import LIBRARIES, CatalogueEntry, Library
 from msrcpsp_instances.errors import InputError, reason_of
 from msrcpsp_instances.fetching.source import UnreachableError
 from msrcpsp_instances.files import decode, read_bytes
@@ -40,19 +40,20 @@ class LocalSource:
         self._place, self._download = place, download
         self._open = ExitStack()
         self._room = _MOST_NESTED_BYTES
-        self._by_content: dict[str, dict[str, _File]] = {}
+        self._by_content: dict[Library, dict[str, _File]] = {}
 
     def copies(self, entry: CatalogueEntry) -> Iterator[bytes]:
         yield from (file.read() for file in self._by_name.get(entry.file_name.lower(), []))
-        if entry.suffix not in self._by_content:
-            self._by_content[entry.suffix] = self._fingerprints(entry.suffix)
-        if renamed := self._by_content[entry.suffix].get(entry.fingerprint):
+        if entry.library not in self._by_content:
+            self._by_content[entry.library] = self._fingerprints(entry.library)
+        if renamed := self._by_content[entry.library].get(entry.fingerprint):
             yield renamed.read()
 
     def default_sets(self) -> list[str]:
         suffixes = {PurePosixPath(name).suffix for name in self._by_name}
-        teams = [name for end, name in ((".dzn", "mspsp"), (".msrcp", "MSLIB1")) if end in suffixes]
-        return teams if teams and ".def" not in suffixes else ["official"]
+        published = (lib for lib in LIBRARIES if lib.table != "samples" and not lib.files_of)
+        found = [library.name for library in published if library.suffix in suffixes]
+        return found if found and ".def" not in suffixes else ["official"]
 
     def close(self) -> None:
         self._open.close()
@@ -120,10 +121,11 @@ class LocalSource:
         except _ZIP_FAULTS as error:
             raise InputError(f"cannot unpack {member.filename}: {error}", self._place) from None
 
-    def _fingerprints(self, suffix: str) -> dict[str, _File]:
+    def _fingerprints(self, library: Library) -> dict[str, _File]:
         found = {}
         for name, files in self._by_name.items():
-            for file in files if name.endswith(suffix) else []:
+            for file in files if name.endswith(library.suffix) else []:
                 with suppress(InputError):
-                    found[parse_instance(decode(file.read())).fingerprint] = file
+                    instance = parse_instance(decode(file.read()), levels=library.levels)
+                    found[instance.fingerprint] = file
         return found

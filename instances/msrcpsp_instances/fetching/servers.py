@@ -7,14 +7,6 @@ from msrcpsp_instances.fetching.download import Downloader, NotFoundError
 from msrcpsp_instances.fetching.local import LocalSource
 from msrcpsp_instances.fetching.source import Source, UnreachableError
 
-IMOPSE = (
-    "https://raw.githubusercontent.com/imopse/iMOPSE/"
-    "3d23454cb2ebb190de111fb3d0cabcfeb3665984/configurations/problems/MSRCPSP"
-)
-MSPSP = (
-    "https://raw.githubusercontent.com/youngkd/MSPSP-InstLib/"
-    "f77644175b84beed3bd365315412abee1a15eea1/instances"
-)
 MSLIB = "https://github.com/MarioVanhoucke/MSLIB-Multi-Skilled-Resource-Constrained-Project-Library"
 
 
@@ -32,13 +24,12 @@ def open_source(place: str | None, tell: Callable[[str], None]) -> Source:
 
 def url_of(entry: CatalogueEntry) -> str:
     """Where the entry is published. Raises ``UnreachableError`` for MSLIB."""
-    if entry.sets[0] == "MSLIB1":
+    if entry.url is None:
         raise UnreachableError(
             "MSLIB's releases replace one another, so there is no fixed address to fetch. "
-            f"Download it from {MSLIB}, and run: "
-            "msrcpsp instances fetch MSLIB1 --from FOLDER_OR_ZIP"
+            f"Download it from {MSLIB}, and run: {entry.fetch_command}"
         )
-    return f"{MSPSP if entry.teams else IMOPSE}/{_folders(entry)[0]}/{entry.file_name}"
+    return entry.url
 
 
 class _Server:
@@ -60,21 +51,21 @@ class _Server:
         self._downloader.close()
 
     def _mirrored(self, mirror: str, entry: CatalogueEntry) -> bytes:
-        known = self._known_folder.get(entry.sets[0])
+        known = self._known_folder.get(entry.folder)
         for folder in [known] if known else _folders(entry):
             try:
                 data = self._downloader.get(f"{mirror.rstrip('/')}/{folder}/{entry.file_name}")
             except NotFoundError as error:
                 missing = error
             else:
-                self._known_folder[entry.sets[0]] = folder
+                self._known_folder[entry.folder] = folder
                 return data
         raise missing
 
 
 def _folders(entry: CatalogueEntry) -> list[str]:
     """Where a mirror may keep the entry's set: as its authors do, or as the data folder does."""
-    own = entry.sets[0]
+    own = entry.folder
     if "mspsp" in entry.sets:
         return [f"{own[:-1]}/{own}", f"instances/{own[:-1]}/{own}", own]
     return [own]

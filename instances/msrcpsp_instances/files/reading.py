@@ -1,12 +1,18 @@
 """The one place where text is read from disk."""
 
 import codecs
+import io
 import os
 import re
+from functools import lru_cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from msrcpsp_instances.errors import InputError, StrPath, reason_of
 from msrcpsp_instances.limits import MAX_FILE_BYTES, MAX_LINE_LENGTH, MAX_LINES
+
+if TYPE_CHECKING:
+    from zipfile import ZipFile
 
 # UTF-32 comes first: its little-endian mark begins like that of UTF-16.
 _MARKS = (
@@ -23,13 +29,16 @@ _BINARY = {
 
 
 def read_bytes(path: StrPath) -> bytes:
-    """The content of a file of at most ``MAX_FILE_BYTES``."""
+    """The content of a file of at most ``MAX_FILE_BYTES``, also at a path such as ``a.zip/b``."""
     try:
         with Path(path).open("rb") as file:
             size = os.fstat(file.fileno()).st_size
             # A pipe reports size 0, so the read is bounded as well.
             data = b"" if size > MAX_FILE_BYTES else file.read((size or MAX_FILE_BYTES) + 1)
     except (OSError, ValueError) as error:
+        archive = Path(path).parent
+        if archive.suffix.lower() == ".zip" and is_zipped(archive, Path(path).name):
+            return _unzipped(archive, Path(path).name)
         # Windows calls a pattern that matched no file an invalid argument.
         unmatched = os.name == "nt" and {"*", "?"} & set(Path(path).name)
         reason = "no such file or directory" if unmatched else reason_of(error)
@@ -37,6 +46,32 @@ def read_bytes(path: StrPath) -> bytes:
     if max(size, len(data)) > MAX_FILE_BYTES:
         raise InputError(f"the file is larger than the limit of {MAX_FILE_BYTES >> 20} MiB", path)
     return data
+
+
+def is_zipped(archive: Path, name: str) -> bool:
+    """Whether this is a zip file that holds a file of this name, in any of its folders."""
+    return os.path.isfile(archive) and name in _opened(archive, archive.stat().st_mtime_ns)[1]  # noqa: PTH113
+
+
+def _unzipped(archive: Path, name: str) -> bytes:
+    zipped, members = _opened(archive, archive.stat().st_mtime_ns)
+    try:
+        with zipped.open(members[name]) as file:
+            return file.read(MAX_FILE_BYTES)
+    except Exception as error:  # Each way of packing has its own errors.
+        raise InputError(f"cannot unpack {name}: {error}", archive) from None
+
+
+@lru_cache(maxsize=4)
+def _opened(archive: Path, changed: int) -> tuple["ZipFile", dict[str, str]]:
+    """In memory, so that it holds no file open, and a forked process shares no position in it."""
+    from zipfile import BadZipFile, ZipFile
+
+    try:
+        zipped = ZipFile(io.BytesIO(read_bytes(archive)))
+    except BadZipFile:
+        raise InputError("this is not a whole zip file", archive) from None
+    return zipped, {member.rpartition("/")[2]: member for member in zipped.namelist()}
 
 
 def decode(data: bytes, path: StrPath | None = None, *, strict: bool = False) -> str:

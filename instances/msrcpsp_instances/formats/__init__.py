@@ -1,74 +1,97 @@
-"""Reads and writes instances: iMOPSE's ``.def``, MSPSP's ``.dzn`` and MSLIB's ``.msrcp``.
+"""Reads and writes instances in the formats of iMOPSE, MSPSP, MSLIB, PSPLIB and Patterson.
 
 The team formats and the writers are imported when needed, to keep the validator's start-up short.
 """
 
 import re
+from importlib import import_module
 from pathlib import Path
+from typing import Any
 
-from msrcpsp_instances.errors import InputError
+from msrcpsp_instances import catalogue
+from msrcpsp_instances.errors import InputError, located
 from msrcpsp_instances.files import StrPath, plain, read_text, write_atomic
-from msrcpsp_instances.formats.def_format import parse_def
 from msrcpsp_instances.model import Instance
 
-SUFFIXES = (".def", ".dzn", ".msrcp")
+# For each suffix, the modules that have its parse_ and its format_ function.
+_MODULES = {
+    ".def": ("def_format", "def_writer"),
+    ".dzn": ("dzn_format", "dzn_writer"),
+    ".msrcp": ("msrcp_format", "msrcp_format"),
+    ".sm": ("rcpsp_formats", "rcpsp_formats"),
+    ".rcp": ("rcpsp_formats", "rcpsp_formats"),
+}
+SUFFIXES = tuple(_MODULES)
+
+_FORMATS_READ = (
+    "the formats that are read are iMOPSE's .def, MSPSP's .dzn (or its MiniZinc JSON), "
+    "MSLIB's .msrcp, PSPLIB's .sm and Patterson's .rcp"
+)
+_OF_A_SCHEDULE = (
+    r"\s*((hour|time)\W*resource|-?\d+\s+-?\d+-\d+\b|task\W+(resource|start)\b|makespan =)"
+)
 
 
-def read_instance(path: StrPath) -> Instance:
-    """Reads a ``.def``, ``.dzn`` or ``.msrcp`` file. The instance is named after the file.
+def read_instance(path: StrPath, *, levels: bool = False) -> Instance:
+    """Reads a ``.def``, ``.dzn``, ``.msrcp``, ``.sm`` or ``.rcp`` file, and takes the file's name.
 
-    Raises ``InputError``, with the file, the line and the cause, if it cannot be read or solved.
+    With ``levels``, an ``.msrcp`` file is read with its skill levels. Raises ``InputError``, with
+    the file, the line and the cause, if it cannot be read or solved.
     """
-    return parse_instance(read_text(path), Path(path).stem, path)
+    return parse_instance(read_text(path), Path(path).stem, path, levels=levels)
 
 
-def parse_instance(text: str, name: str = "unnamed", path: StrPath | None = None) -> Instance:
+def parse_instance(
+    text: str, name: str = "unnamed", path: StrPath | None = None, *, levels: bool = False
+) -> Instance:
     """Reads the text of an instance file, whose content tells its format.
 
     ``path`` appears in errors. Its suffix decides the format only where the content does not.
     """
     text = plain(text)
-    if not text.strip():
-        raise InputError("the file is empty", path)
-    suffix = format_of(text) or Path(path or "").suffix.lower()
-    if suffix == ".dzn":
-        from msrcpsp_instances.formats.dzn_format import parse_dzn
+    with located(path):
+        if not text.strip():
+            raise InputError("the file is empty")
+        if suffix := format_of(text):
+            return _parse(suffix, text, name, levels)
+        named = Path(path or "").suffix.lower()
+        suffix = named if named in SUFFIXES else ".def"
+        try:
+            return _parse(suffix, text, name, levels)
+        except InputError as error:
+            raise _unrecognised(text.lower(), suffix, suffix == named, error) from None
 
-        return parse_dzn(text, name, path)
-    if suffix == ".msrcp":
-        from msrcpsp_instances.formats.msrcp_format import parse_msrcp
 
-        return parse_msrcp(text, name, path)
-    return parse_def(text, name, path)
+def format_instance(instance: Instance, suffix: str | None = None) -> str:
+    """The text of the instance's file, in the format that ``suffix`` names.
 
-
-def format_instance(instance: Instance) -> str:
-    """The text of a ``.def`` file, or of a ``.dzn`` file for an instance with teams."""
-    if instance.teams:
-        from msrcpsp_instances.formats.dzn_writer import format_dzn
-
-        return format_dzn(instance)
-    from msrcpsp_instances.formats.def_writer import format_def
-
-    return format_def(instance)
+    The default is ``.def`` without teams, ``.msrcp`` for teams with skill levels, ``.sm`` or
+    ``.rcp`` if it came in one of these, and else ``.dzn``.
+    """
+    suffix = suffix or suffix_of(instance)
+    if suffix not in (fitting := _suffixes_for(instance)):
+        levels = " and skill levels" if fitting == [".msrcp"] else ""
+        kind = f"an instance with teams{levels}" if instance.teams else "an instance without teams"
+        raise InputError(f"{kind} is written as {' or '.join(fitting)}: name it so")
+    text: str = _function("format", suffix)(instance)
+    return text
 
 
 def write_instance(instance: Instance, path: StrPath) -> None:
-    """Writes ``format_instance(instance)`` atomically, but not under another format's suffix."""
-    require_own_suffix(path, teams=instance.teams)
-    write_atomic(path, format_instance(instance))
+    """Writes the instance atomically, in the format of the path's suffix if that names one."""
+    write_atomic(path, text_for(instance, path))
 
 
-def require_own_suffix(path: StrPath, *, teams: bool) -> None:
-    """Raises ``InputError`` if the path has the suffix of a format that would not be written."""
-    own, kind = (".dzn", "with") if teams else (".def", "without")
-    if Path(path).suffix.lower() in set(SUFFIXES) - {own}:
-        raise InputError(f"an instance {kind} teams is written as {own}: name it so", path)
+def text_for(instance: Instance, path: StrPath) -> str:
+    suffix = Path(path).suffix.lower()
+    with located(path):
+        return format_instance(instance, suffix if suffix in SUFFIXES else None)
 
 
 def suffix_of(instance: Instance) -> str:
-    """The suffix for the text that ``format_instance`` gives."""
-    return ".dzn" if instance.teams else ".def"
+    """The format that an instance is written in, and that a program for its problem knows."""
+    fitting = _suffixes_for(instance)
+    return instance.format if instance.format in fitting else fitting[0]
 
 
 def format_of(text: str) -> str | None:
@@ -76,8 +99,55 @@ def format_of(text: str) -> str | None:
     text = text.lower()
     if "taskid" in text and "resourceid" in text:
         return ".def"
-    if re.search(r"\b(nacts|sreq|mastery|has_skills)\s*=", text):
+    if re.search(r'\b(nacts|sreq|mastery|has_skills)(\s*=|"\s*:)', text):
         return ".dzn"
     if re.search(r"\*\s*(project|workforce)\s+module", text):
         return ".msrcp"
+    if "supersource" in text or "jobnr" in text or "resourceavailabilities" in text:
+        return ".sm"
+    # Patterson's has none. It opens with two counts, as many capacities, and a longer row.
+    rows = [row.split() for row in text[:100_000].split("\n") if row.strip()][:3]
+    if len(rows) == 3 and all(word.isdecimal() for row in rows for word in row):
+        counts, capacities, first = rows
+        if counts[1:] == [str(len(capacities))] and len(first) > len(capacities) + 1:
+            return ".rcp"
     return None
+
+
+def _parse(suffix: str, text: str, name: str, levels: bool) -> Instance:
+    options = ()
+    if suffix == ".msrcp":
+        # The catalogue's name says which variant is meant, as in MSLIB_Set1_1_levels.
+        entry = catalogue.by_name(name, levels=levels)
+        if entry and entry.levels:
+            name, levels = entry.name, True
+        options = (levels,)
+    instance: Instance = _function("parse", suffix)(text, name, *options)
+    return instance
+
+
+def _function(verb: str, suffix: str) -> Any:
+    reader, writer = _MODULES[suffix]
+    module = import_module(f"{__name__}.{reader if verb == 'parse' else writer}")
+    return getattr(module, f"{verb}_{suffix[1:]}")
+
+
+def _suffixes_for(instance: Instance) -> list[str]:
+    """The formats that can hold the instance, the usual one first."""
+    if not instance.teams:
+        return [".def"]
+    if instance.has_levels:
+        return [".msrcp"]
+    return [".dzn", ".sm", ".rcp"] if instance.capacities else [".dzn"]
+
+
+def _unrecognised(text: str, suffix: str, named: bool, error: InputError) -> InputError:
+    """The error for a text without any format's keywords, on which a reader has failed."""
+    for line, row in enumerate(text.split("\n", 20)[:20], 1):
+        if re.match(_OF_A_SCHEDULE, row):
+            cause = f"this is a schedule (.sol), not an instance ({suffix})"
+            return InputError(f"{cause}: are the arguments swapped?", line=line)
+    if suffix == ".def" and re.search(r"resource ?id|task ?id|\bq\d+ ?:", text):
+        return error
+    cause = error.cause if named else "this is no instance, or one that is cut short"
+    return InputError(f"{cause}; {_FORMATS_READ}", line=error.line if named else None)

@@ -6,7 +6,7 @@ from functools import cache
 
 from msrcpsp_instances import limits
 from msrcpsp_instances.errors import InputError
-from msrcpsp_instances.files import StrPath, split_lines
+from msrcpsp_instances.files import split_lines
 from msrcpsp_instances.files.numbers import decimal_mark, whole
 from msrcpsp_instances.formats import def_rows
 from msrcpsp_instances.model import Instance, Resource, Task
@@ -22,18 +22,18 @@ _LIMITS = {
 _BROKEN_RULES = ("#name?", "#error!", "err:510")
 
 
-def parse_def(text: str, name: str, path: StrPath | None) -> Instance:
-    reader = _Reader(_rows(text, path))
+def parse_def(text: str, name: str) -> Instance:
+    reader = _Reader(_rows(text))
     try:
         return reader.read(name)
     except RowError as error:
-        raise InputError(error.cause, path, reader.line_of(error.row)) from None
+        raise InputError(error.cause, line=reader.line_of(error.row)) from None
     except InputError as error:
         if reader.line is None:
-            raise InputError(error.cause, path, text.rstrip().count("\n") + 1) from None
+            raise InputError(error.cause, line=text.rstrip().count("\n") + 1) from None
         cut = reader.line == len(reader.rows)
         hint = "; the file ends in this row, and may be cut" if cut else ""
-        raise InputError(error.cause + hint, path, reader.line) from None
+        raise InputError(error.cause + hint, line=reader.line) from None
 
 
 class _Reader:
@@ -62,7 +62,7 @@ class _Reader:
             raise InputError("the file is cut: it ends inside a row, without the closing rule")
         if self.remarks:
             notes.append(f"{name}: {passed_over(self.remarks)}")
-        return Instance(self.tasks.values(), self.resources.values(), name, notes)
+        return Instance(self.tasks.values(), self.resources.values(), name, notes, format=".def")
 
     def line_of(self, row: Task | Resource) -> int:
         rows = self.tasks if isinstance(row, Task) else self.resources
@@ -100,10 +100,6 @@ class _Reader:
 
     def _require_headings(self) -> None:
         self.line = None
-        if not self.tables and any(map(def_rows.is_of_a_schedule, self.rows[:20])):
-            raise InputError(
-                "this is a schedule (.sol), not an instance (.def): are the arguments swapped?"
-            )
         for table, heading in def_rows.HEADINGS.items():
             if table not in self.tables:
                 self.line = self._place_of_heading(table)
@@ -153,12 +149,12 @@ class _Reader:
         return notes
 
 
-def _rows(text: str, path: StrPath | None) -> list[str]:
+def _rows(text: str) -> list[str]:
     """The lines in lower case, with single spaces for whatever a spreadsheet put between cells."""
     text = text.lower()
     if "," in text and re.search(r'id[ \t"]*,[ \t"]*salary', text):
         text = re.sub('("[^"\n]*")|,', lambda found: found[1] or " ", text)
-    lines = split_lines(text.replace(";", " ").replace('"', " "), path)
+    lines = split_lines(text.replace(";", " ").replace('"', " "))
     return [" ".join(line.split()).rstrip(", ") for line in lines]
 
 

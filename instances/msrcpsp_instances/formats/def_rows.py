@@ -28,14 +28,6 @@ def heading(row: str) -> str | None:
     return "task" if letters.startswith("taskidduration") else None
 
 
-def is_of_a_schedule(row: str) -> bool:
-    return bool(
-        re.match(
-            r"\s*((hour|time)\W*resource|-?\d+\s+-?\d+-\d+\b|task\W+resource\W|makespan =)", row
-        )
-    )
-
-
 def could_be_data(row: str) -> bool:
     """Whether it could be a resource or a task, even a damaged one."""
     return bool(re.match(r"\W*\d", row) or re.search(r"\bq ?\d+ ?:", row))

@@ -2,21 +2,17 @@
 
 from collections.abc import Callable
 
-from msrcpsp_instances.errors import InputError, StrPath
-from msrcpsp_instances.formats.def_rows import is_of_a_schedule
+from msrcpsp_instances.errors import InputError
 from msrcpsp_instances.formats.minizinc import Field, flag, integer, parse_fields
-from msrcpsp_instances.formats.team_tables import Rows, TeamTables, check_count
+from msrcpsp_instances.formats.team_tables import Rows, TeamTables, check_count, skills_counted
 from msrcpsp_instances.model import Instance
 
 _COUNTS = {"nActs": "tasks", "nResources": "resources", "nSkills": "skills"}
 _REQUIRED = ("nActs", "dur", "nSkills", "sreq", "nResources", "mastery", "nPrecs", "pred", "succ")
 
 
-def parse_dzn(text: str, name: str, path: StrPath | None) -> Instance:
-    if any(map(is_of_a_schedule, text.lower().split("\n", 20)[:20])):
-        cause = "this is a schedule (.sol), not an instance (.dzn): are the arguments swapped?"
-        raise InputError(cause, path)
-    given = parse_fields(text, path)
+def parse_dzn(text: str, name: str) -> Instance:
+    given = parse_fields(text, None)
     if other := given.get("has_skills"):
         raise other.error(
             "this is the MiniZinc Challenge's problem, which has another rule for teams. In MSPSP "
@@ -24,7 +20,7 @@ def parse_dzn(text: str, name: str, path: StrPath | None) -> Instance:
         )
     if missing := [key for key in _REQUIRED if key.lower() not in given]:
         cause = f"no {', '.join(missing)}: the file is cut, or is no MSPSP .dzn file"
-        raise InputError(cause, path, text.rstrip().count("\n") + 1)
+        raise InputError(cause, line=text.rstrip().count("\n") + 1)
     field = {key: given[key.lower()] for key in _REQUIRED}
     for key, noun in _COUNTS.items():
         count = field[key].whole()
@@ -36,10 +32,13 @@ def parse_dzn(text: str, name: str, path: StrPath | None) -> Instance:
     tables = TeamTables(
         durations=[(field["dur"].line, hours) for hours in _vector(field["dur"], field["nActs"])],
         head_counts=_matrix(field["sreq"], field["nActs"], field["nSkills"], integer),
-        mastery=_matrix(field["mastery"], field["nResources"], field["nSkills"], flag),
+        staff=[
+            (line, skills_counted(row))
+            for line, row in _matrix(field["mastery"], field["nResources"], field["nSkills"], flag)
+        ],
         relations=[(field["pred"].line, a, b) for a, b in zip(earlier, later, strict=True)],
     )
-    return tables.instance(name, path)
+    return tables.instance(name, ".dzn")
 
 
 def _vector(field: Field, length: Field) -> list[int]:

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from msrcpsp_instances import limits
-from msrcpsp_instances.errors import InputError
 from msrcpsp_instances.facts import critical_path
+from msrcpsp_instances.formats.team_tables import by_type, skill_types
 from msrcpsp_instances.model import Instance
 from msrcpsp_instances.text import printable
 
@@ -15,9 +14,8 @@ _VALUES_A_LINE = 100_000
 
 def format_dzn(instance: Instance) -> str:
     """The fields of the published files, in their order and layout."""
-    _require_positional_ids(instance)
     tasks, resources = sorted(instance.tasks), sorted(instance.resources)
-    types = range(1, 1 + max(skill.type for r in resources for skill in r.skills))
+    types = skill_types(instance, ".dzn")
     needs = [task.head_counts for task in tasks]
     masters = [{skill.type for skill in resource.skills} for resource in resources]
     relations = sorted((earlier, task.id) for task in tasks for earlier in task.predecessors)
@@ -27,8 +25,7 @@ def format_dzn(instance: Instance) -> str:
         # As in the published files, the horizon is left for the command line.
         f"mint = {critical_path(instance)};\n% maxt = {instance.total_duration};",
         f"nActs = {len(tasks)};\ndur = {_array([task.duration for task in tasks])};",
-        f"nSkills = {len(types)};\n"
-        f"sreq = {_matrix([counts.get(k, 0) for k in types] for counts in needs)};",
+        f"nSkills = {len(types)};\nsreq = {_matrix(by_type(counts, types) for counts in needs)};",
         f"nResources = {len(resources)};\n"
         f"mastery = {_matrix([str(k in own).lower() for k in types] for own in masters)};",
         _pairs(("nPrecs", "pred", "succ"), relations),
@@ -39,19 +36,6 @@ def format_dzn(instance: Instance) -> str:
         ),
     ]
     return "\n\n".join(blocks) + "\n"
-
-
-def _require_positional_ids(instance: Instance) -> None:
-    """Other IDs would be lost, and a schedule made from the file would not fit the instance."""
-    types = [skill.type for resource in instance.resources for skill in resource.skills]
-    for noun, rows in (("task", instance.tasks), ("resource", instance.resources)):
-        if sorted(row.id for row in rows) != list(range(1, len(rows) + 1)):
-            raise InputError(
-                f"a .dzn file needs {noun} IDs 1 to {len(rows)}; {instance.name} has others"
-            )
-    if not 1 <= min(types) <= max(types) <= limits.MAX_SKILL_TYPES:
-        cause = f"a .dzn file needs skill types from 1 to {limits.MAX_SKILL_TYPES:,}"
-        raise InputError(f"{cause}; {instance.name} has others")
 
 
 def _derived(instance: Instance) -> Iterator[str]:
