@@ -16,7 +16,7 @@ from msrcpsp_instances import InputError, catalogue, load_instance
 from msrcpsp_instances.text import printable
 from msrcpsp_solvers import Limits
 from msrcpsp_validator.command import FAILED, GOOD
-from msrcpsp_validator.table import print_table
+from msrcpsp_validator.reports.table import print_table
 
 EXAMPLE = """\
 msrcpsp check --solver mine.py:solve

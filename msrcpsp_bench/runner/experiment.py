@@ -3,16 +3,17 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 
-from msrcpsp_bench.modes import FIVE, FRONTS, MODES, PARETO, not_for_five
-from msrcpsp_bench.runner.execution import Command, Job
-from msrcpsp_bench.runner.folder.json_format import MAX_RUNS, is_file_name
-from msrcpsp_bench.runner.folder.model import Manifest, RunId, limit_fields
+from msrcpsp_bench.modes import not_for_five
+from msrcpsp_bench.runner.execution import Job
+from msrcpsp_bench.runner.folder.json_format import is_file_name
+from msrcpsp_bench.runner.folder.model import MAX_RUNS, MAX_SHARDS, Manifest, RunId, limit_fields
 from msrcpsp_bench.runner.method import Method
-from msrcpsp_bench.runner.versions.python_files import digest
+from msrcpsp_bench.runner.versions import digest
 from msrcpsp_instances import InputError, Instance
 from msrcpsp_instances.text import listed, quoted
 from msrcpsp_solvers import Limits
 from msrcpsp_validator import Objective
+from msrcpsp_validator.modes import FIVE, FRONTS, MODES, PARETO, mode_named
 
 DEFAULT_RUNS = 10
 DEFAULT_TIMEOUT = 3600
@@ -20,7 +21,11 @@ DEFAULT_TIMEOUT = 3600
 
 
 class Experiment:
-    """The runs that one call asks for: a method on instances × modes × repetitions."""
+    """The runs that one call asks for: a method on instances × modes × repetitions.
+
+    With the ``shard`` (K, N), it is the Kth of N shares of those. ``grid`` names the parameters
+    that its sibling experiments vary.
+    """
 
     def __init__(
         self,
@@ -32,22 +37,29 @@ class Experiment:
         limits: Limits,
         seed: int,
         timeout: float | None,
+        shard: Sequence[int] = (1, 1),
+        grid: Sequence[str] = (),
     ) -> None:
         if runs is None:
-            runs = 1 if method.traits.deterministic else DEFAULT_RUNS
+            runs = 1 if method.traits.deterministic or not method.seeded else DEFAULT_RUNS
         if type(runs) is not int or not 0 < runs <= MAX_RUNS:
             raise InputError(f"--runs must be from 1 to {MAX_RUNS}, not {runs}")
         if type(seed) is not int or seed < 0:
             raise InputError(f"the seed must be a whole number from 0 up, not {seed}")
         if timeout is not None and not 0 < timeout < math.inf:
             raise InputError(f"--timeout must be a positive number, not {timeout}")
+        shard = tuple(shard)
+        if [*map(type, shard)] != [int, int] or not 1 <= shard[0] <= shard[1] <= MAX_SHARDS:
+            found = "/".join(map(str, shard))
+            raise InputError(f"a shard is K/N, with K from 1 to N <= {MAX_SHARDS}, not {found}")
         self.method = method
         self.instances = _by_name(instances)
         modes = _modes(method, modes)
         for instance in self.instances.values():
             method.require_fit(instance)
-            _require_modes_fit(instance, modes)
-        command = method.target if isinstance(method.target, Command) else None
+            for mode in modes:
+                MODES[mode].require_fit(instance)
+        command = method.command
         self._given_limits = limits
         self._limits = command.enforced(limits) if command else limits or method.traits.limits
         self._timeout = timeout or (None if self._limits.seconds else DEFAULT_TIMEOUT)
@@ -61,6 +73,9 @@ class Experiment:
             seed=seed,
             instances={name: instance.fingerprint for name, instance in self.instances.items()},
             repetitions={mode: dict.fromkeys(self.instances, runs) for mode in modes},
+            shard_count=shard[1],
+            shards=shard[:1],
+            grid=tuple(grid),
         )
 
     def job(self, run_id: RunId) -> Job:
@@ -75,8 +90,7 @@ class Experiment:
 
     def warnings(self, folder_modes: Sequence[str]) -> Iterator[str]:
         """What a solver or a command does not take into account, though the user may think so."""
-        command = self.method.target
-        if not isinstance(command, Command):
+        if not (command := self.method.command):
             if FIVE in self.manifest.modes and not self.method.traits.five:
                 yield not_for_five(self.method.name)
             return
@@ -104,23 +118,12 @@ class Experiment:
 
 
 def _modes(method: Method, given: Sequence[str]) -> list[str]:
-    modes = {str(mode).lower() for mode in given} or {PARETO if method.traits.front else "do"}
-    if unknown := modes.difference(MODES):
-        raise InputError(f"there is no mode {quoted(min(unknown))}; choose from {listed(MODES)}")
+    modes = {mode_named(mode).name for mode in given} or {PARETO if method.traits.front else "do"}
     if method.traits.front and not modes <= FRONTS.keys():
         raise InputError(
             f"{method.name} returns a front: run it with --mode {PARETO} alone, or {FIVE}"
         )
     return [mode for mode in MODES if mode in modes]
-
-
-def _require_modes_fit(instance: Instance, modes: Sequence[str]) -> None:
-    if instance.teams and modes != ["do"]:
-        others = listed([mode for mode in modes if mode != "do"])
-        raise InputError(
-            f"{instance.name} is a team instance. It has no salaries and so no cost, which "
-            f"--mode {others} needs: run it with --mode do"
-        )
 
 
 def _by_name(instances: Iterable[Instance]) -> dict[str, Instance]:

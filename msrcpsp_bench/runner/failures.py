@@ -8,9 +8,7 @@ from msrcpsp_instances.text import listed
 
 _TAIL_LINES = 10
 _LINE_LENGTH = 300
-_SCRATCH_PATH = re.compile(r"\S*msrcpsp-\w{8}[/\\]\S*")
-_NUMBERS = re.compile(r"(0x[0-9a-f]+|\d[\d.]*(e[+-]?\d+)?)(, \d+)*")
-_DETAILS = re.compile(r";.*| \(and \d+ more\)")
+_PARTICULARS = re.compile(r"\S*[/\\]\S*|(0x[0-9a-f]+|\d[\d.]*(e[+-]?\d+)?)(, \d+)*")
 
 
 class FailureLog:
@@ -41,22 +39,16 @@ def _tail(report: RunReport) -> list[str]:
     # A progress bar redraws its line, and only its last state is of interest.
     lines = [line.rstrip().rpartition("\r")[2] for line in report.output.split("\n")]
     lines = [line for line in lines if line and line != "Traceback (most recent call last):"]
-    if lines and report.failure == "crash" and f" {lines[-1]} (" in f" {report.reason}":
+    if lines and report.cause and lines[-1].partition(":")[0] == report.cause:
         lines.pop()  # The reason quotes a Python solver's exception already.
     return [
-        line.expandtabs(4)[:_LINE_LENGTH] + "..." * (len(line) > _LINE_LENGTH)
-        for line in lines[-_TAIL_LINES:]
+        line if len(line) <= _LINE_LENGTH else f"{line[:_LINE_LENGTH]}..."
+        for line in (line.expandtabs(4) for line in lines[-_TAIL_LINES:])
     ]
 
 
 def _cause(run_id: RunId, report: RunReport) -> object:
-    """What failures of one cause share: all but their numbers, paths and instance names."""
-
-    def masked(text: str) -> str:
-        text = _SCRATCH_PATH.sub("", text)
-        return _NUMBERS.sub("0", re.sub(rf"\b{re.escape(run_id.instance)}\b", "", text))
-
-    if report.failure == "infeasible":
-        return masked(_DETAILS.sub("", report.reason))
-    status = re.findall(r"(?:status|signal) \w+", report.reason)
-    return report.failure, masked(report.reason), *status, frozenset(map(masked, _tail(report)))
+    """What like failures share: their kind, and their last words but for numbers and paths."""
+    last_words = report.output.splitlines()[-_TAIL_LINES:] if report.failure == "crash" else []
+    alike = (_PARTICULARS.sub("", line).replace(run_id.instance, "") for line in last_words)
+    return report.failure, report.cause, frozenset(alike)

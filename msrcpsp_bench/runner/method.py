@@ -1,115 +1,136 @@
-"""What an experiment runs: a Python solver or a command, with its parameters and its version."""
+"""What is run or checked: a Python solver or a command, with its parameters and its version."""
 
 import json
 import sys
 from collections.abc import Callable, Mapping
 from contextlib import redirect_stdout, suppress
-from dataclasses import dataclass, field, replace
-from functools import partial
+from dataclasses import dataclass
+from functools import cached_property, partial
 from pathlib import Path
 
+from msrcpsp_bench.runner import versions
 from msrcpsp_bench.runner.execution import Command, PickledSolver, Target, target_of
-from msrcpsp_bench.runner.versions import python_files
-from msrcpsp_bench.runner.versions.command_files import command_files
-from msrcpsp_bench.runner.versions.definitions import Definitions
-from msrcpsp_bench.runner.versions.hashing import ProgramFiles, Version
+from msrcpsp_bench.runner.execution.targets import is_built_in
+from msrcpsp_bench.runner.versions import Definitions, ProgramFiles, Version
 from msrcpsp_instances import InputError, Instance
 from msrcpsp_instances.files import read_bytes
-from msrcpsp_solvers.protocol import SolverFunction, Traits
+from msrcpsp_solvers.protocol import Solver, SolverFunction, Traits
 from msrcpsp_solvers.registry import find_solver
 
 FindFiles = Callable[[], ProgramFiles]
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Method:
+    """``params`` are as they were given. A command has no ``solver``."""
+
     target: Target
-    name: str
-    """A solver's name without the folder of its file, which means nothing elsewhere."""
     traits: Traits
-    require_fit: Callable[[Instance], None]
-    version: Version
-    params: Mapping[str, object] = field(default_factory=dict)
-    """As they were given."""
-    settings: Mapping[str, object] = field(default_factory=dict)
-    """The parameters with their defaults, as they are stored."""
-    find_files: FindFiles | None = None
-    """Lists the files that could be edited while it runs, on the computer that calls it."""
-    sources: Mapping[str, bytes] = field(default_factory=dict)
-    """The files that are sent to a cluster's workers."""
-    built_in: bool = False
+    params: Mapping[str, object]
+    solver: Solver | None = None
 
     @classmethod
-    def of_command(cls, command: Command) -> "Method":
-        find_files = partial(command_files, command.words())
-        return cls(
-            target=command,
-            name="",
-            traits=Traits(deterministic=not command.takes("seed")),
-            require_fit=command.require_fit,
-            version=find_files().version(),
-            find_files=find_files,
-        )
-
-    @classmethod
-    def of_solver(cls, solver: str | SolverFunction, params: Mapping[str, object]) -> "Method":
+    def of(
+        cls,
+        solver: str | SolverFunction | None,
+        command: str | None = None,
+        params: Mapping[str, object] | None = None,
+        *,
+        teams: bool = False,
+    ) -> "Method":
+        """The method for the options ``--solver`` or ``--command``, ``--param`` and ``--teams``."""
+        if solver is None and command is not None:
+            if params:
+                raise InputError("a command takes no --param: write its options into the template")
+            return cls(Command(command, teams), Traits(teams=teams), {})
+        if solver is None or command is not None:
+            raise InputError("give either a solver or a command")
         with redirect_stdout(sys.stderr):  # What it prints on import is no part of `--json`.
             found, target = find_solver(solver), target_of(solver)
-        method = cls(
-            target=target,
-            name=str(target),
-            traits=found.traits,
-            require_fit=found.require_fit,
-            version=Version({}),
-            params=params,
-            settings={
-                name: _stored(value)
-                for name, value in found.settings(params).items()
-                # Any other default is part of the solver's source.
-                if name in params or isinstance(value, bool | int | float | str | None)
-            },
-        )
-        module = getattr(found.function, "__module__", None) or ""
-        if isinstance(target, PickledSolver):
-            used = _definitions(target.name, found.function)
-            find_files = partial(python_files.module_files, used.modules, installed=False)
-            return _with_sources(method, find_files, used.hashes)
-        if (script := target.rpartition(":")[0]).endswith(".py"):
-            method = replace(method, name=Path(target).name)
-            return _with_sources(method, partial(python_files.script_files, Path(script)), {})
-        if module.startswith("msrcpsp_solvers."):
-            return replace(method, version=python_files.built_in_version(), built_in=True)
-        find_files = partial(python_files.module_files, [script or module], installed=True)
-        return replace(method, version=find_files().version(), find_files=find_files)
+        found.settings(params or {})
+        if teams and not found.traits.teams:
+            raise InputError(
+                f"{found.name} does not declare that it handles teams. --teams is for a command: "
+                "a Python solver says so with @traits(teams=True)"
+            )
+        return cls(target, found.traits, dict(params or {}), found)
 
+    @classmethod
+    def of_solver(cls, solver: str, params: Mapping[str, object]) -> "Method":
+        return cls.of(solver, None, params)
 
-def method_of(
-    solver: str | SolverFunction | None,
-    command: str | None,
-    params: Mapping[str, object],
-    *,
-    teams: bool,
-) -> Method:
-    """The method for the options ``--solver`` or ``--command``, ``--param`` and ``--teams``."""
-    if solver is None and command is not None:
-        if params:
-            raise InputError("a command takes no --param: write its options into the template")
-        return Method.of_command(Command(command, teams))
-    if solver is None or command is not None:
-        raise InputError("give either a solver or a command")
-    if teams:
-        raise InputError("--teams is for a command. A Python solver declares @traits(teams=True)")
-    return Method.of_solver(solver, params)
+    @property
+    def command(self) -> Command | None:
+        return self.target if isinstance(self.target, Command) else None
 
+    @property
+    def name(self) -> str:
+        """A solver's name without the folder of its file, which means nothing elsewhere."""
+        if self.command:
+            return ""
+        return Path(str(self.target)).name if self._script else str(self.target)
 
-def _with_sources(method: Method, find_files: FindFiles, hashes: Mapping[str, str]) -> Method:
-    files = find_files()
-    return replace(
-        method,
-        version=Version({**hashes, **files.version().code}),
-        find_files=find_files,
-        sources={name: read_bytes(file) for name, file in files.code.items()},
-    )
+    @property
+    def seeded(self) -> bool:
+        """Whether it is told the seed."""
+        return not self.command or self.command.takes("seed")
+
+    @property
+    def built_in(self) -> bool:
+        return bool(self.solver and not self._script and is_built_in(self.solver.function))
+
+    def require_fit(self, instance: Instance) -> None:
+        if checked := self.solver or self.command:
+            checked.require_fit(instance)
+
+    @property
+    def settings(self) -> dict[str, object]:
+        """The parameters with their defaults, as they are stored."""
+        return {
+            name: _stored(value)
+            for name, value in (self.solver.settings(self.params) if self.solver else {}).items()
+            # Any other default is part of the solver's source.
+            if name in self.params or isinstance(value, bool | int | float | str | None)
+        }
+
+    @cached_property
+    def find_files(self) -> FindFiles | None:
+        """Lists the files that could be edited while it runs, on the computer that calls it."""
+        if self.command:
+            return partial(versions.command_files, self.command.words())
+        if self._definitions:
+            return partial(versions.module_files, self._definitions.modules, installed=False)
+        if self._script:
+            return partial(versions.script_files, self._script)
+        if self.built_in or not self.solver:
+            return None
+        module = str(self.target).rpartition(":")[0] or self.solver.function.__module__
+        return partial(versions.module_files, [module], installed=True)
+
+    @cached_property
+    def version(self) -> Version:
+        if not self.find_files:
+            return versions.built_in_version()
+        code, data = self.find_files().version()
+        return Version({**(self._definitions.hashes if self._definitions else {}), **code}, data)
+
+    @cached_property
+    def sources(self) -> dict[str, bytes]:
+        """The files that are sent to a cluster's workers."""
+        if not (self.find_files and (self._script or self._definitions)):
+            return {}
+        return {name: read_bytes(file) for name, file in self.find_files().code.items()}
+
+    @property
+    def _script(self) -> Path | None:
+        source = self.target.rpartition(":")[0] if isinstance(self.target, str) else ""
+        return Path(source) if source.endswith(".py") else None
+
+    @cached_property
+    def _definitions(self) -> Definitions | None:
+        if not (self.solver and isinstance(self.target, PickledSolver)):
+            return None
+        return _definitions(self.target.name, self.solver.function)
 
 
 def _definitions(name: str, value: object) -> Definitions:

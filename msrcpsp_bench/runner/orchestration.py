@@ -1,8 +1,10 @@
 """Runs an experiment into a run folder. Both the command and ``run`` come here."""
 
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
+from fractions import Fraction
 from functools import partial
 from pathlib import Path
 
@@ -13,13 +15,19 @@ from msrcpsp_bench.runner.backends.worker import FinishedRun, OnFinished
 from msrcpsp_bench.runner.experiment import Experiment
 from msrcpsp_bench.runner.failures import FailureLog
 from msrcpsp_bench.runner.folder import RunFolder, RunId
-from msrcpsp_bench.runner.folder.writer import RunWriter, writing
-from msrcpsp_bench.runner.progress import Progress
-from msrcpsp_bench.runner.resuming import EditedProgramError, Policy, Say, after_run, resume
+from msrcpsp_bench.runner.folder.writer import Policy, RunWriter, writing
+from msrcpsp_bench.runner.resuming import EditedProgramError, Say, after_run, resume
 from msrcpsp_instances import InputError
+from msrcpsp_instances.files import StrPath
+from msrcpsp_validator import Objective, Scores
+from msrcpsp_validator.command import tell
+from msrcpsp_validator.modes import MODES
+from msrcpsp_validator.progress import Progress
+from msrcpsp_validator.records import record_for
 
 Backend = Callable[[Experiment, Sequence[RunId], OnFinished], None]
-OnStored = Callable[[RunFolder, RunId, FinishedRun], None]
+OnStored = Callable[[RunFolder, RunId, FinishedRun, bool], None]
+"""Hears of each stored run, and whether it beats the record that ships with the toolkit."""
 
 
 def backend_for(jobs: int | None, scheduler: str | None) -> Backend:
@@ -62,11 +70,51 @@ class OpenExperiment:
 
 @contextmanager
 def open_experiment(
-    experiment: Experiment, output: Path, policy: Policy, say: Say
+    experiment: Experiment, output: Path, policy: Policy, say: Say, inputs: Iterable[StrPath] = ()
 ) -> Iterator[OpenExperiment]:
     """Whatever is refused is refused here, before any run."""
-    with writing(output, start_over=policy.replace) as writer:
+    with writing(output, policy, inputs) as writer:
         yield OpenExperiment(experiment, writer, policy, say)
+
+
+@dataclass
+class Tally:
+    """Counts the runs that were asked for."""
+
+    total: int
+    done: int
+    failed: int
+
+    def __str__(self) -> str:
+        failures = f", {self.failed} failed" if self.failed else ""
+        return f"{self.done} of {self.total} runs done{failures}"
+
+
+class _RecordWatch:
+    """Announces a run that beats the shipped record, and then only those that beat that run."""
+
+    def __init__(self, experiment: Experiment) -> None:
+        self._instances = experiment.instances
+        self._shipped: dict[tuple[str, str], Fraction | None] = {}
+        self._announced: dict[tuple[str, str], Fraction] = {}
+
+    def beaten_by(self, run_id: RunId, scores: Scores, file: Path) -> bool:
+        key, instance, objective = (
+            run_id[:2],
+            self._instances[run_id.instance],
+            Objective(run_id.mode),
+        )
+        if key not in self._shipped:
+            record = record_for(instance, objective)
+            self._shipped[key] = record.scores.evaluation if record else None
+        if (shipped := self._shipped[key]) is None or scores.evaluation >= shipped:
+            return False
+        if scores.evaluation < self._announced.get(key, shipped):
+            self._announced[key] = scores.evaluation
+            new, old = (float(objective.figure(instance, e)) for e in (scores.evaluation, shipped))
+            unit = MODES[run_id.mode].unit
+            tell(f"new record on {run_id.instance}: {unit} {new:.10g}, was {old:.10g}; see {file}")
+        return True
 
 
 def run_experiment(
@@ -75,42 +123,49 @@ def run_experiment(
     backend: Backend,
     policy: Policy,
     *,
-    say: Say,
+    inputs: Iterable[StrPath],
     on_stored: OnStored,
     show_progress: bool = True,
-) -> tuple[RunFolder, Progress]:
-    """Does the runs that the folder lacks. The progress counts those that were asked for."""
+) -> tuple[RunFolder, Tally]:
+    """Does the runs that the folder lacks. ``inputs`` are files that must stay as they are."""
     total = len(experiment.manifest)
-    with open_experiment(experiment, output, policy, say) as work:
-        progress = Progress(total, total - len(work.due), work.old_failures, shown=show_progress)
-        failures, turn = FailureLog(say), threading.Lock()
+    with open_experiment(experiment, output, policy, tell, inputs) as work:
+        tally = Tally(total, total - len(work.due), work.old_failures)
+        progress = Progress(str(output), total, tally.done, unit="runs", shown=show_progress)
+        failures, records, turn = FailureLog(tell), _RecordWatch(experiment), threading.Lock()
 
         def keep(run_id: RunId, finished: FinishedRun) -> None:
-            report = finished.files.report
+            report, scores = finished.files.report, finished.scores
             with turn:
                 work.store(run_id, finished)
-                progress.advance(failed=bool(report.failure))
+                tally.done += 1
+                progress.advance()
                 if report.failure:
+                    tally.failed += 1
+                    progress.stage(f"{tally.failed} failed")
                     failures.add(work.folder, run_id, report)
-                on_stored(work.folder, run_id, finished)
+                file = work.folder.solution_path(run_id)
+                new_record = scores is not None and records.beaten_by(run_id, scores, file)
+                on_stored(work.folder, run_id, finished, new_record)
 
         if work.due and show_progress:
-            say(f"resuming: {progress}" if progress.done else f"runs to do: {total}")
+            tell(f"resuming: {tally}" if tally.done else f"runs to do: {total}")
         try:
             if work.due:
                 with progress:
                     backend(experiment, work.due, keep)
         except BaseException as error:
-            if progress.done and not isinstance(error, EditedProgramError):
-                say(f"{progress}; the same command{' without --replace' * policy.replace} resumes")
+            if tally.done and not isinstance(error, EditedProgramError):
+                without = f" without {policy.option('replace')}" if policy.replace else ""
+                tell(f"{tally}; the same command{without} resumes")
             raise
         finally:
             failures.summarise()
-    if progress.failed > work.old_failures:
-        say("once the cause is mended, --retry-failed redoes the failed runs")
+    if tally.failed > work.old_failures:
+        tell(f"once the cause is mended, {policy.option('retry_failed')} redoes the failed runs")
     folder = RunFolder.read(output)
     if len(folder.manifest) > total:
-        say(f"note: with the runs of earlier calls, the folder has {len(folder.manifest)}")
-    for note in folder.notes():
-        say(f"note: {note}")
-    return folder, progress
+        tell(f"note: with the runs of earlier calls, the folder has {len(folder.manifest)}")
+    for note in folder.notes(other_shards=False):
+        tell(f"note: {note}")
+    return folder, tally

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
 
 from msrcpsp_bench.runner.experiment import Experiment
 from msrcpsp_bench.runner.failures import FailureLog
 from msrcpsp_bench.runner.folder import Manifest, RunFolder, RunId, StoredRun
-from msrcpsp_bench.runner.folder.extending import extended, other_settings, other_version
-from msrcpsp_bench.runner.versions.hashing import Version, changed
+from msrcpsp_bench.runner.folder.combining import extended, other_settings, other_version, split_of
+from msrcpsp_bench.runner.folder.writer import Policy as Policy
+from msrcpsp_bench.runner.versions import Version, changed, hashed_anew
 from msrcpsp_instances import InputError
 from msrcpsp_instances.text import listed
 
@@ -17,14 +17,6 @@ Say = Callable[[str], None]
 
 class EditedProgramError(InputError):
     """The program was edited while its runs were going on."""
-
-
-class Policy(NamedTuple):
-    """What to do with the runs that a folder holds. The fields are the flags of ``msrcpsp run``."""
-
-    replace: bool = False
-    retry_failed: bool = False
-    mix_versions: bool = False
 
 
 def resume(
@@ -36,32 +28,45 @@ def resume(
         return asked, {}
     kept = {
         run.run_id: run
-        for run in _whole_runs(earlier)
+        for run in _whole_runs(earlier, policy)
         if not (policy.retry_failed and run.report.failure and run.run_id in asked)
     }
     if not kept:
         return asked, {}
-    _show_old_failures(earlier, [run for run in kept.values() if run.run_id in asked], say)
+    _show_old_failures(earlier, [run for run in kept.values() if run.run_id in asked], policy, say)
     old, method = earlier.manifest, experiment.method
     only_failures = all(run.report.failure and run.run_id in asked for run in kept.values())
-    ways = "--retry-failed to redo the failed runs, or " * only_failures + "--replace to start over"
-    if differences := "; ".join(other_settings(old, asked, method.params)):
-        cause = f"it holds runs with other settings: {differences}"
-        advice = f"Repeat those settings, choose another folder with -o, or add {ways}"
-        raise InputError(f"{cause}. {advice}", earlier.path)
+    start_over = ways = f"{policy.option('replace')} to start over"
+    if only_failures:
+        ways = f"{policy.option('retry_failed')} to redo the failed runs, or {ways}"
+    differences = list(other_settings(old, asked, method.params))
+    if old.shard_count > 1 and split_of(old) != split_of(asked):
+        shard = f"{old.shards[0]}/{old.shard_count}"
+        differences.append(f"it is shard {shard} of other instances or modes, or of another split")
+    if differences:
+        cause = f"it holds runs with other settings: {'; '.join(differences)}"
+        raise InputError(f"{cause}. {policy.other_folder_or(ways)}", earlier.path)
     if edit := other_version(old, asked):
         # An upgrade of the toolkit must not lock anyone out of a folder.
         if not (policy.mix_versions or method.built_in):
-            ways += "" if only_failures else ", or --mix-versions to keep the earlier runs"
+            if not only_failures:
+                ways += f", or {policy.option('mix_versions')} to keep the earlier runs"
             cause = f"{edit} as in the runs that it holds"
-            raise InputError(f"{cause}. Choose another folder with -o, or add {ways}", earlier.path)
-        say(f"warning: {edit} as in the earlier runs, which stay; --replace starts over")
-    elif asked.parts and not (old.parts or old.source or method.built_in):
+            raise InputError(f"{cause}. {policy.other_folder_or(ways)}", earlier.path)
+        say(f"warning: {edit} as in the earlier runs, which stay; add {start_over}")
+    elif _is_unknown(old, asked) and not method.built_in:
         say(
             "warning: the folder does not say which version of the program made its runs; "
-            "if that was another, --replace starts over"
+            f"if that was another, add {start_over}"
         )
     return extended(old, asked, method.version.code), kept
+
+
+def _is_unknown(old: Manifest, new: Manifest) -> bool:
+    """Whether an earlier release has left nothing to compare the program with."""
+    if any(hashed_anew(old.parts.get(name), mark) for name, mark in new.parts.items()):
+        return True
+    return bool(new.parts) and not (old.parts or old.source)
 
 
 def after_run(manifest: Manifest, seen: Version, policy: Policy, say: Say) -> Manifest:
@@ -72,8 +77,8 @@ def after_run(manifest: Manifest, seen: Version, policy: Policy, say: Say) -> Ma
     if edited := changed(manifest.parts, seen.code):
         edit = f"the program is not the same as in the other runs ({listed(edited, 3)} changed)"
         if not policy.mix_versions:
-            advice = "Add --replace to start over, or --mix-versions to go on"
-            raise EditedProgramError(f"{edit}. {advice}")
+            anew, mixed = policy.option("replace"), policy.option("mix_versions")
+            raise EditedProgramError(f"{edit}. Add {anew} to start over, or {mixed} to go on")
         say(f"warning: {edit}")
     parts = {name: value for name, value in manifest.parts.items() if name not in written}
     return replace(
@@ -81,21 +86,23 @@ def after_run(manifest: Manifest, seen: Version, policy: Policy, say: Say) -> Ma
     )
 
 
-def _whole_runs(folder: RunFolder) -> list[StoredRun]:
+def _whole_runs(folder: RunFolder, policy: Policy) -> list[StoredRun]:
     """The finished runs, except those whose schedule has been deleted."""
     try:
         runs = list(folder.runs())
     except InputError as error:
-        cause = f"{error.cause}. Delete it to redo that run, or add --replace to start over"
-        raise InputError(cause, error.path, error.line) from None
-    return [r for r in runs if r.report.failure or any(file.is_file() for file in r.solutions)]
+        advice = f"Delete it to redo that run, or add {policy.option('replace')} to start over"
+        raise InputError(f"{error.cause}. {advice}", error.path, error.line) from None
+    whole = (run for run in runs if all(file.is_file() for file in run.solutions))
+    return [run for run in whole if run.solutions or run.report.failure]
 
 
-def _show_old_failures(folder: RunFolder, runs: list[StoredRun], say: Say) -> None:
+def _show_old_failures(folder: RunFolder, runs: list[StoredRun], policy: Policy, say: Say) -> None:
     if failed := [run for run in runs if run.report.failure]:
         log = FailureLog(say)
         for run in failed:
             log.add(folder, run.run_id, run.report)
         log.summarise()
         these = f"these {len(failed)} failures are" if failed[1:] else "this failure is"
-        say(f"{these} old, from an earlier call: --retry-failed redoes the failed runs")
+        retry = policy.option("retry_failed")
+        say(f"{these} old, from an earlier call: {retry} redoes the failed runs")

@@ -1,22 +1,18 @@
 """``run``, which is ``msrcpsp run`` for Python and notebooks."""
 
 import os
-import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
 from msrcpsp_bench.runner.experiment import Experiment
 from msrcpsp_bench.runner.folder import RunFolder, StoredRun
-from msrcpsp_bench.runner.method import method_of
+from msrcpsp_bench.runner.folder.writer import Policy
+from msrcpsp_bench.runner.method import Method
 from msrcpsp_bench.runner.orchestration import backend_for, run_experiment
-from msrcpsp_bench.runner.resuming import Policy
 from msrcpsp_instances import InputError, Instance, catalogue, load_instance, load_set
 from msrcpsp_instances.files import StrPath
 from msrcpsp_solvers import Limits
 from msrcpsp_solvers.protocol import SolverFunction
-from msrcpsp_validator.command import tell
-
-_SWITCH = re.compile(r"--(replace|retry-failed|mix-versions|teams)\b")
 
 
 def run(
@@ -33,6 +29,7 @@ def run(
     timeout: float | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
+    shard: tuple[int, int] = (1, 1),
     teams: bool = False,
     replace: bool = False,
     retry_failed: bool = False,
@@ -54,27 +51,26 @@ def run(
         raise InputError("name the folder for the runs with output=")
     if not isinstance(limits, Limits | None):
         raise InputError(f"limits must be such as Limits(seconds=10), not {limits!r}")
-    try:
-        experiment = Experiment(
-            method_of(solver, command, params or {}, teams=teams),
-            _loaded(instances),
-            modes=[modes] if isinstance(modes, str) else modes,
-            runs=runs,
-            limits=limits or Limits(),
-            seed=seed,
-            timeout=timeout,
-        )
-        folder, _ = run_experiment(
-            experiment,
-            Path(output),
-            backend_for(jobs, scheduler),
-            Policy(replace, retry_failed, mix_versions),
-            say=lambda message: tell(_with_keywords(message)),
-            on_stored=lambda folder, run_id, _: on_run(folder.stored(run_id)) if on_run else None,
-            show_progress=progress,
-        )
-    except InputError as error:
-        raise InputError(_with_keywords(error.cause), error.path, error.line) from error.__cause__
+    given = [instances] if isinstance(instances, Instance | str | os.PathLike) else list(instances)
+    experiment = Experiment(
+        Method.of(solver, command, params, teams=teams),
+        [instance for item in given for instance in _loaded(item)],
+        modes=[modes] if isinstance(modes, str) else modes,
+        runs=runs,
+        limits=limits or Limits(),
+        seed=seed,
+        timeout=timeout,
+        shard=shard,
+    )
+    folder, _ = run_experiment(
+        experiment,
+        Path(output),
+        backend_for(jobs, scheduler),
+        Policy(replace, retry_failed, mix_versions, in_python=True),
+        inputs=[item for item in given if isinstance(item, str | os.PathLike)],
+        on_stored=lambda folder, run_id, *_: on_run(folder.stored(run_id)) if on_run else None,
+        show_progress=progress,
+    )
     return folder
 
 
@@ -85,9 +81,3 @@ def _loaded(given: Instance | StrPath | Iterable[Instance | StrPath]) -> list[In
         return [instance for item in given for instance in _loaded(item)]
     is_set = isinstance(given, str) and given in catalogue.set_names()
     return load_set(str(given)) if is_set else [load_instance(given)]
-
-
-def _with_keywords(message: str) -> str:
-    """A message that names flags, in the words of ``run``."""
-    message = _SWITCH.sub(lambda flag: f"{flag[1].replace('-', '_')}=True", message)
-    return message.replace(" with -o", " with output=")

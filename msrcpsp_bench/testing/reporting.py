@@ -15,7 +15,7 @@ from msrcpsp_instances import Instance, Resource, Task
 from msrcpsp_instances.text import decimal, listed, printable
 from msrcpsp_solvers import Limits
 from msrcpsp_validator import validate
-from msrcpsp_validator.diagnosis import single_reason
+from msrcpsp_validator.reports.diagnosis import single_reason
 
 _MOST_MESSAGES, _MOST_ROWS, _MOST_OUTPUT_LINES = 5, 30, 8
 

@@ -83,7 +83,7 @@ class TrialRunner:
         no_schedule = run.failure.reason in ("crash", "missing", "unreadable")
         timed_out = no_schedule and run.seconds >= job.limits.seconds / 2 and not trial.tiny
         if self._subject.traits.exact and not trial.tiny:
-            refused = run.failure.message.startswith(InputError.__name__)
+            refused = run.exception == InputError.__name__
             if timed_out or refused or run.stopped or run.failure.reason == "hang":
                 tasks = len(trial.instance.tasks)
                 raise TooLargeError(f"it gave up on {tasks:,} tasks: {run.failure.message}")

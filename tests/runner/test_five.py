@@ -29,7 +29,7 @@ def test_a_solver_and_a_command_store_the_whole_front_of_five(msrcpsp, subject, 
 
 def test_teams_are_refused_before_anything_is_written(msrcpsp, subject, tmp_path):
     words = "--solver", subject("in_turn"), "team_10", "--mode", "five", "-o", tmp_path / "runs"
-    assert "run it with --mode do" in msrcpsp("run", *words).stderr
+    assert "no salaries" in msrcpsp("run", *words).stderr
     assert not (tmp_path / "runs").exists()
 
 

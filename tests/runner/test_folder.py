@@ -46,13 +46,15 @@ def test_a_folder_of_version_2_is_still_read():
 @pytest.mark.parametrize(
     ("file", "change", "message"),
     [
-        ("run.json", {"version": 3}, "version 3.*upgrade"),
+        ("run.json", {"version": 4}, "version 4.*upgrade"),
         ("run.json", {"format": "other"}, "not the run.json"),
         ("run.json", {"instances": {"../up": "0"}}, '"instances" must be'),
         ("run.json", {"modes": ["../up"]}, '"modes" must be'),
         ("run.json", {"runs": 10**9}, '"runs" must be'),
         ("run.json", {"repetitions": {"do": {"../up": 1}}}, '"repetitions" must keep'),
         ("run.json", {"repetitions": {"do": {"plant": 10**9}}}, '"repetitions" must be'),
+        ("run.json", {"shards": [2]}, '"shards" must keep'),
+        (REPORT, {"points": ["/../up"]}, '"points" must be'),
         (REPORT, {"seconds": float("nan")}, '"seconds" must be'),
         (REPORT, {"trace": [[1, 2]]}, '"trace" must be'),
         (REPORT, {"seed": True}, '"seed" must be'),
@@ -74,6 +76,14 @@ def test_a_damaged_record_is_named(copy, text, message):
     (copy / REPORT).write_text(text)
     with pytest.raises(InputError, match=f"plant.json.*{message}"):
         list(RunFolder.read(copy).runs())
+
+
+def test_a_trace_never_beats_its_schedule(copy):
+    honest = RunFolder.read(copy).trace_rows()
+    report = json.loads((copy / REPORT).read_text())
+    report["trace"][-1][3] = 10
+    (copy / REPORT).write_text(json.dumps(report))
+    assert RunFolder.read(copy).trace_rows() == honest != []
 
 
 def test_an_edited_copy_of_an_instance_is_noticed(copy):

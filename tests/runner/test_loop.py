@@ -120,20 +120,20 @@ def test_an_edit_during_the_runs_stops_them(msrcpsp, program):
     assert [run.run_id.instance for run in RunFolder.read("out").runs()] == ["hut"]
 
 
-def test_a_python_solver_may_be_edited_until_it_has_to_load_anew(msrcpsp, program):
+def test_a_python_solver_may_be_edited_until_a_run_reads_more_of_its_code(msrcpsp, program):
+    Path("helper.py").touch()
     Path("mine.py").write_text(
-        "import os\n"
         "from msrcpsp_bench import Schedule\n"
         "def solve(instance, objective, budget, rng):\n"
         "    if instance.name == 'hut':\n"
         "        open(__file__, 'a').write('# edited')\n"
         "    if instance.name == 'sample_10':\n"
-        "        os._exit(1)\n"
+        "        import helper\n"
         "    return Schedule([(1, 1, 0), (2, 2, 0), (3, 2, 4)])\n"
     )
     words = "--solver", "mine.py:solve", "hut.def", "shed.def", "sample_10", "--runs", 2
     done = msrcpsp("run", *words, "--jobs", 1, "--json", "-o", "out")
-    assert done_by(done) == [(name, "do", 1) for name in ("hut", "shed", "sample_10")]
+    assert done_by(done) == [(name, "do", 1) for name in ("hut", "shed")]
     assert (done.returncode, "mine.py changed" in done.stderr) == (2, True)
 
 

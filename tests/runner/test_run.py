@@ -121,7 +121,7 @@ def test_a_fault_costs_one_run(msrcpsp, subject, gone, tmp_path, fault, limit, f
         ("--solver sampled", "name the instances"),
         ("--solver sampled sample_10 --runs 0", "--runs must be"),
         ("--solver sampled sample_10 --jobs 0", "--jobs must be"),
-        ("--solver sampled sample_10 --timeout nan", "--timeout must be"),
+        ("--solver sampled sample_10 --timeout 0", "--timeout must be"),
         ("--solver sampled sample_10 --seed -1", "the seed must be"),
         ("--solver sampled sample_10 --scheduler=", "is empty"),
         ("--solver sampled sample_10 --param heat=3", "no parameter 'heat'"),

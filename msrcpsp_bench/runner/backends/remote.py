@@ -61,7 +61,7 @@ def work(method: RemoteMethod, job: Job) -> FinishedRun:
             worker.close()
         worker = _workers[thread] = _RemoteWorker(method)
     finished = worker.run(job)
-    if "by signal" in finished.files.report.reason:
+    if finished.signalled:
         # At the end of an allocation SLURM signals every process. If the worker goes too, the
         # scheduler gives the run to another, and no crash is held against the solver.
         time.sleep(2)

@@ -11,21 +11,25 @@ from msrcpsp_bench.runner.execution import Command, Executor, Failure, Job, JobR
 from msrcpsp_bench.runner.folder.model import RunId, RunReport, TracePoint
 from msrcpsp_bench.runner.folder.writer import RunFiles
 from msrcpsp_bench.runner.method import FindFiles
-from msrcpsp_bench.runner.versions.hashing import Version
+from msrcpsp_bench.runner.versions import Version
 from msrcpsp_instances import InputError
 from msrcpsp_solvers import FrontResult, Result
 from msrcpsp_validator import Scores, format_schedule, validate
-from msrcpsp_validator.diagnosis import single_reason
+from msrcpsp_validator.reports.diagnosis import single_reason
 
 _FULL_BYTES = 1 << 20
 
 
 class FinishedRun(NamedTuple):
-    """``version`` is that of the program's files, if they were read from disk for this run."""
+    """``version`` is that of the program's files, if they were read from disk for this run.
+
+    ``signalled`` says that a signal ended its process.
+    """
 
     files: RunFiles
     scores: Scores | None
     version: Version | None
+    signalled: bool
 
 
 OnFinished = Callable[[RunId, FinishedRun], None]
@@ -49,7 +53,7 @@ class Worker:
         if self._is_command:
             self._note_version()
         scores = done.result.scores if isinstance(done.result, Result) else None
-        return FinishedRun(_files(job, done), scores, self._version)
+        return FinishedRun(_files(job, done), scores, self._version, (done.status or 0) < 0)
 
     def close(self) -> None:
         """Ends its processes, also in the middle of a run."""
@@ -71,13 +75,14 @@ def _files(job: Job, done: JobResult) -> RunFiles:
     result, failure = done.result, done.failure
     single = result if isinstance(result, Result) else None
     points = result.points if isinstance(result, FrontResult) else [single] if single else []
-    teams = job.instance.teams
+    costs = job.instance.has_costs
+    broken = failure.violations[0].kind if failure and failure.violations else ""
     report = RunReport(
         seed=job.seed,
         seconds=round(done.seconds, 6),
         evaluations=(result.evaluations or None) if result else None,
         trace=tuple(
-            TracePoint(round(at, 6), count, float(value), duration, None if teams else float(cost))
+            TracePoint(round(at, 6), count, float(value), duration, float(cost) if costs else None)
             for at, count, value, duration, cost in (single.trace if single else ())
         ),
         failure=failure.reason if failure else "",
@@ -85,6 +90,7 @@ def _files(job: Job, done: JobResult) -> RunFiles:
         output=done.output,
         hardware=machine.hardware(),
         versions=machine.versions(),
+        cause=done.exception or str(done.status or "") or broken,
     )
     labels = point_labels((point.duration for point in points), job.objectives == 5)
     return RunFiles(

@@ -71,7 +71,7 @@ class Command:
         if instance.teams and not self.teams:
             raise InputError(
                 f"{instance.name} is a team instance, which a program gets as a .dzn file. "
-                "If this one can solve those, add --teams"
+                "If this one can solve those, add --teams (in Python, teams=True)"
             )
 
     def arguments(

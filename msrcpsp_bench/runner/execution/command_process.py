@@ -55,7 +55,9 @@ def run_command(command: Command, job: Job, supervisor: Supervisor) -> tuple[Job
     failed = isinstance(value, Failure)
     printed = shortened(end.stdout) if command.prints else end.stdout
     streams = (printed, end.stderr) if failed else (end.stderr, printed)
-    return job, Reply(value, end.seconds, changed, "".join(streams), stopped=end.stopped)
+    shown = "".join(streams)
+    status = None if end.stopped else end.status
+    return job, Reply(value, end.seconds, changed, shown, stopped=end.stopped, status=status)
 
 
 def _execute(command: Command, words: list[str], job: Job, supervisor: Supervisor) -> _Exit:

@@ -76,8 +76,8 @@ class Executor:
             raise ExecutorClosedError("the run was cancelled")
         value = _validated(job, reply)
         result, failure = (None, value) if isinstance(value, Failure) else (value, None)
-        facts = reply.output, reply.seconds, reply.input_changed, reply.stopped, reply.refused
-        return JobResult(result, failure, *facts)
+        facts = reply.output, reply.seconds, reply.input_changed, reply.stopped
+        return JobResult(result, failure, *facts, reply.exception, reply.status)
 
     def close(self) -> None:
         """Ends the children. Another thread's ``run`` then raises ``ExecutorClosedError``."""

@@ -78,7 +78,7 @@ class JobResult:
     """A validated ``result`` or a ``failure``, with the start and end of what the run printed.
 
     ``stopped`` says that a command did not end by itself, but was stopped for its time limit.
-    ``refused`` says that a Python solver crashed by raising ``InputError``.
+    After a crash, ``exception`` names what was raised, or ``status`` is the exit status.
     """
 
     result: Result | FrontResult | None
@@ -87,7 +87,8 @@ class JobResult:
     seconds: float
     input_changed: bool = False
     stopped: bool = False
-    refused: bool = False
+    exception: str = ""
+    status: int | None = None
 
 
 class Reply(NamedTuple):
@@ -99,4 +100,5 @@ class Reply(NamedTuple):
     output: str = ""
     loading_seconds: float = 0.0
     stopped: bool = False
-    refused: bool = False
+    exception: str = ""
+    status: int | None = None

@@ -123,7 +123,8 @@ class _SolverProcess:
             failure = Failure.hang(job)
             if status is not None:
                 failure = Failure("crash", f"the solver's process {ending(status)}")
-            answer = Answer(Reply(failure, perf_counter() - began - loading), {}, False)
+            seconds = perf_counter() - began - loading
+            answer = Answer(Reply(failure, seconds, status=status), {}, False)
         reply = answer.reply._replace(output=self._output.take(), loading_seconds=loading)
         return answer._replace(reply=reply)
 

@@ -163,7 +163,7 @@ def _solve(solver: Solver, job: Job) -> Reply:
     run = partial(run, objective=job.objective)
     before, began = _content(job.instance), perf_counter()
     value: Result | FrontResult | Failure
-    refused = False
+    exception = ""
     try:
         value = run(job.instance, solver, limits=job.limits, seed=job.seed, params=job.params)
         value = replace(value, params={k: _plain(v) for k, v in value.params.items()})
@@ -172,9 +172,9 @@ def _solve(solver: Solver, job: Job) -> Reply:
     except (Exception, KeyboardInterrupt) as error:
         _print_traceback(error.__cause__ or error)
         value = Failure("crash", str(error) if type(error) is SolverError else described(error))
-        refused = isinstance(error, InputError)
+        exception = type(error.__cause__ or error).__name__
     seconds = perf_counter() - began if isinstance(value, Failure) else value.seconds
-    return Reply(value, seconds, _content(job.instance) != before, refused=refused)
+    return Reply(value, seconds, _content(job.instance) != before, exception=exception)
 
 
 def _print_traceback(error: BaseException) -> None:

@@ -2,23 +2,42 @@
 
 import json
 import re
-from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from msrcpsp_bench.modes import MODES
 from msrcpsp_bench.runner.execution import Command
-from msrcpsp_bench.runner.folder.model import Manifest, RunReport, TracePoint, limit_fields
+from msrcpsp_bench.runner.folder.model import (
+    MAX_RUNS,
+    Manifest,
+    RunReport,
+    TracePoint,
+    limit_fields,
+)
 from msrcpsp_instances import InputError
-from msrcpsp_instances.files.json_text import read_object
+from msrcpsp_instances.files.json_text import (
+    AMOUNT,
+    COUNT,
+    OBJECT,
+    TEXT,
+    Check,
+    checked,
+    list_of,
+    object_of,
+    one_of,
+    or_null,
+    read_object,
+    version_of,
+)
 from msrcpsp_solvers import Limits
+from msrcpsp_validator.modes import MODES
 
 FORMAT = "msrcpsp-run"
-VERSION = 2
-MAX_RUNS = 10_000
-
-Check = tuple[Callable[[Any], object], str]
+VERSION = 3
+_NEW_IN_2 = {"parts": {}, "revision": 1, "repetitions": None}
+_NEW_IN_3 = {"shard_count": 1, "shards": [1], "grid": []}
+_NEW_IN_REPORTS = {"revision": 1, "cause": "", "points": None}
 
 
 def is_file_name(name: str) -> bool:
@@ -27,11 +46,17 @@ def is_file_name(name: str) -> bool:
 
 
 def format_manifest(manifest: Manifest) -> str:
-    fields = {"format": FORMAT, "version": VERSION, **vars(manifest)}
-    fields |= {"modes": manifest.modes, "runs": manifest.runs}
-    if len(manifest) == len(manifest.instances) * len(manifest.modes) * manifest.runs:
-        fields["repetitions"] = None  # Every instance has `runs` runs in every mode.
-    return json.dumps(fields, indent=1) + "\n"
+    """A folder that is neither a shard nor a variant stays readable for the earlier release."""
+    version = VERSION if manifest.shard_count > 1 or manifest.grid else 2
+    data = {"format": FORMAT, "version": version}
+    for field in fields(manifest):
+        if version == VERSION or field.name not in _NEW_IN_3:
+            data[field.name] = getattr(manifest, field.name)
+    data |= {"modes": manifest.modes, "runs": manifest.runs}
+    full = dict.fromkeys(manifest.instances, manifest.runs)
+    if all(counts == full for counts in manifest.repetitions.values()):
+        data["repetitions"] = None
+    return json.dumps(data, indent=1) + "\n"
 
 
 def format_report(report: RunReport) -> str:
@@ -41,27 +66,28 @@ def format_report(report: RunReport) -> str:
 
 def read_manifest(path: Path) -> Manifest:
     data = read_object(path)
-    if data.get("format") != FORMAT or not _count(data.get("version")):
+    if data.get("format") != FORMAT:
         raise InputError("this is not the run.json of a run folder", path)
-    if data["version"] > VERSION:
-        cause = f"the run folder has version {data['version']}, and this msrcpsp-bench reads"
-        raise InputError(f"{cause} up to {VERSION}: upgrade it", path)
-    fields = _checked(data if data["version"] > 1 else _NEW_IN_2 | data, _MANIFEST, path)
-    modes, runs = fields.pop("modes"), fields.pop("runs")
-    full = {mode: dict.fromkeys(fields["instances"], runs) for mode in modes}
-    fields["repetitions"] = fields["repetitions"] or full
-    for mode, counts in fields["repetitions"].items():
+    version = version_of(data, FORMAT, VERSION, path)
+    found = checked((_NEW_IN_2 if version == 1 else {}) | _NEW_IN_3 | data, _MANIFEST, path)
+    modes, runs = found.pop("modes"), found.pop("runs")
+    full = {mode: dict.fromkeys(found["instances"], runs) for mode in modes}
+    found["repetitions"] = found["repetitions"] or full
+    for mode, counts in found["repetitions"].items():
         if mode not in full or not counts.keys() <= full[mode].keys():
             raise InputError('"repetitions" must keep to the "modes" and "instances"', path)
-    if data["version"] == 1 and fields["command"]:
-        fields["limits"] = _enforced_in_1(fields["command"], fields["limits"])
-    return Manifest(**fields)
+    if max(found["shards"], default=0) > found["shard_count"]:
+        raise InputError('"shards" must keep to the "shard_count"', path)
+    if version == 1 and found["command"]:
+        found["limits"] = _enforced_in_1(found["command"], found["limits"])
+    return Manifest(**found | {"shards": tuple(found["shards"]), "grid": tuple(found["grid"])})
 
 
 def read_report(path: Path) -> RunReport:
-    fields = _checked(_NEW_IN_2 | read_object(path), _REPORT, path)
-    fields["trace"] = tuple(TracePoint(*row) for row in fields["trace"])
-    return RunReport(**fields)
+    found = checked(_NEW_IN_REPORTS | read_object(path), _REPORT, path)
+    found["trace"] = tuple(map(TracePoint._make, found["trace"]))
+    found["points"] = None if found["points"] is None else tuple(found["points"])
+    return RunReport(**found)
 
 
 def _enforced_in_1(template: str, limits: dict[str, Any]) -> dict[str, float]:
@@ -73,78 +99,49 @@ def _enforced_in_1(template: str, limits: dict[str, Any]) -> dict[str, float]:
     return limits
 
 
-def _checked(data: dict[str, Any], checks: Mapping[str, Check], path: Path) -> dict[str, Any]:
-    for key, (fits, expected) in checks.items():
-        if key not in data or not fits(data[key]):
-            raise InputError(f'"{key}" must be {expected}', path)
-    return {key: data[key] for key in checks}
-
-
-def _count(value: Any) -> bool:
-    return type(value) is int and value >= 0
-
-
-def _amount(value: Any) -> bool:
-    return type(value) in (int, float) and 0 <= value < 1e300
-
-
-def _runs(value: Any) -> bool:
-    return _count(value) and 0 < value <= MAX_RUNS
-
-
-def _trace_point(row: Any) -> bool:
-    if not isinstance(row, list) or len(row) != len(TracePoint._fields):
+def _is_trace_point(row: Any) -> bool:
+    """Written out for speed: a comparison reads millions."""
+    if type(row) is not list or len(row) != len(TracePoint._fields):
         return False
-    return all(map(_amount, row[:-1] if row[-1] is None else row))
+    for value in row[:-1] if row[-1] is None else row:
+        if type(value) not in (int, float) or not 0 <= value < 1e300:
+            return False
+    return True
 
 
-def _text(value: Any) -> bool:
-    return isinstance(value, str)
-
-
-def _list_of(fits: Callable[[Any], object]) -> Callable[[Any], bool]:
-    return lambda value: isinstance(value, list) and all(map(fits, value))
-
-
-def _object_of(fits: Callable[[Any], object]) -> Callable[[Any], bool]:
-    return lambda value: isinstance(value, dict) and all(map(fits, value.values()))
-
-
-_NEW_IN_2 = {"parts": {}, "revision": 1, "repetitions": None}
-_TEXT: Check = _text, "text"
-_COUNT: Check = _count, "a whole number from 0 up"
-_MANIFEST: dict[str, Check] = {
-    "solver": _TEXT,
-    "command": _TEXT,
-    "source": _TEXT,
-    "parts": (_object_of(_text), "an object of hashes"),
-    "revision": _COUNT,
-    "repetitions": (
-        lambda value: value is None or _object_of(_object_of(_runs))(value),
-        "null, or numbers of runs by mode and instance",
-    ),
-    "params": (lambda value: isinstance(value, dict), "an object"),
-    "limits": (_object_of(_amount), "an object of numbers"),
-    "modes": (_list_of(MODES.__contains__), f"a list out of {', '.join(MODES)}"),
-    "runs": (_runs, f"from 1 to {MAX_RUNS}"),
-    "seed": _COUNT,
-    "instances": (
-        lambda value: _object_of(_text)(value) and all(map(is_file_name, value)),
+_NUMBER = Check(lambda v: COUNT.fits(v) and 0 < v <= MAX_RUNS, f"from 1 to {MAX_RUNS}")
+_LABEL = Check(lambda v: TEXT.fits(v) and re.fullmatch(r"[0-9.]{1,40}", v), "a number as text")
+_MANIFEST = {
+    "solver": TEXT,
+    "command": TEXT,
+    "source": TEXT,
+    "parts": object_of(TEXT),
+    "revision": COUNT,
+    "repetitions": or_null(object_of(object_of(_NUMBER))),
+    "params": OBJECT,
+    "limits": object_of(AMOUNT),
+    "modes": list_of(one_of(MODES)),
+    "runs": _NUMBER,
+    "seed": COUNT,
+    "instances": Check(
+        lambda value: object_of(TEXT).fits(value) and all(map(is_file_name, value)),
         "an object of fingerprints by plain file name",
     ),
+    "shard_count": _NUMBER,
+    "shards": list_of(_NUMBER),
+    "grid": list_of(TEXT),
 }
-_REPORT: dict[str, Check] = {
-    "seed": _COUNT,
-    "seconds": (_amount, "a number from 0 up"),
-    "evaluations": (lambda value: value is None or _count(value), "a whole number or null"),
-    "trace": (
-        _list_of(_trace_point),
-        f"a list of [{', '.join(TracePoint._fields)}]",
-    ),
-    "failure": _TEXT,
-    "reason": _TEXT,
-    "output": _TEXT,
-    "hardware": _TEXT,
-    "versions": (_object_of(_text), "an object of texts"),
-    "revision": _COUNT,
+_REPORT = {
+    "seed": COUNT,
+    "seconds": AMOUNT,
+    "evaluations": or_null(COUNT),
+    "trace": list_of(Check(_is_trace_point, f"[{', '.join(TracePoint._fields)}]")),
+    "failure": TEXT,
+    "reason": TEXT,
+    "output": TEXT,
+    "hardware": TEXT,
+    "versions": object_of(TEXT),
+    "revision": COUNT,
+    "cause": TEXT,
+    "points": or_null(list_of(_LABEL)),
 }

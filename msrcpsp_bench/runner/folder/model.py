@@ -2,10 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from hashlib import sha256
+from math import lcm
 from typing import NamedTuple
 
 from msrcpsp_solvers import Limits
+
+MAX_RUNS = MAX_SHARDS = 10_000
 
 
 class RunId(NamedTuple):
@@ -23,7 +27,7 @@ class RunId(NamedTuple):
 class Manifest:
     """The content of ``run.json``: which runs were asked for, and what decides their results.
 
-    Either ``solver`` or ``command`` is empty. Its length is the number of runs.
+    Either ``solver`` or ``command`` is empty. Its length is the number of runs in its shards.
     """
 
     solver: str
@@ -41,7 +45,16 @@ class Manifest:
     instances: Mapping[str, str]
     """Fingerprints by name."""
     repetitions: Mapping[str, Mapping[str, int]]
-    """The number of runs, by mode and instance."""
+    """The number of runs, by mode and instance, in all shards together."""
+    shard_count: int = 1
+    shards: tuple[int, ...] = (1,)
+    """Those that this folder holds, counted from 1."""
+    grid: tuple[str, ...] = ()
+    """The parameters in which it differs from the other variants of a grid."""
+
+    @property
+    def method(self) -> str:
+        return self.solver or self.command
 
     @property
     def modes(self) -> tuple[str, ...]:
@@ -53,10 +66,31 @@ class Manifest:
         return max((n for counts in self.repetitions.values() for n in counts.values()), default=0)
 
     def __len__(self) -> int:
+        if self.shard_count > 1:
+            return sum(1 for _ in self.run_ids())
         return sum(sum(counts.values()) for counts in self.repetitions.values())
 
     def __contains__(self, run_id: RunId) -> bool:
-        return run_id.repetition <= self.repetitions.get(run_id.mode, {}).get(run_id.instance, 0)
+        asked = self.repetitions.get(run_id.mode, {}).get(run_id.instance, 0)
+        return 0 < run_id.repetition <= asked and self._shard_of(run_id) in self.shards
+
+    def _shard_of(self, run_id: RunId) -> int:
+        """Deals the runs out like cards, in an order that more repetitions do not change.
+
+        Whenever the deal would repeat, it moves on by one. Otherwise a shard could get all the
+        runs of the largest instance.
+        """
+        if self.shard_count == 1:
+            return 1
+        count = len(self._positions)
+        dealt = (run_id.repetition - 1) * count
+        position = self._positions[run_id[:2]] + dealt // lcm(count, self.shard_count)
+        return (dealt + position % count) % self.shard_count + 1
+
+    @cached_property
+    def _positions(self) -> dict[tuple[str, str], int]:
+        pairs = sorted((name, mode) for mode, names in self.repetitions.items() for name in names)
+        return {pair: position for position, pair in enumerate(pairs)}
 
     def run_ids(self) -> Iterator[RunId]:
         """Every run. Each repetition covers all instances before the next begins."""
@@ -101,3 +135,7 @@ class RunReport:
     versions: Mapping[str, str]
     revision: int = 1
     """The manifest's ``revision`` at the time of the run."""
+    cause: str = ""
+    """What like failures share: an exception's name, an exit status or a violation's kind."""
+    points: tuple[str, ...] | None = None
+    """The labels of a front's files. Earlier releases did not record them."""

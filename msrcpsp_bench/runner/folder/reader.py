@@ -1,39 +1,47 @@
-"""The layout of a run folder, and its reader.
+"""The layout of a run folder, and the reader of one, or of a folder of them.
 
 ::
 
     run.json                        the manifest
-    instances/NAME.def              instances that the catalogue cannot supply; teams as .dzn
+    instances/NAME.def              instances that the catalogue cannot supply, in their format
     do/run-1/NAME.sol               a schedule
     do/run-1/NAME.json              its report, written last: a run with a report is finished
     do/run-1/NAME.rejected          the infeasible or late schedule of a failed run
-    pareto/run-1/NAME/*.sol         a front, with its report beside the folder; likewise five/
+    pareto/run-1/NAME/NAME.*.sol    a front, with its report beside the folder; likewise five/
 """
 
+import os
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import cache
 from math import nan
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from msrcpsp_bench.modes import FIVE, FRONTS, objective_of
-from msrcpsp_bench.runner.folder.json_format import read_manifest, read_report
+from msrcpsp_bench.runner.folder.combining import other_settings, other_version, split_of, union
+from msrcpsp_bench.runner.folder.json_format import FORMAT, read_manifest, read_report
 from msrcpsp_bench.runner.folder.model import Manifest, RunId, RunReport
+from msrcpsp_bench.runner.traces import held_to
+from msrcpsp_bench.runner.versions import TOOLKIT
 from msrcpsp_instances import InputError, Instance, catalogue, load_instance, read_instance
 from msrcpsp_instances.catalogue.entry import CatalogueEntry
-from msrcpsp_instances.files import StrPath
+from msrcpsp_instances.files import StrPath, read_bytes
 from msrcpsp_instances.files.folders import restore
-from msrcpsp_instances.text import plural
+from msrcpsp_instances.formats import SUFFIXES
+from msrcpsp_instances.text import listed, plural
 from msrcpsp_validator import Schedule, read_schedule, validate
-from msrcpsp_validator.five import FiveScores, score_five
+from msrcpsp_validator.five import score_five
+from msrcpsp_validator.modes import FIVE, FRONTS, MODES
 from msrcpsp_validator.numbering import in_numbering_of
+from msrcpsp_validator.objective import objective_of
 
 MANIFEST_FILE = "run.json"
-COPY_SUFFIXES = (".def", ".dzn")
+_MINIMISED = {"do": "duration", "bo": "evaluation", "co": "cost"}
 
-Row = dict[str, str | float]
+Row = dict[str, Any]
 
 
 class StoredRun(NamedTuple):
@@ -46,58 +54,73 @@ class StoredRun(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class RunFolder:
-    """The results of ``run``, as they lie in a folder. It can stand wherever a path can."""
+    """The results of ``run``, as they lie in a folder. It can stand wherever a path can.
+
+    A folder of run folders, such as the shards of an array job, is read as one, and has ``parts``.
+    """
 
     path: Path
     manifest: Manifest
+    parts: tuple["RunFolder", ...] = ()
+    _homes: Mapping[RunId, Sequence["RunFolder"]] = field(default_factory=dict, compare=False)
 
     @classmethod
     def read(cls, path: StrPath) -> "RunFolder":
-        """Opens the folder that ``run`` or ``msrcpsp run`` wrote, or is still writing."""
-        restore(path)
-        return cls(Path(path), read_manifest(Path(path, MANIFEST_FILE)))
+        """Opens what ``run`` wrote or is still writing: a run folder, or a folder of them.
+
+        Raises ``InputError`` if those differ in their settings.
+        """
+        return _joined(Path(path), _read_all(Path(path)))
+
+    @classmethod
+    def variants(cls, path: StrPath) -> list["RunFolder"]:
+        """Like ``read``, with a run folder for each variant of a grid of parameters."""
+        groups: dict[str, list[RunFolder]] = defaultdict(list)
+        for part in _read_all(Path(path)):
+            manifest = part.manifest
+            groups[repr([manifest.params.get(name) for name in sorted(manifest.grid)])].append(part)
+        if len(groups) == 1:
+            return [_joined(Path(path), *groups.values())]
+        return [_joined(g[0].path if len(g) == 1 else Path(path), g) for g in groups.values()]
 
     def __fspath__(self) -> str:
         return str(self.path)
 
     def __repr__(self) -> str:
-        method = self.manifest.solver or self.manifest.command
-        return f"<RunFolder {self.path}: {plural(len(self.manifest), 'run')} of {method}>"
+        runs = plural(len(self.manifest), "run")
+        return f"<RunFolder {self.path}: {runs} of {self.manifest.method}>"
 
     def runs(self) -> Iterator[StoredRun]:
         """The finished runs, repetition by repetition."""
-        return map(self.stored, filter(self.finished, self.manifest.run_ids()))
+        return map(self.stored, self._finished_runs())
 
     def rows(self) -> list[Row]:
         """A row for each run, or for each point of a front, ready for ``pandas.DataFrame``.
 
         The keys are ``solver``, ``instance``, ``mode``, ``repetition``, ``seed``, ``duration``,
-        ``cost``, ``evaluation``, ``seconds``, ``evaluations`` and ``failure``. A folder with the
-        mode five also has ``cash_flow``, ``skill_overuse`` and ``resource_use``. The scores are
-        computed from the schedules. A number that a run lacks is NaN.
+        ``cost``, ``evaluation``, ``seconds``, ``evaluations``, ``failure``, and ``param_NAME`` for
+        each parameter. A folder with the mode five also has ``cash_flow``, ``skill_overuse`` and
+        ``resource_use``. The scores are computed from the schedules. A number that a run lacks is
+        NaN.
         """
-        instance = cache(self.instance)
-        objectives = FiveScores._fields[: 5 if FIVE in self.manifest.modes else 2]
+        names = [name for mode in self.manifest.modes for name in MODES[mode].scores]
         return [
             self._labels(run)
-            | dict.fromkeys((*objectives, "evaluation"), nan)
+            | dict.fromkeys((*names, "evaluation"), nan)
             | scores
             | {"seconds": run.report.seconds, "evaluations": run.report.evaluations or nan}
             | {"failure": run.report.failure}
-            for run in self.runs()
-            for scores in [
-                _scores(instance(run.run_id.instance), run.run_id.mode, file)
-                for file in run.solutions
-            ]
-            or [{}]
+            for run, points in self._scored_runs()
+            for scores in points or [{}]
         ]
 
     def trace_rows(self) -> list[Row]:
         """Like ``rows``, with a row for each improvement that the solver reported, and its time."""
         return [
             self._labels(run) | {k: nan if v is None else v for k, v in point._asdict().items()}
-            for run in self.runs()
-            for point in run.report.trace
+            for run, points in self._scored_runs()
+            if points and run.run_id.mode in _MINIMISED
+            for point in held_to(run.report.trace, points[0], _MINIMISED[run.run_id.mode])
         ]
 
     def schedules(self, instance: str, mode: str = "do", repetition: int = 1) -> list[Schedule]:
@@ -110,38 +133,63 @@ class RunFolder:
     def instance(self, name: str) -> Instance:
         """The instance that was run: the folder's copy, or else the catalogue's."""
         fingerprint = self.manifest.instances[name]
-        copies = [self.copy_path(name, suffix) for suffix in COPY_SUFFIXES]
-        copy = next(filter(Path.is_file, copies), None)
-        entry = None if copy else catalogue_entry(name, fingerprint)
-        instance = load_instance(entry.name) if entry else read_instance(copy or copies[0])
+        places = [f.copy_path(name, suffix) for f in self.parts or [self] for suffix in SUFFIXES]
+        copies = list(filter(Path.is_file, places))
+        for copy in copies:
+            if instance := instance_in(copy, fingerprint):
+                return instance
+        entry = catalogue_entry(name, fingerprint)
+        instance = load_instance(entry.name) if entry else read_instance([*copies, *places][0])
         if instance.fingerprint != fingerprint:
             raise InputError(f"{name} is no longer the instance that was run", self.path)
         return instance
 
-    def notes(self) -> list[str]:
-        """What to know before these results are used: unfinished runs, and mixed versions."""
-        notes, total = [], len(self.manifest)
-        if unfinished := total - sum(map(self.finished, self.manifest.run_ids())):
+    def notes(self, *, other_shards: bool = True) -> list[str]:
+        """What to know before these results are used: missing and double runs, mixed versions.
+
+        Without ``other_shards``, those that are missing go unmentioned.
+        """
+        parts = self.parts or [self]
+        notes = list(_missing_shards(parts)) if other_shards else []
+        notes += filter(None, map(_left_out, parts))
+        finished = {part.path: set(part._finished_runs()) for part in parts}
+        asked = {run_id for part in parts for run_id in part.manifest.run_ids()}
+        if unfinished := len(asked.difference(*finished.values())):
+            short = [
+                part.path for part in self.parts if len(finished[part.path]) < len(part.manifest)
+            ]
+            where = f" in {listed(short, 3)}" if short else ""
             notes.append(
-                f"{unfinished} of {total} runs are not finished: "
+                f"{unfinished} of {len(asked)} runs are not finished{where}: "
                 "the same `msrcpsp run` command resumes them"
             )
+        if double := [(run_id, homes) for run_id, homes in self._homes.items() if homes[1:]]:
+            run_id, (first, second, *_) = double[0]
+            notes.append(
+                f"{plural(len(double), 'run')} done twice, such as ({run_id}) in {first.path} and "
+                f"{second.path}: each counts once, as the first of its folders has it"
+            )
+        if any(other_version(parts[0].manifest, part.manifest) for part in parts):
+            notes.append("its folders were made with different versions of the toolkit")
         if self.manifest.revision > 1:
             versions = len({run.report.revision for run in self.runs()})
-            notes += [f"the runs come from {versions} versions of the program"] * (versions > 1)
+            if versions > 1:
+                notes.append(f"the runs come from {versions} versions of the program")
         return notes
 
     def finished(self, run_id: RunId) -> bool:
         """Whether the run has a report."""
-        return self.report_path(run_id).is_file()
+        return run_id in self._homes if self.parts else self.report_path(run_id).is_file()
 
     def stored(self, run_id: RunId) -> StoredRun:
         """One finished run."""
-        report, place = read_report(self.report_path(run_id)), self.solution_path(run_id)
-        files = [place]
-        if run_id.mode in FRONTS:
-            files = sorted(place.glob("*.sol"), key=_by_numbers)
-        return StoredRun(run_id, report, () if report.failure else tuple(files))
+        report = read_report(self.report_path(run_id))
+        if report.failure:
+            return StoredRun(run_id, report, ())
+        if run_id.mode not in FRONTS:
+            return StoredRun(run_id, report, (self.solution_path(run_id),))
+        labels = self._labels_on_disk(run_id) if report.points is None else report.points
+        return StoredRun(run_id, report, tuple(self.point_path(run_id, label) for label in labels))
 
     def copy_path(self, name: str, suffix: str) -> Path:
         """Where the copy of an instance belongs."""
@@ -155,16 +203,51 @@ class RunFolder:
         """Where a run's schedule belongs: a file, or for a front a folder."""
         return self._path(run_id, "" if run_id.mode in FRONTS else ".sol")
 
+    def point_path(self, run_id: RunId, label: str) -> Path:
+        """Where a schedule of a run's front belongs."""
+        return self._path(run_id, f"/{run_id.instance}.{label}.sol")
+
     def rejected_path(self, run_id: RunId) -> Path:
         """Where the infeasible or late schedule of a failed run belongs."""
         return self._path(run_id, ".rejected")
 
     def _path(self, run_id: RunId, suffix: str) -> Path:
-        return self.path / run_id.mode / f"run-{run_id.repetition}" / f"{run_id.instance}{suffix}"
+        home = self._homes.get(run_id, [self])[0]
+        return home.path / f"{run_id.mode}/run-{run_id.repetition}/{run_id.instance}{suffix}"
+
+    def _finished_runs(self) -> Iterator[RunId]:
+        present = self._homes if self.parts else _reports_in(self.path)
+        return (run_id for run_id in self.manifest.run_ids() if run_id in present)
+
+    def _labels_on_disk(self, run_id: RunId) -> list[str]:
+        """Those of a front of an earlier release, shortest first."""
+        form = re.compile(rf"{re.escape(run_id.instance)}\.([0-9]+(\.[0-9]+)?)\.sol")
+        found = filter(None, map(form.fullmatch, _names_in(self.solution_path(run_id))))
+        return sorted((name[1] for name in found), key=lambda label: [*map(int, label.split("."))])
+
+    def _scored_runs(self) -> Iterator[tuple[StoredRun, list[Row]]]:
+        instance = cache(self.instance)
+        for run in self.runs():
+            name, mode, _ = run.run_id
+            yield run, [_scores(instance(name), mode, file) for file in run.solutions]
 
     def _labels(self, run: StoredRun) -> Row:
-        solver = self.manifest.solver or self.manifest.command
-        return {"solver": solver, **run.run_id._asdict(), "seed": run.report.seed}
+        params = {f"param_{name}": value for name, value in self.manifest.params.items()}
+        labels = {"solver": self.manifest.method, **params, **run.run_id._asdict()}
+        return labels | {"seed": run.report.seed}
+
+
+def run_folders(path: Path) -> list[Path]:
+    """The folder itself if it is a run folder, and otherwise those at any depth below it."""
+    found = []
+    for folder, below, names in os.walk(path):
+        below[:] = sorted((name for name in below if not name.startswith(".")), key=_by_numbers)
+        manifest = Path(folder, MANIFEST_FILE)
+        # Other programs write a run.json too. Ours names its format, even if it is damaged.
+        if MANIFEST_FILE in names and FORMAT.encode() in read_bytes(manifest).replace(b"\0", b""):
+            found.append(Path(folder))
+            below.clear()
+    return found
 
 
 def catalogue_entry(name: str, fingerprint: str) -> CatalogueEntry | None:
@@ -175,9 +258,88 @@ def catalogue_entry(name: str, fingerprint: str) -> CatalogueEntry | None:
     return catalogue.by_fingerprint(fingerprint)
 
 
-def _by_numbers(file: Path) -> str:
-    """The names of a front's files differ only in their labels, which begin with the duration."""
-    return re.sub("[0-9]+", lambda digits: digits[0].zfill(40), file.name)
+def instance_in(path: Path, fingerprint: str) -> Instance | None:
+    """The instance in a file, if it is the one with this fingerprint."""
+    with suppress(InputError):
+        if path.is_file() and (instance := read_instance(path)).fingerprint == fingerprint:
+            return instance
+    return None
+
+
+def _read_all(path: Path) -> list[RunFolder]:
+    restore(path)
+    return [RunFolder(p, read_manifest(p / MANIFEST_FILE)) for p in run_folders(path) or [path]]
+
+
+def _joined(path: Path, parts: Sequence[RunFolder]) -> RunFolder:
+    if [part.path for part in parts] == [path]:
+        return parts[0]
+    homes: dict[RunId, list[RunFolder]] = defaultdict(list)
+    whole = parts[0].manifest
+    for part in parts:
+        manifest = part.manifest
+        conflicts = list(other_settings(whole, manifest, manifest.params))
+        if TOOLKIT not in manifest.parts:  # An upgrade of the toolkit is only noted.
+            conflicts += filter(None, [other_version(whole, manifest)])
+        if conflicts:
+            cause = f"its run folders are not one method: from {parts[0].path} to {part.path}, "
+            advice = ". `RunFolder.variants` reads a grid" if manifest.grid else ""
+            raise InputError(cause + "; ".join(conflicts) + advice, path)
+        whole = union([whole, manifest])
+        for run_id in part._finished_runs():
+            homes[run_id].append(part)
+    return RunFolder(path, whole, tuple(parts), dict(homes))
+
+
+def _missing_shards(parts: Sequence[RunFolder]) -> Iterator[str]:
+    present: dict[tuple[int, object], set[int]] = defaultdict(set)
+    for part in parts:
+        present[part.manifest.shard_count, split_of(part.manifest)].update(part.manifest.shards)
+    for (count, _), shards in present.items():
+        if missing := [f"{k}/{count}" for k in range(1, count + 1) if k not in shards]:
+            yield f"missing shards, whose runs do not count: {listed(missing)}"
+    if len(splits := [split for split in present if split[0] > 1]) > 1:
+        yield f"its shards come from {len(splits)} different splits"
+
+
+def _left_out(folder: RunFolder) -> str:
+    """The note on reports that the manifest does not list, if there are any."""
+    strays = [run_id for run_id in _reports_in(folder.path) if run_id not in folder.manifest]
+    if not (strays := [run_id for run_id in strays if _is_report(folder.report_path(run_id))]):
+        return ""
+    names = listed(sorted({run_id.instance for run_id in strays}), 5)
+    return (
+        f"{folder.path} holds {plural(len(strays), 'run')} that its {MANIFEST_FILE} does not list "
+        f"and that do not count, on {names}. If run folders were merged with `cp -r`, put them "
+        "side by side in one folder instead"
+    )
+
+
+def _is_report(path: Path) -> bool:
+    with suppress(InputError):
+        return bool(read_report(path))
+    return False
+
+
+def _reports_in(path: Path) -> set[RunId]:
+    return {
+        RunId(name.removesuffix(".json"), mode, int(found[1]))
+        for mode in MODES
+        for folder in _names_in(path / mode)
+        if (found := re.fullmatch("run-([1-9][0-9]{0,8})", folder))
+        for name in _names_in(path / mode / folder)
+        if name.endswith(".json")
+    }
+
+
+def _names_in(folder: Path) -> list[str]:
+    with suppress(FileNotFoundError, NotADirectoryError):
+        return os.listdir(folder)  # noqa: PTH208 - a Path for each name would take ten times as long
+    return []
+
+
+def _by_numbers(name: str) -> str:
+    return re.sub("[0-9]+", lambda digits: digits[0].zfill(40), name)
 
 
 def _scores(instance: Instance, mode: str, file: Path) -> Row:
@@ -191,6 +353,6 @@ def _scores(instance: Instance, mode: str, file: Path) -> Row:
         return {name: v if isinstance(v, int) else float(v) for name, v in five.items()}
     return {
         "duration": verdict.scores.duration,
-        "cost": nan if instance.teams else float(verdict.scores.cost),
+        "cost": float(verdict.scores.cost) if instance.has_costs else nan,
         "evaluation": nan if mode in FRONTS else float(verdict.scores.evaluation),
     }

@@ -1,30 +1,53 @@
-"""Writes a run folder, so that at any moment it holds whole runs of one manifest."""
+"""Writes a run folder, so that at any moment it holds whole runs of one manifest.
+
+Which of its files are ours, and so may be replaced or removed, is for ``OutputFolder`` to say.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from msrcpsp_bench.modes import FRONTS
-from msrcpsp_bench.runner.folder.json_format import format_manifest, format_report
-from msrcpsp_bench.runner.folder.locking import sole_writer
+from msrcpsp_bench.runner.folder.json_format import format_manifest, format_report, read_manifest
 from msrcpsp_bench.runner.folder.model import Manifest, RunId, RunReport
 from msrcpsp_bench.runner.folder.reader import (
-    COPY_SUFFIXES,
     MANIFEST_FILE,
     RunFolder,
     catalogue_entry,
+    instance_in,
 )
-from msrcpsp_instances import InputError, Instance, format_instance, read_instance
-from msrcpsp_instances.files import write_atomic
+from msrcpsp_instances import InputError, Instance, format_instance
+from msrcpsp_instances.errors import reason_of
+from msrcpsp_instances.files import StrPath
 from msrcpsp_instances.files.folders import restore
-from msrcpsp_instances.files.outputs import Outputs
+from msrcpsp_instances.files.locking import locked
+from msrcpsp_instances.files.outputs import OutputFolder
 from msrcpsp_instances.formats import suffix_of
 from msrcpsp_instances.store import installed_path
+from msrcpsp_validator.modes import FRONTS
 
-# What `write_atomic` leaves when it is killed, now and in release 0.1.0.
-_SCRATCH = ".msrcpsp-*.tmp", ".????????????.tmp"
+_BUSY = "another `msrcpsp run` is writing to this folder: wait for it, or give each a folder"
+
+
+class Policy(NamedTuple):
+    """What to do with the runs that a folder holds, as the options of ``run`` say."""
+
+    replace: bool = False
+    retry_failed: bool = False
+    mix_versions: bool = False
+    in_python: bool = False
+
+    def option(self, name: str) -> str:
+        """One of these options, or ``output``, as the caller would type it."""
+        if name == "output":
+            return "output=" if self.in_python else "-o"
+        return f"{name}=True" if self.in_python else f"--{name.replace('_', '-')}"
+
+    def other_folder_or(self, ways: str = "") -> str:
+        """Advice after a refusal. ``ways`` are options to add, by default that to start over."""
+        ways = ways or f"{self.option('replace')} to start over"
+        return f"Choose another folder with {self.option('output')}, or add {ways}"
 
 
 class RunFiles(NamedTuple):
@@ -36,20 +59,22 @@ class RunFiles(NamedTuple):
 
 
 @contextmanager
-def writing(path: Path, *, start_over: bool) -> Iterator["RunWriter"]:
-    """Keeps other writers out. Only with ``start_over`` may the folder hold anything else."""
+def writing(path: Path, policy: Policy, inputs: Iterable[StrPath]) -> Iterator["RunWriter"]:
+    """Keeps other writers out. Only with ``replace`` may a new folder hold anything else."""
     restore(path)
+    cause = "this is neither a run folder nor an empty folder"
     if path.exists() and not path.is_dir():
-        raise InputError("this is neither a run folder nor a folder: choose another with -o", path)
-    if not (start_over or (path / MANIFEST_FILE).exists() or _is_empty(path)):
-        cause = "this is neither a run folder nor an empty folder: choose another with -o"
-        raise InputError(f"{cause}, or add --replace to write the runs among its files", path)
-    _earlier(path, start_over)  # A refusal must not leave a lock file in another's folder.
-    with sole_writer(path):
-        for pattern in _SCRATCH:
-            for leftover in path.rglob(pattern):
-                leftover.unlink()
-        writer = RunWriter(path, start_over)
+        raise InputError(f"{cause}: choose another with {policy.option('output')}", path)
+    if not (policy.replace or (path / MANIFEST_FILE).exists() or _is_empty(path)):
+        among = f"{policy.option('replace')} to write the runs among its files"
+        raise InputError(f"{cause}. {policy.other_folder_or(among)}", path)
+    with ExitStack() as stack:
+        try:
+            path.mkdir(parents=True, exist_ok=True)
+            stack.enter_context(locked(path, "run", busy=_BUSY))
+        except OSError as error:
+            raise InputError(f"cannot write it: {reason_of(error)}", path) from None
+        writer = RunWriter(path, policy, inputs)
         try:
             yield writer
         except BaseException:
@@ -63,124 +88,121 @@ class RunWriter:
     So a mistyped command costs nothing, even with ``--replace``.
     """
 
-    def __init__(self, path: Path, start_over: bool) -> None:
-        self.earlier = _earlier(path, start_over)
+    def __init__(self, path: Path, policy: Policy, inputs: Iterable[StrPath]) -> None:
+        self.earlier = _earlier(path, policy)
         self._path = path
-        self._start_over = start_over
+        self._start_over = policy.replace
         self._untouched = True
         self._created = False
+        self._output = OutputFolder(
+            path, "run", inputs=inputs, replace=policy.replace, unlisted=lambda _: self._unlisted()
+        )
 
     def prepare(self, manifest: Manifest, instances: Mapping[str, Instance], keep: bool) -> None:
         """Says what the folder is to hold, and whether the earlier runs stay."""
-        self.folder = RunFolder(self._path, manifest)
+        self.folder = folder = RunFolder(self._path, manifest)
         self._keep = keep
-        self._copies = {
-            self.folder.copy_path(name, suffix_of(instance)): instance
+        copies = {
+            folder.copy_path(name, suffix_of(instance)): instance
             for name, instance in instances.items()
             if not _in_catalogue(name, instance)
         }
-        self._new_copies = {
+        # A file that is already right stays as it is: it may be the user's own, and the input.
+        self._needed = {self._name(path) for path in copies}
+        self._copies = {
             self._name(path): format_instance(instance)
-            for path, instance in self._copies.items()
-            if not _holds(path, instance)
+            for path, instance in copies.items()
+            if not instance_in(path, instance.fingerprint)
         }
-        outputs = Outputs(replace=self._start_over)
-        self._commit = outputs.folder(self._path, [], lambda _: self._obsolete())
-        if not self._start_over:
-            self._refuse_foreign_files()
+        # A file where an earlier call may have left one is set aside later, and is no refusal.
+        old = self.earlier.manifest if self.earlier and not self._start_over else None
+        added = [run_id for run_id in manifest.run_ids() if old is None or run_id not in old]
+        places = [folder.report_path(run_id) for run_id in added]
+        places += [folder.solution_path(run_id) for run_id in added if run_id.mode not in FRONTS]
+        self._output.declare(map(self._name, places))
+        self._output.declare(
+            n for n in self._copies if not old or Path(n).stem not in old.instances
+        )
         if not (self._path / MANIFEST_FILE).exists() and not self._start_over:
-            write_atomic(self._path / MANIFEST_FILE, format_manifest(manifest))
+            self._output.add({MANIFEST_FILE: format_manifest(manifest)})
             self._created = True
+        elif self.earlier is None:
+            self._output.declare([MANIFEST_FILE])
+        if not len(manifest):  # A shard that gets no run must still be there.
+            self._begin()
 
     def update(self, manifest: Manifest) -> None:
         """Changes what the manifest says of the program's version."""
         self.folder = RunFolder(self._path, manifest)
         if not self._untouched:
-            write_atomic(self._path / MANIFEST_FILE, format_manifest(manifest))
+            self._output.add({MANIFEST_FILE: format_manifest(manifest)})
 
     def store(self, run_id: RunId, files: RunFiles) -> None:
         if self._untouched:
             self._begin()
-        folder, place = self.folder, self.folder.solution_path(run_id)
-        for file in _files_of(folder, [run_id]):  # An earlier attempt may have left them.
-            file.unlink()
-        for label, text in files.solutions.items():
-            name = f"{run_id.instance}.{label}.sol"
-            write_atomic(place / name if run_id.mode in FRONTS else place, text)
+        folder, front = self.folder, run_id.mode in FRONTS
+        texts = {
+            folder.point_path(run_id, label) if front else folder.solution_path(run_id): text
+            for label, text in files.solutions.items()
+        }
         if files.rejected:
-            write_atomic(folder.rejected_path(run_id), files.rejected)
-        report = replace(files.report, revision=folder.manifest.revision)
-        write_atomic(folder.report_path(run_id), format_report(report))
+            texts[folder.rejected_path(run_id)] = files.rejected
+        points = tuple(files.solutions) if front else None
+        report = replace(files.report, revision=folder.manifest.revision, points=points)
+        texts[folder.report_path(run_id)] = format_report(report)
+        # An earlier attempt may have left files. Its report goes first, so it outlasts none.
+        place = folder.solution_path(run_id)
+        old = [folder.rejected_path(run_id), *(place.glob("*.sol") if front else [place])]
+        if folder.finished(run_id):
+            self._output.add({}, remove=[self._name(folder.report_path(run_id))])
+        new = {self._name(path): text for path, text in texts.items()}
+        self._output.add(new, remove=map(self._name, old))
 
     def abandon(self) -> None:
         """Leaves no manifest in a new folder that got no run."""
         if self._created and self._untouched:
-            (self._path / MANIFEST_FILE).unlink(missing_ok=True)
+            self._output.add({}, remove=[MANIFEST_FILE])
 
     def _begin(self) -> None:
-        self._commit({**self._new_copies, MANIFEST_FILE: format_manifest(self.folder.manifest)})
+        going = set() if self._keep else set(self._output.earlier()) - self._needed
+        files = {**self._copies, MANIFEST_FILE: format_manifest(self.folder.manifest)}
+        if self._output.write(files, remove=going) != self._output.path:
+            raise InputError("somebody else has written here meanwhile: run it again", self._path)
         self._untouched = False
 
-    def _obsolete(self) -> list[str]:
-        """The files that go when the first new run comes, or that are written anew."""
-        files: list[Path] = []
-        if self._start_over:  # Otherwise such files are the earlier manifest's, or were refused.
-            files += _files_of(self.folder, self.folder.manifest.run_ids())
-        if self.earlier:
-            # A copy that is still right stays: it may be the very file that was named as input.
-            kept = {path for path in self._copies if self._name(path) not in self._new_copies}
-            names = self.earlier.manifest.instances
-            copies = {self.earlier.copy_path(n, suffix) for n in names for suffix in COPY_SUFFIXES}
-            files += (copies & self._copies.keys() if self._keep else copies) - kept
-            if not self._keep:
-                files += _files_of(self.earlier, self.earlier.manifest.run_ids())
-        return [MANIFEST_FILE, *(self._name(file) for file in files if file.is_file())]
+    def _unlisted(self) -> Iterator[str]:
+        """The files of the runs that an earlier release has stored.
 
-    def _refuse_foreign_files(self) -> None:
-        """Refuses to write over a file that lies where no earlier call would have put one."""
-        if self.earlier is None:
+        Its copies of instances are not among them, since those could be the user's originals.
+        """
+        if (folder := self.earlier) is None:
             return
-        old = self.earlier.manifest
-        added = (run_id for run_id in self.folder.manifest.run_ids() if run_id not in old)
-        copies = [self._path / name for name in self._new_copies]
-        foreign = [path for path in copies if path.stem not in old.instances and path.is_file()]
-        for file in (*_files_of(self.folder, added), *foreign):
-            if file.stat().st_size:
-                cause = "this is not from an earlier call, and would be lost: move it away"
-                raise InputError(f"{cause}, or add --replace to start over", file)
+        yield MANIFEST_FILE
+        listed = OutputFolder(self._path, "run").earlier()
+        reports = {self._name(folder.report_path(i)): i for i in folder.manifest.run_ids()}
+        for name in reports.keys() - listed:
+            with suppress(InputError):
+                run = folder.stored(reports[name])
+                rejected = [folder.rejected_path(run.run_id)] if run.report.failure else []
+                yield from (name, *map(self._name, (*run.solutions, *rejected)))
 
     def _name(self, file: Path) -> str:
         return file.relative_to(self._path).as_posix()
 
 
-def _earlier(path: Path, start_over: bool) -> RunFolder | None:
+def _earlier(path: Path, policy: Policy) -> RunFolder | None:
     try:
-        return RunFolder.read(path) if (path / MANIFEST_FILE).exists() else None
+        return RunFolder(path, read_manifest(path / MANIFEST_FILE))
     except InputError as error:
-        if start_over or _is_empty(path):
+        if policy.replace or _is_empty(path):
             return None
-        cause = f"{error.cause}. Choose another folder with -o, or add --replace to start over"
+        cause = f"{error.cause}. {policy.other_folder_or()}"
         raise InputError(cause, error.path, error.line) from None
-
-
-def _files_of(folder: RunFolder, run_ids: Iterable[RunId]) -> Iterator[Path]:
-    """The files that these runs have. A report comes first, so it never outlasts its schedules."""
-    for run_id in run_ids:
-        place = folder.solution_path(run_id)
-        solutions = place.glob("*.sol") if run_id.mode in FRONTS else [place]
-        files = folder.report_path(run_id), folder.rejected_path(run_id), *solutions
-        yield from filter(Path.is_file, files)
 
 
 def _in_catalogue(name: str, instance: Instance) -> bool:
     entry = catalogue_entry(name, instance.fingerprint)
     return bool(entry and installed_path(entry))
-
-
-def _holds(path: Path, instance: Instance) -> bool:
-    with suppress(InputError):
-        return path.is_file() and read_instance(path) == instance
-    return False
 
 
 def _is_empty(path: Path) -> bool:
