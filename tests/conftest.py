@@ -22,6 +22,7 @@ def _clean_environment(tmp_path_factory):
     """No test sees the user's own instances, and commands are those of this interpreter."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("MSRCPSP_DATA", str(tmp_path_factory.mktemp("no-data")))
+        patch.setenv("XDG_STATE_HOME", str(tmp_path_factory.mktemp("state")))
         patch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
         yield
 
