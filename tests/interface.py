@@ -1,6 +1,6 @@
 """Describes what users' programs can rely on: Python names and command flags.
 
-A release freezes this with `python -m tests.interface > tests/frozen/interface-VERSION.json`.
+A release freezes this with `python -m tests.interface > tests/frozen/interface-COMMIT.json`.
 """
 
 import argparse

@@ -1,17 +1,17 @@
-"""A program written against a release keeps working: its names, arguments and flags are there."""
+"""A program written against a release keeps working: its names, flags and JSON keys are there."""
 
 import json
 from pathlib import Path
 
 import pytest
 
-from tests import interface
+from tests import interface, json_keys
 
-RELEASES = {
-    file.stem: json.loads(file.read_text(encoding="utf-8"))
-    for file in sorted((Path(__file__).parent / "frozen").glob("interface-*.json"))
-}
-each_release = pytest.mark.parametrize("released", RELEASES.values(), ids=RELEASES)
+
+def each_frozen(kind):
+    files = sorted((Path(__file__).parent / "frozen").glob(f"{kind}-*.json"))
+    releases = {file.stem: json.loads(file.read_text(encoding="utf-8")) for file in files}
+    return pytest.mark.parametrize("released", releases.values(), ids=releases)
 
 
 def takes_every_call(old, new):
@@ -49,12 +49,12 @@ def breaks(name, old):
             yield f"{name}.{member} took ({took}), and takes ({takes})"
 
 
-@each_release
+@each_frozen("interface")
 def test_released_names_take_the_released_calls(released):
     assert [fault for item in released["names"].items() for fault in breaks(*item)] == []
 
 
-@each_release
+@each_frozen("interface")
 def test_released_flags_take_the_released_values(released):
     commands = interface.commands()
     for command, flags in released["commands"].items():
@@ -66,6 +66,16 @@ def test_released_flags_take_the_released_values(released):
                 assert set(old["choices"] or ["any value"]) <= set(new["choices"]), (command, flag)
         required = {flag for flag, new in commands[command].items() if new["required"]}
         assert required <= {flag for flag, old in flags.items() if old["required"]}, command
+
+
+@each_frozen("json-keys")
+def test_released_commands_print_the_released_keys(released, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for command, new in json_keys.printed(released).items():
+        old = released[command]
+        assert (new["status"], set(old["keys"]) - set(new["keys"])) == (old["status"], set()), (
+            command
+        )
 
 
 @pytest.mark.parametrize(
