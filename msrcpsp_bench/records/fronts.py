@@ -1,63 +1,90 @@
-"""Stores a run's front as a record, merged with the front that was there."""
+"""Offers to the records of fronts, in two objectives and in five."""
 
-import json
+from collections.abc import Mapping, Sequence
 from hashlib import sha256
-from pathlib import Path
+from typing import NamedTuple
 
-from msrcpsp_bench.modes import PARETO
-from msrcpsp_bench.records.resequencing import resequenced
-from msrcpsp_bench.records.stored import origin, stamped
+from msrcpsp_bench.records.folder import RecordFolder, entry_of, stored
+from msrcpsp_bench.records.proofs import Checked
 from msrcpsp_instances import Instance
-from msrcpsp_instances.files import write_atomic
-from msrcpsp_instances.text import decimal
-from msrcpsp_solvers import FrontResult, Limits
-from msrcpsp_validator import Objective, records
-from msrcpsp_validator.certificates import Bounds, Certificate, check_certificate
-from msrcpsp_validator.certificates.json_format import spread, to_json
+from msrcpsp_instances.text import decimal, plural
+from msrcpsp_solvers.result import front_of
+from msrcpsp_validator import Objective, Schedule, records
+from msrcpsp_validator.certificates import Certificate, check_certificate
+from msrcpsp_validator.certificates.json_format import to_json
 from msrcpsp_validator.certificates.model import Refutation
+from msrcpsp_validator.modes import FIVE, PARETO, WEIGHTED
 from msrcpsp_validator.pareto import non_dominated
-from msrcpsp_validator.records.front_schedules import to_line, to_xz
+from msrcpsp_validator.records.front_schedules import compress, from_line, to_line, to_xz
 from msrcpsp_validator.scores import score
 
 
-def store_front(instance: Instance, result: FrontResult, limits: Limits, folder: Path) -> None:
-    """Keeps the better schedules and the stronger claims. A point without a schedule is dropped."""
-    assert result.certificate is not None
-    assert result.bounds is not None
-    path = records.record_path(folder, instance.name, PARETO)
-    points = [(p.duration, p.cost, p.schedule) for p in result.points]
-    runs, certificate = [origin(result, PARETO, limits)], result.certificate
-    if old := records.reference_front(instance, folder):
-        kept = records.schedules_of(instance, old.points, folder)
-        points = non_dominated([*((*point, kept[point]) for point in kept), *points])
-        earlier = json.loads(path.read_bytes()).get("runs", [])
-        runs = [*(run for run in earlier if run != runs[0]), *runs]
-        certificate = _merged(instance, certificate, result.bounds, old.certificate)
-    schedules = resequenced(instance, (schedule for *_, schedule in points))
-    points = non_dominated((*score(instance, s, Objective())[1:], s) for s in schedules)
-    packed = to_xz(to_line(instance, schedule) for *_, schedule in points)
-    content = {
-        "version": records.FRONT_VERSION,
-        "runs": runs,
-        "points": " ".join(f"{duration}:{decimal(cost)}" for duration, cost, _ in points),
-        "schedules_sha256": sha256(packed).hexdigest(),
-        "certificate": to_json(certificate),
-    }
-    text = spread(stamped(content))
-    write_atomic(records.schedules_path(folder, instance.name), packed)
-    write_atomic(path, text)
+class FrontFinding(NamedTuple):
+    """Feasible schedules for the front of duration and cost. Without a proof, they start none."""
+
+    instance: Instance
+    schedules: Sequence[Schedule]
+    run: Mapping[str, object]
+    proof: Checked | None = None
+
+    def merge(self, folder: RecordFolder) -> list[str]:
+        """Keeps the better schedules and the stronger claims, but no point without a schedule."""
+        instance, entry = self.instance, entry_of(self.instance)
+        source = folder.source(entry, PARETO)
+        data = stored(entry, PARETO, source)
+        old = records.front_lines(instance, source) if data else {}
+        if not old and self.proof is None:
+            return []
+        lines = (to_line(instance, schedule) for schedule in self.schedules)
+        new = ((*score(instance, from_line(instance, n), Objective())[1:], n) for n in lines)
+        points = non_dominated([*((*point, line) for point, line in old.items()), *new])
+        gained = sum((duration, cost) not in old for duration, cost, _ in points)
+        if self.proof:
+            front = records.reference_front(instance, source) if data else None
+            certificate = self._merged(self.proof, front.certificate) if front else self.proof[0]
+            data["certificate"] = to_json(certificate)
+        elif not gained:
+            return []
+        packed = folder.front_schedules[entry] = to_xz(line for *_, line in points)
+        folder.changed[entry, PARETO] = {
+            "runs": [*(run for run in data.get("runs", []) if run != self.run), self.run],
+            "points": " ".join(f"{duration}:{decimal(cost)}" for duration, cost, _ in points),
+            "schedules_sha256": sha256(packed).hexdigest(),
+            "certificate": data["certificate"],
+        }
+        return [f"{plural(gained, 'point')} of the front"] if gained else []
+
+    def _merged(self, proof: Checked, old: Certificate) -> Certificate:
+        """The new certificate, with the old one's lines, and its refutations that prove more."""
+        new, bounds = proof
+
+        def proves_more(claim: Refutation) -> bool:
+            if (cost := bounds.cost_at(claim.deadline)) is None:
+                return False
+            return claim.cost is None or claim.cost * self.instance.cost_unit > cost
+
+        merged = new._replace(
+            refutations=(*new.refutations, *filter(proves_more, old.refutations)),
+            lines=tuple(dict.fromkeys([*new.lines, *old.lines])),
+        )
+        check_certificate(self.instance, merged)  # Together they might exceed the limit on work.
+        return merged
 
 
-def _merged(instance: Instance, new: Certificate, bounds: Bounds, old: Certificate) -> Certificate:
-    """The new certificate, with the old one's lines, and its refutations that prove more."""
+class FiveFinding(NamedTuple):
+    """With the shipped records of the three modes, these replace the front of five objectives."""
 
-    def proves_more(claim: Refutation) -> bool:
-        cost = bounds.cost_at(claim.deadline)
-        return cost is not None and (claim.cost is None or claim.cost * instance.cost_unit > cost)
+    instance: Instance
+    schedules: Sequence[Schedule]
+    run: Mapping[str, object]
 
-    merged = new._replace(
-        refutations=(*new.refutations, *filter(proves_more, old.refutations)),
-        lines=tuple(dict.fromkeys([*new.lines, *old.lines])),
-    )
-    check_certificate(instance, merged)  # Together they might exceed the limit on work.
-    return merged
+    def merge(self, folder: RecordFolder) -> list[str]:
+        instance = self.instance
+        shipped = filter(None, (records.record_for(instance, mode) for mode in WEIGHTED))
+        schedules = [*self.schedules, *(record.schedule for record in shipped)]
+        scored = [(score(instance, schedule, Objective()), schedule) for schedule in schedules]
+        points = front_of(instance, scored, five=True)
+        lines = [to_line(instance, point.schedule, delays=True) for point in points]
+        content = {**self.run, "points": len(lines), "schedules": compress(lines)}
+        folder.changed[entry_of(instance), FIVE] = content
+        return [plural(len(lines), "point")]

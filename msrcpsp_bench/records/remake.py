@@ -1,119 +1,171 @@
-"""Makes the records: one run of a default solver for each, stored with its certificate."""
+"""Makes the records: one run of a default solver for each, stored with its proofs."""
 
-import json
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from functools import partial
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
 from multiprocessing import get_context
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
-from msrcpsp_bench.modes import FIVE, FRONTS, PARETO
-from msrcpsp_bench.records.five import remake_five
-from msrcpsp_bench.records.fronts import store_front
-from msrcpsp_bench.records.stored import origin, schedule_lines, stamped
-from msrcpsp_bench.records.teams import run_team, store_teams
-from msrcpsp_instances import Instance, catalogue
-from msrcpsp_instances.files import write_atomic
+from msrcpsp_bench.records.folder import record_in, stored
+from msrcpsp_bench.records.fronts import FiveFinding, FrontFinding
+from msrcpsp_bench.records.keeping import Finding, Offer, facts_of_run, finding
+from msrcpsp_bench.records.proofs import Checked
+from msrcpsp_bench.records.resequencing import resequenced
+from msrcpsp_instances import Instance, MsrcpspError
+from msrcpsp_instances.catalogue.entry import CatalogueEntry
+from msrcpsp_instances.store import load_entry
 from msrcpsp_solvers import FrontResult, Limits, Result, solve, solve_front
-from msrcpsp_validator import Objective, Schedule, records
-from msrcpsp_validator.certificates import Bounds, Certificate, check_certificate
-from msrcpsp_validator.certificates.json_format import spread, to_json
-from msrcpsp_validator.objective import MODES
+from msrcpsp_solvers.bounds import find_certificate
+from msrcpsp_validator import Objective, Schedule
+from msrcpsp_validator.modes import FIVE, PARETO, WEIGHTED
+from msrcpsp_validator.records.five_fronts import MOST_POINTS
 from msrcpsp_validator.scores import score
 
-TRACKS = (*MODES, *FRONTS)
-
 # Runs end by their evaluations, and so can be repeated exactly, unless the seconds cut them.
-_LIMITS = {
+_WITH_TIES = {
     "d36": Limits(seconds=60, evaluations=25_000_000),
     "sample": Limits(seconds=60, evaluations=5_000_000),
 }
 _DURATION_ONLY = Limits(seconds=60, evaluations=60_000_000)
+_TEAMS = Limits(evaluations=1_000_000)
+_FIVE_PER_TASK, _FIVE_AT_MOST = 200_000, 40_000_000
+_SHORT_PROOF = 300  # A proof that is not quick gets one of this many conflicts beside it.
 
 
-def remake(
-    instances: Sequence[Instance], track: str, folder: Path, seed: int, jobs: int
-) -> Iterator[str]:
-    """Yields what became of each catalogue instance. A better schedule in the folder stays."""
-    single, teams = [i for i in instances if not i.teams], [i for i in instances if i.teams]
-    with ProcessPoolExecutor(jobs, mp_context=get_context("spawn")) as pool:
-        each: Callable[..., Iterator[Any]] = map if jobs == 1 else pool.map
-        yield from each(partial(_remake, track=track, folder=folder, seed=seed), single)
-        yield from store_teams(each(partial(run_team, seed=seed), teams), folder)
+class Remade(NamedTuple):
+    """What a run offers. It has none if it was passed over, or ended in an ``error``."""
+
+    name: str
+    offers: Sequence[Offer] = ()
+    error: str | None = None
 
 
-def _remake(instance: Instance, track: str, folder: Path, seed: int) -> str:
-    home = catalogue.entries()[instance.name].sets[0]
-    limits = _LIMITS.get(home, _DURATION_ONLY)
-    if track == FIVE:
-        return f"{instance.name}: remade, with {remake_five(instance, folder, seed)} points"
-    if track == PARETO:
-        front = solve_front(instance, limits=limits, seed=seed)
-        store_front(instance, front, limits, folder)
-        won = [PARETO, *offer_run(instance, front, limits, folder)]
-        return f"{instance.name}: remade {', '.join(won)}"
-    params = {"ties": track == "co" or home in _LIMITS}
-    result = solve(instance, objective=Objective(track), limits=limits, seed=seed, params=params)
-    won = offer_run(instance, result, limits, folder)
-    return f"{instance.name}: {'remade ' + ', '.join(won) if won else 'no better'}"
+class Remake(NamedTuple):
+    """The settings of a remake. ``evaluations`` replace the usual limits, the clock's among them.
 
-
-def offer_run(
-    instance: Instance, run: Result | FrontResult, limits: Limits, folder: Path
-) -> list[str]:
-    """Improves the records of the three modes with a run, and names those that it improved.
-
-    A run in one mode, or of a front, may also find the best schedule of another. Its proof is for
-    its own mode alone: any other would take longer to check than it needs to.
+    ``only_open`` passes over a record that is proven, by either proof, and ``resume`` over one that
+    these settings have remade. With ``from_record``, a run starts from the record's schedule.
     """
-    own = run.objective.mode if isinstance(run, Result) else PARETO
-    made, won = origin(run, own, limits), []
-    for mode in MODES:
-        objective = Objective(mode)
-        schedule = run.schedule if isinstance(run, Result) else _best(instance, run, objective)
-        proof = run.certificate if mode == own else None
-        if _offer(instance, objective, (schedule, made), proof, folder):
-            won.append(mode)
-    return won
+
+    folder: Path
+    mode: str = "do"
+    seed: int = 0
+    evaluations: int | None = None
+    params: Mapping[str, object] = {}
+    only_open: bool = False
+    from_record: bool = False
+    resume: bool = False
+
+    def run_all(self, entries: Sequence[CatalogueEntry], jobs: int) -> Iterator[Remade]:
+        """In the order in which the runs end."""
+        if jobs == 1:
+            yield from map(self.run, entries)
+            return
+        pool = ProcessPoolExecutor(jobs, mp_context=get_context("spawn"))
+        try:
+            for future in as_completed(pool.submit(self.run, entry) for entry in entries):
+                yield future.result()
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+    def run(self, entry: CatalogueEntry) -> Remade:
+        try:
+            instance, limits = load_entry(entry), self._limits(entry)
+            offers = self._offers(entry, instance, limits)
+        except MsrcpspError as error:
+            return Remade(entry.name, error=str(error))
+        return Remade(entry.name, offers)
+
+    def _limits(self, entry: CatalogueEntry) -> Limits:
+        if self.evaluations is not None:
+            return Limits(evaluations=self.evaluations)
+        if self.mode == FIVE:
+            return Limits(evaluations=min(_FIVE_PER_TASK * entry.tasks, _FIVE_AT_MOST))
+        return _TEAMS if entry.teams else _WITH_TIES.get(entry.sets[0], _DURATION_ONLY)
+
+    def _offers(self, entry: CatalogueEntry, instance: Instance, limits: Limits) -> list[Offer]:
+        if self.mode == FIVE:
+            params = {"points": MOST_POINTS - len(WEIGHTED), **self.params}
+            front = solve_front(
+                instance, objective=FIVE, limits=limits, seed=self.seed, params=params
+            )
+            schedules = [point.schedule for point in front.points]
+            return [FiveFinding(instance, schedules, facts_of_run(front, FIVE, limits))]
+        if self.mode == PARETO:
+            front = solve_front(instance, limits=limits, seed=self.seed, params=self.params)
+            return offers_of_front(instance, front, limits)
+        remade: dict[str, object] = {"seed": self.seed, "evaluations": limits.evaluations}
+        remade |= {"from_record": self.from_record, "params": dict(self.params)}
+        if self.resume and stored(entry, self.mode, self.folder).get("remade") == remade:
+            return []
+        old = record_in(self.folder, instance, self.mode)
+        if self.only_open and old and (old.optimal or old.long_bound == old.scores.duration):
+            return []
+        start = old.schedule if old and self.from_record else None
+        ties = self.mode == "co" or entry.sets[0] in _WITH_TIES
+        result = solve(
+            instance,
+            objective=self.mode,
+            limits=limits,
+            seed=self.seed,
+            params={"ties": ties, **self.params},
+            start=start,
+        )
+        own, *others = offers_of_run(instance, result, limits, self.folder, start is not None)
+        return [own._replace(remade=remade), *others]
 
 
-def _best(instance: Instance, front: FrontResult, objective: Objective) -> Schedule:
-    per_hour, per_cost, _ = objective.coefficients(instance)
-    return min(
-        front.points, key=lambda p: (per_hour * p.duration + per_cost * p.cost, p[:2])
-    ).schedule
-
-
-def _offer(
-    instance: Instance,
-    objective: Objective,
-    found: tuple[Schedule, dict[str, object]],
-    certificate: Certificate | None,
-    folder: Path,
-) -> bool:
-    """Keeps the better schedule with its origin, and the stronger proof. True if either is new."""
-    assert objective.mode is not None
-    records.record_for.cache_clear()
-    old = records.record_for(instance, objective, folder)
-    path = records.record_path(folder, instance.name, objective.mode)
-    (schedule, made), content = found, json.loads(path.read_bytes()) if old else {}
-    if old is None and certificate is None:
-        return False
-    scores = score(instance, schedule, objective)
-    if better := old is None or scores < old.scores:
-        content |= {**made, "schedule": schedule_lines(schedule)}
-    _, duration, cost = min(scores, old.scores) if old else scores
-
-    def strength(bounds: Bounds) -> tuple[object, ...]:
-        return bounds.evaluation(objective), bounds.cost_at(duration), bounds.duration_at(cost)
-
-    stronger = certificate is not None and (
-        old is None or strength(check_certificate(instance, certificate)) > strength(old.bounds)
+def offers_of_run(
+    instance: Instance, result: Result, limits: Limits, folder: Path, started: bool = False
+) -> list[Finding]:
+    """For its own mode first. Its schedule may be the best of another mode too, but its proof
+    would take longer to check there than it needs to."""
+    mode = result.objective.mode
+    assert mode is not None
+    run = facts_of_run(result, mode, limits) | (
+        {"start": "the record before it"} if started else {}
     )
-    if certificate is not None and stronger:
-        content["certificate"] = to_json(certificate)
-    if better or stronger:
-        write_atomic(path, spread(stamped(content)))
-        records.record_for.cache_clear()
-    return better or stronger
+    long_proof, recipe = None, None
+    if result.long_proof is not None:
+        long_proof, recipe = result.long_proof.certificate, result.long_proof.recipe
+    own = finding(
+        instance,
+        folder,
+        schedule=result.schedule,
+        certificate=result.certificate,
+        long_proof=long_proof,
+        recipe=recipe,
+        run=run,
+        mode=mode,
+    )
+    if instance.teams and _lost_its_quick_proof(own, result, folder):
+        short = find_certificate(instance, nodes=_SHORT_PROOF)
+        quick = finding(instance, folder, schedule=result.schedule, certificate=short).proofs
+        own = own._replace(proofs=(*quick, *own.proofs))
+    others = [other for other in WEIGHTED if other != mode and instance.has_costs]
+    return [own, *(Finding(instance, other, result.schedule, run) for other in others)]
+
+
+def offers_of_front(instance: Instance, front: FrontResult, limits: Limits) -> list[Offer]:
+    assert front.certificate is not None
+    assert front.bounds is not None
+    run = facts_of_run(front, PARETO, limits)
+    schedules = list(resequenced(instance, (point.schedule for point in front.points)))
+    return [
+        FrontFinding(instance, schedules, run, Checked(front.certificate, front.bounds)),
+        *(Finding(instance, mode, _best(instance, schedules, mode), run) for mode in WEIGHTED),
+    ]
+
+
+def _best(instance: Instance, schedules: Iterable[Schedule], mode: str) -> Schedule:
+    objective = Objective(mode)
+    return min(schedules, key=lambda schedule: score(instance, schedule, objective))
+
+
+def _lost_its_quick_proof(found: Finding, result: Result, folder: Path) -> bool:
+    """Whether the run's certificate was too long for that, and the record has no claim yet."""
+    old = record_in(folder, found.instance, found.mode)
+    if old and old.certificate.refutations:
+        return False
+    has_claims = result.certificate is not None and bool(result.certificate.refutations)
+    return has_claims and not any(isinstance(proof, Checked) for proof in found.proofs)

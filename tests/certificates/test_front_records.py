@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 
 from msrcpsp_bench import InputError, Limits, load_instance, load_set, solve_front, validate
-from msrcpsp_bench.records.fronts import store_front
+from msrcpsp_bench.records.keeping import keep
+from msrcpsp_bench.records.remake import offers_of_front
 from msrcpsp_bench.records.resequencing import resequenced
 from msrcpsp_validator import records
 from msrcpsp_validator.records.front_schedules import from_xz, to_line, to_xz
@@ -162,7 +163,7 @@ def test_a_further_run_only_improves_a_stored_front(tmp_path):
     for seed, evaluations in enumerate([300_000, 20_000]):
         limits = Limits(evaluations=evaluations)
         found.append(solve_front(instance, limits=limits, seed=seed))
-        store_front(instance, found[-1], limits, tmp_path)
+        list(keep([(instance.name, offers_of_front(instance, found[-1], limits))], tmp_path))
     front = records.reference_front(instance, tmp_path)
     for duration, cost, _ in (point for run in found for point in run.points):
         assert any(d <= duration and c <= cost for d, c in front.points)

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from msrcpsp_bench import (
+    FrontResult,
     InputError,
     Limits,
     Objective,
@@ -20,7 +21,8 @@ from msrcpsp_bench import (
     solve_front,
 )
 from msrcpsp_bench.fronts.bounded import BoundedFront
-from msrcpsp_bench.records.remake import offer_run
+from msrcpsp_bench.records.keeping import keep
+from msrcpsp_bench.records.remake import offers_of_front, offers_of_run
 from msrcpsp_validator import records
 from msrcpsp_validator.certificates import Certificate
 from msrcpsp_validator.pareto import non_dominated
@@ -145,6 +147,16 @@ def test_a_tampered_record_is_refused(tmp_path):
     (tmp_path / "do" / "sample_10.json").write_text(json.dumps(stored))
     with pytest.raises(InputError, match="missing"):
         record_for(load_instance("sample_10"), Objective("do"), tmp_path)
+
+
+def offer_run(instance, run, limits, folder):
+    """The modes whose records the run has improved."""
+    if isinstance(run, FrontResult):
+        offers = offers_of_front(instance, run, limits)[1:]
+    else:
+        offers = offers_of_run(instance, run, limits, folder)
+    [(_, news)] = keep([(instance.name, offers)], folder)
+    return sorted({words[-2:].lower() for words in news})
 
 
 def test_a_run_gives_its_stronger_proof_and_a_front_its_better_schedules(tmp_path):

@@ -48,10 +48,9 @@ def test_an_export_spares_a_file_of_the_user(msrcpsp, tmp_path):
     assert (done.returncode, own.read_text(), list(tmp_path.iterdir())) == (2, "notes", [own])
 
 
-def test_a_remade_front_opens(msrcpsp, tmp_path, monkeypatch):
-    monkeypatch.setattr("msrcpsp_bench.records.five._EVALUATIONS_PER_TASK", 10_000)
+def test_a_remade_front_opens(msrcpsp, tmp_path):
     words = "records", "sample_10", "--mode", "five", "--remake", "--folder", tmp_path, "--jobs", 1
-    done = msrcpsp(*words)
+    done = msrcpsp(*words, "--evaluations", 100_000)
     points = five_front(load_instance("sample_10"), tmp_path)
     assert f"remade, with {len(points)} points" in done.stderr
     assert "hypervolume" in done.stdout

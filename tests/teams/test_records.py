@@ -1,96 +1,58 @@
-"""The packed team records: all their schedules, and a seeded share of their certificates."""
+"""The packed team records: every schedule and quick proof, and the counts in the manual."""
 
 import json
+import os
 import shutil
-import zipfile
-from math import gcd
 from pathlib import Path
-from random import Random
 
 import pytest
 
-from msrcpsp_bench import InputError, Objective, load_instance, load_set, record_for, validate
-from msrcpsp_bench.site.records.check_cache import CheckCache, record_files
-from msrcpsp_instances import catalogue, parse_instance
-from msrcpsp_validator import parse_schedule, records
+from msrcpsp_bench import InputError, Objective, load_instance, load_set, record_for
+from msrcpsp_instances import catalogue
+from msrcpsp_validator.records import FOLDER
+from msrcpsp_validator.records.packs import stored_records
 
 ROOT = Path(__file__).parents[2]
-DO = Objective("do")
-SETS = [*dict.fromkeys(entry.sets[0] for entry in catalogue.members("mspsp")), "MSLIB1"]
-
-
-def stored(name):
-    with zipfile.ZipFile(records.FOLDER / "teams" / f"{name}.zip") as pack:
-        lines = [line for member in pack.namelist() for line in pack.read(member).splitlines()]
-    return {record["instance"]: record for record in map(json.loads, lines)}
-
-
-def instances_of(name, shared):
-    if name != "MSLIB1":
-        return (load_instance(p) for p in sorted((shared / "teams/mspsp" / name).glob("*.dzn")))
-    files = zipfile.ZipFile(shared / "teams/MSLIB1.zip")
-    paths = [path for path in files.namelist() if path.endswith(".msrcp")]
-    return (parse_instance(files.read(path).decode(), Path(path).stem) for path in paths)
+SETS = sorted(pack.stem for pack in FOLDER.glob("teams/*.zip") if "sample" not in pack.stem)
+SAMPLES = [name for name in catalogue.set_names() if name.startswith("sample-")]
 
 
 @pytest.mark.parametrize("name", SETS)
-def test_the_manual_and_the_site_count_what_the_records_hold(name, shared):
-    """The bound is read off every certificate, and checked for one in twelve."""
-    packed, rng, rows = stored(name), Random(name), []
-    shown = next(CheckCache().get(f) for f in record_files() if f.key == f"teams/{name}.zip")
-    for instance in instances_of(name, shared):
-        record, entry = packed.pop(instance.name), catalogue.by_name(instance.name)
-        duration = validate(instance, parse_schedule("\n".join(record["schedule"]))).scores.duration
-        step = gcd(*(task.duration for task in instance.tasks))
-        refuted = [claim["deadline"] for claim in record["certificate"]["refutations"]]
-        claimed = [(deadline // step + 1) * step for deadline in refuted]
-        finish = {}
-        for task in instance.topological_order:
-            finish[task.id] = task.duration + max(map(finish.get, task.predecessors), default=0)
-        bound = max([*finish.values(), *claimed])
-        if rng.random() < 1 / 12:
-            checked = record_for(instance, DO)
-            assert (checked.scores.duration, checked.bounds.duration) == (duration, bound)
-        assert bound <= duration
-        assert shown[instance.name][:2] == (duration, bound)
-        rows.append((duration, bound, entry.reported_duration))
-    assert not packed
-    cells = [
-        name,
-        f"{len(rows):,}",
-        f"{sum(duration == bound for duration, bound, _ in rows):,}",
-        f"{sum(duration / bound - 1 for duration, bound, _ in rows) / len(rows):.2%}",
-    ]
-    if rows[0][2] is not None:
-        cells.append(str(sum(duration < reported for duration, _, reported in rows)))
-        cells.append(str(sum(duration > reported for duration, _, reported in rows)))
-    assert f"| {' | '.join(cells)} |" in (ROOT / "docs/teams.md").read_text(encoding="utf-8")
+def test_every_record_is_checked_and_the_manual_counts_them(name, msrcpsp, shared, monkeypatch):
+    folders = shared / "teams", shared / "psplib"
+    monkeypatch.setenv("MSRCPSP_DATA", os.pathsep.join(map(str, folders)))
+    done = msrcpsp("records", name, "--summary", "--json")
+    assert done.returncode == 0, done.stderr
+    row = json.loads(done.stdout)
+    assert row["instances"] == len(catalogue.members(name))
+    assert row["instances"] == len(list(stored_records(FOLDER / "teams" / f"{name}.zip")))
+    counts = (row[key] for key in ("instances", "proven", "by_critical_path", "by_long_proof"))
+    cells = [name, *(f"{count:,}" for count in counts), f"{row['mean_gap']:.2%}"]
+    if row["shorter"] is not None:
+        cells += f"{row['shorter']:,}", f"{row['longer']:,}"
+    page = (ROOT / "docs/records.md").read_text(encoding="utf-8")
+    assert f"| {' | '.join(cells)} |" in page
+    assert all(contradicted in page for contradicted in row["contradictions"])
 
 
-def test_the_readme_counts_what_the_site_shows():
-    cache, files = CheckCache(), [file for file in record_files() if file.path.stem in SETS]
-    shown = {}
-    for file in files:
-        figures = cache.get(file)
-        shown |= {entry: figures[entry.name] for entry in file.entries}
-    left_open = [entry for entry in shown if entry.claimed_optimal is False]
-    proven = sum(not figures.open for figures in shown.values())
-    shorter = sum(shown[entry].duration < entry.reported_duration for entry in left_open)
-    readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
-    assert f"{proven:,} of the {len(shown):,} instances" in readme
-    assert f"On {shorter} of the {len(left_open)} that" in readme
-
-
-def test_the_samples_have_records_under_any_ids_in_the_same_order():
-    for instance in load_set("sample-teams"):
+@pytest.mark.parametrize("name", SAMPLES)
+def test_the_samples_have_records_under_any_ids_in_the_same_order(name):
+    for instance in load_set(name):
         spaced = instance.renumbered({task.id: 3 * task.id for task in instance.tasks})
-        assert record_for(spaced, DO).scores == record_for(instance, DO).scores
+        assert record_for(spaced).scores == record_for(instance).scores
         assert record_for(instance, Objective("co")) is None
 
 
-def test_version_1_of_a_pack_opens():
-    record = record_for(load_instance("team_10"), DO, ROOT / "tests/frozen/record-pack-v1")
-    assert (record.optimal, record.solver) == (True, "anneal")
+def test_version_1_of_a_pack_opens_and_survives_an_update(msrcpsp, tmp_path):
+    frozen = ROOT / "tests/frozen/record-pack-v1"
+    before = record_for("team_10", "do", frozen)
+    assert (before.optimal, before.solver) == (True, "anneal")
+    folder = shutil.copytree(frozen, tmp_path / "own")
+    words = "--remake", "--evaluations", 50, "--jobs", 1, "--folder", folder
+    done = msrcpsp("records", "team_40", *words)
+    assert (done.returncode, "may be your own work" in done.stderr) == (0, True)
+    assert record_for("team_10", "do", folder)[:3] == before[:3]
+    assert record_for("team_40", "do", folder) is not None
 
 
 def test_a_damaged_pack_is_named(tmp_path):
@@ -98,7 +60,7 @@ def test_a_damaged_pack_is_named(tmp_path):
     pack = tmp_path / "teams/sample-teams.zip"
     pack.write_bytes(pack.read_bytes()[:-40])
     with pytest.raises(InputError, match=r"sample-teams\.zip: the records are damaged"):
-        record_for(load_instance("team_10"), DO, tmp_path)
+        record_for(load_instance("team_10"), "do", tmp_path)
 
 
 def test_the_command_remakes_keeps_and_exports(msrcpsp, tmp_path, monkeypatch):
@@ -107,6 +69,47 @@ def test_the_command_remakes_keeps_and_exports(msrcpsp, tmp_path, monkeypatch):
     first, second = msrcpsp(*remake), msrcpsp(*remake, "--export", "out")
     assert ("remade" in first.stderr, "no better" in second.stderr) == (True, True)
     row = json.loads(second.stdout)
-    assert (row["optimal"], row["cost"]) == (True, None)
+    assert (row["optimal"], row["cost"], row["long_bound"]) == (True, None, None)
     checked = msrcpsp("validate", "out/team_10.sol", "--certificate", "out/team_10.json", "--json")
     assert json.loads(checked.stdout)["duration"] == row["duration"]
+
+
+def test_a_remake_states_its_budget_resumes_and_passes_over_what_is_proven(msrcpsp, tmp_path):
+    pack = tmp_path / "teams/sample-teams.zip"
+
+    def remade(*words):
+        done = msrcpsp("records", *words, "--remake", "--folder", tmp_path)
+        assert done.returncode == 0, done.stderr
+        return {line.partition(":")[0] for line in done.stderr.splitlines() if line[:5] == "team_"}
+
+    def stored():
+        return {record["instance"]: record for record in stored_records(pack)}
+
+    assert remade("team_10", "--jobs", 1) == {"team_10"}
+    both = "team_10", "team_40", "--jobs", 1, "--evaluations", 40
+    assert remade(*both, "--only-open") == {"team_40"}
+    first = stored()["team_40"]
+    assert first["limits"] == {"seconds": None, "evaluations": 40, "stagnation": None}
+    assert remade(*both, "--resume") == {"team_10"}
+    assert remade(*both, "--resume") == set()
+    poor = record_for("team_40", "do", tmp_path).scores
+    remade("team_40", "--evaluations", 3000, "--from-record", "--seed", 1, "--jobs", 2)
+    second = stored()["team_40"]
+    assert record_for("team_40", "do", tmp_path).scores < poor
+    assert (second["start"], second["remade"]["evaluations"]) == ("the record before it", 3000)
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        [],
+        ["team_10", "--only-open"],
+        ["team_10", "--mode", "co"],
+        ["team_10", "--remake", "--folder", "own", "--evaluations", 0],
+        ["sample_10", "--remake", "--folder", "own", "--mode", "pareto", "--resume"],
+        ["--add", "somewhere"],
+    ],
+)
+def test_a_mistaken_call_writes_nothing(msrcpsp, tmp_path, monkeypatch, words):
+    monkeypatch.chdir(tmp_path)
+    assert (msrcpsp("records", *words).returncode, list(tmp_path.iterdir())) == (2, [])

@@ -1,12 +1,13 @@
 """The best known schedules and bounds, which ship with the package.
 
 A record stores a schedule and a certificate, and no score: both are checked whenever it loads.
-A front has too many schedules for that. It lists their scores, and ``schedules_of`` checks those
-against the schedules in a file beside it. The wheel has that file only for the samples.
+It may also name a long proof, which is checked only on request. A front has too many schedules to
+check on each load. It lists their scores, and ``schedules_of`` checks those against the schedules
+in a file beside it. The wheel has that file only for the samples.
 """
 
 import json
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from fractions import Fraction
 from functools import lru_cache, partial
 from hashlib import sha256
@@ -14,27 +15,58 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from msrcpsp_instances import InputError, Instance, MsrcpspError, catalogue
-from msrcpsp_validator.certificates import Bounds, Certificate, check_certificate
+from msrcpsp_instances.catalogue.entry import CatalogueEntry
+from msrcpsp_instances.files import StrPath
+from msrcpsp_instances.store import InstanceLike, as_instance
+from msrcpsp_validator.certificates import Bounds, Certificate, check_certificate, seconds_for
 from msrcpsp_validator.certificates.json_format import from_json
-from msrcpsp_validator.formats import parse_schedule
-from msrcpsp_validator.objective import MODES, Objective
+from msrcpsp_validator.modes import PARETO, WEIGHTED
+from msrcpsp_validator.objective import Objective, ObjectiveLike, as_objective
 from msrcpsp_validator.pareto import non_dominated
 from msrcpsp_validator.records.front_schedules import from_line, from_xz
+from msrcpsp_validator.records.paths import FOLDER as FOLDER
+from msrcpsp_validator.records.paths import line_of, member_of, pack_path, path_of_record, read_file
+from msrcpsp_validator.records.paths import record_path as record_path
+from msrcpsp_validator.records.paths import schedules_path as schedules_path
+from msrcpsp_validator.records.short_form import certificate_json, schedule_of
 from msrcpsp_validator.schedule import Schedule
 from msrcpsp_validator.scores import Scores
 from msrcpsp_validator.verdict import validate
 
-FOLDER = Path(__file__).parent.with_name("best_known")
 FORMAT = "msrcpsp-record"
 VERSION = 1
 FRONT_VERSION = 2  # In version 1, a front has no schedules.
+LONG_VERSION = 3  # It may name a long proof, and has a short form for teams.
 
 T = TypeVar("T")
-Point = tuple[int, Fraction]
+DurationAndCost = tuple[int, Fraction]
+
+
+class LongProof(NamedTuple):
+    """What a record says of its long proof. Loading the record checks none of it.
+
+    The proof is stored, unless a ``recipe`` rebuilds it. It belongs to the record of ``instance``
+    in ``folder``, which is the basic problem if a record with levels leans on that.
+    """
+
+    instance: Instance
+    folder: Path
+    bound: int
+    work: int
+    recipe: Mapping[str, Any] | None = None
+    rebuild_seconds: float = 0
+
+    @property
+    def seconds(self) -> float:
+        """About how long one core takes to check it."""
+        return self.rebuild_seconds + seconds_for(self.work)
 
 
 class Record(NamedTuple):
-    """The best known schedule in one mode. ``evaluation_bound`` bounds the evaluation."""
+    """The best known schedule in one mode. ``evaluation_bound`` bounds the evaluation.
+
+    ``seed`` and ``seconds`` are None if the schedule came without the facts of its run.
+    """
 
     schedule: Schedule
     scores: Scores
@@ -42,38 +74,48 @@ class Record(NamedTuple):
     bounds: Bounds
     evaluation_bound: Fraction
     solver: str
-    seed: int
-    seconds: float
+    seed: int | None
+    seconds: float | None
+    long_proof: LongProof | None = None
 
     @property
     def optimal(self) -> bool:
         """Whether the certificate proves that no schedule has a lower evaluation."""
         return self.scores.evaluation == self.evaluation_bound
 
+    @property
+    def long_bound(self) -> int | None:
+        """The hours that a long proof gives, which ``msrcpsp records NAME --check`` checks."""
+        return self.long_proof.bound if self.long_proof else None
+
 
 class ReferenceFront(NamedTuple):
     """The best known ``(duration, cost)`` points as they are listed, and their checked bounds."""
 
-    points: tuple[Point, ...]
+    points: tuple[DurationAndCost, ...]
     certificate: Certificate
     bounds: Bounds
 
 
-def record_path(folder: Path, name: str, track: str) -> Path:
-    """Where a record lies. ``track`` is a mode, or ``pareto``."""
-    return folder / track / f"{name}.json"
+def record_for(
+    instance: InstanceLike, objective: ObjectiveLike = None, folder: StrPath = FOLDER
+) -> Record | None:
+    """The record of the catalogue instance with this content, if there is one in this mode.
 
-
-def schedules_path(folder: Path, name: str) -> Path:
-    """Where the schedules of a front lie. Its record has this file's SHA-256."""
-    return record_path(folder, name, "pareto").with_suffix(".xz")
+    ``instance`` is an ``Instance``, a catalogue name or a path, and ``objective`` an
+    ``Objective``, a mode or a weight; the default is DO.
+    """
+    instance = as_instance(instance)
+    return cached_record(instance, instance.name, as_objective(objective), Path(folder))
 
 
 @lru_cache(maxsize=256)
-def record_for(instance: Instance, objective: Objective, folder: Path = FOLDER) -> Record | None:
-    """The record of the catalogue instance with this content, if there is one in this mode."""
+def cached_record(
+    instance: Instance, name: str, objective: Objective, folder: Path
+) -> Record | None:
+    """The name is part of the cache's key, since equal instances may each have a record."""
     mode = None if objective.five else objective.mode
-    return load(instance, mode, folder, partial(_record, instance, objective))
+    return load(instance, mode, folder, partial(checked_record, instance, objective, folder))
 
 
 def reference_front(instance: Instance, folder: Path = FOLDER) -> ReferenceFront | None:
@@ -81,76 +123,104 @@ def reference_front(instance: Instance, folder: Path = FOLDER) -> ReferenceFront
 
     It includes the records of the three modes, each of which had a whole run to itself.
     """
-    front = load(instance, "pareto", folder, partial(_front, instance))
+    front = load(instance, PARETO, folder, partial(_front, instance))
     if front is None:
         return None
     return front._replace(points=tuple(non_dominated([*front.points, *_singles(instance, folder)])))
 
 
 def schedules_of(
-    instance: Instance, points: Collection[Point], folder: Path = FOLDER
-) -> dict[Point, Schedule]:
+    instance: Instance, points: Collection[DurationAndCost], folder: Path = FOLDER
+) -> dict[DurationAndCost, Schedule]:
     """The schedules behind these points of the reference front, leaving out those without one.
 
     Each is validated, and must have its point's duration and cost.
     """
-    stored = load(instance, "pareto", folder, partial(_schedules, instance, folder, set(points)))
+    stored = load(instance, PARETO, folder, partial(_schedules, instance, folder, set(points)))
     found = _singles(instance, folder) | (stored or {})
     return {point: found[point] for point in points if point in found}
 
 
-def front_lines(instance: Instance, folder: Path = FOLDER) -> dict[Point, str]:
+def front_lines(instance: Instance, folder: Path = FOLDER) -> dict[DurationAndCost, str]:
     """The stored schedules of a front, as lines of ``front_schedules``. None is validated."""
-    return load(instance, "pareto", folder, partial(_lines, instance, folder)) or {}
+    return load(instance, PARETO, folder, partial(_lines, instance, folder)) or {}
 
 
-def _singles(instance: Instance, folder: Path) -> dict[Point, Schedule]:
-    found = filter(None, (record_for(instance, Objective(mode), folder) for mode in MODES))
+def _singles(instance: Instance, folder: Path) -> dict[DurationAndCost, Schedule]:
+    found = filter(None, (record_for(instance, mode, folder) for mode in WEIGHTED))
     return {(record.scores.duration, record.scores.cost): record.schedule for record in found}
+
+
+def stored_record(entry: CatalogueEntry, track: str, folder: Path) -> bytes | None:
+    """The JSON of a record, as it is stored."""
+    if not entry.teams:
+        return read_file(record_path(folder, entry.name, track))
+    if track != "do":
+        return None
+    from msrcpsp_validator.records.packs import read_member  # zipfile loads slowly.
+
+    return line_of(entry, read_member(pack_path(folder, entry), member_of(entry)))
 
 
 def load(
     instance: Instance, track: str | None, folder: Path, build: Callable[[Any], T]
 ) -> T | None:
+    """What ``build`` makes of a record's JSON. Whatever it finds wrong is laid to the file."""
     entry = catalogue.entry_of(instance)
-    if entry is None or track is None:
+    if entry is None or track is None or (text := stored_record(entry, track, folder)) is None:
         return None
-    if entry.teams:
-        from msrcpsp_validator.records.packs import pack_path, read_packed  # zipfile loads slowly.
-
-        path = pack_path(folder, entry)
-        text = read_packed(path, entry) if track == "do" else None
-    else:
-        path = record_path(folder, entry.name, track)
-        text = path.read_bytes() if path.is_file() else None
-    if text is None:
-        return None
+    path = path_of_record(folder, entry, track)
     try:
         data = json.loads(text)
-        if data["version"] in (VERSION, FRONT_VERSION if track == "pareto" else VERSION):
+        if data["version"] in (VERSION, FRONT_VERSION if track == PARETO else LONG_VERSION):
             return build(data)
     except (AttributeError, KeyError, MsrcpspError, TypeError, ValueError) as error:
         raise InputError(f"the record is damaged: {error}", path) from None
     raise InputError("the record has a newer version: upgrade msrcpsp-bench", path)
 
 
-def _record(instance: Instance, objective: Objective, data: Any) -> Record:
-    schedule = parse_schedule("\n".join(data["schedule"]))
-    # One fingerprint covers any task IDs that keep their order.
-    stored = sorted({assignment.task for assignment in schedule})
-    own = sorted(task.id for task in instance.tasks if task.duration)
-    if stored != own and len(stored) == len(own):
-        new_ids = dict(zip(stored, own, strict=True))
-        schedule = Schedule((new_ids[task], resource, start) for task, resource, start in schedule)
+def checked_record(instance: Instance, objective: Objective, folder: Path, data: Any) -> Record:
+    schedule = stored_schedule(instance, data)
     verdict = validate(instance, schedule, objective)
     if verdict.scores is None:
         raise InputError(verdict.violations[0].message)
-    certificate = from_json(data["certificate"])
+    proofs = [_proofs(instance, folder, data)]
+    if instance.teams and instance.has_levels:  # What bounds the basic problem bounds this one.
+        basic = instance.basic
+        for place in dict.fromkeys([folder, FOLDER]):
+            proofs += filter(None, [load(basic, "do", place, partial(_proofs, basic, place))])
+    certificate = max((quick for quick, _ in proofs), key=_latest_deadline)
     bounds = check_certificate(instance, certificate)
+    stronger = (long for _, long in proofs if long and long.bound > bounds.duration)
+    long_proof = max(stronger, key=lambda long: long.bound, default=None)
+    if long_proof and long_proof.bound > verdict.scores.duration:
+        raise InputError("its long proof claims more hours than its schedule takes")
     origin = data["solver"], data["seed"], data["seconds"]
-    return Record(
-        schedule, verdict.scores, certificate, bounds, bounds.evaluation(objective), *origin
-    )
+    bound = bounds.evaluation(objective)
+    return Record(schedule, verdict.scores, certificate, bounds, bound, *origin, long_proof)
+
+
+def stored_schedule(instance: Instance, data: Any) -> Schedule:
+    """With the instance's own task IDs: one fingerprint covers any that keep their order."""
+    schedule = schedule_of(data)
+    stored = sorted({assignment.task for assignment in schedule})
+    own = sorted(task.id for task in instance.tasks if task.duration)
+    if stored == own or len(stored) != len(own):
+        return schedule
+    new_ids = dict(zip(stored, own, strict=True))
+    return Schedule((new_ids[task], resource, start) for task, resource, start in schedule)
+
+
+def _proofs(instance: Instance, folder: Path, data: Any) -> tuple[Certificate, LongProof | None]:
+    certificate = from_json(certificate_json(data, instance.fingerprint))
+    if (long := data.get("long")) is None:
+        return certificate, None
+    cost = int(long["work"]), long.get("recipe"), float(long.get("rebuild_seconds", 0))
+    return certificate, LongProof(instance, folder, int(long["bound"]), *cost)
+
+
+def _latest_deadline(certificate: Certificate) -> int:
+    return max((claim.deadline for claim in certificate.refutations), default=0)
 
 
 def _front(instance: Instance, data: Any) -> ReferenceFront:
@@ -158,12 +228,12 @@ def _front(instance: Instance, data: Any) -> ReferenceFront:
     return ReferenceFront(_points(data), certificate, check_certificate(instance, certificate))
 
 
-def _points(data: Any) -> tuple[Point, ...]:
+def _points(data: Any) -> tuple[DurationAndCost, ...]:
     pairs = (point.split(":") for point in data["points"].split())
     return tuple((int(duration), Fraction(cost)) for duration, cost in pairs)
 
 
-def _lines(instance: Instance, folder: Path, data: Any) -> dict[Point, str]:
+def _lines(instance: Instance, folder: Path, data: Any) -> dict[DurationAndCost, str]:
     entry = catalogue.entry_of(instance)
     assert entry is not None
     if (
@@ -178,8 +248,8 @@ def _lines(instance: Instance, folder: Path, data: Any) -> dict[Point, str]:
 
 
 def _schedules(
-    instance: Instance, folder: Path, wanted: set[Point], data: Any
-) -> dict[Point, Schedule]:
+    instance: Instance, folder: Path, wanted: set[DurationAndCost], data: Any
+) -> dict[DurationAndCost, Schedule]:
     found = {}
     for point, line in _lines(instance, folder, data).items():
         if point in wanted:

@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from msrcpsp_instances import InputError, Instance
+from msrcpsp_instances.files import StrPath
+from msrcpsp_instances.store import InstanceLike, as_instance
 from msrcpsp_validator.five import FivePoint, five_scores
-from msrcpsp_validator.objective import FIVE
+from msrcpsp_validator.modes import FIVE
 from msrcpsp_validator.pareto import non_dominated
 from msrcpsp_validator.records import FOLDER, load
 from msrcpsp_validator.records.front_schedules import decompress, from_line
@@ -17,12 +19,16 @@ from msrcpsp_validator.records.front_schedules import decompress, from_line
 MOST_POINTS = 250
 
 
-@lru_cache(maxsize=8)  # Each takes some megabytes.
-def five_front(instance: Instance, folder: Path = FOLDER) -> tuple[FivePoint, ...] | None:
+def five_front(instance: InstanceLike, folder: StrPath = FOLDER) -> tuple[FivePoint, ...] | None:
     """The five-objective reference front of the catalogue instance with this content, or None.
 
     It has at most 250 points, shortest first. They are good trade-offs, not proven ones.
     """
+    return cached_five_front(as_instance(instance), Path(folder))
+
+
+@lru_cache(maxsize=8)  # Each takes some megabytes.
+def cached_five_front(instance: Instance, folder: Path) -> tuple[FivePoint, ...] | None:
     return load(instance, FIVE, folder, partial(_points, instance))
 
 

@@ -6,9 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from msrcpsp_instances import Instance
-from msrcpsp_validator.formats import parse_schedule
-from msrcpsp_validator.objective import FIVE, MODES
-from msrcpsp_validator.records import FOLDER, front_lines, load
+from msrcpsp_validator.modes import FIVE, WEIGHTED
+from msrcpsp_validator.records import FOLDER, front_lines, load, stored_schedule
 from msrcpsp_validator.records.front_schedules import decompress
 
 
@@ -18,7 +17,7 @@ def record_lines(instance: Instance, folder: Path = FOLDER) -> set[str]:
     They are lines of ``front_schedules`` without delays: who does which tasks, in which order.
     """
     lines = set(front_lines(instance, folder).values())
-    for track in (*MODES, FIVE):
+    for track in (*WEIGHTED, FIVE):
         lines.update(load(instance, track, folder, partial(_lines, instance)) or ())
     return lines
 
@@ -27,11 +26,8 @@ def _lines(instance: Instance, data: Any) -> list[str]:
     if "schedules" in data:
         lines = decompress(instance, data["schedules"], data["points"])
         return [re.sub(r"\+\d+", "", line) for line in lines]
-    schedule = parse_schedule("\n".join(data["schedule"]))
-    # A record may have other task IDs in the same order, and leaves out tasks that take no time.
-    numbers = (str(k) for k, task in enumerate(sorted(instance.tasks), 1) if task.duration)
-    number = dict(zip(sorted({row.task for row in schedule}), numbers, strict=True))
+    number = {task.id: str(k) for k, task in enumerate(sorted(instance.tasks), 1)}
     tasks: dict[int, list[str]] = {resource.id: [] for resource in sorted(instance.resources)}
-    for task, resource, _ in schedule:
+    for task, resource, _ in stored_schedule(instance, data):
         tasks[resource].append(number[task])
     return ["|".join(map(" ".join, tasks.values()))]

@@ -1,64 +1,79 @@
-"""The thousands of team records, packed into one zip file for each set.
+"""Zip files that hold the thousands of team records, and the long proofs.
 
-A member holds the records of the instances whose fingerprints begin with its name, as one line of
-JSON each. So loading a record unpacks a small part of the set, and parses one line.
+``teams/SET.zip`` has a member for each first two digits of a fingerprint, with a line of JSON for
+each record. So loading a record unpacks a small part of the set, and parses one line.
+``long/SET.zip`` has a member for each stored long proof, and no ordinary load opens it.
+
+Members are xz files, which the zip stores as they are: an update packs only those that change. In
+version 1 they were plain, and the zip packed them.
 """
 
 import io
 import json
 import lzma
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from msrcpsp_instances import InputError
-from msrcpsp_instances.catalogue.entry import CatalogueEntry
-from msrcpsp_instances.files import write_atomic
+from msrcpsp_validator.records.paths import pack_path as pack_path
+from msrcpsp_validator.records.paths import read_file
 
 COMMENT = b"msrcpsp-records"
 _FAULTS = (zipfile.BadZipFile, lzma.LZMAError, EOFError, OSError, NotImplementedError)
+_FILTERS = [{"id": lzma.FILTER_LZMA2, "preset": 6, "dict_size": 2**20, "pb": 0}]
 
 
-def pack_path(folder: Path, entry: CatalogueEntry) -> Path:
-    return folder / "teams" / f"{entry.sets[0]}.zip"
+def packed(data: bytes) -> bytes:
+    return lzma.compress(data, check=lzma.CHECK_NONE, filters=_FILTERS)  # The zip has a checksum.
 
 
-def read_packed(path: Path, entry: CatalogueEntry) -> bytes | None:
-    """The JSON of the entry's record, or None if the pack has none."""
-    lines = _lines(path, _member(entry))
-    return next((line for line in lines if line.startswith(_opening(entry))), None)
+def read_member(path: Path, name: str) -> bytes | None:
+    with _opened(path) as pack:
+        stored = {name, f"{name}.xz"}.intersection(pack.namelist())
+        return _unpacked(pack, stored.pop()) if stored else None
 
 
-def update_pack(path: Path, records: Mapping[CatalogueEntry, Mapping[str, Any]]) -> None:
-    """Adds or replaces these records, and keeps the pack's others."""
-    members = {name: _lines(path, name) for name in map("{:02x}.jsonl".format, range(256))}
-    for entry, record in records.items():
-        others = [line for line in members[_member(entry)] if not line.startswith(_opening(entry))]
-        line = json.dumps({"instance": entry.name, **record}, separators=(",", ":")).encode()
-        members[_member(entry)] = sorted([*others, line])
+def stored_records(path: Path) -> Iterator[dict[str, Any]]:
+    """The JSON of each record in a pack, unchecked. ``short_form`` reads it without an instance."""
+    with _opened(path) as pack:
+        for name in pack.namelist():
+            yield from map(json.loads, _unpacked(pack, name).splitlines())
+
+
+def updated(path: Path | None, changes: Mapping[str, bytes | None]) -> bytes:
+    """The pack with these members added, replaced or, for None, removed."""
+    members = {f"{name}.xz": packed(data) for name, data in changes.items() if data is not None}
+    with _opened(path) as pack:
+        for name in pack.namelist():
+            if (plain := name.removesuffix(".xz")) not in changes:
+                data = pack.read(name)
+                members[f"{plain}.xz"] = packed(data) if name == plain else data
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as pack:
         pack.comment = COMMENT
-        for name, lines in members.items():
-            if lines:  # ZipInfo has no date, so that the same records give the same bytes.
-                pack.writestr(zipfile.ZipInfo(name), b"\n".join(lines), zipfile.ZIP_LZMA)
-    write_atomic(path, buffer.getvalue())
+        for name in sorted(members):  # ZipInfo has no date: the same records give the same bytes.
+            pack.writestr(zipfile.ZipInfo(name), members[name])
+    return buffer.getvalue()
 
 
-def _member(entry: CatalogueEntry) -> str:
-    return f"{entry.fingerprint[:2]}.jsonl"
+def _unpacked(pack: zipfile.ZipFile, name: str) -> bytes:
+    return lzma.decompress(pack.read(name)) if name.endswith(".xz") else pack.read(name)
 
 
-def _opening(entry: CatalogueEntry) -> bytes:
-    return f'{{"instance":"{entry.name}",'.encode()
-
-
-def _lines(path: Path, member: str) -> list[bytes]:
+@contextmanager
+def _opened(path: Path | None) -> Iterator[zipfile.ZipFile]:
+    """A pack that does not exist is empty."""
     try:
-        with zipfile.ZipFile(path) as pack:
-            return pack.read(member).splitlines()
-    except (FileNotFoundError, KeyError):
-        return []
+        if path and path.is_file():
+            pack = zipfile.ZipFile(path)
+        elif path and (data := read_file(path)):
+            pack = zipfile.ZipFile(io.BytesIO(data))
+        else:
+            pack = zipfile.ZipFile(io.BytesIO(), "w")
+        with pack:
+            yield pack
     except _FAULTS as error:
         raise InputError(f"the records are damaged: {error}", path) from None

@@ -48,6 +48,7 @@ def standing_fields(standing: Standing | None) -> dict[str, object]:
         "evaluation_bound": _number(standing.evaluation_bound if standing else None),
         "gap": _number(standing.gap if standing else None),
         "optimal": standing is not None and standing.optimal,
+        "long_bound": standing.long_proof.bound if standing and standing.long_proof else None,
     }
 
 

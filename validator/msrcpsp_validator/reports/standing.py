@@ -5,20 +5,21 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
-from msrcpsp_instances import Instance
+from msrcpsp_instances import Instance, catalogue
 from msrcpsp_instances.text import decimal, percent
 from msrcpsp_validator.objective import Objective
 from msrcpsp_validator.scores import Scores
 
 if TYPE_CHECKING:
     from msrcpsp_validator.certificates import Bounds
+    from msrcpsp_validator.records import LongProof
 
 
 class Standing(NamedTuple):
     """``evaluation_bound`` bounds the evaluation, and ``record`` is the best known result.
 
     Gaps are relative, in the figure that is minimised: hours in DO, cost in CO, and otherwise
-    the evaluation. A gap to zero is None.
+    the evaluation. A gap to zero is None. The record's ``long_proof`` plays no part in them.
     """
 
     instance: Instance
@@ -26,6 +27,7 @@ class Standing(NamedTuple):
     scores: Scores
     evaluation_bound: Fraction
     record: Scores | None = None
+    long_proof: LongProof | None = None
 
     @property
     def lower_bound(self) -> Fraction:
@@ -54,6 +56,21 @@ class Standing(NamedTuple):
         reached = self.record is not None and self.record.evaluation == self.evaluation_bound
         what = "the optimum" if reached else "the checked lower bound"
         return f"{_above(self.gap)} {what}, {self._spelled(self.lower_bound)}"
+
+    def long_proof_in_words(self) -> str | None:
+        """None unless the record has a long proof that gives more than has been checked."""
+        proof = self.long_proof
+        if proof is None or proof.bound <= self.lower_bound:
+            return None
+        gives = (
+            "shows it optimal"
+            if proof.bound == self.scores.duration
+            else f"gives {proof.bound} hours"
+        )
+        entry = catalogue.entry_of(self.instance)
+        command = f"msrcpsp records {entry.name if entry else self.instance.name} --check"
+        seconds = wait_in_words(proof.seconds)
+        return f"a long proof, not checked now, {gives}; `{command}` checks it in {seconds}"
 
     def record_in_words(self) -> str | None:
         """None if there is no record, or if ``bound_in_words`` already names its value."""
@@ -104,7 +121,15 @@ def compare(
         proven.append(bounds.evaluation(objective))
     if not proven:
         return None
-    return Standing(instance, objective, scores, max(proven), record.scores if record else None)
+    known = (record.scores, record.long_proof) if record else (None, None)
+    return Standing(instance, objective, scores, max(proven), *known)
+
+
+def wait_in_words(seconds: float) -> str:
+    """An estimate of a time to wait."""
+    if seconds < 150:
+        return f"about {max(1, round(seconds))} s"
+    return f"about {round(seconds / 60)} minutes"
 
 
 def _above(gap: Fraction | None) -> str:

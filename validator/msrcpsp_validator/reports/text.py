@@ -88,6 +88,8 @@ def _details(report: FileReport) -> Iterator[str]:
             yield f"  evaluation  {float(scores.evaluation):.6f} in {_named(verdict.objective)}"
     if standing:
         yield f"  bound       {standing.bound_in_words()}"
+        if words := standing.long_proof_in_words():
+            yield f"              {words}"
         if words := standing.record_in_words():
             yield f"  record      {words}"
     if rejection:
