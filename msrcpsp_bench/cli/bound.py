@@ -7,7 +7,7 @@ from msrcpsp_bench.cli import options
 from msrcpsp_bench.cli.progress import announce_compiling
 from msrcpsp_instances import InputError, load_instance
 from msrcpsp_instances.files.outputs import CERTIFICATE, Outputs
-from msrcpsp_instances.store import locate
+from msrcpsp_instances.store import add_levels_option, locate
 from msrcpsp_instances.text import decimal, printable
 from msrcpsp_solvers.bounds import find_certificate
 from msrcpsp_solvers.guards import announced_compiler
@@ -23,6 +23,7 @@ EXAMPLE = "msrcpsp bound sample_100 -o certificate.json"
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("instance", metavar="INSTANCE", help="a catalogue name, or an instance file")
+    add_levels_option(parser)
     add_objective_options(parser)
     add("--deadline", type=int, metavar="H", help="bound the cost of ending within H hours")
     add("--curve", action="store_true", help="bound the cost at every deadline, so any weight")
@@ -34,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    instance, objective = load_instance(args.instance), objective_from(args)
+    instance, objective = load_instance(args.instance, levels=args.levels), objective_from(args)
     if args.nodes < 0 or (args.deadline is not None and args.deadline < 1):
         raise InputError("--nodes takes a number from 0 up, and --deadline one from 1 up")
     objective.require_fit(instance)

@@ -10,10 +10,9 @@ from msrcpsp_bench.fronts.folder import FrontFolder
 from msrcpsp_bench.modes import not_for_five
 from msrcpsp_bench.statistics.indicators import hypervolume
 from msrcpsp_instances import Instance, load_instance
-from msrcpsp_instances.store import locate
+from msrcpsp_instances.store import add_levels_option, locate
 from msrcpsp_instances.text import decimal, plural, printable
 from msrcpsp_solvers import FrontResult, Interrupted, solve_front
-from msrcpsp_solvers.bounds import find_certificate
 from msrcpsp_solvers.registry import DEFAULT_FIVE_SOLVER, DEFAULT_FRONT_SOLVER, find_solver
 from msrcpsp_validator.certificates import Bounds, check_certificate
 from msrcpsp_validator.command import GOOD, tell
@@ -29,6 +28,7 @@ _DEFAULT_SOLVERS = {PARETO: DEFAULT_FRONT_SOLVER, FIVE: DEFAULT_FIVE_SOLVER}
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("instance", metavar="INSTANCE", help="a catalogue name, or an instance file")
+    add_levels_option(parser)
     add("-o", "--output", type=Path, required=True, metavar="FOLDER", help="one .sol a point")
     options.add_replace_option(parser, "replace a front that the folder holds")
     add(
@@ -50,7 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    instance, five = load_instance(args.instance), args.mode == FIVE
+    instance, five = load_instance(args.instance, levels=args.levels), args.mode == FIVE
     solver = find_solver(_DEFAULT_SOLVERS[args.mode] if args.solver is None else args.solver)
     require_costs(instance, "a front")
     inputs = [locate(args.instance), *options.solver_files(solver)]
@@ -85,6 +85,8 @@ def _write_and_print(
         path = folder.write(result, None)
         fields, lines = _of_five(result)
     else:
+        from msrcpsp_solvers.bounds import find_certificate  # It is slow to load.
+
         certificate = result.certificate or find_certificate(instance)
         bounds = result.bounds or check_certificate(instance, certificate)
         path = folder.write(result, (certificate, bounds))

@@ -10,10 +10,10 @@ from typing import NamedTuple
 from msrcpsp_bench.cli import options
 from msrcpsp_bench.cli.progress import announce_compiling
 from msrcpsp_bench.cli.solve_report import Goal, SolveReport
-from msrcpsp_instances import InputError, MsrcpspError, load_instance
+from msrcpsp_instances import InputError, MsrcpspError, catalogue, load_instance
 from msrcpsp_instances.files.outputs import CERTIFICATE, PICTURE, SCHEDULE, Kind, Outputs
 from msrcpsp_instances.files.writing import is_stream
-from msrcpsp_instances.store import locate
+from msrcpsp_instances.store import add_levels_option, expand, locate
 from msrcpsp_instances.text import decimal, printable
 from msrcpsp_solvers import InfeasibleScheduleError, Interrupted, Result, solve
 from msrcpsp_solvers.protocol import Solver
@@ -41,7 +41,13 @@ class _Files(NamedTuple):
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("instances", nargs="+", metavar="INSTANCE", help="a catalogue name, or an instance file")
+    add(
+        "instances",
+        nargs="+",
+        metavar="INSTANCE",
+        help="a catalogue name, a file, a set, a pattern such as j301_*, or @FILE with a list",
+    )
+    add_levels_option(parser)
     add(
         "--solver",
         default=DEFAULT_SOLVER,
@@ -71,12 +77,13 @@ def run(args: argparse.Namespace) -> int:
     solver, goal = find_solver(args.solver), Goal.of(args)
     if goal.params.keys() - solver.parameters.keys():
         raise InputError(f"{solver.name} cannot keep to {goal.option}; anneal can")
-    if args.start and len(args.instances) > 1:
+    names = expand(args.instances)
+    if args.start and len(names) > 1:
         raise InputError("--start is a schedule of one instance: give only that instance")
     params = solver.settings(options.params_from(args) | goal.params)
-    files = _declare_files(args, [args.start, *options.solver_files(solver)])
+    files = _declare_files(names, args, [args.start, *options.solver_files(solver)])
     status = GOOD
-    for name in args.instances:
+    for name in names:
         try:
             status = max(status, _solve(name, solver, params, goal, files[name], args))
         except MsrcpspError as error:  # One bad instance does not stop the rest.
@@ -88,24 +95,30 @@ def run(args: argparse.Namespace) -> int:
     return status
 
 
-def _declare_files(args: argparse.Namespace, inputs: list[Path | None]) -> dict[str, _Files]:
-    """The files of each INSTANCE argument, once the output rule has allowed them all."""
-    sources = {}
-    for name in args.instances:
+def _declare_files(
+    names: list[str], args: argparse.Namespace, inputs: list[Path | None]
+) -> dict[str, _Files]:
+    """The files of each instance, once the output rule has allowed them all."""
+    stems = {}
+    for name in names:
         with suppress(InputError):  # It is reported when its turn comes.
-            sources[name] = locate(name)
-    stems = Counter(sources[name].stem for name in args.instances if name in sources)
-    twice = [stem for stem, count in stems.items() if count > 1]
+            inputs.append(source := locate(name))
+            # One file may hold two of the catalogue's instances: with levels, and without.
+            entry = None if source == Path(name) else catalogue.by_name(name, levels=args.levels)
+            stems[name] = entry.name if entry else source.stem
+    counts = Counter(stems[name] for name in names if name in stems)
+    twice = [stem for stem, count in counts.items() if count > 1]
     if twice and (args.output or args.certificate or args.plot):
         raise InputError(f"two instances are named {twice[0]}, so one's files would be lost")
-    outputs = Outputs([*sources.values(), *inputs], replace=args.replace)
+    outputs = Outputs(inputs, replace=args.replace)
+    several = len(names) > 1 or names != args.instances
 
-    def declare(given: str | None, source: Path, kind: Kind) -> Path | None:
+    def declare(given: str | None, stem: str, kind: Kind) -> Path | None:
         if not given:
             return None
         is_folder = given.endswith(("/", os.sep)) or os.path.isdir(given)  # noqa: PTH112
-        if is_folder or (len(args.instances) > 1 and not is_stream(given)):
-            return outputs.file(Path(given, source.stem + kind.suffixes[0]), kind)
+        if is_folder or (several and not is_stream(given)):
+            return outputs.file(Path(given, stem + kind.suffixes[0]), kind)
         if kind is PICTURE:
             from msrcpsp_bench.plots.plot import format_of  # Kept out of a plain run's start-up.
 
@@ -113,9 +126,9 @@ def _declare_files(args: argparse.Namespace, inputs: list[Path | None]) -> dict[
         return outputs.file(given, kind)
 
     kinds = (args.output, SCHEDULE), (args.certificate, CERTIFICATE), (args.plot, PICTURE)
-    return dict.fromkeys(args.instances, _Files(outputs)) | {
-        name: _Files(outputs, *(declare(given, source, kind) for given, kind in kinds))
-        for name, source in sources.items()
+    return dict.fromkeys(names, _Files(outputs)) | {
+        name: _Files(outputs, *(declare(given, stem, kind) for given, kind in kinds))
+        for name, stem in stems.items()
     }
 
 
@@ -127,7 +140,7 @@ def _solve(
     files: _Files,
     args: argparse.Namespace,
 ) -> int:
-    instance = load_instance(name)
+    instance = load_instance(name, levels=args.levels)
     if goal.option:
         require_costs(instance, goal.option)
     for note in instance.notes:

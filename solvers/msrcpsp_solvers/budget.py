@@ -10,11 +10,9 @@ from numbers import Real
 from time import perf_counter
 
 from msrcpsp_instances import InputError, Instance
-from msrcpsp_solvers.errors import InfeasibleScheduleError, SolverError
-from msrcpsp_solvers.result import Improvement, LongProof
+from msrcpsp_solvers.result import Improvement, LongProof, feasible
 from msrcpsp_validator import Objective, Schedule, Scores
 from msrcpsp_validator.certificates import Bounds, Certificate, check_certificate
-from msrcpsp_validator.checks import find_violations
 from msrcpsp_validator.scores import score
 
 CHECKPOINTS = 1, 2, 3, 5, 7
@@ -145,11 +143,7 @@ class Budget:
 
     def validate(self, schedule: object) -> Scores:
         """Validates and scores a schedule without keeping it."""
-        if not isinstance(schedule, Schedule):
-            raise SolverError(f"the solver gave {type(schedule).__name__}, not a Schedule")
-        if violations := find_violations(self._instance, schedule):
-            raise InfeasibleScheduleError(schedule, tuple(violations))
-        return score(self._instance, schedule, self._objective)
+        return score(self._instance, feasible(self._instance, schedule), self._objective)
 
     judge = validate  # Its name in the first release.
 

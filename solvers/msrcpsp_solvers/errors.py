@@ -1,16 +1,12 @@
-"""The ways in which a run can fail or be interrupted."""
+"""The ways in which a run can fail."""
 
 import os
 import re
 from pathlib import Path
 from traceback import extract_tb
-from typing import TYPE_CHECKING
 
 from msrcpsp_instances import MsrcpspError
 from msrcpsp_validator import Schedule, Violation
-
-if TYPE_CHECKING:
-    from msrcpsp_solvers.result import FrontResult, Result
 
 # Files that are not the solver's own: ours, installed packages, Cython's, the standard library.
 _LIBRARY = re.compile(
@@ -34,14 +30,6 @@ class InfeasibleScheduleError(SolverError):
     def __str__(self) -> str:
         more = f" (and {len(self.violations) - 1} more)" if self.violations[1:] else ""
         return f"the solver's schedule is infeasible: {self.violations[0].message}{more}"
-
-
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C ended the run. ``result`` is the best that the solver had found."""
-
-    def __init__(self, result: "Result | FrontResult") -> None:
-        super().__init__(result)
-        self.result = result
 
 
 def described(error: BaseException) -> str:

@@ -1,17 +1,20 @@
 """What a run gives. Every score in here was recomputed by the validator."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
 from msrcpsp_instances import Instance, display
+from msrcpsp_solvers.errors import InfeasibleScheduleError, SolverError
 from msrcpsp_validator import Objective, Schedule, Scores
 from msrcpsp_validator.certificates import Bounds, Certificate
+from msrcpsp_validator.checks import find_violations
 from msrcpsp_validator.five import FivePoint as FivePoint
 from msrcpsp_validator.five import FiveScores, score_five
 from msrcpsp_validator.pareto import non_dominated
+from msrcpsp_validator.scores import score
 
 
 class Improvement(NamedTuple):
@@ -174,14 +177,49 @@ class FrontResult(_Run):
         ]
 
 
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended the run. ``result`` is the best that the solver had found."""
+
+    def __init__(self, result: Result | FrontResult) -> None:
+        super().__init__(result)
+        self.result = result
+
+
+def feasible(instance: Instance, schedule: object) -> Schedule:
+    """What a solver gave, once the validator has found that it keeps every rule."""
+    if not isinstance(schedule, Schedule):
+        raise SolverError(f"the solver gave {type(schedule).__name__}, not a Schedule")
+    if violations := find_violations(instance, schedule):
+        raise InfeasibleScheduleError(schedule, tuple(violations))
+    return schedule
+
+
 def front_of(
     instance: Instance, scored: Iterable[tuple[Scores, Schedule]], five: bool
 ) -> tuple[Point | FivePoint, ...]:
-    """Of validated schedules, the non-dominated ones in two objectives or in five."""
-    if five:
-        points = (FivePoint(*score_five(instance, schedule), schedule) for _, schedule in scored)
-        return tuple(non_dominated(points, 5))
-    return tuple(non_dominated(Point(s.duration, s.cost, schedule) for s, schedule in scored))
+    return validated_front(instance, (schedule for _, schedule in scored), five)
+
+
+def validated_front(
+    instance: Instance, schedules: Iterable[object], five: bool
+) -> tuple[Point | FivePoint, ...]:
+    """Validates every schedule, and gives the non-dominated ones in two objectives or in five."""
+    checked = (feasible(instance, schedule) for schedule in schedules)
+    if not five:
+        objective = Objective()
+        return tuple(non_dominated(Point(*score(instance, s, objective)[1:], s) for s in checked))
+    points = [FivePoint(*score_five(instance, schedule), schedule) for schedule in checked]
+    columns = (_in_whole_numbers(column) for column in zip(*(p[:-1] for p in points), strict=True))
+    return tuple(row[-1] for row in non_dominated(zip(*columns, points, strict=True), 5))
+
+
+def _in_whole_numbers(values: Sequence[int | Fraction]) -> list[int]:
+    """Numbers in exactly the same order, which sort ten times as fast.
+
+    Two fractions that differ do so by at least one over the product of their denominators.
+    """
+    scale = max(value.denominator for value in values) ** 2
+    return [value.numerator * scale // value.denominator for value in values]
 
 
 def _plain(value: int | Fraction) -> float:

@@ -17,7 +17,7 @@ from msrcpsp_solvers.arguments import (
     within_limit,
 )
 from msrcpsp_solvers.budget import Budget, Limits, decoded_so_far
-from msrcpsp_solvers.errors import Interrupted, SolverError, described
+from msrcpsp_solvers.errors import SolverError, described
 from msrcpsp_solvers.guards import announced_compiler, gentle_interrupt, untimed_compiler
 from msrcpsp_solvers.protocol import Solver, SolverFunction
 from msrcpsp_solvers.registry import (
@@ -26,7 +26,14 @@ from msrcpsp_solvers.registry import (
     DEFAULT_SOLVER,
     find_solver,
 )
-from msrcpsp_solvers.result import FrontResult, Improvement, LongProof, Result, front_of
+from msrcpsp_solvers.result import (
+    FrontResult,
+    Improvement,
+    Interrupted,
+    LongProof,
+    Result,
+    validated_front,
+)
 from msrcpsp_validator import Objective, Schedule
 from msrcpsp_validator.objective import ObjectiveLike, as_objective
 
@@ -120,10 +127,10 @@ def solve_front(
     if pressed and (returned is None or (isinstance(returned, list) and not returned)):
         raise KeyboardInterrupt
     several = isinstance(returned, Iterable) and not isinstance(returned, Schedule)
-    scored = [(budget.validate(s), s) for s in (returned if several else [returned])]
-    if not scored:
+    points = validated_front(instance, returned if several else [returned], objective.five)
+    if not points:
         raise SolverError("the solver returned no schedule")
-    result = FrontResult(**run, points=front_of(instance, scored, objective.five))
+    result = FrontResult(**run, points=points)
     if pressed:
         raise Interrupted(result)
     return result

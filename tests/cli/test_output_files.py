@@ -215,14 +215,14 @@ def test_a_folder_is_all_old_or_all_new_wherever_its_update_stops(tmp_path, kill
 def test_a_file_that_cannot_be_moved_undoes_the_update(tmp_path, monkeypatch):
     """On Windows, that is any file which a spreadsheet has open."""
     fill(tmp_path, OLD)
-    replace = Path.replace
+    replace = os.replace
 
     def refusing(source, target):
-        if source.name == "a":
+        if Path(source).name == "a":
             raise PermissionError(13, "Permission denied", str(source), None, str(target))
         return replace(source, target)
 
-    monkeypatch.setattr(Path, "replace", refusing)
+    monkeypatch.setattr(os, "replace", refusing)
     with pytest.raises(InputError, match="a: cannot write it"), updating(tmp_path) as changes:
         changes.update(CHANGES)
     assert content(tmp_path) == OLD

@@ -31,6 +31,7 @@ from msrcpsp_solvers import budget as budgets
 from msrcpsp_solvers.kernels.arrays import from_schedule, to_arrays
 from msrcpsp_solvers.methods.bntga import select_by_gap, successors_first
 from msrcpsp_solvers.methods.front_search import FrontSearch
+from msrcpsp_validator.checks import find_violations
 from msrcpsp_validator.five import five_scores
 from tests.methods.test_every_method import ANY, EDGE_CASES
 from tests.profiles import examples
@@ -155,13 +156,12 @@ def test_a_time_limit_leaves_time_to_hand_the_front_over(monkeypatch):
     now = [0.0]
     monkeypatch.setattr(budgets, "perf_counter", lambda: now[0])
     budget = Budget(SAMPLE, Objective("five"), Limits(seconds=3))
-    validate = budget.validate
 
-    def slowly(schedule):
+    def slowly(*arguments):
         now[0] += 0.06
-        return validate(schedule)
+        return find_violations(*arguments)
 
-    monkeypatch.setattr(budget, "validate", slowly)
+    monkeypatch.setattr("msrcpsp_solvers.result.find_violations", slowly)
     search, decoder = FrontSearch(SAMPLE, budget, 1000, five=True), Decoder(SAMPLE)
     solutions = zip(*decoder.sample(np.random.default_rng(0), 300), strict=True)
 
@@ -198,5 +198,5 @@ def test_mistakes_in_the_call_are_named():
         solve(SAMPLE, objective="five")
     with pytest.raises(InputError, match='"pareto" or "five"'):
         solve_front(SAMPLE, objective="co")
-    with pytest.raises(InputError, match="five objectives have no meaning"):
+    with pytest.raises(InputError, match="no salaries"):
         solve_front("team_10", objective="five")

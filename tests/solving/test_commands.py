@@ -212,6 +212,22 @@ def test_numbers_are_read_as_people_and_scripts_type_them(msrcpsp):
     assert (found["evaluations"], found["seed"], found["params"]["alpha"]) == (20, 1000, 1.5)
 
 
+def test_patterns_lists_and_levels_name_the_instances_and_their_files(msrcpsp, tmp_path):
+    write_instance(load_instance("team_10_levels"), own := tmp_path / "own.msrcp")
+    (tmp_path / "list").write_text("own.msrcp  # read with its levels\n")
+    words = "--solver", "rule", "--json", "-o", tmp_path / "out"
+    found = fields(msrcpsp("solve", "sample_1?", *words))
+    found += fields(msrcpsp("solve", f"@{tmp_path / 'list'}", "--levels", *words))
+    names = {row["instance"] for row in found}
+    assert (
+        names == {path.stem for path in tmp_path.glob("out/*")} == {"sample_10", "sample_15", "own"}
+    )
+    assert validate("team_10_levels", read_schedule(tmp_path / "out" / "own.sol"))
+    msrcpsp("bound", own, "--levels", "--nodes", 0, "-o", proof := tmp_path / "c.json")
+    assert check_certificate(load_instance(own, levels=True), read_certificate(proof)).duration
+    assert "no salaries" in msrcpsp("front", own, "--levels", "-o", tmp_path / "f").stderr
+
+
 def test_a_repeated_parameter_is_warned_of(msrcpsp):
     words = "solve sample_10 --solver aco --evaluations 1 --param ants=2 --param ants=3"
     assert "--param ants is given twice, so '3' replaces '2'" in msrcpsp(*words.split()).stderr

@@ -11,6 +11,7 @@ import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from hashlib import sha256
 from pathlib import Path
 
@@ -29,6 +30,7 @@ from msrcpsp_instances.files.writing import (
 Changes = dict[str, Content | None]
 """New content by path within the folder, written with ``/``. None removes the file."""
 
+_MOST_SYNCED = 100  # To wait for the disk takes milliseconds a file.
 _JOURNAL = "journal"
 _STAGED = re.compile(r"\d+\.(new|old)|journal|\.msrcpsp-\w+\.tmp")
 
@@ -67,42 +69,45 @@ def restore(folder: StrPath) -> None:
 def _apply(root: Path, changes: Changes) -> None:
     moved: dict[str, bytes | None] = {}
     written_through: dict[str, bytes] = {}
+    old = {name for name in changes if os.path.lexists(f"{root}/{name}")}
+    is_plain_folder = cache(lambda name: not name or _is_plain(root, name))
     for name, content in changes.items():
         data = None if content is None else as_bytes(content)
-        if (root / name).is_dir():
+        if name in old and (root / name).is_dir():
             raise InputError("cannot write it: it is a folder", root / name)
-        if _is_plain(root, name):
+        if _is_plain(root, name) if name in old else is_plain_folder(name.rpartition("/")[0]):
             moved[name] = data
         elif data is not None:
             written_through[name] = data
     if moved:
         try:
-            _move_in(root, moved)
+            _move_in(root, moved, old)
         finally:
             _undo(root)
     for name, data in written_through.items():
         write_atomic(root / name, data)
 
 
-def _move_in(root: Path, files: dict[str, bytes | None]) -> None:
-    staging = root / STAGING
-    staging.mkdir()
+def _move_in(root: Path, files: dict[str, bytes | None], old: set[str]) -> None:
+    """Paths are strings here: for thousands of files, pathlib takes as long as the disk."""
+    (staging := root / STAGING).mkdir()
     # Staged files have numbers for names, so that nothing takes them for schedules or pages.
-    numbered = list(enumerate(files.items()))
-    for number, (name, data) in numbered:
+    staged = {name: f"{staging}/{number}" for number, name in enumerate(files)}
+    for name, data in files.items():
         if data is not None:
-            write_new(staging / f"{number}.new", data, like=root / name)
+            like = root / name if name in old else None
+            write_new(f"{staged[name]}.new", data, like, sync=len(files) <= _MOST_SYNCED)
     digests = {name: None if data is None else _digest(data) for name, data in files.items()}
     write_atomic(staging / _JOURNAL, json.dumps(digests))
-    for number, (name, _) in reversed(numbered):
-        if (root / name).exists():
-            (root / name).replace(staging / f"{number}.old")
-    for number, (name, data) in numbered:
+    for name in filter(old.__contains__, reversed(files)):
+        os.replace(f"{root}/{name}", f"{staged[name]}.old")  # noqa: PTH105
+    for name, data in files.items():
         if data is None:
             _remove_empty_parents(root, name)
-        else:
+            continue
+        if "/" in name:
             (root / name).parent.mkdir(parents=True, exist_ok=True)
-            (staging / f"{number}.new").replace(root / name)
+        os.replace(f"{staged[name]}.new", f"{root}/{name}")  # noqa: PTH105
     (staging / _JOURNAL).unlink()
 
 

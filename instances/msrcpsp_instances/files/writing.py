@@ -36,17 +36,19 @@ def write_atomic(path: StrPath, content: Content) -> None:
         raise InputError(f"cannot write it: {reason_of(error)}", path) from error
 
 
-def write_new(path: Path, data: bytes, like: Path) -> None:
-    """Creates a file on disk with the permissions and owner of ``like``, if that exists."""
-    with path.open("xb") as file:
+def write_new(path: StrPath, data: bytes, like: Path | None, *, sync: bool = True) -> None:
+    """Creates a file with the permissions and owner of ``like``, if that exists."""
+    with open(path, "xb") as file:  # noqa: PTH123
         with suppress(OSError):  # Some file systems have no permissions.
-            old = like.stat()
-            path.chmod(stat.S_IMODE(old.st_mode))
-            if sys.platform != "win32":
-                os.chown(path, old.st_uid, old.st_gid)
+            if like:
+                old = like.stat()
+                Path(path).chmod(stat.S_IMODE(old.st_mode))
+                if sys.platform != "win32":
+                    os.chown(path, old.st_uid, old.st_gid)
         file.write(data)
-        file.flush()
-        os.fsync(file.fileno())
+        if sync:
+            file.flush()
+            os.fsync(file.fileno())
 
 
 def real_path(path: StrPath) -> Path:

@@ -8,7 +8,7 @@ import numpy as np
 from msrcpsp_instances import Instance
 from msrcpsp_solvers.budget import Budget, reserve_for
 from msrcpsp_solvers.kernels.archive import ADMITTED, SIZE, new_archive, offer
-from msrcpsp_solvers.kernels.arrays import Floats, Indices, Ints, to_arrays, to_schedule
+from msrcpsp_solvers.kernels.arrays import Floats, Indices, Ints, to_arrays
 from msrcpsp_solvers.kernels.five import CASH_FLOW, COST, new_overuse, new_scorer, score
 from msrcpsp_solvers.methods.handover import Handover
 from msrcpsp_solvers.parameters import Between
@@ -29,6 +29,8 @@ class FrontSearch:
     def __init__(self, instance: Instance, budget: Budget, points: int, five: bool) -> None:
         self._instance, self._budget = instance, budget
         self.arrays = to_arrays(instance)
+        self._task_ids = np.array([task.id for task in instance.tasks])
+        self._resource_ids = np.array([resource.id for resource in instance.resources])
         self.scorer = new_scorer(self.arrays, new_overuse(instance) if five else None)
         scale = _scale(instance) if five else np.ones(2)
         self.point = np.zeros(len(scale))
@@ -70,8 +72,11 @@ class FrontSearch:
         return (self._schedule(self.archive.resources[r], self.archive.finishes[r]) for r in rows)
 
     def _schedule(self, resource: Indices, finish: Ints) -> Schedule:
+        """In the order that a schedule keeps, which numpy finds far sooner."""
         start = finish - self.arrays.duration
-        return to_schedule(self._instance, resource.tolist(), start.tolist())
+        order = np.lexsort((self._task_ids, start))
+        columns = self._task_ids[order], self._resource_ids[resource[order]], start[order]
+        return Schedule(zip(*(column.tolist() for column in columns), strict=True))
 
     def _serial_schedule(self) -> Schedule:
         """One task after another, each on its first capable resource."""

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from msrcpsp_instances import Instance
 from msrcpsp_solvers.budget import Budget
-from msrcpsp_solvers.result import front_of
+from msrcpsp_solvers.result import validated_front
 from msrcpsp_validator import Schedule
 
 _MOST_SHARE = 0.5  # of a time limit
@@ -31,8 +31,7 @@ class Handover:
         times: list[float] = []
         while not times or (len(times) < 3 and 10 * times[-1] < budget.seconds_left):
             began = budget.seconds
-            schedule = build()
-            front_of(instance, [(budget.validate(schedule), schedule)], five)
+            validated_front(instance, [build()], five)
             times.append(budget.seconds - began)
         self.each = max(_MARGIN * min(times), 1e-6)
         self.room = _MOST_SHARE * budget.limits.seconds / self.each
