@@ -29,8 +29,7 @@ ONE_RUN = """
 import json, resource, sys, time
 from fractions import Fraction
 from msrcpsp_bench import Limits, Objective, generate, solve, solve_front
-from msrcpsp_bench.cli.solve_report import Goal
-from msrcpsp_bench.cli.solve_report import SolveReport
+from msrcpsp_bench.cli.solve_report import Goal, SolveReport
 from msrcpsp_solvers.registry import find_solver
 
 def run(instance, name, mode):

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from pathlib import Path
 
-from msrcpsp_instances import InputError, Instance
+from msrcpsp_instances import InputError
 from msrcpsp_instances.text import quoted
 from msrcpsp_solvers import Limits
 from msrcpsp_solvers.protocol import Solver
@@ -71,15 +71,6 @@ def params_from(args: argparse.Namespace) -> dict[str, str]:
             )
         params[name] = value
     return params
-
-
-def require_costs(instance: Instance, wanted: str) -> None:
-    """Refuses what needs costs, named as in "--deadline" or "a front", on a team instance."""
-    if instance.teams:
-        raise InputError(
-            f"{instance.name} has teams and no salaries, so there is no cost, which {wanted} "
-            "needs: only its duration can be minimised"
-        )
 
 
 def solver_files(solver: Solver) -> list[Path]:

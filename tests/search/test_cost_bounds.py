@@ -132,7 +132,7 @@ def test_a_front_spans_its_range_early(evaluations, points):
 def test_a_front_too_large_to_hand_over_is_thinned_between_its_ends(monkeypatch):
     instance, limits = load_instance("sample_50"), Limits(evaluations=20_000)
     whole = [point[:2] for point in solve_front(instance, limits=limits).points]
-    monkeypatch.setattr("msrcpsp_solvers.methods.sweep.output._MOST_ASSIGNMENTS", 5 * 50)
+    monkeypatch.setattr("msrcpsp_solvers.methods.sweep._MOST_ASSIGNMENTS", 5 * 50)
     thinned = [point[:2] for point in solve_front(instance, limits=limits).points]
     assert (len(thinned), thinned[0], thinned[-1]) == (5, whole[0], whole[-1])
     assert set(thinned) < set(whole)

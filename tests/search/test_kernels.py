@@ -9,7 +9,7 @@ from msrcpsp_bench.testing.instance_strategy import instances
 from msrcpsp_solvers.kernels.arrays import to_schedule
 from msrcpsp_solvers.kernels.network import TAIL, to_network
 from msrcpsp_solvers.kernels.rng import new_rng_state
-from msrcpsp_solvers.methods.anneal.archive import Archive
+from msrcpsp_solvers.methods.anneal.context import Archive
 from msrcpsp_solvers.methods.anneal.kernels.annealing import Incumbent, TemperatureLevel, anneal
 from msrcpsp_solvers.methods.anneal.kernels.construction import forward_backward
 from msrcpsp_solvers.methods.anneal.kernels.graph import Candidate, arrange, candidate_of, new_graph

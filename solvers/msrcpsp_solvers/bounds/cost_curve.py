@@ -1,12 +1,13 @@
 """A lower bound on the cost as a function of the deadline.
 
-It is convex and piecewise linear. Each linear program gives one tangent, and every tangent is a
-valid bound at all deadlines, so the curve is computed only where it is needed.
+The curve is convex and piecewise linear. Each linear program gives one tangent, and every tangent
+is a valid bound at all deadlines, so the curve is computed only where it is needed. Floors, which
+other proofs give at single deadlines, lie above it.
 """
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +23,7 @@ from msrcpsp_solvers.kernels.network import (
     lowest_by_kind,
     work_by_kind,
 )
-from msrcpsp_validator.certificates.model import Line, Multiplier
+from msrcpsp_validator.certificates.model import Line, Multiplier, Refutation, Step
 
 _MOST_CHECKING = 10_000_000  # in the checker's units of work: a quarter of its limit
 _IDLE_EFFORT = 200_000  # tasks × resources whose idle time is looked for
@@ -152,3 +153,44 @@ class CostCurve:
         lowest = lowest_by_kind(self._eligibility, self._network.rate + multipliers)
         height = (self._work * lowest).sum() + (multipliers * self._idle).sum()
         return Tangent(float(height), float(multipliers.sum()), multipliers)
+
+
+class Floor(NamedTuple):
+    """The step proves that no schedule within the deadline costs less, in cost units.
+
+    The checker gets the floors of the highest ``priority`` first.
+    """
+
+    deadline: int
+    cost: float
+    step: Step
+    priority: float = 0
+
+
+class CostBound:
+    def __init__(self, curve: CostCurve) -> None:
+        self.curve = curve
+        self._floors: list[Floor] = []  # By rising deadline and falling cost.
+
+    def at(self, deadline: int) -> float:
+        """The best bound so far on the cost of ending within the deadline."""
+        later = bisect_left(self._floors, deadline, key=lambda floor: floor.deadline)
+        floor = self._floors[later].cost if later < len(self._floors) else 0.0
+        return max(floor, self.curve.tangent_at(deadline).at(deadline))
+
+    def earliest(self, cost: float) -> int:
+        """The first deadline at which the bounds so far allow this cost."""
+        too_dear = (floor.deadline + 1 for floor in self._floors if floor.cost > cost)
+        return max(self.curve.earliest(cost), max(too_dear, default=0))
+
+    def add(self, floors: Iterable[Floor]) -> None:
+        """Keeps those that no floor at a later deadline implies."""
+        kept: list[Floor] = []
+        for floor in sorted([*self._floors, *floors], key=lambda f: f[:2], reverse=True):
+            if not kept or floor.cost > kept[-1].cost:
+                kept.append(floor)
+        self._floors = kept[::-1]
+
+    def refutations(self) -> list[Refutation]:
+        floors = sorted(self._floors, key=lambda floor: -floor.priority)
+        return [Refutation(floor.deadline, int(floor.cost), (floor.step,)) for floor in floors]

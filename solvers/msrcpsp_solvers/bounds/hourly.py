@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from msrcpsp_solvers.bounds.cost import CostBound, Floor
+from msrcpsp_solvers.bounds.cost_curve import CostBound, Floor
 from msrcpsp_solvers.bounds.hourly_kernel import Forest, cheapest_placing
 from msrcpsp_solvers.kernels.arrays import Floats, Ints
 from msrcpsp_solvers.kernels.network import HEAD, TAIL, Eligibility, Network

@@ -11,8 +11,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
-from msrcpsp_solvers.bounds.cost import CostBound, Floor
-from msrcpsp_solvers.bounds.cost_curve import Tangent
+from msrcpsp_solvers.bounds.cost_curve import CostBound, Floor, Tangent
 from msrcpsp_solvers.bounds.knapsack_table import LoadTable
 from msrcpsp_solvers.kernels.arrays import Floats, Ints
 from msrcpsp_solvers.kernels.network import Eligibility, Flags, Network

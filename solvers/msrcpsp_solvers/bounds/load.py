@@ -1,6 +1,6 @@
 """The load bound: the work that only a group of resources can do, over the group's size.
 
-Ints in which heads or tails force the group to be idle count as work.
+Hours in which heads or tails force the group to be idle count as work.
 """
 
 import numpy as np

@@ -6,8 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from msrcpsp_instances import Instance
-from msrcpsp_solvers.bounds.cost import CostBound
-from msrcpsp_solvers.bounds.cost_curve import CostCurve
+from msrcpsp_solvers.bounds.cost_curve import CostBound, CostCurve
 from msrcpsp_solvers.bounds.duration import DurationBound
 from msrcpsp_solvers.bounds.hourly import HourlyBound
 from msrcpsp_solvers.bounds.knapsack import Knapsacks

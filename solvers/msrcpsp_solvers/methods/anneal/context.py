@@ -1,8 +1,10 @@
 """Runs episodes within the budget, on one core or several, and keeps what they find."""
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from operator import attrgetter
 
 import numpy as np
 
@@ -10,7 +12,6 @@ from msrcpsp_instances import Instance
 from msrcpsp_solvers.budget import Budget, next_checkpoint
 from msrcpsp_solvers.kernels.arrays import Indices, Ints, from_schedule, to_schedule
 from msrcpsp_solvers.kernels.network import TAIL, Eligibility, to_network
-from msrcpsp_solvers.methods.anneal.archive import Archive
 from msrcpsp_solvers.methods.anneal.episode import Episode, EpisodeResult, copy_of, run_episode
 from msrcpsp_solvers.methods.anneal.kernels.annealing import Incumbent
 from msrcpsp_solvers.methods.anneal.kernels.construction import forward_backward
@@ -18,6 +19,34 @@ from msrcpsp_solvers.methods.anneal.kernels.graph import Candidate, arrange, can
 from msrcpsp_validator import Schedule
 
 _PASSES = 20
+_duration = attrgetter("duration")
+
+
+class Archive:
+    """The non-dominated schedules found. ``members`` go from the shortest to the cheapest."""
+
+    def __init__(self) -> None:
+        self.members: list[Candidate] = []
+
+    def add(self, candidate: Candidate) -> bool:
+        """Keeps the candidate, unless a member is as short and as cheap."""
+        if self.cost_at(candidate.duration) <= candidate.cost:
+            return False
+        first = last = bisect_left(self.members, candidate.duration, key=_duration)
+        while last < len(self.members) and self.members[last].cost >= candidate.cost:
+            last += 1
+        self.members[first:last] = [candidate]
+        return True
+
+    def cost_at(self, deadline: int) -> float:
+        """The lowest cost of a member within the deadline; inf if there is none."""
+        within = bisect_right(self.members, deadline, key=_duration)
+        return self.members[within - 1].cost if within else math.inf
+
+    def neighbour(self, deadline: int, step: int = 0) -> Candidate:
+        """The cheapest member within the deadline, or the ``step``-th longer one after it."""
+        within = bisect_right(self.members, deadline, key=_duration)
+        return self.members[min(max(within - 1 + step, 0), len(self.members) - 1)]
 
 
 class SearchContext:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 
-import numpy as np
 from numpy.random import Generator
 
 from msrcpsp_instances import Instance
@@ -10,7 +9,7 @@ from msrcpsp_solvers.budget import Budget
 from msrcpsp_solvers.kernels.arrays import from_schedule
 from msrcpsp_solvers.methods.front_search import FrontSearch, Points
 from msrcpsp_solvers.methods.mosa.episodes import Episodes
-from msrcpsp_solvers.methods.sweep import sweep
+from msrcpsp_solvers.methods.sweep import evenly, sweep
 from msrcpsp_solvers.protocol import traits
 from msrcpsp_validator import Objective, Schedule
 
@@ -28,16 +27,11 @@ def mosa(
     With two objectives it is ``sweep``.
     """
     if not objective.five:
-        return _evenly(sweep(instance, objective, budget, rng), points)
+        return evenly(sweep(instance, objective, budget, rng), points)
     search = FrontSearch(instance, budget, points, five=True)
     with budget.share(_SWEEP_SHARE, 2**62):
         front = sweep(instance, Objective("bo"), budget, rng)
-    for schedule in _evenly(front, min(_SEEDS, search.room)):
+    for schedule in evenly(front, min(_SEEDS, search.room)):
         resource, start = from_schedule(instance, schedule)
         search.add(resource, start - start.min() + search.arrays.duration)
     return search.run(_LONGEST_EPISODE, Episodes(search, rng).run)
-
-
-def _evenly(front: list[Schedule], most: int) -> list[Schedule]:
-    """At most that many schedules, evenly spaced, with both ends."""
-    return [front[k] for k in np.unique(np.linspace(0, len(front) - 1, most).round().astype(int))]

@@ -1,0 +1,193 @@
+"""The default front solver: anneals one deadline after another, in passes from coarse to fine."""
+
+import math
+from itertools import islice, pairwise
+from typing import TypeVar
+
+import numpy as np
+
+from msrcpsp_instances import Instance
+from msrcpsp_solvers.budget import Budget
+from msrcpsp_solvers.methods.anneal.kernels.stretching import stretched
+from msrcpsp_solvers.methods.anneal.search import DurationGap, Search
+from msrcpsp_solvers.methods.anneal.solver import Workers
+from msrcpsp_solvers.methods.handover import Handover
+from msrcpsp_solvers.protocol import traits
+from msrcpsp_validator import Objective, Schedule
+
+_MOST_DEADLINES = 5000
+_FIRST_DEADLINES = 24
+# An effort is a number of moves per task.
+_FIRST_EFFORT, _SHORT_EFFORT, _LONG_EFFORT, _END_EFFORT = 160, 16, 1500, 2100
+_USUAL_TASKS = 200  # With more tasks than this, efforts shrink.
+_CURVE_SHARE = 0.2  # of a time limit, at most
+_GRID = 300  # deadlines
+_DESCENT_MOVES = 600
+_EPISODES_PER_DESCENT = 3  # in evaluations
+_MOST_ASSIGNMENTS = 2_000_000  # in all the schedules returned: some hundred megabytes
+
+T = TypeVar("T")
+
+
+@traits(front=True)
+def sweep(
+    instance: Instance,
+    objective: Objective,
+    budget: Budget,
+    rng: np.random.Generator,
+    workers: Workers = 1,
+) -> list[Schedule]:
+    """The default for fronts: anneals each deadline from its neighbour, up to the cost bound."""
+    search = Search(instance, budget, rng, workers)
+    shortest = search.shortest()
+    output = _Output(search)
+    ends = [shortest]
+    if budget.seconds_left > search.context.reserve:
+        ends.append(search.shortest_cheapest())
+    if not search.context.stopped:
+        _refine_curve(search)
+        _stretch(search)
+        _refine(search, ends)
+    budget.certify(search.bounds.certificate())
+    return output.schedules()
+
+
+def _refine_curve(search: Search) -> None:
+    context, bounds = search.context, search.bounds
+    until = context.budget.seconds + _CURVE_SHARE * context.budget.seconds_left
+
+    def in_time(*_: object) -> bool:
+        return context.budget.seconds + bounds.checking_seconds < until and not context.stopped
+
+    bounds.curve.refine(bounds.shortest.value, in_time)
+
+
+def _refine(search: Search, ends: list[DurationGap]) -> None:
+    """Passes over the range with ever more deadlines, and then with ever longer episodes."""
+    context, budget = search.context, search.context.budget
+    # A move takes longer with more tasks, so a pass would take longer with their square.
+    scale = min(1.0, _USUAL_TASKS / context.tasks) ** 2
+    end_moves = math.ceil(_END_EFFORT * scale * context.tasks) * context.workers
+    _close(search, ends, 8, end_moves)
+    count, effort, holes = _FIRST_DEADLINES, max(1, _FIRST_EFFORT * scale), _Holes(search)
+    while not context.stopped:
+        deadlines, before = _spaced_deadlines(search, count), budget.evaluations
+        complete = len(deadlines) < count or count == _MOST_DEADLINES
+        if complete and ends[0].closed and not any(_gap_at(search, d) for d in deadlines):
+            return
+        _run_episodes(search, deadlines[:: context.rng.choice([1, -1])], effort, holes)
+        if complete:
+            search.raise_bound(d for d in deadlines if _gap_at(search, d))
+        # The widest gaps are mostly at the short end, where only long episodes get far.
+        widest = sorted(deadlines, key=lambda d: -_gap_at(search, d))[: len(deadlines) // 200 + 1]
+        _run_episodes(search, widest, max(effort, scale * _LONG_EFFORT / 2), holes)
+        _close(search, ends, 1, max(end_moves, (budget.evaluations - before) // 2))
+        count = min(3 * count, _MOST_DEADLINES)
+        if complete:
+            effort = min(1.6 * effort, _LONG_EFFORT)
+        else:
+            effort = max(1, _SHORT_EFFORT * scale, effort / 2)
+
+
+def _close(search: Search, ends: list[DurationGap], rounds: int, moves: int) -> None:
+    """Works on each end of the front for some rounds, but no more than these moves."""
+    budget = search.context.budget
+    for end in ends:
+        with budget.share(1, budget.evaluations + moves):
+            end.close(rounds)
+
+
+def _run_episodes(search: Search, deadlines: list[int], effort: float, holes: "_Holes") -> None:
+    """One episode for each deadline that still has a gap when its turn comes."""
+    context = search.context
+    waiting = (deadline for deadline in deadlines if _gap_at(search, deadline))
+    while not context.stopped and (batch := list(islice(waiting, context.workers))):
+        search.lower_cost(batch, effort)
+        holes.fill()
+
+
+def _spaced_deadlines(search: Search, most: int) -> list[int]:
+    """From the shortest schedule to just before the cheapest, denser where the front is steep."""
+    members, time_step = search.archive.members, search.context.time_step
+    first, span = members[0].duration, (members[-1].duration - members[0].duration) // time_step
+    if span <= most:
+        return [first + k * time_step for k in range(span)]
+    return [first + (k + (span - most) * k**2 // most**2) * time_step for k in range(most)]
+
+
+def _gap_at(search: Search, deadline: int) -> float:
+    """By how much the cheapest known schedule within the deadline exceeds the cost bound."""
+    return max(0.0, search.archive.cost_at(deadline) - search.least_cost(deadline))
+
+
+def _stretch(search: Search) -> None:
+    """Covers the whole range with rough schedules, which take one evaluation each."""
+    context, model = search.context, search.archive.members[0]
+    for deadline in context.rng.permutation(_spaced_deadlines(search, _GRID)[1:]).tolist():
+        if context.stopped:
+            return
+        # With all of their multipliers, the cheap resources would tie with those that have time.
+        rates = context.network.rate + 0.9 * search.bounds.curve.tangent_at(deadline).multipliers
+        context.budget.spend()
+        context.collect([stretched(context.network, context.eligibility, model, deadline, rates)])
+
+
+class _Holes:
+    """A lucky episode beats many longer schedules, which leaves a hole in the front after it.
+
+    A short descent for each deadline in the hole carries the gain on.
+    """
+
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        self._tried: dict[int, float] = {}
+        self._due = 0
+
+    def fill(self) -> None:
+        """Does nothing until the episodes have had their share of the evaluations."""
+        search, budget = self._search, self._search.context.budget
+        if (before := budget.evaluations) < self._due:
+            return
+        for previous, deadline in pairwise(_spaced_deadlines(search, _GRID)):
+            start = search.archive.neighbour(deadline)
+            fresh = start.duration <= previous and self._tried.get(deadline) != start.cost
+            if fresh and _gap_at(search, deadline) and not search.context.stopped:
+                self._tried[deadline] = start.cost
+                search.cost_search.descend(deadline, _DESCENT_MOVES)
+        spent = max(budget.evaluations - before, 10 * _DESCENT_MOVES)
+        self._due = budget.evaluations + _EPISODES_PER_DESCENT * spent
+
+
+class _Output:
+    """Keeps back the time that it takes to hand over the archive.
+
+    If time or memory would not do for all its members, it hands over evenly spread ones.
+    """
+
+    def __init__(self, search: Search) -> None:
+        self._search, context = search, search.context
+        handover = Handover(
+            context.instance, context.budget, lambda: context.schedule(search.archive.members[0])
+        )
+        self._each, self._in_memory = handover.each, _MOST_ASSIGNMENTS // context.tasks
+        self._most = max(2, int(min(self._in_memory, handover.room)))
+        context.on_improvement = self._improved
+        self._improved()
+
+    def schedules(self) -> list[Schedule]:
+        context, members, most = self._search.context, self._search.archive.members, self._most
+        if self._each:  # A search that ended early has left time for more.
+            most = max(most, min(int(context.budget.seconds_left / self._each), self._in_memory))
+        return list(map(context.schedule, evenly(members, most)))
+
+    def _improved(self) -> None:
+        search = self._search
+        search.context.budget.improved()
+        handed_over = min(self._most, len(search.archive.members))
+        # Checking the bounds on the duration takes about as long as two more schedules.
+        search.context.reserve = self._each * (handed_over + 2)
+
+
+def evenly(front: list[T], most: int) -> list[T]:
+    """At most that many points, evenly spaced, with both ends."""
+    return [front[int(k)] for k in np.linspace(0, len(front) - 1, min(most, len(front))).round()]
