@@ -174,4 +174,4 @@ def test_a_folder_whose_update_was_killed_is_restored_first(validator, good):
     staging.mkdir()
     (staging / "journal").write_text("damaged")
     error, row = validator("sample_10", "--json").rows
-    assert ("unfinished update" in error["error"], row["feasible"]) == (True, True)
+    assert ("an update is prepared here" in error["error"], row["feasible"]) == (True, True)

@@ -5,24 +5,28 @@ import gc
 import os
 from collections.abc import Sequence
 from functools import partial
-from itertools import chain
+from itertools import chain, islice
 
+from msrcpsp_instances import InputError
+from msrcpsp_instances.store import add_levels_option
 from msrcpsp_instances.version import __version__
 from msrcpsp_validator.command import (
-    GOOD,
     add_objective_options,
     arguments,
     guarded,
     objective_from,
+    tell,
 )
-from msrcpsp_validator.reports.files import FileValidator
+from msrcpsp_validator.objective import Objective
+from msrcpsp_validator.review import Review
 
 DESCRIPTION = "Checks MS-RCPSP schedules against every rule, and scores the feasible ones."
 EPILOG = """\
 exit status (with several files, the highest):
-  0 feasible; 1 infeasible, or the certificate is rejected; 2 unreadable
+  0 feasible; 1 infeasible, or a certificate or a claim fails; 2 unreadable
 
 example:
+  msrcpsp-validate supplement.zip --claims table.csv
   msrcpsp-validate best.sol --instance 100_5_22_15 --mode bo"""
 
 
@@ -49,41 +53,95 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _report(args: argparse.Namespace) -> int:
+    if not args.solutions and args.claims is None:
+        raise InputError("name a SOLUTION: a schedule, or a folder or zip of them")
+    if args.claims_column and args.claims is None:
+        raise InputError("--claims-column goes with --claims")
+    if args.long and args.certificate is None:
+        raise InputError(
+            "--long goes with --certificate; `msrcpsp records --check` checks a record's"
+        )
     objective = objective_from(args)
-    reports = FileValidator(objective, args.instance, args.certificate).reports(args.solutions)
-    if args.json:
-        from msrcpsp_validator.reports.fields import print_report
+    with Review(
+        args.solutions,
+        objective,
+        instance=args.instance,
+        levels=args.levels,
+        certificate=args.certificate,
+        long=args.long,
+        claims=args.claims,
+        claims_columns=args.claims_column,
+    ) as review:
+        for note in review.notes:
+            tell(f"note: {note}")
+        if args.json:
+            _print_json(review)
+        else:
+            _print_text(review, objective)
+        return review.status
 
-        status = GOOD
-        for report in reports:
-            print_report(report)
-            status = max(status, report.status)
-        return status
 
+def _print_json(review: Review) -> None:
+    from msrcpsp_validator.reports.fields import print_report
+
+    for report in review.files():
+        print_report(report)
+    if claims := review.claims():
+        import json
+
+        from msrcpsp_validator.reports.claims import claim_fields
+
+        print("\n".join(json.dumps(claim_fields(claim)) for claim in claims))
+
+
+def _print_text(review: Review, objective: Objective) -> None:
     from msrcpsp_validator.reports.text import print_details, print_summary
 
-    first, second = next(reports), next(reports, None)
-    if second is not None:
-        return print_summary(chain([first, second], reports), objective)
-    print_details(first)
-    return first.status
+    reports = review.files()
+    first = list(islice(reports, 2))
+    if len(first) == 2:
+        print_summary(chain(first, reports), objective)
+    elif first:
+        print_details(first[0])
+    if claims := review.claims():
+        from msrcpsp_validator.reports.claims import print_claims
+
+        if first:
+            print()
+        print_claims(claims)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "solutions",
-        nargs="+",
+        nargs="*",
         metavar="SOLUTION",
-        help="a .sol file, a .csv table or a MiniZinc log, or a folder of them",
+        help="a .sol file, a .csv table or a MiniZinc log, or a folder or zip of them",
     )
     parser.add_argument(
         "--instance",
-        help="a .def, .dzn or .msrcp file, or a catalogue name; by default it is found from each "
-        "schedule's name, folder or content",
+        help="an instance file, a catalogue name, or a folder to look in; by default it is found "
+        "from each schedule's name, folder or content",
     )
+    add_levels_option(parser)
     add_objective_options(parser, five=True)
     parser.add_argument(
         "--certificate", metavar="FILE", help="check this lower bound, and compare with it"
+    )
+    parser.add_argument(
+        "--long", action="store_true", help="let the certificate's check take up to two minutes"
+    )
+    parser.add_argument(
+        "--claims",
+        metavar="TABLE",
+        help="a CSV table of durations or costs by instance: say whether the schedules back each",
+    )
+    parser.add_argument(
+        "--claims-column",
+        action="append",
+        default=[],
+        metavar="WORDS",
+        help="use only the columns with these words in their header; it may be repeated",
     )
     parser.add_argument("--json", action="store_true", help="print one JSON object a line")
 

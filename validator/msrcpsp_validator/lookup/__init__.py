@@ -1,23 +1,30 @@
 """Finds the instance of a schedule file, which does not name it."""
 
+import os
+import re
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
 from msrcpsp_instances import InputError, Instance, catalogue, load_instance
+from msrcpsp_instances.catalogue.entry import CatalogueEntry
 from msrcpsp_instances.files import StrPath
-from msrcpsp_instances.formats import SUFFIXES
-from msrcpsp_instances.store import installed_path, locate, path_of
+from msrcpsp_instances.store import data_folders, installed_path, locate
 from msrcpsp_instances.text import listed
+from msrcpsp_validator.lookup.sources import instances_in
 from msrcpsp_validator.schedule import Schedule
 from msrcpsp_validator.verdict import Verdict
 
 REASONS = {
     "option": "given by --instance",
+    "run": "the one that its run folder ran",
     "stem": "the instance file of the same name beside it",
     "name": "named in the path",
     "folder": "the only instance file in its folder",
+    "nearby": "the nearest instance file that its path names",
     "fit": "the one installed instance that its task IDs and skills fit",
 }
 
@@ -34,43 +41,110 @@ class Found(NamedTuple):
         return REASONS[self.how]
 
 
-class Finder:
-    """Finds instances for any number of schedules, and reads each file and folder once."""
+class NotInstalledError(InputError):
+    """An instance of the catalogue, ``entry``, is neither installed nor among the files."""
 
-    def __init__(self, instance: StrPath | None = None) -> None:
-        self._load = lru_cache(maxsize=300)(load_instance)
-        self._instance_files = lru_cache(maxsize=300)(_instance_files)
+    def __init__(self, entry: CatalogueEntry) -> None:
+        folders = " or ".join(map(str, data_folders()))
+        source = f"Download {entry.url}" if entry.url else f"Get it from {entry.credit},"
+        super().__init__(
+            f"{entry.name} is not in {folders} yet. {source} and put it beside the schedules, "
+            f"or install its set with msrcpsp-bench. Run: {entry.fetch_command}"
+        )
+        self.entry = entry
+
+
+class Finder:
+    """Finds instances for any number of schedules, and reads each file and folder once.
+
+    ``shown`` gives what the user calls a path, which differs for a file that came out of a zip.
+    """
+
+    def __init__(
+        self,
+        instance: StrPath | None = None,
+        levels: bool = False,
+        shown: Callable[[StrPath], str] = os.fspath,
+    ) -> None:
+        self._levels, self._shown = levels, shown
+        self._load = lru_cache(maxsize=300)(self._read)
+        self._beside = lru_cache(maxsize=300)(_instance_files)
         self._installed = cache(installed_path)
-        self._given = None if instance is None else self._found(locate(instance), "option")
+        self._ran = cache(_instances_run)
+        self._nearby: dict[str, list[Path]] = {}
+        self._given = None
+        if instance is not None:
+            entry = None if os.path.isfile(instance) else catalogue.by_name(str(instance))  # noqa: PTH113
+            if entry:
+                self._given = self.of_entry(entry)._replace(how="option")
+            else:
+                self._given = self._found(locate(instance), "option")
+
+    def add(self, files: Iterable[Path]) -> None:
+        """Instance files that may belong to any schedule."""
+        for file in files:
+            self._nearby.setdefault(file.stem.lower(), []).append(file)
 
     def find(self, solution: StrPath, schedule: Schedule) -> Found:
         """Tries the ways of ``REASONS`` in order. Raises ``InputError`` rather than guess."""
-        if self._given:
-            return self._given
         path = Path(solution)
-        beside = self._instance_files(path.parent)
+        if found := self._given or self._of_run(_absolute(path)):
+            return found
+        beside, called = self._beside(path.parent), _absolute(Path(self._shown(path)))
         # X.sol, X.def.sol and X.001.sol all belong to X.def.
         stem = path.name
         while stem := stem.rpartition(".")[0]:
-            namesakes = [p for p in beside.get(stem.lower(), []) if p.stem == stem]
-            if (
-                len(namesakes := _likelier(namesakes or beside.get(stem.lower(), []), schedule))
-                == 1
-            ):
-                return self._found(namesakes[0], "stem")
-        if entry := catalogue.named_in(_absolute(path)):
-            # X/run_0/best.sol may have X.def beside it, and need not wait for a download.
-            copies = beside.get(entry.name.lower(), [])
-            file = self._installed(entry) or (copies[0] if copies else path_of(entry))
-            return self._found(file, "name")
+            namesakes = beside.get(stem.lower(), [])
+            exact = [file for file in namesakes if file.stem == stem]
+            if len(likely := _likelier(exact or namesakes, schedule)) == 1:
+                return self._found(likely[0], "stem")
+        if entry := catalogue.named_in(called):
+            return self.of_entry(entry, path)
         files = [file for group in beside.values() for file in group]
         if len(only := _likelier(files, schedule)) == 1:
             return self._found(only[0], "folder")
+        named = (self._nearby[name] for name in _names_in(called) if name in self._nearby)
+        if nearby := _likelier(next(named, []), schedule):
+            return self._found(self._nearest(nearby, path), "nearby")
         clear, possible = self._fitting(schedule)
         if len(clear) == 1:
             return clear[0]
         names = [found.instance.name for found in clear or possible]
-        raise InputError(_undecided([*names, *map(str, files)], schedule), solution)
+        files = files or [file for group in self._nearby.values() for file in group]
+        raise InputError(_undecided([*names, *map(self._shown, files)], schedule), solution)
+
+    def of_entry(self, entry: CatalogueEntry, solution: Path | None = None) -> Found:
+        """The installed instance, or else a file of its name, which need not have its content."""
+        entry = catalogue.by_name(entry.name, levels=self._levels) or entry
+        if (file := self._installed(entry)) is None:
+            stem = Path(entry.file_name).stem.lower()
+            beside = self._beside(solution.parent).get(stem, []) if solution else []
+            if not (copies := beside or self._nearby.get(stem)):
+                raise NotInstalledError(entry)
+            true = (c for c in copies if self._has(c, entry.levels, entry.fingerprint))
+            file = next(true, copies[0])
+        return self._found(file, "name", entry.levels)
+
+    def knows(self, name: str) -> bool:
+        """Whether the instance that was given, or a file that was added, has this name."""
+        given = self._given and self._given.instance.name.lower() == name.lower()
+        return bool(given) or name.lower() in self._nearby
+
+    def named(self, name: str) -> Found | None:
+        """The instance that a table names: the one given, the catalogue's, or a nearby file's."""
+        if self._given and self._given.instance.name.lower() == name.lower():
+            return self._given
+        if entry := catalogue.by_name(name):
+            return self.of_entry(entry)
+        files = self._nearby.get(name.lower(), [])
+        return self._found(files[0], "nearby") if len(files) == 1 else None
+
+    def altered(self, files: Iterable[Path]) -> Iterator[tuple[Path, CatalogueEntry]]:
+        """Those that have the name of a catalogue instance, but not its content."""
+        for file in files:
+            entry = catalogue.by_name(file.stem)
+            if entry and not self._has(file, entry.levels, entry.fingerprint):
+                yield file, entry
 
     def hint(self, verdict: Verdict, schedule: Schedule) -> str | None:
         """A note for a schedule that plainly belongs to another installed instance."""
@@ -85,11 +159,56 @@ class Finder:
             f"{listed([i.name for i in fitting])}: try --instance {fitting[0].name}"
         )
 
-    def _found(self, path: Path, how: str) -> Found:
-        return Found(self._load(path), path, how)
+    def _found(self, path: Path, how: str, levels: bool = False) -> Found:
+        return Found(self._load(path, levels or self._levels), Path(self._shown(path)), how)
+
+    def _read(self, path: Path, levels: bool) -> Instance:
+        instance = load_instance(path, levels=levels)
+        if instance.notes and (shown := self._shown(path)) != str(path):
+            return replace(
+                instance, notes=tuple(n.replace(str(path), shown) for n in instance.notes)
+            )
+        return instance
+
+    def _has(self, file: Path, levels: bool, fingerprint: str) -> bool:
+        with suppress(InputError):
+            return self._load(file, levels).fingerprint == fingerprint
+        return False
+
+    def _of_run(self, path: Path) -> Found | None:
+        """A run folder has MODE/run-N/NAME.sol, or a front's schedules in MODE/run-N/NAME/."""
+        for place, name in ((path, path.stem), (path.parent, path.parent.name)):
+            if len(place.parents) < 3 or not re.fullmatch(r"run-\d+", place.parent.name):
+                continue
+            folder = place.parents[2]
+            if (fingerprint := self._ran(folder).get(name)) is None:
+                continue
+            copies = self._beside(folder / "instances").get(name.lower(), [])
+            for copy in copies:
+                for levels in (False, True):
+                    if self._has(copy, levels, fingerprint):
+                        return Found(self._load(copy, levels), Path(self._shown(copy)), "run")
+            entry = catalogue.by_name(name)
+            if entry is None or entry.fingerprint != fingerprint:
+                entry = catalogue.by_fingerprint(fingerprint)
+            if entry and (found := self.of_entry(entry)).instance.fingerprint == fingerprint:
+                return found._replace(how="run")
+            state = "has been changed since" if copies or entry else "is missing from instances/"
+            cause = f"this folder ran an instance {name} whose file {state}: give --instance"
+            raise InputError(cause, folder)
+        return None
+
+    def _nearest(self, files: list[Path], solution: Path) -> Path:
+        """Of files with one name, that which shares most folders with the schedule."""
+        own = _absolute(solution).parents
+        shared = {file: len(set(_absolute(file).parents).intersection(own)) for file in files}
+        nearest = [file for file in files if shared[file] == max(shared.values())]
+        if len({self._load(file, self._levels) for file in nearest}) > 1:
+            raise InputError(_undecided(list(map(self._shown, nearest)), Schedule([])), solution)
+        return nearest[0]
 
     def _fitting(self, schedule: Schedule) -> tuple[list[Found], list[Found]]:
-        """The installed instances that clearly fit, and all that could."""
+        """The instances at hand that clearly fit, and all that could."""
         from msrcpsp_validator.lookup.fit import by_counts, measure  # Few calls get this far.
 
         if _has_teams(schedule):
@@ -97,9 +216,9 @@ class Finder:
         possible: list[Found] = []
         for entries in by_counts(schedule):
             fits = []
-            for path in filter(None, map(self._installed, entries)):
-                with suppress(InputError):  # A damaged file is no candidate.
-                    found = self._found(path, "fit")
+            for entry in entries:
+                with suppress(InputError):  # A missing or damaged file is no candidate.
+                    found = self.of_entry(entry)._replace(how="fit")
                     fits.append((found, measure(found.instance, schedule)))
             possible = possible or [found for found, fit in fits if fit.possible]
             if clear := [found for found, fit in fits if fit.clear]:
@@ -107,9 +226,32 @@ class Finder:
         return [], possible
 
 
-def find_instance(solution: StrPath, schedule: Schedule, instance: StrPath | None = None) -> Found:
+def find_instance(
+    solution: StrPath, schedule: Schedule, instance: StrPath | None = None, levels: bool = False
+) -> Found:
     """The instance of the schedule in the file ``solution``, unless ``instance`` names it."""
-    return Finder(instance).find(solution, schedule)
+    return Finder(instance, levels).find(solution, schedule)
+
+
+def _instances_run(folder: Path) -> dict[str, str]:
+    """The fingerprints in a run folder's manifest. Other programs write a run.json too."""
+    from msrcpsp_instances.files.json_text import read_object
+
+    with suppress(InputError):
+        manifest = read_object(folder / "run.json")
+        if manifest.get("format") == "msrcpsp-run" and isinstance(manifest.get("instances"), dict):
+            return {name: str(fingerprint) for name, fingerprint in manifest["instances"].items()}
+    return {}
+
+
+def _names_in(path: Path) -> Iterator[str]:
+    """What may name an instance: whole words of the file's name, then of each folder's."""
+    for part in reversed(path.parts):
+        pieces = re.split(r"([\W_])", part.lower())[:61]  # Words alternate with their separators.
+        for count in range(len(pieces) | 1, 0, -2):
+            yield from (
+                "".join(pieces[k : k + count]) for k in range(0, len(pieces) - count + 1, 2)
+            )
 
 
 def _likelier(files: list[Path], schedule: Schedule) -> list[Path]:
@@ -133,10 +275,8 @@ def _absolute(path: Path) -> Path:
 def _instance_files(folder: Path) -> dict[str, list[Path]]:
     """The folder's instance files by their stem in lower case."""
     found: dict[str, list[Path]] = {}
-    with suppress(OSError):
-        for path in sorted(p for p in folder.iterdir() if p.suffix.lower() in SUFFIXES):
-            if path.is_file() and not path.name.startswith("._"):
-                found.setdefault(path.stem.lower(), []).append(path)
+    for path in instances_in(folder):
+        found.setdefault(path.stem.lower(), []).append(path)
     return found
 
 

@@ -15,10 +15,17 @@ from msrcpsp_validator.violation import Violation
 _BATCH = 1000
 
 
+def report_fields(report: Report) -> dict[str, object]:
+    """The object that ``print_report`` prints."""
+    if isinstance(report, FileError):
+        return {"file": report.file, "error": str(report.error)}
+    violations = [json.loads(_violation(violation)) for violation in report.verdict.violations]
+    return _fields(report) | {"violations": violations}
+
+
 def print_report(report: Report) -> None:
     if isinstance(report, FileError):
-        fields = {"file": report.file, "error": str(report.error)}
-        print(json.dumps(fields), flush=True)
+        print(json.dumps(report_fields(report)), flush=True)
         return
     # The violations go out in batches: together they can take hundreds of megabytes.
     sys.stdout.write(json.dumps(_fields(report)).removesuffix("}") + ', "violations": [')
@@ -30,10 +37,10 @@ def print_report(report: Report) -> None:
 
 
 def score_fields(scores: Scores | None, instance: Instance | None = None) -> dict[str, object]:
-    """The cost is null if ``instance`` has teams, and so no salaries."""
+    """The cost is null if ``instance`` has no costs."""
     if scores is None:
         return dict.fromkeys(["duration", "cost", "cost_exact", "evaluation"])
-    paid = not (instance and instance.teams)
+    paid = instance is None or instance.has_costs
     return {
         "duration": scores.duration,
         "cost": float(scores.cost) if paid else None,
@@ -53,7 +60,7 @@ def standing_fields(standing: Standing | None) -> dict[str, object]:
 
 
 def _fields(report: FileReport) -> dict[str, object]:
-    file, found, verdict, standing, rejection, *_ = report
+    file, found, _, verdict, rejection, standing, *_ = report
     record = None
     if standing and standing.record:
         record = score_fields(standing.record, found.instance)
@@ -72,6 +79,10 @@ def _fields(report: FileReport) -> dict[str, object]:
         "record": record,
         "new_record": standing is not None and standing.new_record,
         "certificate_error": rejection,
+        "false_values": [
+            {"quantity": quantity, "line": line, "stated": float(stated), "found": float(value)}
+            for quantity, line, stated, value in report.false_values
+        ],
         "notes": verdict.notes,
     }
     if verdict.objective.five:

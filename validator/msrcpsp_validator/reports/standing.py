@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -78,7 +79,7 @@ class Standing(NamedTuple):
             return None
         tied = self.scores.evaluation == self.record.evaluation
         both = f"{self.record.duration} hours"
-        if not self.instance.teams:
+        if self.instance.has_costs:
             both += f" at cost {decimal(self.record.cost)}"
         if self.new_record:
             return f"new record{' by the tie rule' if tied else ''}! The best known was {both}"
@@ -108,7 +109,7 @@ class Standing(NamedTuple):
 
 
 def compare(
-    instance: Instance, objective: Objective, scores: Scores, bounds: Bounds | None = None
+    instance: Instance, objective: Objective, scores: Scores, bounds: Iterable[Bounds] = ()
 ) -> Standing | None:
     """Compares with the record and with ``bounds``, whichever proves more. None without either."""
     from msrcpsp_validator.records import record_for  # An infeasible schedule never needs it.
@@ -117,8 +118,7 @@ def compare(
     comparable = objective.cost_term == "range" or objective.mode != "bo"
     record = record_for(instance, objective) if comparable else None
     proven = [record.evaluation_bound] if record else []
-    if bounds is not None:
-        proven.append(bounds.evaluation(objective))
+    proven += (own.evaluation(objective) for own in bounds)
     if not proven:
         return None
     known = (record.scores, record.long_proof) if record else (None, None)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from msrcpsp_instances.text import decimal, percent, plural, printable
 from msrcpsp_validator.command import FAILED, GOOD, UNCHECKED, tell
 from msrcpsp_validator.objective import Objective
-from msrcpsp_validator.reports.files import FileError, FileReport, Report
+from msrcpsp_validator.reports.files import FalseValue, FileError, FileReport, Report
 from msrcpsp_validator.verdict import Verdict
 
 _SHOWN = 10
@@ -28,14 +28,15 @@ def print_details(report: Report) -> None:
         tell(f"note: {note}")
 
 
-def print_summary(reports: Iterable[Report], objective: Objective) -> int:
-    """Prints a row for each file, then errors and notes. Returns the highest status."""
+def print_summary(reports: Iterable[Report], objective: Objective) -> None:
+    """Prints a row for each file, then errors and notes."""
     from msrcpsp_validator.reports.table import print_table
 
     rows, statuses, errors = [], [], []
+    false: list[str] = []
     notes: dict[str, list[str]] = {}
     tally = dict.fromkeys(["feasible", "infeasible", "not validated"], 0)
-    kinds, five_by_row = set(), {}
+    with_costs, five_by_row = set(), {}
     for report in reports:
         rows.append(_row(report))
         statuses.append(report.status)
@@ -44,15 +45,16 @@ def print_summary(reports: Iterable[Report], objective: Objective) -> int:
             errors.append(_error(report))
             continue
         tally["feasible" if report.verdict.feasible else "infeasible"] += 1
-        kinds.add(report.found.instance.teams)
+        with_costs.add(report.found.instance.has_costs)
         if report.five:
             five_by_row[len(rows) - 1] = report.found.instance, report.five
         if report.rejection:
             errors.append(f"{report.file}: {report.rejection}")
+        false += (f"{report.file}: {false_value_in_words(v)}" for v in report.false_values)
         for note in report.verdict.notes:
             notes.setdefault(note, []).append(report.file)
-    # Where all instances have teams, only the duration counts.
-    hidden = ("cost", "evaluation") if kinds == {True} else ()
+    # Where no instance has costs, only the duration counts.
+    hidden = ("cost", "evaluation") if with_costs == {False} else ()
     headers, *cells = (
         [cell for name, cell in zip(_HEADERS, row, strict=True) if name not in hidden]
         for row in [_HEADERS, *rows]
@@ -65,16 +67,22 @@ def print_summary(reports: Iterable[Report], objective: Objective) -> int:
     print_table(headers, cells, headers[4:-1], [_COLOURS[status] for status in statuses])
     counts = ", ".join(f"{count} {word}" for word, count in tally.items() if count)
     print(f"{plural(len(rows), 'file')}: {counts}{mode}", flush=True)
+    for words in false:
+        print(printable(f"false: {words}"), flush=True)
     _tell_notes(notes)
     if tally["infeasible"]:
         tell("note: to see the violations, validate one file, or use --json")
     for error in errors:
         tell(f"error: {error}")
-    return max(statuses)
+
+
+def false_value_in_words(value: FalseValue) -> str:
+    stated, found = (decimal(figure).removesuffix(".0") for figure in (value.stated, value.found))
+    return f"line {value.line} states a {value.quantity} of {stated}, but the schedule's is {found}"
 
 
 def _details(report: FileReport) -> Iterator[str]:
-    file, found, verdict, standing, rejection, *_ = report
+    file, found, _, verdict, rejection, standing, *_ = report
     yield f"{file}: feasible" if verdict.feasible else f"{file}: infeasible ({_counted(verdict)})"
     yield f"  instance    {found.instance.name} ({found.reason}: {found.path})"
     if report.five:
@@ -83,7 +91,7 @@ def _details(report: FileReport) -> Iterator[str]:
         yield from five_lines(report, report.five)
     elif scores := verdict.scores:
         yield f"  duration    {scores.duration} hours"
-        if not found.instance.teams:
+        if found.instance.has_costs:
             yield f"  cost        {decimal(scores.cost)}"
             yield f"  evaluation  {float(scores.evaluation):.6f} in {_named(verdict.objective)}"
     if standing:
@@ -92,6 +100,8 @@ def _details(report: FileReport) -> Iterator[str]:
             yield f"              {words}"
         if words := standing.record_in_words():
             yield f"  record      {words}"
+    for value in report.false_values:
+        yield f"  false       {false_value_in_words(value)}"
     if rejection:
         yield f"  rejected    {rejection}"
     # The cut is by kind, so that a flood of one kind cannot hide another.
@@ -109,20 +119,23 @@ def _details(report: FileReport) -> Iterator[str]:
 def _row(report: Report) -> tuple[str, ...]:
     if isinstance(report, FileError):
         return report.file, "-", "-", "not validated", "-", "-", "-", "-", ""
-    file, found, verdict, standing, *_ = report
+    file, found, _, verdict, _, standing, *_ = report
     head = file, found.instance.name, found.how
     if verdict.scores is None:
         return *head, "infeasible", "-", "-", "-", "-", _counted(verdict)
     evaluation, duration, cost = verdict.scores
     figures = (
         str(duration),
-        "-" if found.instance.teams else decimal(cost),
+        decimal(cost) if found.instance.has_costs else "-",
         f"{float(evaluation):.6f}",
     )
     if standing is None:
         return *head, "feasible", *figures, "-", ""
     gap = "optimal" if standing.optimal else percent(standing.gap) if standing.gap else "-"
-    return *head, "feasible", *figures, gap, "new record" if standing.new_record else ""
+    remark = "new record" if standing.new_record else ""
+    if not standing.optimal and standing.long_proof and standing.long_proof.bound == duration:
+        remark = "optimal by a long proof, not checked now"
+    return *head, "feasible", *figures, gap, remark
 
 
 def _counted(verdict: Verdict) -> str:

@@ -1,0 +1,114 @@
+"""Zips and run folders, and the instances that come with them."""
+
+import shutil
+import tempfile
+from pathlib import Path
+from zipfile import ZIP_DEFLATED, ZipFile
+
+import pytest
+
+from msrcpsp_instances import format_instance, generate, write_instance
+from msrcpsp_validator import Schedule, format_schedule
+from msrcpsp_validator.lookup import zips
+
+FROZEN = Path(__file__).parents[1] / "frozen"
+
+
+def own(seed):
+    """The text of an instance, and of a schedule that fits no other."""
+    instance = generate(12 + seed, 4, 5, 3, seed)
+    choice = {task.id: instance.capable(task)[0].id for task in instance.tasks}
+    return format_instance(instance), format_schedule(Schedule.from_assignment(instance, choice))
+
+
+def write_zip(members, name="paper.zip"):
+    with ZipFile(name, "w", ZIP_DEFLATED) as archive:
+        for member, content in members.items():
+            archive.writestr(member, content)
+    return name
+
+
+def test_a_zip_is_read_like_a_folder_and_leaves_nothing(validator, tmp_path, monkeypatch):
+    (scratch := tmp_path / "scratch").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(scratch))
+    (first, one), (second, two) = own(1), own(2)
+    members = {"a/data/shop.def": first, "a/out/ga_shop_1.sol": one, "__MACOSX/._x.sol": "\0"}
+    members |= {"b/data/shop.def": second, "b/shop/best.sol": two, "b/what?.sol": "what?"}
+    done = validator(write_zip(members | {"more.tar.gz": ""}), "--json")
+    a, b, bad = done.rows
+    assert (a["file"], a["instance_file"]) == (
+        "paper.zip/a/out/ga_shop_1.sol",
+        "paper.zip/a/data/shop.def",
+    )
+    assert [(row["feasible"], row["found_by"]) for row in (a, b)] == [(True, "nearby")] * 2
+    assert bad["error"].startswith("paper.zip/b/what?.sol:1: ")
+    assert "not opened: paper.zip/more.tar.gz" in done.stderr
+    assert (list(scratch.iterdir()), str(scratch) in done.stdout + done.stderr) == ([], False)
+
+
+def test_instances_may_lie_beside_the_zip_or_in_a_folder(validator):
+    instance, schedule = own(1)
+    paper = write_zip({"shop.sol": schedule})
+    assert validator(paper).returncode == 2
+    Path("data").mkdir()
+    assert "holds no instance file" in validator(paper, "--instance", "data").stderr
+    Path("data/shop.def").write_text(instance)
+    assert validator(paper, "--instance", "data").returncode == 0
+    shutil.move("data/shop.def", ".")
+    assert validator(paper).returncode == 0
+
+
+def test_an_official_name_with_other_content_is_named_though_no_schedule_uses_it(
+    validator, examples
+):
+    members = {
+        "data/sample_10.def": own(1)[0],
+        "sample_10.sol": (examples / "sample_10.sol").read_text(),
+    }
+    done = validator(write_zip(members))
+    assert (done.returncode, "79 hours" in done.stdout) == (0, True)
+    assert "paper.zip/data/sample_10.def has the name of the catalogue's sample_10" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("members", "error"),
+    [
+        ({"../a.sol": ""}, "outside the zip file's folder"),
+        ({f"{k}.sol": "" for k in range(4)}, "more than 3 members"),
+        ({"a.sol": " " * 2**20, "b.sol": " "}, "more than 1 MiB"),
+        ({"a.sol": "", "a.sol/b.sol": ""}, "cannot unpack it"),
+        ({"paper.pdf": ""}, "the zip file holds no .sol file"),
+        (None, "cannot unpack it"),
+    ],
+)
+def test_a_zip_that_is_refused_stops_no_other_file(
+    validator, examples, monkeypatch, members, error
+):
+    monkeypatch.setattr(zips, "MAX_MEMBERS", 3)
+    monkeypatch.setattr(zips, "MAX_BYTES", 2**20)
+    write_zip(members) if members else Path("paper.zip").write_text("PK")
+    done = validator("paper.zip", examples / "sample_10.sol", "--json")
+    assert (done.returncode, error in done.rows[0]["error"]) == (2, True), done.rows[0]
+    assert done.rows[1]["feasible"]
+
+
+@pytest.mark.parametrize("folder", sorted(path.name for path in FROZEN.glob("run-v*")))
+def test_a_stored_run_folder_says_which_instance_it_ran(validator, folder):
+    done = validator(FROZEN / folder, "--json")
+    assert {(row["feasible"], row["found_by"]) for row in done.rows} == {(True, "run")}
+
+
+@pytest.mark.parametrize("name", ["shop", "sample_10"])
+def test_run_folders_have_each_their_own_instance(validator, msrcpsp, name):
+    for seed in (1, 2):
+        Path(f"{name}.def").write_text(own(seed)[0])
+        msrcpsp(
+            "run", f"{name}.def", "--solver", "rule", "--runs", 1, "--jobs", 1, "-o", f"all/{seed}"
+        )
+    Path(f"{name}.def").unlink()
+    for place in ("all", f"all/1/do/run-1/{name}.sol", shutil.make_archive("all", "zip", "all")):
+        done = validator(place, "--json")
+        assert (done.returncode, {row["found_by"] for row in done.rows}) == (0, {"run"})
+    write_instance(generate(5, 2, 0, 1), f"all/2/instances/{name}.def")
+    good, changed = validator("all", "--json").rows
+    assert (good["feasible"], "has been changed since" in changed["error"]) == (True, True)
