@@ -84,7 +84,7 @@ class Additions:
             if instance.has_costs:
                 schedules = [unpack(instance, packed) for *_, packed, _ in front]
                 solvers = dict.fromkeys(str(run["solver"]) for *_, run in front)
-                offers.append(FrontFinding(instance, schedules, {"solver": listed([*solvers])}))
+                offers.append(FrontFinding(instance, schedules, {"added_from": listed([*solvers])}))
             yield name, offers
 
     def _take(self, about: About, run: SubmittedRun) -> None:

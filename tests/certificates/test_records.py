@@ -81,7 +81,7 @@ def test_the_docs_count_what_is_proven_on_d36(shared):
         points += len(front.points)
         deadlines, proven = deadlines + bounded.deadlines, proven + bounded.proven()
     assert min(gaps) >= 0
-    assert (proven, deadlines) == (34_857, 36_757)
+    assert (proven, deadlines) == (34_860, 36_757)
     assert_says("README.md", f"{proven:,} of the {deadlines:,} deadlines")
     assert_says(
         "docs/records.md",
