@@ -4,6 +4,8 @@
 Without names, all instances in the folder are taken. Hypervolumes are on the fixed scale.
 """
 
+import json
+import subprocess
 import sys
 from pathlib import Path
 from statistics import mean
@@ -48,6 +50,17 @@ def measure_bntga(report, instance, volume):
     return mean(ratios)
 
 
+def measure_command(report, instance):
+    """From its start to its exit. Its own ``seconds`` are the search, up to the built schedules."""
+    with TemporaryDirectory() as folder:
+        words = f"-m msrcpsp_bench front {instance.name} --mode five --solver bntga --json -o"
+        began = perf_counter()
+        printed = subprocess.check_output([sys.executable, *words.split(), folder])
+        whole, own = perf_counter() - began, json.loads(printed)["seconds"]
+    measured = f"{whole / own:.2f} ({whole:.1f} s over {own:.1f} s)"
+    report.target("bntga, the whole command over its search", measured, "2", whole <= 2 * own)
+
+
 def measure_default(report, instance, theirs, volume):
     result, seconds = timed(instance, None, Limits(seconds=3))
     ours = np.array([point[:-1] for point in result.points], float)
@@ -90,6 +103,7 @@ def main() -> None:
         volume = hypervolume(instance, theirs)
         report.figure(name, f"their front has {len(theirs):,} points, hypervolume {volume:.4f}")
         measure_default(report, instance, theirs, volume)
+        measure_command(report, instance)
         ratios.append(measure_bntga(report, instance, volume))
     report.target(
         "bntga, mean of the instances", f"{mean(ratios):.3f}", "0.97", mean(ratios) >= 0.97
