@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from hashlib import sha256
+from importlib.util import find_spec
 from pathlib import Path
 
 from msrcpsp_instances.errors import InputError, StrPath, reason_of
@@ -62,6 +63,9 @@ def updating(folder: StrPath) -> Iterator[Changes]:
 def restore(folder: StrPath) -> None:
     """Undoes an update that a killed process left unfinished, and waits for one that is running."""
     if os.path.lexists(Path(folder, STAGING)):
+        if not find_spec("filelock"):  # The validator may run with nothing installed.
+            cause = "an update of this folder is unfinished: `msrcpsp validate` on it undoes that"
+            raise InputError(cause, folder)
         with updating(folder):
             pass
 

@@ -57,7 +57,9 @@ def typed(text: str, what: str = "a number", mark: str | None = ".") -> Fraction
 
     Pass no ``mark`` where thousands are usual, as in a cost. Python's ``50_000`` is read too.
     """
-    return number(_without_underscores(text), what, mark)
+    word = _without_underscores(text)
+    is_tiny = re.fullmatch(r"[0-9](\.[0-9]{1,20})?e-[0-9]{3}", word)  # Too small for any file.
+    return Fraction(word) if is_tiny else number(word, what, mark)
 
 
 def typed_whole(text: str, what: str = "a whole number") -> int:

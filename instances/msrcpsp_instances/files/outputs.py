@@ -252,8 +252,8 @@ class OutputFolder:
                 note, written = self._plan(new, going, changes)
                 if released := checksums.RELEASED_LISTS.get(self._owner):
                     changes[released] = None
-                entries -= {e for e in self._mine(entries) if e.name in changes or e.name in going}
-                entries |= written | {e for e in self._listed if e.name in going - changes.keys()}
+                entries -= {entry for entry in self._mine(entries) if entry.name in changes}
+                entries |= written
                 changes[LIST] = checksums.format_list(sorted(entries))
         if overtaken:
             return self._write_beside(new)
