@@ -11,56 +11,76 @@ from msrcpsp_solvers.learning.trail import Trail, upper
 
 # What a search can answer.
 UNDECIDED, REFUTED, SATISFIED, GAVE_UP = range(4)
-# The counters: conflicts so far, the root entries that the log explains, and the variable that the
-# new nogood asserts.
-CONFLICTS, EXPLAINED, ASSERTING = range(3)
+# The counters: conflicts so far, the root entries that the log explains, the variable that the new
+# nogood asserts, and the premises that wait.
+CONFLICTS, EXPLAINED, ASSERTING, PREMISES = range(4)
 
 
 class Tuning(NamedTuple):
-    """A task has at most ``buckets`` activities. Each conflict shrinks them all by ``decay``."""
+    """A task has at most ``buckets`` activities. Each conflict shrinks them all by ``decay``.
+
+    ``lifetime`` scales how long an unused nogood is kept. Up to ``shortening`` entries are explained
+    to show that a nogood can do without one of its literals.
+    """
 
     buckets: int
     decay: float
     restart_every: int
+    lifetime: float = 1e12
+    shortening: int = 0
 
 
 class Learner(NamedTuple):
     """``activity[pair, bucket]`` is that of ``literal[pair, bucket]``: a variable and a value.
 
-    A bucket is an hour, or several if the deadline is long. ``bump[0]`` is what the next conflict
-    adds. ``marked`` counts the entries of each level that the analysis still depends on, and
-    ``clause`` holds the new nogood's value and level for each variable.
+    A bucket is an hour, or several if the deadline is long. ``highest[pair]`` is the most of its
+    activities, and ``bump[0]`` what the next conflict adds.
+
+    ``marked`` counts the entries of each level that the analysis still depends on. ``clause`` holds
+    the new nogood's value and level for each variable, and ``in_clause[level]`` is the conflict's
+    number if the level is among those.
     """
 
     activity: Floats
+    highest: Floats
     literal: Ints
     bump: Floats
     hours_per_bucket: int
     decay: float
     restart_every: int
+    lifetime: float
+    shortening: int
     duration: Ints
     distance: Ints
+    premises: Ints
     marked: Ints
+    in_clause: Ints
     clause: Ints
     counts: Ints
 
 
 def new_learner(
-    trail: Trail, duration: Ints, distance: Ints, deadline: int, tuning: Tuning
+    trail: Trail, duration: Ints, distance: Ints, highest: int, tuning: Tuning
 ) -> Learner:
-    pairs, buckets = len(trail.span), min(tuning.buckets, deadline + 1)
+    """No variable ever exceeds ``highest``."""
+    pairs, buckets = len(trail.span), min(tuning.buckets, highest + 1)
     return Learner(
         np.zeros((pairs, buckets)),
+        np.zeros(pairs),
         np.zeros((pairs, buckets, 2), np.int64),
         np.ones(1),
-        deadline // buckets + 1,
+        highest // buckets + 1,
         tuning.decay,
         tuning.restart_every,
+        tuning.lifetime,
+        tuning.shortening,
         duration,
         distance,
+        np.zeros((2 * pairs * (tuning.shortening + 2), 2), np.int64),
+        np.zeros(len(trail.levels), np.int64),
         np.zeros(len(trail.levels), np.int64),
         np.zeros((2 * pairs, 2), np.int64),
-        np.zeros(3, np.int64),
+        np.zeros(4, np.int64),
     )
 
 
@@ -87,6 +107,7 @@ def bump(trail: Trail, learner: Learner, variable: int, value: int) -> None:
     if 0 < start <= trail.span[pair]:
         bucket = start // learner.hours_per_bucket
         learner.activity[pair, bucket] += learner.bump[0]
+        learner.highest[pair] = max(learner.highest[pair], learner.activity[pair, bucket])
         learner.literal[pair, bucket, 0], learner.literal[pair, bucket, 1] = variable, value
 
 
@@ -95,6 +116,7 @@ def decay(learner: Learner) -> None:
     learner.bump[0] /= learner.decay
     if learner.bump[0] > 1e100:
         for pair in range(learner.activity.shape[0]):
+            learner.highest[pair] /= learner.bump[0]
             for bucket in range(learner.activity.shape[1]):
                 learner.activity[pair, bucket] /= learner.bump[0]
         learner.bump[0] = 1
@@ -105,6 +127,8 @@ def most_active(trail: Trail, learner: Learner) -> tuple[int, int]:
     """The open literal that was most active in recent conflicts. Its variable is -1 if none was."""
     variable, value, most, width = -1, 0, 0.0, learner.hours_per_bucket
     for pair in range(len(trail.span)):
+        if learner.highest[pair] <= most:
+            continue
         low, high = trail.value[2 * pair], upper(trail, 2 * pair)
         for bucket in range((low + 1) // width, high // width + 1 if low < high else 0):
             if learner.activity[pair, bucket] > most:

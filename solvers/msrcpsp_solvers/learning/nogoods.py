@@ -1,55 +1,122 @@
 """The nogoods that a prover has learned, and the log from which their proofs are written."""
 
-from typing import NamedTuple
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
 from msrcpsp_solvers.kernels.arrays import Ints
 from msrcpsp_solvers.kernels.jit import inlined_kernel
-from msrcpsp_solvers.learning.trail import NOGOOD, Trail, push, upper
+from msrcpsp_solvers.learning import trail as tr
+from msrcpsp_solvers.learning.trail import Trail, push, upper
 
-# The counters of ``Nogoods``, and the columns of ``offsets``.
+# The counters of ``Nogoods``.
 LITERALS, EVENTS, RECORDS = range(3)
-# The events. A record used a nogood, relied on the record of a root entry, or applied one of the
-# prover's rules. Each further ARGUMENT of the rule follows it.
+# A record's first two columns say where its LITERALS and EVENTS begin. A nogood is watched until the
+# log has EXPIRES records, and each use puts that off to a LIFETIME later. NEXT_WATCH is two columns.
+EXPIRES, LIFETIME, NEXT_WATCH = range(2, 5)
+# The events, in the lowest two bits of what they are about. A record used a nogood, relied on the
+# record of a root entry, or applied one of the prover's rules. Each further ARGUMENT follows that.
 USED, RELIED, APPLIED, ARGUMENT = range(4)
+
+Hint = int | tuple[int, ...]
+"""The record of a nogood that was used, or what a rule has logged."""
 
 
 class Nogoods(NamedTuple):
-    """A log of records, each with its ``events``. Record ``r`` begins at ``offsets[r]``.
+    """A log of ``records``, each with its ``events``.
 
     A record with ``literals`` (variable, value) is a nogood: they cannot all hold. One without
     explains an entry at the root, or the final conflict.
 
-    A nogood's first two literals are watched, as in a SAT solver. Watch ``2 * r + k`` is that of
-    literal ``k``, and the watches of one variable form a list through ``next_watch``.
+    A nogood's first two literals are watched, as in a SAT solver. Watch ``2 * record + k`` is that
+    of literal ``k``. Those that wait for a variable to reach a value are in the list that begins at
+    ``first_watch[variable, value >> shift]``. A nogood that has expired leaves the lists when it is
+    next visited. It stays in the log, since the proof may rest on it.
     """
 
-    offsets: Ints
+    records: Ints
     literals: Ints
-    events: Ints
+    events: NDArray[Any]
     first_watch: Ints
-    next_watch: Ints
+    shift: int
     counts: Ints
 
 
-def new_nogoods(variables: int, records: int, literals: int, events: int) -> Nogoods:
+def new_nogoods(
+    trail: Trail, room: tuple[int, int, int], lists: int = 1, event_type: DTypeLike = np.int64
+) -> Nogoods:
+    """``room`` is for so many literals, events and records. A variable has up to ``lists`` lists."""
+    literals, events, records = room
+    highest = int(trail.span.max()) + 1
+    shift = (highest // lists).bit_length()
     return Nogoods(
-        np.zeros((records + 1, 2), np.int64),
+        np.zeros((records + 1, NEXT_WATCH + 2), np.int64),
         np.zeros((literals, 2), np.int64),
-        np.zeros((events, 2), np.int64),
-        np.full(variables, -1, np.int64),
-        np.zeros(2 * records, np.int64),
+        np.zeros(events, event_type),
+        np.full((len(trail.value), (highest >> shift) + 1), -1, np.int64),
+        shift,
         np.zeros(3, np.int64),
     )
 
 
+def with_room(nogoods: Nogoods) -> Nogoods:
+    """The same nogoods, in tables that are less than half full."""
+
+    def grown(table: NDArray[Any], counter: int) -> NDArray[Any]:
+        if 2 * nogoods.counts[counter] < len(table):
+            return table
+        larger = np.zeros((2 * len(table), *table.shape[1:]), table.dtype)
+        larger[: nogoods.counts[counter] + 1] = table[: nogoods.counts[counter] + 1]
+        return larger
+
+    return nogoods._replace(
+        records=grown(nogoods.records, RECORDS),
+        literals=grown(nogoods.literals, LITERALS),
+        events=grown(nogoods.events, EVENTS),
+    )
+
+
+def needed_records(nogoods: Nogoods) -> Iterator[tuple[int, list[list[int]], list[Hint]]]:
+    """The last record and all that it rests on, in order, each with its literals and its hints."""
+    count = int(nogoods.counts[RECORDS])
+    literals_at, events_at = nogoods.records[: count + 1, [LITERALS, EVENTS]].T.tolist()
+    needed = np.zeros(count, np.bool_)
+    needed[-1] = True
+    for record in range(count - 1, 0, -1):
+        if needed[record]:
+            events = nogoods.events[events_at[record] : events_at[record + 1]]
+            needed[events[events & 3 <= RELIED] >> 2] = True
+    for record in needed.nonzero()[0].tolist():
+        events = nogoods.events[events_at[record] : events_at[record + 1]]
+        events = events[events & 3 != RELIED]
+        about, end = (events >> 2).tolist(), len(events)
+        (firsts,) = (events & 3 != ARGUMENT).nonzero()
+        hints: list[Hint] = []
+        # Conflict analysis logs from the conflict backwards, and a proof runs forwards.
+        for first, event in zip(firsts[::-1].tolist(), events[firsts[::-1]].tolist(), strict=True):
+            hints.append(about[first] if event & 3 == USED else tuple(about[first:end]))
+            end = first
+        literals = nogoods.literals[literals_at[record] : literals_at[record + 1]]
+        yield record, literals.tolist(), hints
+
+
 @inlined_kernel
-def log(nogoods: Nogoods, event: tuple[int, int]) -> None:
+def is_half_full(nogoods: Nogoods) -> bool:
+    return bool(
+        2 * nogoods.counts[RECORDS] >= len(nogoods.records)
+        or 2 * nogoods.counts[LITERALS] >= len(nogoods.literals)
+        or 2 * nogoods.counts[EVENTS] >= len(nogoods.events)
+    )
+
+
+@inlined_kernel
+def log(nogoods: Nogoods, event: int, about: int) -> None:
     """Counts on past the end of the log, where the search then notices it and gives up."""
     count = nogoods.counts[EVENTS]
     if count < len(nogoods.events):
-        nogoods.events[count, 0], nogoods.events[count, 1] = event
+        nogoods.events[count] = 4 * about + event
     nogoods.counts[EVENTS] = count + 1
 
 
@@ -58,50 +125,63 @@ def close_record(nogoods: Nogoods) -> int:
     """Ends the record of the literals and events so far, and gives its number."""
     record = nogoods.counts[RECORDS]
     nogoods.counts[RECORDS] = record + 1
-    nogoods.offsets[record + 1, LITERALS] = nogoods.counts[LITERALS]
-    nogoods.offsets[record + 1, EVENTS] = nogoods.counts[EVENTS]
+    nogoods.records[record + 1, LITERALS] = nogoods.counts[LITERALS]
+    nogoods.records[record + 1, EVENTS] = nogoods.counts[EVENTS]
     return int(record)
 
 
 @inlined_kernel
 def add_watch(nogoods: Nogoods, watch: int) -> None:
-    variable = nogoods.literals[nogoods.offsets[watch >> 1, LITERALS] + (watch & 1), 0]
-    nogoods.next_watch[watch], nogoods.first_watch[variable] = nogoods.first_watch[variable], watch
+    literal = nogoods.records[watch >> 1, LITERALS] + (watch & 1)
+    variable, slot = nogoods.literals[literal, 0], nogoods.literals[literal, 1] >> nogoods.shift
+    nogoods.records[watch >> 1, NEXT_WATCH + (watch & 1)] = nogoods.first_watch[variable, slot]
+    nogoods.first_watch[variable, slot] = watch
+
+
+@inlined_kernel
+def renew(nogoods: Nogoods, record: int) -> None:
+    """One that has expired may have lost a watch already, and so stays expired."""
+    now = nogoods.counts[RECORDS]
+    if nogoods.records[record, EXPIRES] >= now:
+        nogoods.records[record, EXPIRES] = now + nogoods.records[record, LIFETIME]
 
 
 @inlined_kernel
 def deny(trail: Trail, nogoods: Nogoods, record: int, literal: int) -> bool:
     """Makes a literal of the nogood false, since all others hold."""
     variable, value = nogoods.literals[literal, 0], nogoods.literals[literal, 1]
-    return push(trail, variable ^ 1, trail.span[variable >> 1] - value + 1, (NOGOOD, record))
+    return push(trail, variable ^ 1, trail.span[variable >> 1] - value + 1, (tr.NOGOOD, record))
 
 
 @inlined_kernel
-def propagate_nogoods(trail: Trail, nogoods: Nogoods, variable: int, old: int) -> bool:
-    """Visits the nogoods whose watched literal has come to hold. False at a conflict."""
-    literals, watch, previous = nogoods.literals, nogoods.first_watch[variable], -1
-    while watch >= 0:
-        record, following = watch >> 1, nogoods.next_watch[watch]
-        first = nogoods.offsets[record, LITERALS]
-        this, other = first + (watch & 1), first + 1 - (watch & 1)
-        holds = old < literals[this, 1] <= trail.value[variable]
-        moved = False
-        if holds and literals[other, 1] <= upper(trail, literals[other, 0]):
-            for k in range(first + 2, nogoods.offsets[record + 1, LITERALS]):
-                if trail.value[literals[k, 0]] < literals[k, 1]:
-                    literals[this, 0], literals[k, 0] = literals[k, 0], literals[this, 0]
-                    literals[this, 1], literals[k, 1] = literals[k, 1], literals[this, 1]
-                    moved = True
-                    break
-            if not moved and not deny(trail, nogoods, record, other):
-                return False
-        if not moved:
-            previous = watch
-        else:
-            if previous < 0:
-                nogoods.first_watch[variable] = following
+def propagate_nogoods(trail: Trail, nogoods: Nogoods, entry: Ints) -> bool:
+    """Visits the nogoods whose watched literal the entry has made hold. False at a conflict."""
+    records, literals, now = nogoods.records, nogoods.literals, nogoods.counts[RECORDS]
+    variable, old = entry[tr.VARIABLE], entry[tr.OLD]
+    for slot in range((old + 1) >> nogoods.shift, (entry[tr.VALUE] >> nogoods.shift) + 1):
+        watch, previous = nogoods.first_watch[variable, slot], -1
+        while watch >= 0:
+            record, following = watch >> 1, records[watch >> 1, NEXT_WATCH + (watch & 1)]
+            first, expired = records[record, LITERALS], records[record, EXPIRES] < now
+            this, other = first + (watch & 1), first + 1 - (watch & 1)
+            holds = not expired and old < literals[this, 1] <= trail.value[variable]
+            moved = False
+            if holds and literals[other, 1] <= upper(trail, literals[other, 0]):
+                for k in range(first + 2, records[record + 1, LITERALS]):
+                    if trail.value[literals[k, 0]] < literals[k, 1]:
+                        literals[this, 0], literals[k, 0] = literals[k, 0], literals[this, 0]
+                        literals[this, 1], literals[k, 1] = literals[k, 1], literals[this, 1]
+                        moved = True
+                        break
+                if not moved and not deny(trail, nogoods, record, other):
+                    return False
+            if not (moved or expired):
+                previous = watch
+            elif previous < 0:
+                nogoods.first_watch[variable, slot] = following
             else:
-                nogoods.next_watch[previous] = following
-            add_watch(nogoods, watch)
-        watch = following
+                records[previous >> 1, NEXT_WATCH + (previous & 1)] = following
+            if moved:
+                add_watch(nogoods, watch)
+            watch = following
     return True

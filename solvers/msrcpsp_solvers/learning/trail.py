@@ -2,7 +2,7 @@
 
 Variable ``2 * task + side`` is the task's head or tail, so ``variable ^ 1`` is the other one.
 Variables only rise. A *literal* says that one is at least some value. Further pairs may follow the
-tasks': one with a span of 1 is a statement and its negation.
+tasks': a count and what it lacks of its span, or with a span of 1 a statement and its negation.
 """
 
 from typing import NamedTuple
@@ -57,6 +57,24 @@ def new_trail(value: Ints, span: Ints) -> Trail:
 def upper(trail: Trail, variable: int) -> int:
     """The most that the variable can still be. For a head, that is the task's latest start."""
     return int(trail.span[variable >> 1] - trail.value[variable ^ 1])
+
+
+@inlined_kernel
+def source(trail: Trail, variable: int, value: int) -> int:
+    """The first entry that made a literal hold, or -1 if it held from the start."""
+    k = trail.latest[variable]
+    while k >= 0 and trail.entries[k, OLD] >= value:
+        k = trail.entries[k, PREVIOUS]
+    return int(k)
+
+
+@inlined_kernel
+def value_before(trail: Trail, variable: int, size: int) -> int:
+    """The variable's value when the trail had that size."""
+    value, k = trail.value[variable], trail.latest[variable]
+    while k >= size:
+        value, k = trail.entries[k, OLD], trail.entries[k, PREVIOUS]
+    return int(value)
 
 
 @inlined_kernel

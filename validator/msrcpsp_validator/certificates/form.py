@@ -15,6 +15,7 @@ from msrcpsp_validator.certificates.model import (
     Case,
     Certificate,
     Clash,
+    Count,
     Energy,
     Hourly,
     Knapsack,
@@ -22,10 +23,13 @@ from msrcpsp_validator.certificates.model import (
     Line,
     Margins,
     Multiplier,
+    Nogood,
+    Nogoods,
     Overload,
     Packing,
     Queue,
     Refutation,
+    Rule,
     Side,
     Stage,
     Stages,
@@ -118,7 +122,48 @@ class Form:
                 return Use(_number(lemma))
             case ["stages", stages] if whole:
                 return Stages(self._each(self._stage, stages))
+            case ["nogoods", groups, counts, rules, nogoods]:
+                return Nogoods(
+                    self._each(self._numbers, groups),
+                    self._each(self._counted, counts),
+                    self._each(self._rule, rules),
+                    self._each(self._nogood, nogoods),
+                )
         raise _expected("a step of a proof", data)
+
+    def _counted(self, data: Any) -> Count:
+        match data:
+            case (task, resources):
+                return Count(_number(task), self._numbers(resources))
+        raise _expected("a task and a list of resources", data)
+
+    def _rule(self, data: Any) -> Rule:
+        match data:
+            case ("path", variable, (earlier,)) | ("path", variable, (earlier,), None):
+                return Rule("path", _number(variable), (_number(earlier),))
+            case ("wait", variable, members, group):
+                return Rule("wait", _number(variable), self._many(members), _number(group))
+            case ("share", variable, members, group):
+                return Rule("share", _number(variable), self._many(members), _number(group))
+            case ("sum", variable, terms) | ("sum", variable, terms, None):
+                return Rule("sum", _number(variable), self._many(terms))
+        raise _expected("a rule", data)
+
+    def _nogood(self, data: Any) -> Nogood:
+        match data:
+            case (variables, values, hints):
+                nogood = Nogood(self._many(variables), self._many(values), self._many(hints))
+                if len(nogood.variables) == len(nogood.values):
+                    return nogood
+        raise _expected("a nogood with variables, as many values, and hints", data)
+
+    def _many(self, data: Any) -> tuple[int, ...]:
+        """As ``_numbers``, but far quicker where they are plain already: there may be millions."""
+        if type(data) is tuple or type(data) is list:
+            self._count(0, 2 + len(data) // 16)
+            if set(map(type, data)) == {int} and max(map(abs, data)) < _TOO_LARGE:
+                return tuple(data)
+        return self._numbers(data)
 
     def _margins(self, data: Any) -> Margins:
         match data:

@@ -10,6 +10,7 @@ from msrcpsp_validator.certificates.model import (
     Case,
     Certificate,
     Lemma,
+    Nogoods,
     Overload,
     Queue,
     Stages,
@@ -94,6 +95,8 @@ def _step_json(step: Step) -> list[Any]:
             return [name, [m if m.off else m[:3] for m in margins], list(map(_step_json, proof))]
         case Stages(stages):
             return [name, [[*stage[:2], list(map(_step_json, stage.proof))] for stage in stages]]
+        case Nogoods(groups, counts, rules, nogoods):
+            return [name, groups, counts, [r[:3] if r.group is None else r for r in rules], nogoods]
     return [name, *step]
 
 
@@ -106,6 +109,6 @@ def _version(step: Step) -> int:
             return max([1, *map(_version, step.proof)])
         case Lemma():
             return max([2, *map(_version, step.proof)])
-        case States():
+        case States() | Nogoods():
             return 3
     return 2

@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 from msrcpsp_instances import MsrcpspError
 
 Side = Literal["head", "tail"]
+SIDES: tuple[Side, Side] = "head", "tail"
 OPPOSITE: dict[Side, Side] = {"head": "tail", "tail": "head"}
 
 
@@ -170,6 +171,42 @@ class Stages(NamedTuple):
     stages: tuple[Stage, ...]
 
 
+class Count(NamedTuple):
+    """How many members of the task's team are among these resources."""
+
+    task: int
+    resources: tuple[int, ...]
+
+
+class Rule(NamedTuple):
+    """Raises ``variable``, by a "path", a "wait", a "share" or a "sum" that involves ``others``."""
+
+    name: str
+    variable: int
+    others: tuple[int, ...]
+    group: int | None = None
+
+
+class Nogood(NamedTuple):
+    """If all these variables were at least these values, the hints would find a contradiction.
+
+    Hint ``-k`` is the k-th rule, and hint ``k`` the k-th nogood.
+    """
+
+    variables: tuple[int, ...]
+    values: tuple[int, ...]
+    hints: tuple[int, ...]
+
+
+class Nogoods(NamedTuple):
+    """A whole proof by clause learning, about heads, tails and ``counts``."""
+
+    groups: tuple[tuple[int, ...], ...]
+    counts: tuple[Count, ...]
+    rules: tuple[Rule, ...]
+    nogoods: tuple[Nogood, ...]
+
+
 Step = (
     Overload
     | Queue
@@ -184,6 +221,7 @@ Step = (
     | Lemma
     | Use
     | Stages
+    | Nogoods
 )
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from msrcpsp_validator.certificates import hourly, knapsack, states, steps, team_steps
+from msrcpsp_validator.certificates import hourly, knapsack, nogoods, states, steps, team_steps
 from msrcpsp_validator.certificates.model import (
     Case,
     Clash,
@@ -12,6 +12,7 @@ from msrcpsp_validator.certificates.model import (
     InvalidCertificateError,
     Knapsack,
     Lemma,
+    Nogoods,
     Overload,
     Packing,
     Queue,
@@ -56,6 +57,8 @@ def apply(known: Supposition, step: Step) -> None:
             team_steps.apply_weights(known, step)
         case States() if teams:
             states.apply_states(known, step)
+        case Nogoods() if teams:
+            nogoods.apply_nogoods(known, step)
         case Knapsack() if not teams:
             knapsack.apply_knapsack(known, step)
         case Hourly() if not teams:

@@ -1,10 +1,8 @@
 """Runs the search for one deadline in slices, and translates its proof for a certificate."""
 
-from functools import partial
-
 import numpy as np
 
-from msrcpsp_solvers.bounds.proofs import Attempt, Names
+from msrcpsp_solvers.bounds.proofs import Attempt, Names, Proof
 from msrcpsp_solvers.bounds.prover.explanation import ROOT_SIZE
 from msrcpsp_solvers.bounds.prover.problem import Scratch, busiest_resources, new_problem
 from msrcpsp_solvers.bounds.prover.propagation import QUEUE
@@ -12,10 +10,9 @@ from msrcpsp_solvers.bounds.prover.search import FAILED, IDLE_CONFLICTS, NODES, 
 from msrcpsp_solvers.kernels.arrays import Indices, Ints
 from msrcpsp_solvers.kernels.network import HEAD, Eligibility, Network
 from msrcpsp_solvers.learning import learner as ln
-from msrcpsp_solvers.learning.nogoods import new_nogoods
-from msrcpsp_solvers.learning.proof import write_proof
+from msrcpsp_solvers.learning.nogoods import Nogoods, needed_records, new_nogoods
 from msrcpsp_solvers.learning.trail import new_trail
-from msrcpsp_validator.certificates.model import Energy, Margins, Queue, Step
+from msrcpsp_validator.certificates.model import Energy, Lemma, Margins, Queue, Step, Use
 
 _MOST_ACTIVITIES = 400_000
 _DECAY = 0.92, 0.98
@@ -58,7 +55,7 @@ class Prover:
         value[: 2 * tasks] = self._network.margin.T.flatten()
         span[:tasks], span[-1] = deadline - duration, 0
         trail, records = new_trail(value, span), 2 * conflicts + 25 * tasks + pairs + 1000
-        nogoods = new_nogoods(2 * pairs, records, 60 * conflicts + 4 * pairs, 150 * records)
+        nogoods = new_nogoods(trail, (60 * conflicts + 4 * pairs, 150 * records, records))
         # The noise only breaks ties, so without a decay of its own an attempt may repeat the last.
         noise = self._rng.uniform(1, 1.5, tasks)
         decay = float(np.interp(noise[0], (1, 1.5), _DECAY))
@@ -88,9 +85,22 @@ class Prover:
         if status == ln.SATISFIED:
             self.met = min(self.met, int((value[: 2 * tasks : 2] + duration).max()))
             self._keep_schedule(value)
-        if status != ln.REFUTED:
-            return None
-        return write_proof(nogoods, self._margins, partial(self._step, deadline))
+        return self._proof(nogoods, deadline) if status == ln.REFUTED else None
+
+    def _proof(self, nogoods: Nogoods, deadline: int) -> Proof:
+        lemma_of: dict[int, int] = {}
+        steps: list[Step] = []
+        for record, literals, hints in needed_records(nogoods):
+            inner = [
+                Use(lemma_of[hint]) if isinstance(hint, int) else self._step(deadline, hint)
+                for hint in hints
+            ]
+            if literals:
+                lemma_of[record] = len(lemma_of)
+                steps.append(Lemma(self._margins(literals), tuple(inner)))
+            else:
+                steps += inner
+        return tuple(steps)
 
     def _keep_schedule(self, value: Ints) -> None:
         problem, chosen = self._problem, self._problem.capable.copy()
@@ -114,7 +124,7 @@ class Prover:
             for task, (head, tail, off) in sorted(supposed.items())
         )
 
-    def _step(self, deadline: int, logged: list[int]) -> Step:
+    def _step(self, deadline: int, logged: tuple[int, ...]) -> Step:
         rule, group, *rest = logged
         if rule == QUEUE:
             variable, since = rest

@@ -35,14 +35,17 @@ def explain(
     """The claim is the position of an entry, and how much of its value is needed."""
     size, needed = claim
     entry = trail.entries[size]
-    if analysis.explain(trail, nogoods, learner, entry, needed):
+    if analysis.explain(nogoods, learner, entry, needed):
         return
     variable, reason, cause = entry[tr.VARIABLE], entry[tr.REASON], entry[tr.CAUSE]
     task = problem.task_of[variable >> 1]
-    if reason in (ON_ANOTHER, ONLY_ONE_LEFT):
+    if reason == ON_ANOTHER:
+        require(learner, cause, 1)
+        return
+    if reason == ONLY_ONE_LEFT:
         for on in range(2 * problem.options_at[task], 2 * problem.options_at[task + 1], 2):
-            if on == cause if reason == ON_ANOTHER else on != cause:
-                require(trail, nogoods, learner, on + (reason == ONLY_ONE_LEFT), 1)
+            if on != cause:
+                require(learner, on + 1, 1)
         return
     group, size = (
         (cause, size) if reason == QUEUE else (trail.causes[cause], trail.causes[cause + 3])
@@ -64,7 +67,7 @@ def explain(
     for other in range(len(problem.duration)):
         for side in range(2):
             if premises[side, other] > 0:
-                require(trail, nogoods, learner, 2 * other + side, premises[side, other])
+                require(learner, 2 * other + side, premises[side, other])
         first, end = problem.options_at[other], problem.options_at[other + 1]
         for pair in range(first, end if premises[ALLOWED, other] else first):
             if problem.bit[pair] == problem.groups[group] and 0 <= trail.latest[2 * pair] < size:
@@ -72,7 +75,7 @@ def explain(
         for pair in range(first, end if premises[ALLOWED, other] else first):
             inside = problem.bit[pair] & problem.groups[group] != 0
             if not inside or end == first + 1:
-                require(trail, nogoods, learner, 2 * pair + (not inside), 1)
+                require(learner, 2 * pair + (not inside), 1)
 
 
 @inlined_kernel
@@ -112,9 +115,9 @@ def _queue(
             break
     for k in range(count):
         premises[side, queue[k]], premises[ALLOWED, queue[k]] = since, 1
-    ng.log(nogoods, (ng.APPLIED, QUEUE))
+    ng.log(nogoods, ng.APPLIED, QUEUE)
     for argument in (group, variable, since):
-        ng.log(nogoods, (ng.ARGUMENT, argument))
+        ng.log(nogoods, ng.ARGUMENT, argument)
 
 
 @inlined_kernel
@@ -165,8 +168,8 @@ def _energy(
     # All that was deduced from one count of a window makes one step.
     if scratch.counts[LAST_WINDOW] != at:
         scratch.counts[LAST_WINDOW] = at
-        ng.log(nogoods, (ng.APPLIED, ENERGY))
+        ng.log(nogoods, ng.APPLIED, ENERGY)
         for argument in (group, head, tail):
-            ng.log(nogoods, (ng.ARGUMENT, argument))
+            ng.log(nogoods, ng.ARGUMENT, argument)
     if moved >= 0:
-        ng.log(nogoods, (ng.ARGUMENT, moved))
+        ng.log(nogoods, ng.ARGUMENT, moved)

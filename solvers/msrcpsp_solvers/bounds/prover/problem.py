@@ -8,7 +8,7 @@ import numpy as np
 from msrcpsp_solvers.kernels.arrays import Floats, Indices, Ints
 from msrcpsp_solvers.kernels.jit import inlined_kernel
 from msrcpsp_solvers.kernels.network import Eligibility, Flags, Network, work_by_kind
-from msrcpsp_solvers.learning.trail import OLD, PREVIOUS, Trail
+from msrcpsp_solvers.learning.trail import Trail, value_before
 
 # The third row of a snapshot, after HEAD and TAIL: a bit for each resource that a task may use.
 ALLOWED = 2
@@ -121,10 +121,7 @@ def take_snapshot(problem: Problem, trail: Trail, size: int, snapshot: Ints) -> 
     """Fills in the heads, tails and allowed resources from when the trail had that size."""
     for task in range(len(problem.duration)):
         for side in range(2):
-            value, k = trail.value[2 * task + side], trail.latest[2 * task + side]
-            while k >= size:
-                value, k = trail.entries[k, OLD], trail.entries[k, PREVIOUS]
-            snapshot[side, task] = value
+            snapshot[side, task] = value_before(trail, 2 * task + side, size)
         allowed = problem.capable[task]
         for pair in range(problem.options_at[task], problem.options_at[task + 1]):
             allowed &= ~(problem.bit[pair] * (0 <= trail.latest[2 * pair + 1] < size))

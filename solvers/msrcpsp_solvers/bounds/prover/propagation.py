@@ -33,7 +33,7 @@ def follow(problem: Problem, trail: Trail, nogoods: Nogoods) -> bool:
             consistent = tr.propagate_precedence(trail, at, before, duration, variable)
         else:
             consistent = _one_resource(problem, trail, variable)
-        if not (consistent and propagate_nogoods(trail, nogoods, variable, entry[tr.OLD])):
+        if not (consistent and propagate_nogoods(trail, nogoods, entry)):
             return False
     return True
 

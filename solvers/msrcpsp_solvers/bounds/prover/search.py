@@ -6,7 +6,6 @@ from msrcpsp_solvers.bounds.prover.propagation import follow, propagate_energy, 
 from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
 from msrcpsp_solvers.learning import analysis
 from msrcpsp_solvers.learning import learner as ln
-from msrcpsp_solvers.learning import nogoods as ng
 from msrcpsp_solvers.learning import trail as tr
 from msrcpsp_solvers.learning.learner import EXPLAINED, Learner
 from msrcpsp_solvers.learning.nogoods import Nogoods
@@ -39,22 +38,26 @@ def search(
         counts[LAST_WINDOW], k = -1, learner.counts[EXPLAINED]
         if not trail.counts[tr.DEPTH] and k < trail.counts[tr.SIZE]:
             explain(problem, trail, nogoods, learner, scratch, (k, trail.entries[k, tr.VALUE]))
-            trail.entries[k, tr.RECORD], learner.counts[EXPLAINED] = ng.close_record(nogoods), k + 1
+            analysis.close_root_entry(trail, nogoods, learner)
             continue
         counts[NODES], counts[GROUP] = counts[NODES] + 1, 0
         if not counts[FAILED]:
             if not _decide(problem, trail, learner, scratch):
                 return ln.SATISFIED
             continue
-        k = analysis.begin(trail, nogoods, learner)
+        k = analysis.begin(trail, learner)
         while True:
-            k, needed = analysis.next_to_explain(trail, learner, k)
+            k, needed = analysis.next_to_explain(trail, nogoods, learner, k)
             if not needed:
                 break
             explain(problem, trail, nogoods, learner, scratch, (k, needed))
         status = analysis.outcome(nogoods, learner)
         if status != ln.UNDECIDED:
             return status
+        for variable in range(len(learner.clause)):
+            droppable = learner.clause[variable, 0] and variable != learner.counts[ln.ASSERTING]
+            if droppable and analysis.implier(learner, variable) >= 0:
+                learner.clause[variable, 0] = 0
         counts[FAILED] = not analysis.learn(trail, nogoods, learner)
     return ln.UNDECIDED
 

@@ -1,69 +1,175 @@
-"""Runs the clause-learning search for one deadline, and writes the lemmas that its proof needs."""
+"""Runs the clause-learning search for one deadline, and writes the nogoods that its proof needs."""
 
+from itertools import chain
 from typing import Any
 
-from msrcpsp_solvers.bounds.proofs import names_of
+import numpy as np
+
+from msrcpsp_instances import Instance
+from msrcpsp_instances.matching import match
+from msrcpsp_solvers.bounds.proofs import Proof, names_of
 from msrcpsp_solvers.kernels.arrays import Ints
-from msrcpsp_solvers.learning.learner import CONFLICTS, GAVE_UP, UNDECIDED, Tuning, new_learner
-from msrcpsp_solvers.learning.nogoods import new_nogoods
-from msrcpsp_solvers.learning.proof import write_proof
-from msrcpsp_solvers.learning.trail import new_trail
-from msrcpsp_solvers.teams.bounds.pairs import pairs_of
+from msrcpsp_solvers.learning import learner as ln
+from msrcpsp_solvers.learning import nogoods as ng
+from msrcpsp_solvers.learning import trail as tr
+from msrcpsp_solvers.teams.bounds.formulation import Formulation
 from msrcpsp_solvers.teams.bounds.propagation import new_timetable
-from msrcpsp_solvers.teams.bounds.search import search
-from msrcpsp_solvers.teams.kernels.arrays import Relaxation
-from msrcpsp_validator.certificates.model import Clash, Margins, Step
+from msrcpsp_solvers.teams.bounds.search import RULES, search
+from msrcpsp_solvers.teams.kernels.arrays import TeamArrays, kinds_of, to_schedule
+from msrcpsp_validator import Schedule
+from msrcpsp_validator.certificates.model import Count, Nogood, Nogoods, Rule
+from msrcpsp_validator.certificates.nogoods import work_of
+from msrcpsp_validator.certificates.project import Project
 
-MOST_CONFLICTS = 6000
+_TUNING = ln.Tuning(buckets=256, decay=0.85, restart_every=100, lifetime=2000.0, shortening=8)
+_WATCH_LISTS = 256
+_FIRST_ROOM = 1 << 18, 1 << 21, 1 << 17
+# The proof in a longer log would be beyond the validator's limit.
+_MOST_EVENTS = 1 << 27
+_MOST_TASKS_TIMES_KINDS = 4000
+MODE = [0, 0]
 
-_RECORDS = MOST_CONFLICTS + 4000
-_TUNING = Tuning(buckets=128, decay=0.85, restart_every=100)
+
+def can_staff(instance: Instance) -> bool:
+    """Whether the instance has few enough kinds for a prover that is ``staffed``."""
+    return len(instance.tasks) * len(kinds_of(instance)) <= _MOST_TASKS_TIMES_KINDS
 
 
 class Prover:
-    """Decides whether the relaxation has a schedule within a deadline, in resumable slices."""
+    """Decides whether the relaxation has a schedule within a deadline; if ``staffed``, the instance.
+
+    It works in slices, and neither its answer nor its proof depends on how long they are. ``hint``
+    has the start hours of a good schedule, near which it looks for a shorter one.
+    """
 
     def __init__(
-        self, instance: Any, arrays: Any, deadline: int, hint: Any = None, staffed: bool = False
+        self,
+        instance: Instance,
+        arrays: TeamArrays,
+        deadline: int,
+        hint: Ints | None = None,
+        staffed: bool = False,
     ) -> None:
-        relaxation, pairs, self.work = instance, arrays, 0
-        if not isinstance(relaxation, Relaxation):
-            relaxation, pairs = arrays.relaxation, pairs_of(arrays)
-            self._numbers = names_of(instance).tasks
-        self.deadline, duration = deadline, relaxation.duration
-        self._trail = new_trail(relaxation.margin.T.flatten(), deadline - duration)
-        self._nogoods = new_nogoods(2 * len(duration), _RECORDS, 20 * _RECORDS, 60 * _RECORDS)
-        self._learner = new_learner(self._trail, duration, pairs.distance, deadline, _TUNING)
-        table = new_timetable(relaxation, pairs.clashing)
-        self._state = relaxation, self._trail, self._nogoods, table, self._learner
+        self.deadline, self._instance = deadline, instance
+        self.work = 0
+        """At most what the validator spends on the ``proof``, once that has been written."""
+        formulation = self._formulation = Formulation(instance, arrays, staffed)
+        problem = self._problem = formulation.problem(deadline)
+        value, span = formulation.domains(deadline)
+        self._staffing = formulation.staffing(problem, span) if staffed else None
+        trail = self._trail = tr.new_trail(value, span)
+        self._nogoods = ng.new_nogoods(trail, _FIRST_ROOM, _WATCH_LISTS, np.int32)
+        self._learner = ln.new_learner(
+            trail, problem.duration, formulation.pairs.distance, max(0, int(span.max())), _TUNING
+        )
+        tasks = len(problem.duration)
+        phase = np.append(value[::2], MODE[0])
+        if hint is not None:
+            phase[:tasks] = hint
+        self._work_space = new_timetable(problem), np.zeros((tasks + 1, 3), np.int64), phase
+        self._work_space[1][-1, 0] = MODE[1]
+        too_short = (value[::2] + value[1::2] > span).any()
+        self._status = ln.REFUTED if too_short else ln.UNDECIDED
 
     @property
     def conflicts(self) -> int:
-        return int(self._learner.counts[CONFLICTS])
+        return int(self._learner.counts[ln.CONFLICTS])
 
     def advance(self, conflicts: int) -> int:
         """One of the statuses in ``learner``, after up to that many further conflicts."""
-        status = search(*self._state, min(MOST_CONFLICTS, self.conflicts + conflicts))
-        return GAVE_UP if status == UNDECIDED and self.conflicts >= MOST_CONFLICTS else status
+        until = self.conflicts + conflicts
+        while self._status == ln.UNDECIDED and self.conflicts < until:
+            self._nogoods = ng.with_room(self._nogoods)
+            if len(self._nogoods.events) > 2 * _MOST_EVENTS:
+                return ln.GAVE_UP
+            state = self._trail, self._nogoods, self._learner, *self._work_space
+            self._status = search(self._problem, self._staffing, *state, until)
+            if self._status == ln.SATISFIED and self._staffing and not self._fills_all_places():
+                self._status = ln.GAVE_UP
+        return self._status
 
     def start_hours(self) -> Ints:
-        """The relaxed schedule, once the status is SATISFIED."""
-        return self._trail.value[::2].copy()
+        """Each task's, by position, once the status is SATISFIED."""
+        return self._trail.value[: 2 * len(self._instance.tasks) : 2].copy()
 
-    def proof(self, numbers: Any = None) -> tuple[Step, ...]:
-        """The steps, once the status is REFUTED. ``numbers`` are the tasks' in a certificate."""
-        numbers = numbers or self._numbers
+    def schedule(self) -> Schedule:
+        """Once a prover that is ``staffed`` is SATISFIED."""
+        return to_schedule(self._instance, self.start_hours(), self._teams().astype(np.int16))
 
-        def margins_of(literals: list[list[int]]) -> tuple[Margins, ...]:
-            margins: dict[int, list[int]] = {}
-            for variable, value in literals:
-                margins.setdefault(numbers[variable >> 1], [0, 0])[variable & 1] = value
-            return tuple(
-                Margins(task, head, tail) for task, (head, tail) in sorted(margins.items())
-            )
+    def proof(self) -> Proof:
+        """Once the status is REFUTED."""
+        if not self._nogoods.counts[ng.RECORDS]:
+            return ()
+        names = _Names(self._formulation, names_of(self._instance).tasks)
+        step = _write(self._formulation, names, self._trail, self._nogoods)
+        lists = [*(rule.others for rule in step.rules), *chain.from_iterable(step.nogoods)]
+        named = [*step.groups, *(count.resources for count in step.counts)]
+        reading = 1000 + sum(3 + len(ids) // 16 for ids in lists) + sum(1 + len(r) for r in named)
+        self.work = 10 * reading + sum(work_of(Project(self._instance), step))
+        return (step,)
 
-        def clash_of(logged: list[int]) -> Clash:
-            variable, others = logged[0], sorted(numbers[task] for task in logged[1:])
-            return Clash("tail" if variable & 1 else "head", numbers[variable >> 1], tuple(others))
+    def _teams(self) -> Ints:
+        """Tasks × kinds."""
+        count = self._problem.count[:, -len(self._formulation.kinds) :]
+        return np.where(count >= 0, self._trail.value[count], 0)
 
-        return write_proof(self._nogoods, margins_of, clash_of)
+    def _fills_all_places(self) -> bool:
+        """Only a team with very many roles can fail to, where not all conditions were stated."""
+        instance, kinds = self._instance, kinds_of(self._instance)
+        return not any(
+            match(instance.head_counts(task), dict(zip(kinds, team, strict=True))).open_places
+            for task, team in zip(instance.tasks, self._teams().tolist(), strict=True)
+        )
+
+
+class _Names(dict[int, int]):
+    """The variables' numbers in a certificate, where only the counts that it needs have one."""
+
+    def __init__(self, formulation: Formulation, numbers: list[int]) -> None:
+        self.counts: list[Count] = []
+        self._formulation, self._numbers = formulation, numbers
+        self._all_counts = list(formulation.counts)
+
+    def __missing__(self, variable: int) -> int:
+        pair, tasks = variable >> 1, len(self._numbers)
+        if pair < tasks:
+            named = self._numbers[pair] - 1
+        else:
+            task, group = self._all_counts[pair - tasks]
+            named = tasks + len(self.counts)
+            self.counts.append(Count(self._numbers[task], self._formulation.resources(group)))
+        self[2 * pair], self[2 * pair + 1] = 2 * named, 2 * named + 1
+        return self[variable]
+
+
+def _write(formulation: Formulation, name: _Names, trail: tr.Trail, log: ng.Nogoods) -> Nogoods:
+    span, tasks = trail.span.tolist(), len(formulation.count)
+    # The nogood of an entry at the root is its opposite.
+    root = trail.entries[: trail.levels[0, 0] if trail.counts[tr.DEPTH] else trail.counts[tr.SIZE]]
+    opposite = {
+        record: [(variable ^ 1, span[variable >> 1] - value + 1)]
+        for variable, value, record in root[:, [tr.VARIABLE, tr.VALUE, tr.RECORD]].tolist()
+    }
+    # In a certificate, a count's second variable is its negative.
+    offset = [0] * (2 * tasks) + [amount for most in span[tasks:] for amount in (0, most)]
+    number: dict[ng.Hint, int] = {}
+    groups: dict[int, int] = {}
+    rules: list[Rule] = []
+    nogoods: list[Nogood] = []
+
+    def add_rule(logged: Any) -> int:
+        kind, variable, others, group = RULES[logged[0] & 3], logged[0] >> 2, logged[1:], None
+        if kind in ("wait", "share"):
+            group, others = groups.setdefault(others[0], len(groups)), others[1:]
+        rules.append(Rule(kind, name[variable], tuple(map(name.__getitem__, others)), group))
+        number[logged] = -len(rules)
+        return number[logged]
+
+    for record, literals, hints in ng.needed_records(log):
+        supposed = sorted([(name[v], x - offset[v]) for v, x in opposite.get(record, literals)])
+        variables, values = zip(*supposed, strict=True) if supposed else ((), ())
+        numbers = tuple([number.get(hint) or add_rule(hint) for hint in hints])
+        nogoods.append(Nogood(variables, values, numbers))
+        number[record] = len(nogoods)
+    resources = tuple(formulation.resources(formulation.groups[group]) for group in groups)
+    return Nogoods(resources, tuple(name.counts), tuple(rules), tuple(nogoods))

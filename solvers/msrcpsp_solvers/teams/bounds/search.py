@@ -1,4 +1,8 @@
-"""The clause-learning search on the cumulative relaxation, and how it explains a clash."""
+"""The team prover's main loop, and how it explains its deductions.
+
+An explanation logs a rule of the validator's ``certificates.nogoods``: its place in ``RULES``, its
+variable, its group if it has one, and then its other variables.
+"""
 
 from msrcpsp_solvers.kernels.arrays import Ints
 from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
@@ -9,82 +13,272 @@ from msrcpsp_solvers.learning import trail as tr
 from msrcpsp_solvers.learning.analysis import require
 from msrcpsp_solvers.learning.learner import EXPLAINED, Learner
 from msrcpsp_solvers.learning.nogoods import Nogoods
-from msrcpsp_solvers.learning.trail import Trail, upper
-from msrcpsp_solvers.teams.bounds.propagation import Timetable, propagate, propagate_pairs
-from msrcpsp_solvers.teams.kernels.arrays import Relaxation
+from msrcpsp_solvers.learning.trail import Trail, source, upper, value_before
+from msrcpsp_solvers.teams.bounds.formulation import Problem, Staffing
+from msrcpsp_solvers.teams.bounds.propagation import (
+    RIVAL,
+    SHARE,
+    SUM,
+    Timetable,
+    propagate,
+    propagate_rivals,
+)
+
+RULES = "path", "wait", "share", "sum"
+_PATH, _WAIT, _SHARE, _SUM = range(4)
+# The columns of a crowd: a task, how many members it takes, and the last entry that put it there.
+_TASK, _TAKES, _SINCE = range(3)
 
 
 @lean_kernel
 def search(
-    relaxation: Relaxation,
+    problem: Problem,
+    staffing: Staffing | None,
     trail: Trail,
     nogoods: Nogoods,
-    table: Timetable,
     learner: Learner,
+    table: Timetable,
+    crowd: Ints,
+    phase: Ints,
     conflicts: int,
 ) -> int:
-    """Goes on until that many conflicts in all. It can be called again if still UNDECIDED."""
+    """Goes on until that many conflicts in all, or until the log is half full.
+
+    If it is still UNDECIDED, the next call goes on exactly as this one would have.
+    """
     consistent = True
-    for variable in range(0 if trail.counts[tr.SIZE] else len(trail.value)):
-        consistent = consistent and propagate_pairs(relaxation, trail, table, variable)
-    while not consistent or learner.counts[ln.CONFLICTS] < conflicts:
-        consistent = consistent and propagate(relaxation, trail, nogoods, table)
+    for variable in range(0 if trail.counts[tr.SIZE] else 2 * len(problem.duration)):
+        consistent = consistent and propagate_rivals(problem, trail, variable)
+    while not consistent or (
+        learner.counts[ln.CONFLICTS] < conflicts and not ng.is_half_full(nogoods)
+    ):
+        consistent = consistent and propagate(problem, staffing, trail, nogoods, table)
         if not analysis.has_room(trail, nogoods, learner):
             return ln.GAVE_UP
         while not trail.counts[tr.DEPTH] and learner.counts[EXPLAINED] < trail.counts[tr.SIZE]:
-            entry = trail.entries[learner.counts[EXPLAINED]]
-            _explain(trail, nogoods, learner, entry, entry[tr.VALUE])
-            entry[tr.RECORD] = ng.close_record(nogoods)
-            learner.counts[EXPLAINED] += 1
+            k = learner.counts[EXPLAINED]
+            _explain(problem, staffing, trail, nogoods, learner, crowd, k, trail.entries[k, tr.VALUE])
+            analysis.close_root_entry(trail, nogoods, learner)
         if consistent:
-            if not _decide(trail, learner):
+            if not _decide(trail, learner, phase):
                 return ln.SATISFIED
             continue
-        k = analysis.begin(trail, nogoods, learner)
+        k = analysis.begin(trail, learner)
         while True:
-            k, needed = analysis.next_to_explain(trail, learner, k)
+            k, needed = analysis.next_to_explain(trail, nogoods, learner, k)
             if not needed:
                 break
-            _explain(trail, nogoods, learner, trail.entries[k], needed)
+            _explain(problem, staffing, trail, nogoods, learner, crowd, k, needed)
+        _shorten(problem, staffing, trail, nogoods, learner, crowd)
         status = analysis.outcome(nogoods, learner)
         if status != ln.UNDECIDED:
             return status
+        if phase[-1] & 2:
+            for pair in range(len(trail.span)):
+                if trail.value[2 * pair] <= upper(trail, 2 * pair):
+                    phase[pair] = min(max(phase[pair], trail.value[2 * pair]), upper(trail, 2 * pair))
         consistent = analysis.learn(trail, nogoods, learner)
     return ln.UNDECIDED
 
 
 @inlined_kernel
-def _decide(trail: Trail, learner: Learner) -> bool:
-    """Supposes the most active open literal, or else fixes the earliest task. False if all are."""
+def _decide(trail: Trail, learner: Learner, phase: Ints) -> bool:
+    """Supposes the most active open literal. False if all variables are fixed.
+
+    Failing that, the earliest task starts at once. Last of all, a count is as high as it can be.
+    """
     variable, value = ln.most_active(trail, learner)
+    if variable >= 0 and phase[-1] & 1:
+        if not phase[-1] & 4 or learner.counts[ln.CONFLICTS] // learner.restart_every & 1:
+            wanted = phase[variable >> 1]
+            if (trail.span[variable >> 1] - wanted if variable & 1 else wanted) < value:
+                variable, value = variable ^ 1, trail.span[variable >> 1] - value + 1
     if variable < 0:
-        earliest = -1
-        for head in range(0, len(trail.value), 2):
-            sooner = earliest < 0 or trail.value[head] < trail.value[earliest]
+        margins = 2 * len(learner.duration)
+        for head in range(0, margins, 2):
+            sooner = variable < 0 or trail.value[head] < trail.value[variable - 1]
             if sooner and trail.value[head] < upper(trail, head):
-                earliest = head
-        if earliest < 0:
+                variable = head + 1
+        for count in range(margins, len(trail.value), 2):
+            if variable < 0 and trail.value[count] < upper(trail, count):
+                variable = count
+        if variable < 0:
             return False
-        variable, value = earliest + 1, upper(trail, earliest + 1)
+        value = upper(trail, variable)
     tr.decide(trail, variable, value)
     return True
 
 
+@inlined_kernel
+def _shorten(
+    problem: Problem,
+    staffing: Staffing | None,
+    trail: Trail,
+    nogoods: Nogoods,
+    learner: Learner,
+    crowd: Ints,
+) -> None:
+    """Drops each literal of the clause that follows from those that are left, and logs how."""
+    clause, conflict = learner.clause, learner.counts[ln.CONFLICTS] + 1
+    for variable in range(len(clause)):
+        value, logged = clause[variable, 0], nogoods.counts[ng.EVENTS]
+        if not value or variable == learner.counts[ln.ASSERTING]:
+            continue
+        earlier = analysis.implier(learner, variable)
+        clause[variable, 0] = 0
+        if earlier >= 0:
+            _log(nogoods, _PATH, variable, earlier)
+            continue
+        require(learner, variable, value)
+        for explained in range(learner.shortening + 1):
+            k, needed = analysis.next_unsupported(trail, nogoods, learner)
+            if k < 0:
+                break
+            if (
+                explained == learner.shortening
+                or trail.entries[k, tr.REASON] == tr.DECISION
+                or learner.in_clause[trail.entries[k, tr.LEVEL]] != conflict
+            ):
+                clause[variable, 0], nogoods.counts[ng.EVENTS] = value, logged
+                learner.counts[ln.PREMISES] = 0
+                break
+            _explain(problem, staffing, trail, nogoods, learner, crowd, k, needed)
+
+
 @lean_kernel
-def _explain(trail: Trail, nogoods: Nogoods, learner: Learner, entry: Ints, needed: int) -> None:
-    """Logs why the entry's variable is at least ``needed``, and requires the weakest premises."""
-    if analysis.explain(trail, nogoods, learner, entry, needed):
+def _explain(
+    problem: Problem,
+    staffing: Staffing | None,
+    trail: Trail,
+    nogoods: Nogoods,
+    learner: Learner,
+    crowd: Ints,
+    k: int,
+    needed: int,
+) -> None:
+    """Logs why entry ``k`` has at least the ``needed`` value, and requires the weakest premises."""
+    entry, duration = trail.entries[k], problem.duration
+    variable, reason, cause = entry[tr.VARIABLE], entry[tr.REASON], entry[tr.CAUSE]
+    if reason == tr.PRECEDENCE:
+        _log(nogoods, _PATH, variable, cause)
+    if analysis.explain(nogoods, learner, entry, needed):
         return
-    variable, cause, duration = entry[tr.VARIABLE], entry[tr.CAUSE], learner.duration
-    # At this hour all the others must have started, and the task cannot have finished.
-    hour = max(trail.causes[cause + 1], min(needed, trail.causes[cause]) - 1)
-    count = trail.causes[cause + 2]
-    finish = needed if count == 1 else max(needed, hour + 1)
-    ng.log(nogoods, (ng.APPLIED, variable))
-    require(trail, nogoods, learner, variable, hour + 1 - duration[variable >> 1])
-    for k in range(count):
-        task = trail.causes[cause + 3 + k]
-        other = 2 * task + (variable & 1)
-        ng.log(nogoods, (ng.ARGUMENT, task))
-        require(trail, nogoods, learner, other, finish - duration[task])
-        require(trail, nogoods, learner, other ^ 1, trail.span[task] - hour)
+    if reason == RIVAL:
+        task, rival = variable >> 1, 2 * cause + (variable & 1)
+        # By this hour the rival must have started, and the task cannot have finished.
+        latest = trail.span[cause] - value_before(trail, rival ^ 1, k)
+        hour = max(latest, min(needed, entry[tr.OLD] + duration[task]) - 1)
+        _log(nogoods, _WAIT, variable, problem.scarce[task, cause])
+        ng.log(nogoods, ng.ARGUMENT, 2 * task)
+        ng.log(nogoods, ng.ARGUMENT, 2 * cause)
+        require(learner, variable, hour + 1 - duration[task])
+        require(learner, rival, needed - duration[cause])
+        require(learner, rival ^ 1, trail.span[cause] - hour)
+    elif reason != SUM:
+        _explain_crowd(problem, trail, nogoods, learner, crowd, k, needed)
+    elif staffing is not None:
+        _explain_sum(staffing, trail, nogoods, learner, k, needed)
+
+
+@inlined_kernel
+def _explain_crowd(
+    problem: Problem,
+    trail: Trail,
+    nogoods: Nogoods,
+    learner: Learner,
+    crowd: Ints,
+    k: int,
+    needed: int,
+) -> None:
+    """Of the tasks that fill the group at one hour, takes few, and those that were there first."""
+    entry, duration = trail.entries[k], problem.duration
+    variable, cause, share = entry[tr.VARIABLE], entry[tr.CAUSE], entry[tr.REASON] == SHARE
+    since, group, task = trail.causes[cause], trail.causes[cause + 1], trail.causes[cause + 2]
+    if share:
+        side, hour, until = 0, since, 0
+        takes = trail.span[variable >> 1] - needed + 1  # One too many.
+    else:
+        side, hour, until = variable & 1, min(needed, entry[tr.OLD] + duration[task]) - 1, needed
+        takes = _taken(problem, trail, task, group, k)
+    crowd[0, _TASK], crowd[0, _TAKES] = task, takes
+    count, excess, within = 1, takes - problem.size[group] - 1, max(since, hour)
+    for other in range(len(duration)):
+        near = 2 * other + side
+        head, tail = max(until, within + 1) - duration[other], trail.span[other] - within
+        if trail.value[near] < head or trail.value[near ^ 1] < tail or other == task:
+            continue
+        takes = _taken(problem, trail, other, group, k)
+        last = max(source(trail, near, head), source(trail, near ^ 1, tail))
+        if takes and last < k:
+            if crowd[-1, 0] == 1 and last >= learner.counts[EXPLAINED]:
+                last += (1000 - takes) << 20
+            slot, count, excess = count, count + 1, excess + takes
+            while slot > 1 and crowd[slot - 1, _SINCE] < last:
+                for column in range(3):
+                    crowd[slot, column] = crowd[slot - 1, column]
+                slot -= 1
+            crowd[slot, _TASK], crowd[slot, _TAKES], crowd[slot, _SINCE] = other, takes, last
+    for slot in range(1, count):
+        other = crowd[slot, _TASK]
+        if crowd[slot, _TAKES] <= excess:
+            excess, crowd[slot, _TAKES] = excess - crowd[slot, _TAKES], 0
+        else:
+            hour = max(hour, trail.span[other] - value_before(trail, 2 * other + 1 - side, k))
+    _log(nogoods, _SHARE if share else _WAIT, variable, group)
+    for slot in range(count):
+        other, takes = crowd[slot, _TASK], crowd[slot, _TAKES]
+        if not takes:
+            continue
+        near, member, own = 2 * other + side, 2 * other, other == task
+        if own and not share:
+            require(learner, near, hour + 1 - duration[other])
+        else:
+            require(learner, near, max(until, hour + 1) - duration[other])
+            require(learner, near ^ 1, trail.span[other] - hour)
+        spared = min(excess, takes - problem.least[other, group])
+        if own and share:
+            member = variable ^ 1
+        elif takes - spared > problem.least[other, group]:
+            member, excess = problem.count[other, group], excess - spared
+            require(learner, member, takes - spared)
+        else:
+            excess -= spared
+        ng.log(nogoods, ng.ARGUMENT, member)
+
+
+@inlined_kernel
+def _taken(problem: Problem, trail: Trail, task: int, group: int, size: int) -> int:
+    """The least that the task took from the group when the trail had that size."""
+    count = problem.count[task, group]
+    return int(problem.least[task, group]) if count < 0 else value_before(trail, count, size)
+
+
+@inlined_kernel
+def _explain_sum(
+    staffing: Staffing, trail: Trail, nogoods: Nogoods, learner: Learner, k: int, needed: int
+) -> None:
+    """The variable is its own span, less the row's total, plus the opposites of the others."""
+    variable, row = trail.entries[k, tr.VARIABLE], trail.entries[k, tr.CAUSE]
+    terms, first, end = staffing.terms, staffing.terms_at[row], staffing.terms_at[row + 1]
+    flip, excess = 1, staffing.total[row] - needed
+    for at in range(first, end):
+        if terms[at] == variable ^ 1:
+            flip, excess = 0, trail.span[variable >> 1] - staffing.total[row] - needed
+    for at in range(first, end):
+        if terms[at] >> 1 != variable >> 1:
+            excess += value_before(trail, terms[at] ^ flip, k) - flip * trail.span[terms[at] >> 1]
+    ng.log(nogoods, ng.APPLIED, 4 * variable + _SUM)
+    for at in range(first, end):
+        if terms[at] >> 1 != variable >> 1:
+            other = terms[at] ^ flip
+            value = value_before(trail, other, k)
+            spared = min(excess, value - value_before(trail, other, learner.counts[EXPLAINED]))
+            excess -= spared
+            require(learner, other, value - spared)
+            ng.log(nogoods, ng.ARGUMENT, other)
+
+
+@inlined_kernel
+def _log(nogoods: Nogoods, rule: int, variable: int, argument: int) -> None:
+    ng.log(nogoods, ng.APPLIED, 4 * variable + rule)
+    ng.log(nogoods, ng.ARGUMENT, argument)
