@@ -19,8 +19,8 @@ CONFLICTS, EXPLAINED, ASSERTING, PREMISES = range(4)
 class Tuning(NamedTuple):
     """A task has at most ``buckets`` activities. Each conflict shrinks them all by ``decay``.
 
-    ``lifetime`` scales how long an unused nogood is kept. Up to ``shortening`` entries are explained
-    to show that a nogood can do without one of its literals.
+    ``lifetime`` scales how long an unused nogood is kept. Up to ``shortening`` entries are
+    explained to show that a nogood can do without one of its literals.
     """
 
     buckets: int

@@ -13,8 +13,8 @@ from msrcpsp_solvers.learning.trail import Trail, push, upper
 
 # The counters of ``Nogoods``.
 LITERALS, EVENTS, RECORDS = range(3)
-# A record's first two columns say where its LITERALS and EVENTS begin. A nogood is watched until the
-# log has EXPIRES records, and each use puts that off to a LIFETIME later. NEXT_WATCH is two columns.
+# A record's first two columns say where its LITERALS and EVENTS begin. A nogood is watched until
+# the log has EXPIRES records. Each use puts that off to a LIFETIME later. NEXT_WATCH is two wide.
 EXPIRES, LIFETIME, NEXT_WATCH = range(2, 5)
 # The events, in the lowest two bits of what they are about. A record used a nogood, relied on the
 # record of a root entry, or applied one of the prover's rules. Each further ARGUMENT follows that.
@@ -47,7 +47,7 @@ class Nogoods(NamedTuple):
 def new_nogoods(
     trail: Trail, room: tuple[int, int, int], lists: int = 1, event_type: DTypeLike = np.int64
 ) -> Nogoods:
-    """``room`` is for so many literals, events and records. A variable has up to ``lists`` lists."""
+    """``room`` is for so many literals, events and records. ``lists`` is for each variable."""
     literals, events, records = room
     highest = int(trail.span.max()) + 1
     shift = (highest // lists).bit_length()

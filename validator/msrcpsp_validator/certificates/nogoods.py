@@ -46,7 +46,7 @@ def apply_nogoods(supposed: Supposition, step: Nogoods) -> None:
 
 
 def work_of(project: Project, step: Nogoods) -> Iterator[int]:
-    """What it takes to verify the rules, and then each nogood. It also checks the hints' numbers."""
+    """What it takes to verify the rules, and then each nogood. Checks the hints' numbers too."""
     staff, variables = len(project.salary), 2 * (len(project.duration) + len(step.counts))
     roles = max(map(len, project.head_counts))
     sources = {rule.others for rule in step.rules if rule.name == "path"}
@@ -174,7 +174,9 @@ class _Variables:
         ):
             raise InvalidCertificateError(f"a {rule.name} rule does not fit its members and group")
         taken = self._taken[group]
-        room = len(self._groups[group]) - sum([taken[m >> 1] for m in members if m in self._margins])
+        room = len(self._groups[group]) - sum(
+            [taken[m >> 1] for m in members if m in self._margins]
+        )
         side = variable & 1 if waits else 0
         # The checks below need each task's near and far margin, its duration and its span.
         crowd = [

@@ -32,8 +32,8 @@ class Problem(NamedTuple):
     group ``scarce[task, rival]``.
 
     The groups' sizes share the words of ``capacity``, each in a field from bit ``shift`` of its
-    ``word``, with a ``guard`` bit on top. Subtracting a task's ``demand`` from what is left clears a
-    guard bit exactly if that group is short, so one subtraction tests them all.
+    ``word``, with a ``guard`` bit on top. Subtracting a task's ``demand`` from what is left clears
+    a guard bit exactly if that group is short, so one subtraction tests them all.
     """
 
     deadline: int
@@ -106,7 +106,10 @@ class Formulation:
     def domains(self, deadline: int) -> tuple[Ints, Ints]:
         """The variables' first values, and the span of each pair."""
         relaxation = self._arrays.relaxation
-        value, span = relaxation.margin.T.ravel().tolist(), (deadline - relaxation.duration).tolist()
+        value, span = (
+            relaxation.margin.T.ravel().tolist(),
+            (deadline - relaxation.duration).tolist(),
+        )
         for task, group in self.counts:
             most = sum(heads for holders, heads in self._places[task] if holders & group)
             value += self._least(task, group), 0

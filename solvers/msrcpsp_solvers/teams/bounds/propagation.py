@@ -15,8 +15,8 @@ from msrcpsp_solvers.learning.nogoods import Nogoods, propagate_nogoods
 from msrcpsp_solvers.learning.trail import Trail, push, upper
 from msrcpsp_solvers.teams.bounds.formulation import Problem, Staffing
 
-# A task waits for a RIVAL, which is the cause. It must WAIT for a crowd, or its count is at most the
-# SHARE that the crowd leaves: the cause is then the first hour of a segment, the group and the task.
+# A task waits for a RIVAL, which is the cause. It must WAIT for a crowd, or its count is at most
+# the SHARE that the crowd leaves: the cause is then a segment's first hour, the group and the task.
 # The cause of a SUM is its row.
 RIVAL, WAIT, SHARE, SUM = range(tr.FIRST_RULE, tr.FIRST_RULE + 4)
 
@@ -24,9 +24,9 @@ RIVAL, WAIT, SHARE, SUM = range(tr.FIRST_RULE, tr.FIRST_RULE + 4)
 class Timetable(NamedTuple):
     """Work space for the compulsory parts: the hours from a latest start to an earliest finish.
 
-    Event ``2 * task`` is that finish and ``2 * task + 1`` that start, at ``hour[event]``. They change
-    little from call to call, so their ``order`` is kept. The parts' ends cut time into segments,
-    each with its ``first`` hour and its ``spare`` capacity. An event lies in ``segment[event]``.
+    Event ``2 * task`` is that finish and ``2 * task + 1`` that start, at ``hour[event]``. They
+    change little from call to call, so their ``order`` is kept. The parts' ends cut time into
+    segments, each with a ``first`` hour and ``spare`` capacity. Each event has its ``segment``.
     """
 
     hour: Ints
@@ -96,8 +96,9 @@ def propagate_rivals(problem: Problem, trail: Trail, variable: int) -> bool:
             tail = problem.deadline - start
             if tail > trail.value[rival ^ 1] and not push(trail, rival ^ 1, tail, (RIVAL, task)):
                 return False
-        elif rival_finish > start and finish > trail.value[rival]:
-            if not push(trail, rival, finish, (RIVAL, task)):
+        else:
+            delayed = rival_finish > start and finish > trail.value[rival]
+            if delayed and not push(trail, rival, finish, (RIVAL, task)):
                 return False
     return True
 
@@ -145,7 +146,11 @@ def _waits(problem: Problem, trail: Trail, table: Timetable) -> bool:
     """A task cannot run in a segment whose compulsory parts leave it no room."""
     first, deadline = table.first, problem.deadline
     for task in range(len(problem.duration)):
-        hours, finish, start = problem.duration[task], table.hour[2 * task], table.hour[2 * task + 1]
+        hours, finish, start = (
+            problem.duration[task],
+            table.hour[2 * task],
+            table.hour[2 * task + 1],
+        )
         if finish - hours == start:
             continue
         segment = min(table.segment[2 * task], table.segment[2 * task + 1])
@@ -244,7 +249,10 @@ def _shares(problem: Problem, staffing: Staffing, trail: Trail, table: Timetable
             if _fits(problem, table, segment, staffing.grow, task):
                 continue
             for group in range(len(problem.size)):
-                count, taken = problem.count[task, group], _field(problem, problem.demand, task, group)
+                count, taken = (
+                    problem.count[task, group],
+                    _field(problem, problem.demand, task, group),
+                )
                 most = taken + _field(problem, table.spare, segment, group)
                 if count >= 0 and most < upper(trail, count):
                     why = _crowd(trail, table.first[segment], group, task)

@@ -21,13 +21,14 @@ from msrcpsp_validator.certificates.model import Count, Nogood, Nogoods, Rule
 from msrcpsp_validator.certificates.nogoods import work_of
 from msrcpsp_validator.certificates.project import Project
 
-_TUNING = ln.Tuning(buckets=256, decay=0.85, restart_every=100, lifetime=2000.0, shortening=8)
+_TUNING = ln.Tuning(buckets=256, decay=0.85, restart_every=1000, lifetime=2000.0, shortening=20)
 _WATCH_LISTS = 256
 _FIRST_ROOM = 1 << 18, 1 << 21, 1 << 17
-# The proof in a longer log would be beyond the validator's limit.
-_MOST_EVENTS = 1 << 27
+# A longer log would take more than 400 MB, and its proof most of the validator's long limit.
+_MOST_EVENTS = 1 << 26
+_WORK_PER_EVENT = 8
 _MOST_TASKS_TIMES_KINDS = 4000
-MODE = [0, 0]
+MODE = [3, 0]
 
 
 def can_staff(instance: Instance) -> bool:
@@ -36,7 +37,7 @@ def can_staff(instance: Instance) -> bool:
 
 
 class Prover:
-    """Decides whether the relaxation has a schedule within a deadline; if ``staffed``, the instance.
+    """Decides whether the relaxation, or if ``staffed`` the instance, can meet a deadline.
 
     It works in slices, and neither its answer nor its proof depends on how long they are. ``hint``
     has the start hours of a good schedule, near which it looks for a shorter one.
@@ -51,8 +52,7 @@ class Prover:
         staffed: bool = False,
     ) -> None:
         self.deadline, self._instance = deadline, instance
-        self.work = 0
-        """At most what the validator spends on the ``proof``, once that has been written."""
+        self._work: int | None = None
         formulation = self._formulation = Formulation(instance, arrays, staffed)
         problem = self._problem = formulation.problem(deadline)
         value, span = formulation.domains(deadline)
@@ -75,12 +75,24 @@ class Prover:
     def conflicts(self) -> int:
         return int(self._learner.counts[ln.CONFLICTS])
 
+    @property
+    def effort(self) -> int:
+        """About the nanoseconds spent so far, by a count that does not depend on the machine."""
+        tasks, counts = len(self._instance.tasks), len(self._formulation.counts)
+        setting_up = 2_000_000 + 50_000 * tasks + 10_000 * counts
+        return setting_up + self.conflicts * (15_000 + 400 * tasks + 100 * counts)
+
+    @property
+    def work(self) -> int:
+        """At most what the validator spends on the ``proof``. Until that is written, a guess."""
+        return self._work or _WORK_PER_EVENT * int(self._nogoods.counts[ng.EVENTS])
+
     def advance(self, conflicts: int) -> int:
         """One of the statuses in ``learner``, after up to that many further conflicts."""
         until = self.conflicts + conflicts
         while self._status == ln.UNDECIDED and self.conflicts < until:
             self._nogoods = ng.with_room(self._nogoods)
-            if len(self._nogoods.events) > 2 * _MOST_EVENTS:
+            if len(self._nogoods.events) > _MOST_EVENTS:
                 return ln.GAVE_UP
             state = self._trail, self._nogoods, self._learner, *self._work_space
             self._status = search(self._problem, self._staffing, *state, until)
@@ -105,7 +117,7 @@ class Prover:
         lists = [*(rule.others for rule in step.rules), *chain.from_iterable(step.nogoods)]
         named = [*step.groups, *(count.resources for count in step.counts)]
         reading = 1000 + sum(3 + len(ids) // 16 for ids in lists) + sum(1 + len(r) for r in named)
-        self.work = 10 * reading + sum(work_of(Project(self._instance), step))
+        self._work = 10 * reading + sum(work_of(Project(self._instance), step))
         return (step,)
 
     def _teams(self) -> Ints:

@@ -57,7 +57,9 @@ def search(
             return ln.GAVE_UP
         while not trail.counts[tr.DEPTH] and learner.counts[EXPLAINED] < trail.counts[tr.SIZE]:
             k = learner.counts[EXPLAINED]
-            _explain(problem, staffing, trail, nogoods, learner, crowd, k, trail.entries[k, tr.VALUE])
+            _explain(
+                problem, staffing, trail, nogoods, learner, crowd, k, trail.entries[k, tr.VALUE]
+            )
             analysis.close_root_entry(trail, nogoods, learner)
         if consistent:
             if not _decide(trail, learner, phase):
@@ -76,7 +78,9 @@ def search(
         if phase[-1] & 2:
             for pair in range(len(trail.span)):
                 if trail.value[2 * pair] <= upper(trail, 2 * pair):
-                    phase[pair] = min(max(phase[pair], trail.value[2 * pair]), upper(trail, 2 * pair))
+                    phase[pair] = min(
+                        max(phase[pair], trail.value[2 * pair]), upper(trail, 2 * pair)
+                    )
         consistent = analysis.learn(trail, nogoods, learner)
     return ln.UNDECIDED
 
@@ -89,10 +93,9 @@ def _decide(trail: Trail, learner: Learner, phase: Ints) -> bool:
     """
     variable, value = ln.most_active(trail, learner)
     if variable >= 0 and phase[-1] & 1:
-        if not phase[-1] & 4 or learner.counts[ln.CONFLICTS] // learner.restart_every & 1:
-            wanted = phase[variable >> 1]
-            if (trail.span[variable >> 1] - wanted if variable & 1 else wanted) < value:
-                variable, value = variable ^ 1, trail.span[variable >> 1] - value + 1
+        wanted = phase[variable >> 1]
+        if (trail.span[variable >> 1] - wanted if variable & 1 else wanted) < value:
+            variable, value = variable ^ 1, trail.span[variable >> 1] - value + 1
     if variable < 0:
         margins = 2 * len(learner.duration)
         for head in range(0, margins, 2):
