@@ -1,111 +1,235 @@
-"""A lower bound on a team instance's duration that can be raised, and the proof of it."""
+"""A lower bound on a team instance's duration, which several provers raise in turns."""
 
 import math
-from collections.abc import Callable, Iterator
-from functools import cached_property
+from collections.abc import Callable, Generator, Iterator, Mapping
+from contextlib import suppress
+from functools import cached_property, partial
+from typing import NamedTuple
 
-import numpy as np
-
-from msrcpsp_instances import Instance
+from msrcpsp_instances import InputError, Instance
+from msrcpsp_solvers.bounds.proofs import names_of
 from msrcpsp_solvers.kernels.arrays import Ints
-from msrcpsp_solvers.learning import learner
+from msrcpsp_solvers.kernels.network import HEAD, TAIL
+from msrcpsp_solvers.learning.learner import GAVE_UP, REFUTED, SATISFIED, UNDECIDED
+from msrcpsp_solvers.teams.bounds import states
 from msrcpsp_solvers.teams.bounds.energy import energy_refutation
 from msrcpsp_solvers.teams.bounds.pairs import Pairs, pairs_of
-from msrcpsp_solvers.teams.bounds.prover import Prover
+from msrcpsp_solvers.teams.bounds.prover import Prover, can_staff
 from msrcpsp_solvers.teams.bounds.weights import WeightsBound
 from msrcpsp_solvers.teams.kernels.arrays import TeamArrays, to_team_arrays
-from msrcpsp_validator.certificates.model import Certificate, Refutation, Step, Weights
+from msrcpsp_validator import Schedule
+from msrcpsp_validator.certificates import Certificate, InvalidCertificateError
+from msrcpsp_validator.certificates.model import Refutation, States, Step, Weights
+from msrcpsp_validator.certificates.project import LONG_WORK_LIMIT, WORK_LIMIT, Project
+from msrcpsp_validator.certificates.refutation import check_refutation
 
 # Beyond this, only the critical path and the energy bound are used.
 MOST_TASKS = 250
+# Up to this, the checker's own search over states is tried first, with so much work.
+_FEW_TASKS, _LITTLE_WORK = 16, 100_000
 
-_CONFLICTS_A_SLICE = 50
+# Effort is an estimate of nanoseconds: for a node of `find_certificate`, and one of the pricing.
+_NODE, _PRICING_NODE = 250_000, 40
+# After a proof with less effort than this, the step to the next deadline doubles.
+_EASY = 3_000_000
+# The prover that last raised the bound gets so many times the effort of each other one.
+_FAVOUR = 5
+
+Turns = Iterator[int]
+"""Yields the effort of each slice of work."""
+
+
+class Proof(NamedTuple):
+    """``work`` is a cautious estimate of the checker's. ``rebuild`` takes the ``recipe``."""
+
+    certificate: Certificate
+    work: int = 0
+    recipe: Mapping[str, object] | None = None
 
 
 def team_certificate(
-    instance: Instance, conflicts: int, stopped: Callable[[], bool] = lambda: False
+    instance: Instance, nodes: int, stopped: Callable[[], bool] = lambda: False
 ) -> Certificate:
-    """The energy and weights bounds, raised by the prover within that many conflicts."""
-    bound = TeamBound(instance, to_team_arrays(instance))
-    bound.raise_by_weights(lambda nodes: not stopped())
-    for _ in bound.raise_by_learning(conflicts, lambda wanted: 0 if stopped() else wanted):
+    """The energy and weights bounds, raised by the provers with the effort of so many nodes."""
+    bound, effort = TeamBound(instance, to_team_arrays(instance), stopped), 0
+    for _ in bound.by_weights():
         pass
-    return bound.certificate()
+    turns = bound.turns()
+    while effort < nodes * _NODE and not stopped():
+        effort += next(turns, nodes * _NODE)
+    return bound.proof(WORK_LIMIT).certificate
+
+
+def rebuild(instance: Instance, recipe: Mapping[str, object]) -> Certificate:
+    """Learns clauses again, exactly as when the recipe was written. The result is unchecked."""
+    match recipe:
+        case {"deadline": int(deadline), "staffed": bool(staffed), "conflicts": int(conflicts)}:
+            prover = Prover(instance, to_team_arrays(instance), deadline, staffed=staffed)
+            if prover.advance(conflicts + 1) == REFUTED:
+                refutation = Refutation(deadline, None, prover.proof())
+                return Certificate(instance.name, instance.fingerprint, (refutation,))
+    raise InputError(f"this release cannot rebuild the long proof for {instance.name}")
 
 
 class TeamBound:
-    """No schedule is shorter than ``value``, and no proof is sought beyond ``ceiling``.
+    """No schedule is shorter than ``value``. No proof is sought at or beyond ``ceiling``.
 
-    The prover may find a schedule of the relaxation, which it leaves in ``relaxed_start``. That
-    lowers the ceiling, since all the proofs here hold for the relaxation too. ``check_seconds``
-    is a cautious estimate of the time that the validator needs for the certificate.
+    The relaxation has a schedule of ``relaxed_ceiling`` hours, so from there on only the prover
+    that reasons about teams can help. A prover leaves a schedule that it finds in ``found``: a real
+    one, or the start hours of a relaxed one.
     """
 
-    def __init__(self, instance: Instance, arrays: TeamArrays) -> None:
-        self._instance, self._arrays = instance, arrays
+    def __init__(
+        self, instance: Instance, arrays: TeamArrays, stopped: Callable[[], bool] = lambda: False
+    ) -> None:
+        self._instance, self._arrays, self._stopped = instance, arrays, stopped
         relaxation = arrays.relaxation
         self._grain = math.gcd(*relaxation.duration.tolist())
-        self._numbers = (np.argsort(np.argsort([task.id for task in instance.tasks])) + 1).tolist()
-        self._refutations: tuple[Refutation, ...] = ()
-        self.value = int((relaxation.margin[0] + relaxation.duration).max())
-        self.ceiling = instance.total_duration
-        self.relaxed_start: Ints | None = None
-        self.check_seconds = 0.0
+        self._proofs = [Proof(Certificate(instance.name, instance.fingerprint))]
+        self.value = int((relaxation.margin[HEAD] + relaxation.duration).max())
+        self.ceiling = self.relaxed_ceiling = instance.total_duration
+        self.found: Schedule | Ints | None = None
         energy = energy_refutation(instance, arrays)
-        if energy.deadline >= self.value:
-            self._adopt(energy.deadline, energy.proof, 0.0)
+        self._adopt(energy.deadline, energy.proof, 0)
+        if len(instance.tasks) <= _FEW_TASKS:
+            self._by_checker()
 
-    @property
-    def may_rise(self) -> bool:
-        return self.value < self.ceiling and len(self._numbers) <= MOST_TASKS
+    def proof(self, most_work: int = LONG_WORK_LIMIT) -> Proof:
+        """The strongest one that can be checked with so much work."""
+        return next(proof for proof in reversed(self._proofs) if proof.work <= most_work)
 
-    def certificate(self) -> Certificate:
-        return Certificate(self._instance.name, self._instance.fingerprint, self._refutations)
-
-    def raise_by_weights(self, proceed: Callable[[int], bool]) -> None:
-        """``proceed(nodes)`` hears of the work done, and says whether to go on."""
-        if not self.may_rise:
+    def turns(self) -> Turns:
+        """Runs all provers, until none can raise the bound. Each is compiled at its first turn."""
+        if len(self._instance.tasks) > MOST_TASKS:
             return
+        # Each starts as if it had had this effort, so that the earlier ones get their chance.
+        effort = {self._by_learning(staffed=False): 0.0, self.by_weights(): 30e6}
+        if sum(task.duration > 0 for task in self._instance.tasks) <= states.MOST_TASKS:
+            effort |= {self._by_states(HEAD): 1e6, self._by_states(TAIL): 3e6}
+        favoured, staffed = None, self._by_learning(staffed=True)
+        while self.value < self.ceiling:
+            if staffed and self.relaxed_ceiling < self.ceiling and can_staff(self._instance):
+                effort[staffed], staffed = min(effort.values(), default=0), None
+            if not effort:
+                return
+            prover, before = min(effort, key=effort.__getitem__), self.value
+            spent = next(prover, None)
+            if spent is None:
+                del effort[prover]
+                continue
+            favoured = prover if self.value > before else favoured
+            effort[prover] += spent / _FAVOUR if prover is favoured else spent
+            yield spent
+
+    def by_weights(self) -> Turns:
+        if len(self._instance.tasks) > MOST_TASKS:
+            return
+        nodes = 0
+
+        def proceed(more: int) -> bool:
+            nonlocal nodes
+            nodes += more
+            return not self._stopped()
+
         bound = WeightsBound(self._arrays.relaxation, self._pairs, proceed)
-        while self.may_rise and proceed(0) and (found := bound.refute(self.value, self.ceiling)):
-            deadline, weights, nodes = found
-            in_order = tuple(w for _, w in sorted(zip(self._numbers, weights, strict=True)))
-            step = Weights(in_order, tuple(self._arrays.skill_sets.sets))
-            self._adopt(deadline, (step,), 5e-6 * nodes)
+        while self.value < self._top(False) and proceed(0):
+            found, spent, nodes = bound.refute(self.value, self._top(False)), nodes, 0
+            if found:
+                deadline, weights, check_nodes = found
+                in_order = tuple(w for _, w in sorted(zip(self._numbers, weights, strict=True)))
+                step = Weights(in_order, tuple(self._arrays.skill_sets.sets))
+                self._adopt(deadline, (step,), 50 * check_nodes)
+            yield spent * _PRICING_NODE
+            if not found:
+                return
 
-    def raise_by_learning(self, most: int, allowance: Callable[[int], int]) -> Iterator[int]:
-        """Refutes one deadline after another in ``most`` conflicts, and yields those of each slice.
+    def _by_checker(self) -> None:
+        """Plain Python settles a small instance at once, and so spares compiling a prover."""
+        project = Project(self._instance)
+        proof = (States("head", (), tuple(self._arrays.skill_sets.sets)),)
+        project.work_left = _LITTLE_WORK
+        with suppress(InvalidCertificateError):
+            while True:
+                check_refutation(project, Refutation(self.value, None, proof))
+                self._adopt(self.value, proof, _LITTLE_WORK)
 
-        ``allowance(n)`` says how many of n further conflicts the budget has. Where the gap is wide,
-        the step doubles after each success, and shrinks after a failure.
+    def _by_states(self, side: int) -> Turns:
+        prover = states.StateProver(self._arrays, self._pairs, self._numbers, side)
+        yield prover.effort
+        if prover.usable:
+            yield from self._climb(prover.begin, False, 1, states.MOST_HOURS)
+
+    def _by_learning(self, staffed: bool) -> Turns:
+        begin = partial(Prover, self._instance, self._arrays, staffed=staffed)
+        return self._climb(begin, staffed, max(3, self.value // 25), self.ceiling)
+
+    def _climb(
+        self,
+        begin: Callable[[int], Prover | states.StateProver],
+        staffed: bool,
+        reach: int,
+        limit: int,
+    ) -> Turns:
+        """Refutes one deadline after another, below ``limit``.
+
+        Each costs a multiple of the one before. So within ``reach`` hours of the best schedule, it
+        goes straight for the deadline just below that.
         """
-        step, limit = 1, self.ceiling
-        while most and self.may_rise and self.value < limit:
-            gap = (min(limit, self.ceiling) - self.value) // self._grain
-            step = max(1, min(step, gap // 4))
-            deadline = self.value + (step - 1) * self._grain
-            prover = Prover(self._arrays.relaxation, self._pairs, deadline)
-            status = learner.UNDECIDED
-            while status == learner.UNDECIDED and deadline < self.ceiling:
-                before = prover.conflicts
-                if not (conflicts := allowance(min(most, _CONFLICTS_A_SLICE))):
-                    return
-                status = prover.advance(conflicts)
-                if status == learner.REFUTED:
-                    proof = prover.proof(self._numbers)
-                    self._adopt(deadline, proof, 4e-4 * len(proof))
-                elif status == learner.SATISFIED:
-                    self.relaxed_start, self.ceiling = prover.start_hours(), deadline
-                used = min(conflicts, prover.conflicts - before + 1)
-                most -= used
-                yield used
-            step, limit = (2 * step, limit) if status == learner.REFUTED else (step // 4, deadline)
+        step = self._grain
+        while self.value < (top := min(limit, self._top(staffed))):
+            deadline = self.value + min(step - self._grain, (top - self.value) // 2)
+            if top == self._top(staffed) and deadline + reach + self._grain >= top:
+                deadline = top - 1
+            prover = begin(deadline // self._grain * self._grain)
+            status = yield from self._attempt(prover, staffed)
+            easy = status == REFUTED and prover.effort < _EASY
+            step = 2 * step if easy else self._grain
+            limit = prover.deadline if status == GAVE_UP else limit
 
-    def _adopt(self, deadline: int, proof: tuple[Step, ...], check_seconds: float) -> None:
-        self._refutations = (Refutation(deadline, None, proof),)
-        self.value = (deadline // self._grain + 1) * self._grain
-        self.check_seconds = check_seconds
+    def _attempt(
+        self, prover: Prover | states.StateProver, staffed: bool
+    ) -> Generator[int, None, int]:
+        """Ends UNDECIDED if the deadline is settled in another way meanwhile."""
+        status, counted = UNDECIDED, 0
+        while status == UNDECIDED and self.value <= prover.deadline < self._top(staffed):
+            status = prover.advance()
+            if status == REFUTED:
+                recipe = None
+                if isinstance(prover, Prover):
+                    facts = prover.deadline, staffed, prover.conflicts
+                    recipe = dict(zip(("deadline", "staffed", "conflicts"), facts, strict=True))
+                self._adopt(prover.deadline, prover.proof(), prover.work, recipe)
+                status = REFUTED if self.value > prover.deadline else GAVE_UP
+            elif status == SATISFIED and isinstance(prover, Prover) and staffed:
+                self.found, self.ceiling = prover.schedule(), prover.deadline
+            elif status == SATISFIED:
+                self.found = prover.start_hours()
+                self.relaxed_ceiling = int((self.found + self._arrays.tasks.duration).max())
+            yield prover.effort - counted
+            counted = prover.effort
+        return status
+
+    def _top(self, staffed: bool) -> int:
+        """The least deadline that such a prover cannot refute, as far as is known."""
+        return self.ceiling if staffed else min(self.ceiling, self.relaxed_ceiling)
+
+    def _adopt(
+        self,
+        deadline: int,
+        steps: tuple[Step, ...],
+        work: int,
+        recipe: Mapping[str, object] | None = None,
+    ) -> None:
+        if deadline >= self.value and work <= LONG_WORK_LIMIT:
+            refutation = Refutation(deadline, None, steps)
+            certificate = self._proofs[0].certificate._replace(refutations=(refutation,))
+            self._proofs.append(Proof(certificate, work, recipe))
+            self.value = (deadline // self._grain + 1) * self._grain
 
     @cached_property
     def _pairs(self) -> Pairs:
         return pairs_of(self._arrays)
+
+    @cached_property
+    def _numbers(self) -> list[int]:
+        return names_of(self._instance).tasks

@@ -28,7 +28,7 @@ def energy_refutation(instance: Instance, arrays: TeamArrays) -> Refutation:
     inside &= tails >= tail
     pairs = zip(duration[inside].tolist(), demand[inside, k].tolist(), strict=True)
     hours = (sum(length * count for length, count in pairs) - 1) // int(capacity[k])
-    holders = [r.id for r in instance.resources if not r.kind.isdisjoint(sets[k])]
+    holders = [r.id for r in instance.resources if not instance.kind(r).isdisjoint(sets[k])]
     overload = Overload(tuple(Window(resource, head, head + hours) for resource in holders))
     return Refutation(head + hours + tail, None, (overload,))
 

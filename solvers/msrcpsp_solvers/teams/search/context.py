@@ -38,7 +38,8 @@ class Context:
         words, links = len(arrays.relaxation.guard), len(arrays.tasks.pred)
         self.relaxed_effort = tasks * (30 + 3 * words + tasks // 4) + 2 * links
         self.staffed_effort = self.relaxed_effort + tasks * (60 + kinds * (8 + tasks // 20))
-        self.effort = 0
+        self.effort, self.relaxed_duration = 0, NEVER
+        self.proposed: Ints | None = None
         self.duration, self.start, self.team = NEVER, arrays.tasks.duration, self.staffing.team
         self._reported, self._reported_at = NEVER, 0
         self._report_effort = 20_000 * tasks + 5000 * int(self.workforce.head_count.sum())
@@ -56,6 +57,13 @@ class Context:
         # The time may be up by now, which must not hide evaluations that were made.
         limit = self.budget.limits.evaluations
         self.budget.spend(min(evaluations, (limit or NEVER) - self.budget.evaluations))
+
+    def hand_over(self, start: Ints, team: Counts | None = None) -> None:
+        """Takes a prover's schedule: of the relaxation, or else with these teams."""
+        if team is None:
+            self.proposed = start
+        else:
+            self.offer(start, team)
 
     def offer(self, start: Ints, team: Counts) -> None:
         """Keeps a feasible schedule unless it is longer than the best. A tie adds variety."""

@@ -8,7 +8,6 @@ import numpy as np
 from msrcpsp_solvers.kernels.arrays import Indices, Ints
 from msrcpsp_solvers.kernels.network import TAIL
 from msrcpsp_solvers.kernels.priorities import order_by
-from msrcpsp_solvers.teams.bounds.duration import TeamBound
 from msrcpsp_solvers.teams.kernels.arrays import NEVER, Counts
 from msrcpsp_solvers.teams.kernels.generation import start_hours
 from msrcpsp_solvers.teams.search.annealing import SIDE, Chain, anneal, new_chain
@@ -42,7 +41,7 @@ def staffed_search(context: Context) -> Iterator[None]:
             yield
 
 
-def relaxed_search(context: Context, bound: TeamBound) -> Iterator[None]:
+def relaxed_search(context: Context) -> Iterator[None]:
     """Anneals the relaxation, and repairs the schedules that would be shorter than the best."""
     spent, team = dict.fromkeys(_REPAIRS, 0), context.team
     for episode in count():
@@ -53,8 +52,8 @@ def relaxed_search(context: Context, bound: TeamBound) -> Iterator[None]:
             goal, effort = -1 if pause > 0 else context.duration - 1, context.effort
             found = _advance(context, chain, temperature, goal, most)
             start = _start_hours(context, chain) if found else None
-            if bound.relaxed_start is not None:
-                start, bound.relaxed_start = bound.relaxed_start, None
+            if context.proposed is not None:
+                start, context.proposed = context.proposed, None
             pause -= context.effort - effort
             yield
             if start is not None:

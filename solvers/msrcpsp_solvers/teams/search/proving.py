@@ -1,34 +1,66 @@
-"""The provers' turns within a search."""
+"""The provers' part in a search: their turns, what they find, and which proofs are checked."""
 
 from collections.abc import Iterator
-from functools import partial
 
 from msrcpsp_solvers.teams.bounds.duration import TeamBound
+from msrcpsp_solvers.teams.kernels.arrays import from_schedule
 from msrcpsp_solvers.teams.search.context import Context
+from msrcpsp_validator import Schedule
+from msrcpsp_validator.certificates import seconds_for
+from msrcpsp_validator.certificates.project import WORK_LIMIT
 
-# The effort of one node of the pricing search, and of one conflict for each task.
-_NODE, _CONFLICT = 40, 1200
+# A proof that leaves a gap is checked once that takes at most this part of the effort so far.
+_CHECKING_SHARE = 0.05
+_TRIFLE = 300_000  # units of work
 
 
-def proving(context: Context, bound: TeamBound) -> Iterator[None]:
-    """A few conflicts settle most instances. The weights come next, and then longer proofs."""
-    budget, conflict = context.budget, _CONFLICT * len(context.start)
+class Proving:
+    def __init__(self, context: Context) -> None:
+        self._context, self._budget = context, context.budget
+        self._bound = TeamBound(context.instance, context.arrays, self._is_late)
+        self._checked = self._bound.proof()
+        self._budget.certify(self._checked.certificate)
 
-    def learn(most: int) -> Iterator[None]:
-        evaluations = conflict / context.relaxed_effort
-        allowance = partial(context.allowance, conflict, evaluations=evaluations)
-        for conflicts in bound.raise_by_learning(most, allowance):
-            context.spend(conflicts * conflict)
+    @property
+    def closed(self) -> bool:
+        """Whether the best schedule meets the provers' bound, checked or not."""
+        return self._bound.value >= self._context.duration
+
+    def slices(self) -> Iterator[None]:
+        context, bound = self._context, self._bound
+        self._lower_ceilings()
+        for effort in bound.turns():
+            context.spend(effort)
+            if isinstance(bound.found, Schedule):
+                context.hand_over(*from_schedule(context.instance, bound.found))
+            elif bound.found is not None:
+                context.hand_over(bound.found)
+            bound.found = None
+            self._check(self._affordable())
             yield
+            self._lower_ceilings()
 
-    def proceed(nodes: int) -> bool:
-        context.spend(nodes * _NODE)
-        return not budget.exhausted and budget.seconds_left > 0.05
+    def finish(self) -> None:
+        """Checks the proof that closes the gap, unless it is long. A long one is kept unchecked."""
+        self._check(WORK_LIMIT if self.closed else self._affordable())
+        strongest = self._bound.proof()
+        if strongest is not self._checked:
+            self._budget.offer_long_proof(*strongest)
 
-    yield from learn(40)
-    # Likewise here, since the linear programs take some tens of milliseconds.
-    context.spend(10_000_000 if bound.may_rise else 0, evaluations=0)
-    yield
-    bound.raise_by_weights(proceed)
-    yield
-    yield from learn(30_000)
+    def _lower_ceilings(self) -> None:
+        context, bound = self._context, self._bound
+        bound.ceiling = min(bound.ceiling, context.duration)
+        bound.relaxed_ceiling = min(bound.relaxed_ceiling, context.relaxed_duration)
+
+    def _affordable(self) -> int:
+        return max(_TRIFLE, int(_CHECKING_SHARE * self._context.effort * 1e-9 / seconds_for(1)))
+
+    def _check(self, most_work: int) -> None:
+        most_work = int(min(most_work, WORK_LIMIT, self._budget.seconds_left / seconds_for(1)))
+        proof = self._bound.proof(max(most_work, self._checked.work))
+        if proof is not self._checked:
+            self._budget.certify(proof.certificate)
+            self._checked = proof
+
+    def _is_late(self) -> bool:
+        return self._budget.exhausted or self._budget.seconds_left < 0.05

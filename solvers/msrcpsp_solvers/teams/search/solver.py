@@ -7,7 +7,6 @@ import numpy as np
 
 from msrcpsp_instances import Instance
 from msrcpsp_solvers.budget import Budget
-from msrcpsp_solvers.teams.bounds.duration import TeamBound
 from msrcpsp_solvers.teams.search.context import Context
 from msrcpsp_solvers.teams.search.phases import (
     construct,
@@ -16,7 +15,7 @@ from msrcpsp_solvers.teams.search.phases import (
     squeezing_search,
     staffed_search,
 )
-from msrcpsp_solvers.teams.search.proving import proving
+from msrcpsp_solvers.teams.search.proving import Proving
 from msrcpsp_validator import Schedule
 
 # Beyond this many tasks × kinds, a repair would not finish in any reasonable time.
@@ -35,8 +34,7 @@ class _Worker:
 
 def solve_teams(instance: Instance, budget: Budget, rng: np.random.Generator) -> Schedule:
     context = Context(instance, budget, rng)
-    bound = TeamBound(instance, context.arrays)
-    proven = budget.certify(bound.certificate()).duration
+    proving = Proving(context)
     construct(context)
     began = budget.seconds
     context.report()
@@ -44,24 +42,23 @@ def solve_teams(instance: Instance, budget: Budget, rng: np.random.Generator) ->
     workers = [
         _Worker(staffed_search(context), 0.12),
         # The search gets a start: its first milliseconds often reach the bound as it is.
-        _Worker(proving(context, bound), 0.24, effort=2_000_000),
+        _Worker(proving.slices(), 0.8, effort=16_000_000),
     ]
     if context.workforce.offers.size <= _LARGEST_REPAIR:
-        workers.append(_Worker(relaxed_search(context, bound), 0.26))
+        workers.append(_Worker(relaxed_search(context), 0.26))
         workers.append(_Worker(plateau_search(context), 0.28))
         workers.append(_Worker(squeezing_search(context), 0.1, effort=500_000))
-    while workers and proven < context.duration and not budget.exhausted:
+    while workers and not proving.closed and not budget.exhausted:
         worker = min(workers, key=lambda w: w.effort / w.share)
         began, effort = budget.seconds, context.effort
-        bound.ceiling = min(bound.ceiling, context.duration)
         # A slice that might end after the time limit is not begun.
         late = budget.seconds_left < worker.slowest + last_report
         if late or next(worker.slices, StopIteration) is StopIteration:
             workers.remove(worker)
         worker.effort += context.effort - effort + 1
         worker.slowest = max(worker.slowest, budget.seconds - began)
-        if bound.value > proven and bound.check_seconds + last_report < budget.seconds_left:
-            proven = budget.certify(bound.certificate()).duration
         if budget.seconds_left > 2 * last_report:
             context.report()
-    return context.report(now=True)
+    schedule = context.report(now=True)
+    proving.finish()
+    return schedule

@@ -5,6 +5,8 @@ that each meets all that dominate it. Now and then it finds the best weights for
 Those weightings are the whole proof: the checker repeats the search.
 """
 
+from typing import Self
+
 import numpy as np
 
 from msrcpsp_solvers.kernels.arrays import Ints
@@ -49,8 +51,8 @@ _SLICE = 2000
 class StateProver:
     """Searches from one side. It keeps its weightings from one deadline to the next.
 
-    ``effort`` estimates the nanoseconds so far. It is not ``usable`` if very many sets of tasks can
-    run at once, and then the states would be far too many as well.
+    ``effort`` estimates the nanoseconds for this deadline. It is not ``usable`` if very many sets
+    of tasks can run at once, and then the states would be far too many as well.
     """
 
     def __init__(self, arrays: TeamArrays, pairs: Pairs, numbers: list[int], side: int) -> None:
@@ -76,17 +78,18 @@ class StateProver:
         self.usable = self._sets.count <= _MOST_SETS
         self._weights, self._gains = np.zeros((2, len(order), 0), np.int32)
         self.effort = self._sets.count * 60
-        self._weighing_effort = 0
 
-    def begin(self, deadline: int) -> None:
+    def begin(self, deadline: int) -> Self:
         """Drops the search so far, and turns to this deadline."""
         self.deadline, self._weighed_at = deadline, -_SLICE
+        self.effort, self._weighing_effort = 200_000, 0
         rows = 1000 + self._sets.count
         started, heap = np.zeros(rows, np.int64), np.zeros(rows, np.int64)
         table = np.zeros((rows, RUNNING + self._sets.widest + 1), np.int32)
         self._store = Store(started, table, heap, np.zeros(1024, np.int32), np.zeros(8, np.int64))
         heap[0], self._store.counts[[ROWS, WAITING, LAST]] = 1, (2, 1, 1)
         self._set_limits()
+        return self
 
     def advance(self) -> int:
         """One of the statuses in ``learner``, after a further slice of work."""
