@@ -54,7 +54,7 @@ def test_the_provers_end_at_a_real_schedule_as_long_as_their_bound(seed):
 
 
 def test_each_bound_is_stronger_than_the_last():
-    instance = generate_teams(18, 8, 14, 3, seed=8, largest_team=5)
+    instance = generate_teams(18, 8, 14, 3, seed=4, largest_team=5)
     energy = TeamBound(instance, to_team_arrays(instance)).value
     proofs = [find_certificate(instance, nodes=nodes) for nodes in (0, 300)]
     assert [type(step) for step in proofs[0].refutations[0].proof] == [Weights]

@@ -87,7 +87,7 @@ class Prover:
         """At most what the validator spends on the ``proof``. Until that is written, a guess."""
         return self._work or _WORK_PER_EVENT * int(self._nogoods.counts[ng.EVENTS])
 
-    def advance(self, conflicts: int) -> int:
+    def advance(self, conflicts: int = 40) -> int:
         """One of the statuses in ``learner``, after up to that many further conflicts."""
         until = self.conflicts + conflicts
         while self._status == ln.UNDECIDED and self.conflicts < until:
