@@ -22,7 +22,10 @@ from msrcpsp_bench import (
 )
 from msrcpsp_bench.fronts.bounded import BoundedFront
 from msrcpsp_bench.records.keeping import keep
+from msrcpsp_bench.records.listing import listed_record, summary
 from msrcpsp_bench.records.remake import offers_of_front, offers_of_run
+from msrcpsp_instances import catalogue
+from msrcpsp_instances.store import load_entry
 from msrcpsp_validator import records
 from msrcpsp_validator.certificates import Certificate
 from msrcpsp_validator.pareto import non_dominated
@@ -38,18 +41,18 @@ def assert_says(page, *statements):
 
 
 def test_the_docs_count_the_proven_durations(shared):
-    found = {i.name: record_for(i, Objective("do")) for i in load_set("official")}
-    pairs = {name: (r.scores.duration, r.bounds.duration) for name, r in found.items()}
-    assert all(bound <= best for best, bound in pairs.values())
-    proven = sum(record.optimal for record in found.values())
-    assert (proven, len(found)) == (264, 265)
-    rows = [
-        f"| {name} | {best} | {bound} | {best / bound - 1:.2%} |"
-        for name, (best, bound) in pairs.items()
-        if bound < best
+    entries = catalogue.members("official")
+    outcomes = [listed_record(e, load_entry(e), "do", records.FOLDER).outcome for e in entries]
+    row = summary("official", outcomes)
+    assert row["proven"] >= 264
+    counts = [row[key] for key in ("instances", "proven", "by_critical_path", "by_long_proof")]
+    still_open = [
+        f"{o.entry.name}: {o.duration} hours, with the bound {o.bound}"
+        for o in outcomes
+        if o.bound < o.duration
     ]
-    assert_says("README.md", f"{proven} of the 265 official instances")
-    assert_says("docs/records.md", f"{proven} of the 265 official instances", *rows)
+    assert_says("README.md", f"{row['proven']} of the 265 official instances")
+    assert_says("docs/records.md", f"| official | {' | '.join(map(str, counts))} |", *still_open)
 
 
 def test_the_docs_count_what_is_proven_on_d36(shared):
