@@ -6,6 +6,7 @@ the verdict stays what it was.
 
 from collections.abc import Iterator, Sequence
 from itertools import product
+from typing import NamedTuple
 
 from msrcpsp_instances import Instance
 from msrcpsp_validator.checks import find_violations
@@ -15,8 +16,13 @@ from msrcpsp_validator.violation import Kind
 
 _TIMING = {"precedence", "overlap"}
 _Rows = Sequence[tuple[int, int, int]]
-_Numbering = tuple[str, dict[int, int]]
-"""A condition in words, or nothing for the IDs as they are, and the ID that each stands for."""
+
+
+class _Numbering(NamedTuple):
+    """The ID that each number stands for, and what is wrong with the numbers, if anything."""
+
+    ids: dict[int, int]
+    fault: str = ""
 
 
 def single_reason(verdict: Verdict, schedule: Schedule) -> str | None:
@@ -70,26 +76,28 @@ def _repairs(
 
 
 def _other_ids(instance: Instance, rows: _Rows) -> Iterator[tuple[str, _Rows]]:
-    needed = {task.id for task in instance.tasks if task.duration}
-    task_ids = _numberings("task", [task.id for task in instance.tasks])
-    resource_ids = _numberings("resource", [resource.id for resource in instance.resources])
+    needed = [task.id for task in instance.tasks if task.duration]
+    task_ids = _numberings([task.id for task in instance.tasks])
+    resource_ids = _numberings([resource.id for resource in instance.resources])
     if instance.teams:
-        without_dummies = [task.id for task in instance.tasks if task.duration]
-        words = "its task IDs are counted with the tasks of no duration, from 1"
-        task_ids += [(words, dict(enumerate(without_dummies, first))) for first in (0, 1)]
-    tasks, staff = {task for task, _, _ in rows}, {who for _, who, _ in rows}
-    # Only the IDs that stand for tasks are as many as the tasks.
-    orders = [("", rows, tasks, staff)] if len(tasks) == len(needed) else []
-    if len(staff) == len(needed):
-        words = "its pairs are read as TASK-RESOURCE, not RESOURCE-TASK"
-        orders.append((words, [(who, task, start) for task, who, start in rows], staff, tasks))
-    for order, pairs, tasks, staff in orders:
-        fitting_tasks = [(w, ids) for w, ids in task_ids if set(map(ids.get, tasks)) == needed]
-        fitting_staff = [(w, ids) for w, ids in resource_ids if staff <= ids.keys()]
-        for (task_words, task), (staff_words, who) in product(fitting_tasks, fitting_staff):
-            if task_words and task_words == staff_words.replace("resource", "task"):
-                task_words, staff_words = task_words.replace("task ", "", 1), ""
-            condition = ", and ".join(filter(None, (order, task_words, staff_words)))
+        fault = "are counted with the tasks of no duration, from 1"
+        task_ids += [_Numbering(dict(enumerate(needed, first)), fault) for first in (0, 1)]
+    swapped = [(who, task, start) for task, who, start in rows]
+    for order, pairs in (
+        ("", rows),
+        ("its pairs are read as TASK-RESOURCE, not RESOURCE-TASK", swapped),
+    ):
+        tasks, staff = {task for task, _, _ in pairs}, {who for _, who, _ in pairs}
+        if len(tasks) != len(needed):
+            continue
+        of_tasks = [way for way in task_ids if set(map(way.ids.get, tasks)) == set(needed)]
+        of_staff = [way for way in resource_ids if staff <= way.ids.keys()]
+        for (task, task_fault), (who, staff_fault) in product(of_tasks, of_staff):
+            faults = {"task IDs": task_fault, "resource IDs": staff_fault}
+            if task_fault == staff_fault:
+                faults = {"IDs": task_fault}
+            words = [f"its {noun} {fault}" for noun, fault in faults.items() if fault]
+            condition = ", and ".join(filter(None, [order, *words]))
             # A look at the first rows spares most wrong guesses a whole validation.
             if condition and all(_is_capable(instance, task[t], who[r]) for t, r, _ in pairs[:20]):
                 yield condition, [(task[t], who[r], start) for t, r, start in pairs]
@@ -99,14 +107,14 @@ def _is_capable(instance: Instance, task_id: int, resource_id: int) -> bool:
     return any(resource.id == resource_id for resource in instance.capable(instance.task(task_id)))
 
 
-def _numberings(noun: str, ids: list[int]) -> list[_Numbering]:
+def _numberings(ids: list[int]) -> list[_Numbering]:
     """How a program may have numbered the instance's rows, each way once."""
-    ways = [("", {k: k for k in ids})]
+    ways = [_Numbering({k: k for k in ids})]
     for first in (0, 1):
         if ids == list(range(ids[0], ids[0] + len(ids))):
-            words = f"its {noun} IDs count from {ids[0]}, as the instance's do, not from {first}"
+            fault = f"count from {ids[0]}, as the instance's do, not from {first}"
         else:
-            words = f"its {noun} IDs are row numbers from {first}, not the instance's own IDs"
-        if (positions := dict(enumerate(ids, first))) != ways[0][1]:
-            ways.append((words, positions))
+            fault = f"are row numbers from {first}, not the instance's own IDs"
+        if (positions := dict(enumerate(ids, first))) != ways[0].ids:
+            ways.append(_Numbering(positions, fault))
     return ways
