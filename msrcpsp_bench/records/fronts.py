@@ -8,7 +8,7 @@ from msrcpsp_bench.records.folder import RecordFolder, entry_of, stored
 from msrcpsp_bench.records.proofs import Checked
 from msrcpsp_instances import Instance
 from msrcpsp_instances.text import decimal, plural
-from msrcpsp_solvers.result import front_of
+from msrcpsp_solvers.result import validated_front
 from msrcpsp_validator import Objective, Schedule, records
 from msrcpsp_validator.certificates import Certificate, check_certificate
 from msrcpsp_validator.certificates.json_format import to_json
@@ -41,7 +41,9 @@ class FrontFinding(NamedTuple):
         gained = sum((duration, cost) not in old for duration, cost, _ in points)
         if self.proof:
             front = records.reference_front(instance, source) if data else None
-            certificate = self._merged(self.proof, front.certificate) if front else self.proof[0]
+            certificate = (
+                self._merged(self.proof, front.certificate) if front else self.proof.certificate
+            )
             data["certificate"] = to_json(certificate)
         elif not gained:
             return []
@@ -82,8 +84,7 @@ class FiveFinding(NamedTuple):
         instance = self.instance
         shipped = filter(None, (records.record_for(instance, mode) for mode in WEIGHTED))
         schedules = [*self.schedules, *(record.schedule for record in shipped)]
-        scored = [(score(instance, schedule, Objective()), schedule) for schedule in schedules]
-        points = front_of(instance, scored, five=True)
+        points = validated_front(instance, schedules, five=True)
         lines = [to_line(instance, point.schedule, delays=True) for point in points]
         content = {**self.run, "points": len(lines), "schedules": compress(lines)}
         folder.changed[entry_of(instance), FIVE] = content

@@ -112,3 +112,10 @@ def test_run_folders_have_each_their_own_instance(validator, msrcpsp, name):
     write_instance(generate(5, 2, 0, 1), f"all/2/instances/{name}.def")
     good, changed = validator("all", "--json").rows
     assert (good["feasible"], "has been changed since" in changed["error"]) == (True, True)
+
+
+def test_the_subcommand_names_a_missing_shard(msrcpsp, tmp_path):
+    words = "sample_10", "sample_15", "--solver", "rule", "--runs", 1, "--jobs", 1
+    msrcpsp("run", *words, "--shard", "1/2", "-o", tmp_path / "1")
+    done = msrcpsp("validate", tmp_path)
+    assert (done.returncode, "shard" in done.stderr) == (0, True)

@@ -9,8 +9,8 @@ import pytest
 
 from msrcpsp_instances import Instance, Resource, Task, load_instance, write_instance
 from msrcpsp_instances.files import write_atomic
-from msrcpsp_validator import Scores, records
-from msrcpsp_validator.certificates import Certificate, write_certificate
+from msrcpsp_validator import Scores, records, write_schedule
+from msrcpsp_validator.certificates import Certificate, project, write_certificate
 from msrcpsp_validator.certificates.json_format import to_json
 from msrcpsp_validator.certificates.model import Refutation
 
@@ -125,3 +125,21 @@ def test_a_stored_record_is_checked_and_shown(validator, msrcpsp, examples, tmp_
         "DO record       79 hours at cost 12443.3, 64.58% above the checked lower bound "
         "(mine, seed 3, 0.5 s)"
     ) in msrcpsp("instances", "show", "sample_10").stdout
+
+
+def test_a_long_proof_is_checked_only_on_request(validator, monkeypatch):
+    record = records.record_for("team_10")
+    write_schedule(record.schedule, "team_10.sol")
+    monkeypatch.setattr(records, "record_for", lambda *_: None)
+    plain = Certificate("team_10", record.certificate.fingerprint)
+    both = to_json(plain) | {"long_proof": to_json(record.certificate)}
+    Path("both.json").write_text(json.dumps(both))
+    words = "team_10.sol", "--json", "--certificate"
+    quick, long = validator(*words, "both.json"), validator(*words, "both.json", "--long")
+    assert (quick.rows[0]["optimal"], long.rows[0]["optimal"]) == (False, True)
+    assert "also holds a long proof, which --long checks" in quick.stderr
+    write_certificate(record.certificate, "long.json")
+    monkeypatch.setattr(project, "WORK_LIMIT", 0)
+    monkeypatch.setattr(project, "WORK_PER_TASK_OR_RELATION", 0)
+    assert "--long raises that" in validator(*words, "long.json").rows[0]["certificate_error"]
+    assert validator(*words, "long.json", "--long").rows[0]["optimal"]

@@ -56,7 +56,8 @@ class Column(NamedTuple):
     labels: frozenset[str]
 
     def __str__(self) -> str:
-        return f"{quoted(self.header, 60)} as the {' '.join(filter(None, self[2:0:-1]))}"
+        meaning = f"{self.statistic} {self.quantity}" if self.statistic else self.quantity
+        return f"{quoted(self.header, 60)} as the {meaning}"
 
 
 class TableClaim(NamedTuple):
