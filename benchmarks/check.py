@@ -20,11 +20,11 @@ from typing import Any
 
 from benchmarks.report import Report
 from msrcpsp_bench import Limits, Objective
-from msrcpsp_bench.runner.execution import Executor
+from msrcpsp_bench.runner.method import Method
 from msrcpsp_bench.testing import ConformanceError, check_solver
 from msrcpsp_bench.testing.conformance import EXAMPLES, MAX_TASKS, WEIGHTS
 from msrcpsp_bench.testing.counterexamples import CounterexampleSearch
-from msrcpsp_bench.testing.subject import Subject
+from msrcpsp_bench.testing.timing import executors_for
 from msrcpsp_bench.testing.trials import Trial, Trials
 from tests.testing.schedulers import BUGS_AT_ANY_SIZE, BUGS_AT_SIZE, TEAM_BUGS
 
@@ -35,6 +35,9 @@ OTHER_FUNCTIONS = (
     "spendthrift",
     "counting_batches",
     "meddling",
+    "warm_started",
+    "cached_by_size",
+    "own_generator",
     "boastful",
     "inexact",
     "short_horizon",
@@ -43,7 +46,7 @@ OTHER_FUNCTIONS = (
 OTHER_PROGRAM_BUGS = ("silent", "boastful", "meddling")
 
 
-def faulty_subjects() -> Iterator[tuple[str, Subject]]:
+def faulty_subjects() -> Iterator[tuple[str, Method]]:
     for function, bugs in (
         ("filling", BUGS_AT_SIZE),
         ("listing", BUGS_AT_ANY_SIZE),
@@ -51,12 +54,12 @@ def faulty_subjects() -> Iterator[tuple[str, Subject]]:
     ):
         teams = function == "teaming"
         for bug in bugs:
-            yield f"{bug}, in Python", Subject.of(f"{FAULTY}:{function}", None, {"bug": bug})
-            yield f"{bug}, as a command", Subject.of(None, f"{PROGRAM} {bug}", None, teams=teams)
+            yield f"{bug}, in Python", Method.of(f"{FAULTY}:{function}", None, {"bug": bug})
+            yield f"{bug}, as a command", Method.of(None, f"{PROGRAM} {bug}", None, teams=teams)
     for function in OTHER_FUNCTIONS:
-        yield f"{function}, in Python", Subject.of(f"{FAULTY}:{function}", None, None)
+        yield f"{function}, in Python", Method.of(f"{FAULTY}:{function}", None, None)
     for bug in OTHER_PROGRAM_BUGS:
-        yield f"{bug}, as a command", Subject.of(None, f"{PROGRAM} {bug}", None)
+        yield f"{bug}, as a command", Method.of(None, f"{PROGRAM} {bug}", None)
 
 
 @cache
@@ -65,9 +68,9 @@ def trials_of(seed: int, teams: bool) -> list[Trial]:
     return list(Trials(objectives, EXAMPLES, seed, MAX_TASKS, teams=teams))
 
 
-def seeds_caught(name: str, subject: Subject, seeds: int) -> int:
+def seeds_caught(name: str, subject: Method, seeds: int) -> int:
     caught, shape = 0, BUGS_AT_SIZE.get(name.partition(",")[0])
-    with Executor(subject.target) as executor:
+    with executors_for(subject.target) as executor:
         for seed in range(seeds):
             trials = trials_of(seed, subject.traits.teams)
             trials = sorted(trials, key=lambda trial: trial.instance.name != shape)

@@ -8,14 +8,15 @@ from typing import Any
 
 from msrcpsp_bench import testing
 from msrcpsp_bench.cli import options
-from msrcpsp_bench.cli.progress import ProgressLine
-from msrcpsp_bench.modes import MODES, PARETO
 from msrcpsp_bench.testing.properties import PROPERTIES
-from msrcpsp_bench.testing.saving import DEFAULT_FOLDER
+from msrcpsp_bench.testing.reporting import DEFAULT_FOLDER
 from msrcpsp_instances import InputError, catalogue, load_instance
+from msrcpsp_instances.store import add_levels_option, expand
 from msrcpsp_instances.text import printable
 from msrcpsp_solvers import Limits
 from msrcpsp_validator.command import FAILED, GOOD
+from msrcpsp_validator.modes import MODES, PARETO
+from msrcpsp_validator.progress import Progress
 from msrcpsp_validator.reports.table import print_table
 
 EXAMPLE = """\
@@ -29,6 +30,7 @@ _ONLY_SUITE = (
     "exact",
     "front",
     "official",
+    "one_skill",
     "examples",
     "max_tasks",
     "seed",
@@ -48,6 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--mode", action="append", type=str.lower, choices=MODES, help="only these; may be repeated"
     )
     add("--teams", action="store_true", help="it solves team instances (.dzn); try only those")
+    add_levels_option(parser)
     add("--time-limit", type=float, metavar="S", help="seconds per run")
     add("--evaluations", type=int, metavar="N", help="evaluations per run")
     options.add_json_option(parser)
@@ -57,6 +60,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--exact", action="store_true", help="it claims to find optima")
     add("--front", action="store_true", help="it gives a front")
     add("--official", action="store_true", help="keep to the official files' conventions")
+    add(
+        "--one-skill",
+        nargs="?",
+        const="sm",
+        choices=("sm", "rcp"),
+        help="try only teams whose resources have one skill each, as PSPLIB's, in this format",
+    )
     add(
         "--examples",
         type=int,
@@ -77,7 +87,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     _refuse_idle_options(args)
-    who = {"solver": args.solver, "command": args.command, "teams": args.teams}
+    who = {"solver": args.solver, "command": args.command, "teams": args.teams or args.levels}
     who["params"] = options.params_from(args)
     try:
         return _baseline(args, who) if args.baseline else _suite(args, who)
@@ -101,15 +111,17 @@ def _suite(args: argparse.Namespace, who: dict[str, Any]) -> int:
         "max_tasks": args.max_tasks,
         "seed": args.seed,
         "folder": args.output,
-        "replay": None if args.replay is None else load_instance(args.replay),
+        "replay": None if args.replay is None else load_instance(args.replay, levels=args.levels),
     }
-    with ProgressLine("checking"):
+    with Progress("checking"):
         applied = testing.check_solver(
             **who,
             **{name: value for name, value in given.items() if value is not None},
             exact=args.exact,
             front=args.front or PARETO in modes,
             official=args.official,
+            levels=args.levels,
+            one_skill=args.one_skill or False,
             limits=Limits(args.time_limit, args.evaluations),
         )
     if not args.json:
@@ -123,13 +135,14 @@ def _suite(args: argparse.Namespace, who: dict[str, Any]) -> int:
 
 
 def _baseline(args: argparse.Namespace, who: dict[str, Any]) -> int:
-    with ProgressLine("running"):
+    with Progress("running"):
         if args.update_baseline:
             members = [entry.name for name in args.set or [] for entry in catalogue.members(name)]
             runs = testing.record_baseline(
                 **who,
                 baseline=args.baseline,
-                instances=[*members, *(args.instance or [])],
+                instances=[*members, *expand(args.instance or [])],
+                levels=args.levels,
                 modes=args.mode or (),
                 runs=args.runs,
                 replace=args.replace,

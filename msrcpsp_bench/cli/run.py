@@ -16,6 +16,7 @@ from msrcpsp_bench.runner.method import Method
 from msrcpsp_bench.runner.orchestration import backend_for, run_experiment
 from msrcpsp_instances import InputError, load_instance, load_set
 from msrcpsp_instances.files.numbers import typed_whole
+from msrcpsp_instances.store import add_levels_option, expand
 from msrcpsp_instances.text import printable, quoted
 from msrcpsp_validator.command import FAILED, GOOD, tell
 from msrcpsp_validator.modes import MODES
@@ -32,8 +33,9 @@ _MOST_VARIANTS = 1000
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("instances", nargs="*", metavar="INSTANCE", help="a catalogue name or an instance file")
+    add("instances", nargs="*", metavar="INSTANCE", help="a name, a file, a pattern, or @LIST")
     add("--set", action="append", default=[], help="every instance of a set, such as d36")
+    add_levels_option(parser)
     add("-o", "--output", type=Path, required=True, metavar="FOLDER", help="the run folder")
     what = parser.add_mutually_exclusive_group(required=True).add_argument
     what("--solver", help="a name, module:function or file.py:function")
@@ -44,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "{output} or prints its schedule; also {seed} {weight} {time_limit} {evaluations} "
         "{objectives}",
     )
-    add("--teams", action="store_true", help="the program also solves team instances (.dzn)")
+    add("--teams", action="store_true", help="the program also solves team instances")
     options.add_param_option(parser)
     add(
         "--grid",
@@ -78,6 +80,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     backend, failed = backend_for(args.jobs, args.scheduler), False
+    args.instances = expand(args.instances)
     policy = Policy(args.replace, args.retry_failed, args.mix_versions)
     for output, experiment in _experiments(args).items():
         on_stored = partial(_print_run, experiment) if args.json else lambda *_: None
@@ -92,8 +95,8 @@ def run(args: argparse.Namespace) -> int:
 
 def _experiments(args: argparse.Namespace) -> dict[Path, Experiment]:
     """The one experiment, or those of a grid, by their folders."""
-    instances = [i for name in args.set for i in load_set(name)]
-    instances += map(load_instance, args.instances)
+    instances = [i for name in args.set for i in load_set(name, levels=args.levels)]
+    instances += [load_instance(word, levels=args.levels) for word in args.instances]
     for instance in instances:
         for note in instance.notes:
             tell(f"note: {instance.name}: {note}")

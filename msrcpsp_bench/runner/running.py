@@ -9,8 +9,9 @@ from msrcpsp_bench.runner.folder import RunFolder, StoredRun
 from msrcpsp_bench.runner.folder.writer import Policy
 from msrcpsp_bench.runner.method import Method
 from msrcpsp_bench.runner.orchestration import backend_for, run_experiment
-from msrcpsp_instances import InputError, Instance, catalogue, load_instance, load_set
+from msrcpsp_instances import InputError, Instance
 from msrcpsp_instances.files import StrPath
+from msrcpsp_instances.store import as_instance, expand
 from msrcpsp_solvers import Limits
 from msrcpsp_solvers.protocol import SolverFunction
 
@@ -31,6 +32,7 @@ def run(
     scheduler: str | None = None,
     shard: tuple[int, int] = (1, 1),
     teams: bool = False,
+    levels: bool = False,
     replace: bool = False,
     retry_failed: bool = False,
     mix_versions: bool = False,
@@ -41,8 +43,9 @@ def run(
 
     ``solver`` is a name, an address or a function, which may come from a notebook. For a program
     in another language, give the template ``command`` instead. ``instances`` are instances, paths,
-    and names of instances or of sets. The other arguments mean what the flags of ``msrcpsp run``
-    do, and the same call resumes. ``on_run`` gets each run once it is stored.
+    and names of instances or of sets, with wildcards if need be. The other arguments mean what the
+    flags of ``msrcpsp run`` do, with ``shard=(K, N)``, and the same call resumes. ``on_run`` gets
+    each run once it is stored.
 
     A failed run raises nothing: it is shown on standard error, and has a ``failure`` in the
     folder's ``rows()``. What is refused raises ``InputError``.
@@ -51,10 +54,11 @@ def run(
         raise InputError("name the folder for the runs with output=")
     if not isinstance(limits, Limits | None):
         raise InputError(f"limits must be such as Limits(seconds=10), not {limits!r}")
-    given = [instances] if isinstance(instances, Instance | str | os.PathLike) else list(instances)
+    given = [instances] if isinstance(instances, Instance | str | os.PathLike) else instances
+    named = [word for i in given for word in ([i] if isinstance(i, Instance) else expand([i]))]
     experiment = Experiment(
         Method.of(solver, command, params, teams=teams),
-        [instance for item in given for instance in _loaded(item)],
+        [as_instance(item, levels=levels) for item in named],
         modes=[modes] if isinstance(modes, str) else modes,
         runs=runs,
         limits=limits or Limits(),
@@ -67,17 +71,8 @@ def run(
         Path(output),
         backend_for(jobs, scheduler),
         Policy(replace, retry_failed, mix_versions, in_python=True),
-        inputs=[item for item in given if isinstance(item, str | os.PathLike)],
+        inputs=[item for item in named if isinstance(item, str)],
         on_stored=lambda folder, run_id, *_: on_run(folder.stored(run_id)) if on_run else None,
         show_progress=progress,
     )
     return folder
-
-
-def _loaded(given: Instance | StrPath | Iterable[Instance | StrPath]) -> list[Instance]:
-    if isinstance(given, Instance):
-        return [given]
-    if not isinstance(given, str | os.PathLike):
-        return [instance for item in given for instance in _loaded(item)]
-    is_set = isinstance(given, str) and given in catalogue.set_names()
-    return load_set(str(given)) if is_set else [load_instance(given)]

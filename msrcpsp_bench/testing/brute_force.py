@@ -5,7 +5,7 @@ from itertools import product
 from math import prod
 from typing import NamedTuple
 
-from msrcpsp_instances import InputError, Instance, Task
+from msrcpsp_instances import InputError, Instance, Resource, Skill, Task
 from msrcpsp_solvers.result import Point
 from msrcpsp_validator import Objective, Schedule, Scores
 from msrcpsp_validator.pareto import non_dominated
@@ -62,13 +62,17 @@ def exact_front(instance: Instance) -> tuple[Point, ...]:
     return tuple(non_dominated(points))
 
 
+def fills(resource: Resource, place: Skill) -> bool:
+    return any(own.type == place.type and own.level >= place.level for own in resource.skills)
+
+
 def possible_teams(instance: Instance, task: Task) -> list[Team]:
     """Every set of resources that can do the task, found by filling its places in every way."""
     if not instance.teams:
         return [(resource.id,) for resource in instance.capable(task)]
     teams: set[Team] = {()}
     for place in task.skills:
-        able = [r.id for r in instance.resources if r.level(place.type) is not None]
+        able = [r.id for r in instance.resources if fills(r, place)]
         teams = {tuple(sorted((*team, r))) for team in teams for r in able if r not in team}
     return sorted(teams)
 
@@ -77,7 +81,7 @@ def _staffings(
     instance: Instance, tasks: Sequence[Task]
 ) -> Iterator[tuple[int, dict[int, list[Team]]]]:
     """The teams that each task may choose from, with their cost in cost units, cheapest first."""
-    if instance.teams:  # Nothing has a cost, so one search covers every staffing.
+    if not instance.has_costs:  # One search covers every staffing.
         yield 0, {task.id: possible_teams(instance, task) for task in tasks}
         return
     unit = instance.cost_unit
@@ -125,7 +129,7 @@ def _look_ahead(
         ready = done.issuperset(task.predecessors)
         if not task.duration:  # It only passes precedence on.
             finish[task.id] = released
-            done.update([task.id] * ready)
+            done.update([task.id] if ready else [])
             continue
         teams = choices[task.id]
         starts = [max(released, *(free[r] for r in team)) for team in teams]

@@ -1,23 +1,31 @@
 """The conformance suite, as one call that a test can make."""
 
+import os
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import chain
 from pathlib import Path
 
-from msrcpsp_bench.modes import FIVE
-from msrcpsp_bench.runner.execution import Executor
+from msrcpsp_bench.runner.method import Method
 from msrcpsp_bench.testing.counterexamples import CounterexampleSearch, TrialCounts
 from msrcpsp_bench.testing.properties import Breach
-from msrcpsp_bench.testing.reporting import failure_report, replay_command
-from msrcpsp_bench.testing.saving import DEFAULT_FOLDER, require_writable, save_failure
-from msrcpsp_bench.testing.subject import Subject
+from msrcpsp_bench.testing.reporting import (
+    DEFAULT_FOLDER,
+    failure_report,
+    replay_command,
+    save_failure,
+)
+from msrcpsp_bench.testing.timing import executors_for
+from msrcpsp_bench.testing.transformations import ONE_SKILL_FORMATS
 from msrcpsp_bench.testing.trials import Trial, Trials
 from msrcpsp_instances import InputError, Instance
 from msrcpsp_instances.files import StrPath
+from msrcpsp_instances.files.outputs import require_folder
 from msrcpsp_solvers import Limits
 from msrcpsp_solvers.protocol import SolverFunction
 from msrcpsp_validator import Objective
+from msrcpsp_validator.modes import FIVE, no_costs
 
 WEIGHTS = ("do", "bo", "co", "0.9")
 EXAMPLES = 200
@@ -47,6 +55,8 @@ def check_solver(
     exact: bool = False,
     front: bool = False,
     teams: bool = False,
+    levels: bool = False,
+    one_skill: bool | str = False,
     official: bool = False,
     weights: Sequence[Fraction | float | str] = WEIGHTS,
     limits: Limits | None = None,
@@ -61,7 +71,9 @@ def check_solver(
     There are about ``examples`` tiny instances, and others in the shapes of the published sets,
     of up to ``max_tasks`` tasks. With ``official`` they all keep the published files' conventions.
     ``exact`` and ``front`` are the claims of a command. With ``teams``, only team instances are
-    tried; without it, a Python solver that declares teams is tried on both kinds. The weight
+    tried; without it, a Python solver that declares teams is tried on both kinds. ``levels`` tries
+    only teams with skill levels, and ``one_skill`` only teams whose resources have one skill each,
+    which a command gets as .sm files, or with ``one_skill="rcp"`` as .rcp files. The weight
     "five" asks for a front of five objectives, and by default so does a solver's trait ``five``.
 
     Returns a dict of the number of trials for each property, with the attributes ``most_tasks``
@@ -70,23 +82,33 @@ def check_solver(
     __tracebackhide__ = True  # pytest then shows the report, and not this function.
     if min(examples, max_tasks) < 1 or seed < 0 or not weights:
         raise InputError("a check needs an example, a task, a weight, and a seed from 0 up")
-    require_writable(folder)
-    subject = Subject.of(solver, command, params, exact=exact, front=front, teams=teams)
-    in_both_fronts = subject.traits.five and weights is WEIGHTS
+    suffix = "" if not one_skill else ".sm" if one_skill is True else f".{one_skill}"
+    if suffix and (levels or suffix not in ONE_SKILL_FORMATS):
+        raise InputError("instances with one skill a resource come as sm or rcp, without levels")
+    if os.fspath(folder) != DEFAULT_FOLDER:
+        require_folder(folder)
+    teams = teams or levels or bool(one_skill)
+    method = Method.of(solver, command, params, teams=teams)
+    exact, front = exact or method.traits.exact, front or method.traits.front
+    method = replace(method, traits=method.traits._replace(exact=exact, front=front))
+    if teams and front:
+        raise no_costs("a team instance", "a front")
+    in_both_fronts = method.traits.five and weights is WEIGHTS
     objectives = [Objective(weight) for weight in (("bo", FIVE) if in_both_fronts else weights)]
     if teams or (replay and replay.teams):
         if weights is not WEIGHTS and any(objective.weight != 1 for objective in objectives):
-            raise InputError("team instances have no costs: only the duration counts (mode do)")
+            raise no_costs("a team instance", "this weight")
         objectives = objectives[:1]
     trials: Iterable[Trial]
     if replay:
         trials = [Trial(replay, objective, seed) for objective in objectives]
     else:
-        kinds = _objectives_by_kind(subject, objectives, teams).items()
-        trials = chain(*(Trials(o, examples, seed, max_tasks, official, k) for k, o in kinds))
-    with Executor(subject.target) as executor:
+        kinds = _objectives_by_kind(method, objectives, teams).items()
+        sizes = examples, seed, max_tasks, official
+        trials = chain(*(Trials(o, *sizes, kind, levels, suffix) for kind, o in kinds))
+    with executors_for(method.target) as executors:
         search = CounterexampleSearch(
-            subject, executor, limits or Limits(), official=official, replaying=bool(replay)
+            method, executors, limits or Limits(), official=official, replaying=bool(replay)
         )
         found = search.first_failure(trials)
         if found is None:
@@ -96,9 +118,9 @@ def check_solver(
             plainest = trial.objective if trial.instance.teams else objectives[0]
             trial, breach = search.shrunk(trial, breach, plainest)
     files = save_failure(breach.property, trial.instance, breach.schedule, folder)
-    again = replay_command(subject, trial, files[0], search.runner.limits(trial), official)
+    again = replay_command(method, trial, files[0], search.runner.limits(trial), official)
     error = ConformanceError(trial, breach, files, again)
-    if subject.traits.teams and not trial.instance.teams:
+    if method.traits.teams and not trial.instance.teams:
         error.add_note("this instance has no teams; if the solver is for teams only, add --teams")
     if breach.property == "budget" and not trial.tiny:
         error.add_note("if the solver is only slow, raise --time-limit or lower --max-tasks")
@@ -106,12 +128,12 @@ def check_solver(
 
 
 def _objectives_by_kind(
-    subject: Subject, objectives: list[Objective], only_teams: bool
+    method: Method, objectives: list[Objective], only_teams: bool
 ) -> dict[bool, list[Objective]]:
     """The objectives to try with teams (under True) and without them (under False)."""
     kinds = {}
     durations = [objective for objective in objectives if objective.weight == 1]
-    if subject.traits.teams and durations and not subject.traits.front:
+    if method.traits.teams and durations and not method.traits.front:
         kinds[True] = durations
     if not only_teams:
         kinds[False] = objectives

@@ -2,15 +2,17 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import partial
 
-from msrcpsp_bench.runner.execution import Executor
+from msrcpsp_bench.runner.method import Method
 from msrcpsp_bench.testing.properties import PROPERTIES, Breach, PropertyChecker
 from msrcpsp_bench.testing.shrinking import shrink
-from msrcpsp_bench.testing.subject import Subject
-from msrcpsp_bench.testing.timing import TooLargeError, TrialRunner
+from msrcpsp_bench.testing.timing import Executors, TooLargeError, TrialRunner
 from msrcpsp_bench.testing.trials import Trial
 from msrcpsp_solvers import Limits
 from msrcpsp_validator import Objective
+
+_SLOW = "it is slow, so some repeats of the realistic trials were left out"
 
 
 class TrialCounts(dict[str, int]):
@@ -25,19 +27,19 @@ class TrialCounts(dict[str, int]):
 
 
 class CounterexampleSearch:
-    """One check of one subject. With ``replaying``, the given limits hold for any trial."""
+    """One check of one method. With ``replaying``, the given limits hold for any trial."""
 
     def __init__(
         self,
-        subject: Subject,
-        executor: Executor,
+        method: Method,
+        executors: Executors,
         limits: Limits,
         *,
         official: bool = False,
         replaying: bool = False,
     ) -> None:
-        self.runner = TrialRunner(subject, executor, limits, replaying)
-        self._checker = PropertyChecker(subject, self.runner, official)
+        self.runner = TrialRunner(method, executors, limits, replaying)
+        self._checker = PropertyChecker(method, self.runner, official)
         self._official = official
         self._replaying = replaying
         self._most_tasks = 0
@@ -50,13 +52,15 @@ class CounterexampleSearch:
             if gave_up and not trial.tiny:
                 continue
             if not trial.tiny and trial.instance.name in shapes_tried and self.runner.is_slow:
-                self._notes["it is slow, so some repeats of the realistic trials were left out"] = (
-                    None
-                )
+                self._notes[_SLOW] = None
                 continue
             shapes_tried.add(trial.instance.name)
             try:
                 if breach := self._checker.check(trial):
+                    # What an earlier trial has left behind can be the cause of any such fault.
+                    if breach.property in ("finishes", "feasible", "repeatable"):
+                        carried = partial(self._checker.carried_state, trial)
+                        breach = carried("like trials") or carried("all trials") or breach
                     return trial, breach
             except TooLargeError as error:
                 if self._replaying:

@@ -7,19 +7,21 @@ Hypothesis can delete any task, and the rest is still an instance.
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from itertools import accumulate, cycle, islice
 from typing import NamedTuple, TypeVar
 
 from hypothesis import strategies as st
 from hypothesis.errors import InvalidArgument
 
-from msrcpsp_bench.testing.conventions import (
+from msrcpsp_bench.testing.transformations import (
     LONGEST,
     LONGEST_WITH_TEAMS,
     SHORTEST,
     TOP_LEVEL,
     conventional,
     numbered,
+    with_one_skill,
 )
 from msrcpsp_instances import Instance, Resource, Skill, Task
 
@@ -77,13 +79,21 @@ def instances(
     max_resources: int = 4,
     official: bool = False,
     teams: bool = False,
+    levels: bool = False,
+    one_skill: bool = False,
 ) -> st.SearchStrategy[Instance]:
     """Small solvable instances, often of an awkward shape.
 
-    With ``teams``, a task may need several resources, or take no time. With ``official`` they keep
-    the conventions of the published files, such as IDs that count from 1 and predecessors that are
-    listed first. Team instances then get a first and a last task of no duration, beyond the count.
+    With ``teams``, a task may need several resources, or take no time. ``levels`` gives teams
+    whose skills have levels, and ``one_skill`` teams whose resources have one each, as in PSPLIB.
+
+    With ``official`` they keep the conventions of the published files, such as IDs that count from
+    1 and predecessors that are listed first. Team instances then get a first and a last task of no
+    duration, beyond the count.
     """
+    if levels and one_skill:
+        raise InvalidArgument("one_skill instances have no levels")
+    teams = teams or levels or one_skill
     if not 1 <= min_tasks <= max_tasks:
         raise InvalidArgument(f"need 1 <= min_tasks <= max_tasks, not {min_tasks} and {max_tasks}")
     fewest_resources = 2 if official and not teams else 1
@@ -109,7 +119,8 @@ def instances(
     person = st.tuples(_SALARIES, st.lists(_SKILLS, max_size=4))
     people = st.lists(person, min_size=1, max_size=max_resources)
     staff = st.builds(_staff, people, st.sampled_from([False] * 5 + [True]), st.booleans())
-    projects = st.builds(_team_project if teams else _project, staff, tasks, _SHAPES)
+    build = partial(_team_project, levels=levels, one_skill=one_skill) if teams else _project
+    projects = st.builds(build, staff, tasks, _SHAPES)
     if official:
         return projects.map(conventional)
     if teams:
@@ -121,7 +132,7 @@ def _staff(
     drawn: list[tuple[Fraction, list[Skill]]], same_pay: bool, shared: bool
 ) -> list[Resource]:
     # A skill that all have makes the choice of a resource matter.
-    common = [Skill(0, 0)] * (shared or not any(own for _, own in drawn))
+    common = [Skill(0, 0)] if shared or not any(own for _, own in drawn) else []
     return [
         Resource(number, drawn[0][0] if same_pay else salary, _one_of_each_type([*common, *own]))
         for number, (salary, own) in enumerate(drawn, 1)
@@ -144,11 +155,14 @@ def _project(resources: list[Resource], drawn: list[_DrawnTask], shape: str) -> 
     return Instance(tasks, resources, "generated")
 
 
-def _team_project(staff: list[Resource], drawn: list[_DrawnTask], shape: str) -> Instance:
-    resources = [
-        Resource(r.id, Fraction(0), tuple(sorted(Skill(s.type + 1, 0) for s in r.skills)))
-        for r in staff
-    ]
+def _team_project(
+    staff: list[Resource], drawn: list[_DrawnTask], shape: str, levels: bool, one_skill: bool
+) -> Instance:
+    """In team files, skill types count from 1, and so do levels where there are any."""
+    resources = []
+    for number, _, own in staff:
+        skills = sorted(Skill(s.type + 1, s.level + 1 if levels else 0) for s in own)
+        resources.append(Resource(number, Fraction(0), tuple(skills[-1:] if one_skill else skills)))
     skilled = [resource.skills for resource in resources if resource.skills]
     if not any(task.duration for task in drawn):
         drawn = [drawn[0]._replace(duration=1), *drawn[1:]]
@@ -156,10 +170,12 @@ def _team_project(staff: list[Resource], drawn: list[_DrawnTask], shape: str) ->
     for number, task in enumerate(drawn, 1):
         first = task.owner % len(skilled)
         team = skilled[first:] + skilled[:first] if task.duration else []
-        places = sorted(own[k % len(own)] for own, k in zip(team, task.skills, strict=False))
+        held = (own[k % len(own)] for own, k in zip(team, task.skills, strict=False))
+        places = [Skill(s.type, max(int(levels), s.level - task.levels_lower)) for s in held]
         before = _predecessors(shape, number, task.distances)
         tasks.append(Task(number, task.duration, tuple(places), before))
-    return Instance(tasks, resources, "generated", teams=True)
+    instance = Instance(tasks, resources, "generated", teams=True)
+    return with_one_skill(instance, ".sm") if one_skill else instance
 
 
 def _predecessors(shape: str, number: int, drawn: list[int]) -> tuple[int, ...]:

@@ -49,7 +49,7 @@ def too_good(trial: Trial, result: Result | FrontResult, truth: Front) -> str | 
         within = (least for hours, least in truth if hours <= duration)
         least = bounds.cost_at(duration) if bounds else min(within, default=None)
         if least is None or cost < least:
-            at_cost = "" if instance.teams else f" at cost {decimal(cost)}"
+            at_cost = f" at cost {decimal(cost)}" if instance.has_costs else ""
             return f"{duration} hours{at_cost} is better than can be"
     return None
 
@@ -61,7 +61,7 @@ def inexact(trial: Trial, result: Result | FrontResult, truth: Front) -> str | N
     best = _best_evaluation(trial, truth)
     if result.evaluation == best:
         return None
-    if trial.instance.teams:
+    if not trial.instance.has_costs:
         return f"its schedule takes {result.duration} hours, and the optimum {truth[0][0]}"
     return f"its evaluation is {float(result.evaluation):.6f}, and the optimum {float(best):.6f}"
 

@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from msrcpsp_bench.runner.execution import JobResult
+from msrcpsp_bench.runner.method import Method
 from msrcpsp_bench.testing import oracles
-from msrcpsp_bench.testing.subject import Subject
-from msrcpsp_bench.testing.timing import TrialRunner
+from msrcpsp_bench.testing.timing import History, TrialRunner
 from msrcpsp_bench.testing.transformations import relabelled, scaled
 from msrcpsp_bench.testing.trials import Trial
 from msrcpsp_instances import Instance
@@ -21,6 +22,7 @@ PROPERTIES = {
     "budget": "it keeps to its time and evaluations",
     "input": "it leaves its input alone",
     "repeatable": "the same seed gives the same schedule",
+    "stateless": "it carries no state from one call to the next",
     "scores": "the scores and bounds that it reports are true",
     "bound": "it beats no lower bound and no brute-force optimum",
     "exact": "it matches the brute-force optimum",
@@ -28,6 +30,8 @@ PROPERTIES = {
 }
 _PROPERTY_OF_FAILURE = {"infeasible": "feasible", "hang": "budget", "overrun": "budget"}
 _UNCOUNTED_EVALUATIONS = 100
+_TRIALS_PER_PROBE, _MOST_TASKS_PROBED = 10, 200
+_FRESH_REPEATS, _USED_REPEATS = 12, 4
 
 
 class Breach(NamedTuple):
@@ -40,19 +44,22 @@ class Breach(NamedTuple):
 
 
 class PropertyChecker:
-    """Tests a subject on trials. ``applied`` counts the trials of each property."""
+    """Tests a method on trials. ``applied`` counts the trials of each property."""
 
-    def __init__(self, subject: Subject, runner: TrialRunner, official: bool) -> None:
+    def __init__(self, method: Method, runner: TrialRunner, official: bool) -> None:
         self.applied: Counter[str] = Counter()
-        self._subject = subject
+        self._method = method
         self._runner = runner
         self._official = official
+        self._probed: set[str] = set()
 
     def check(self, trial: Trial, until: str | None = None) -> Breach | None:
         """The first property that fails, of all or of those up to ``until``.
 
         Raises ``TooLargeError`` if an exact solver gives up.
         """
+        if until == "stateless":
+            return self.carried_state(trial)
         run = self._runner.run(trial)
         if failure := run.failure:
             messages = tuple(v.message for v in failure.violations) or (failure.message,)
@@ -68,7 +75,43 @@ class PropertyChecker:
                 return Breach(name, (complaint,), _schedules(run.result)[0], run.output)
             if name == until:
                 break
-        return None
+        can_be_short = run.result.evaluations or self._ended_early(trial, run)
+        return self.carried_state(trial) if can_be_short and self._is_due(trial, until) else None
+
+    def carried_state(self, trial: Trial, history: History = "like trials") -> Breach | None:
+        """Compares a call in a new process with one after other calls."""
+        if self._method.command:  # Each of its runs is a new process.
+            return None
+        first = partial(self._runner.probe, trial, "none")
+        later = partial(self._runner.probe, trial, history)
+        self.applied["stateless"] += 1
+        if _outcome(first(timed=True)) == _outcome(later(timed=True)):
+            return None
+        # The clock or an unseeded generator would also make runs differ, but then fresh ones too.
+        fresh = first(timed=False)
+        repeats = (first(timed=False) for _ in range(_FRESH_REPEATS))
+        if fresh.failure or any(_outcome(run) != _outcome(fresh) for run in repeats):
+            return None
+        used = [later(timed=False) for _ in range(_USED_REPEATS)]
+        if len(others := [run for run in used if _outcome(run) != _outcome(fresh)]) < 2:
+            return None
+        failure = others[0].failure
+        then = f"it fails ({failure.message})" if failure else "it gives another"
+        messages = [
+            f"seed {trial.seed} gives one schedule in any new process; after other calls {then}",
+            "look for a global variable, default argument, cache or generator that it changes",
+        ]
+        if history == "all trials":
+            messages.append("a replay lacks the earlier trials, and may pass")
+        return Breach("stateless", tuple(messages), output=others[0].output)
+
+    def _is_due(self, trial: Trial, until: str | None) -> bool:
+        """A new process may be slow to start, so each shape is probed once, and few others."""
+        if until or len(trial.instance.tasks) > _MOST_TASKS_PROBED:
+            return False
+        first = trial.instance.name not in self._probed
+        self._probed.add(trial.instance.name)
+        return first or self.applied["finishes"] % _TRIALS_PER_PROBE == 0
 
     def _findings(
         self, trial: Trial, run: JobResult, result: Result | FrontResult
@@ -76,18 +119,18 @@ class PropertyChecker:
         """Each property that applies, with a complaint if it fails."""
         yield "budget", self._overspent(trial, result)
         yield "input", "it changed the instance" if run.input_changed else None
-        if self._subject.seeded and self._ended_early(trial, run):
+        if self._method.seeded and self._ended_early(trial, run):
             yield "repeatable", self._unrepeatable(trial, result)
         truth = oracles.true_front(trial.instance) if trial.tiny else []
         if trial.tiny:
             yield "bound", oracles.too_good(trial, result, truth)
         if isinstance(result, Result):
             claims = oracles.bound_claims(trial, result, truth)
-            if self._subject.is_command:
+            if self._method.command:
                 claims += oracles.printed_claims(run.output, result)
             if claims:
                 yield "scores", next(filter(None, claims), None)
-        if self._subject.traits.exact and truth and self._had_budget_left(trial, run):
+        if self._method.traits.exact and truth and self._had_budget_left(trial, run):
             yield "exact", oracles.inexact(trial, result, truth)
             yield "invariant", self._variance(trial, result)
 
@@ -110,7 +153,7 @@ class PropertyChecker:
             return None
         if _schedules(again.result) == _schedules(first):
             return None
-        if not self._subject.is_command:
+        if not self._method.command:
             # A sound solver may pace itself by the clock. So ask again, without a time limit.
             results = [self._runner.run(trial, timed=False).result for _ in range(4)]
             if len({_schedules(result) for result in results if result}) < 2:
@@ -121,7 +164,7 @@ class PropertyChecker:
         """The metamorphic test: an equivalent instance has the same optimal evaluation."""
         # The official conventions fix the labels and the range of durations.
         hours, instance = 1 if self._official else 3, trial.instance
-        scaling = f"hours × {hours}" + ("" if instance.teams else " and salaries × 2")
+        scaling = f"hours × {hours}" + (" and salaries × 2" if instance.has_costs else "")
         variants = {scaling: scaled(instance, hours, 2)}
         if not self._official:
             variants["tasks and resources reordered and renamed"] = relabelled(instance)
@@ -143,6 +186,10 @@ class PropertyChecker:
         spent = run.result.evaluations if run.result else 0
         allowed = self._runner.limits(trial).evaluations or 0
         return self._ended_early(trial, run) and spent < allowed
+
+
+def _outcome(run: JobResult) -> object:
+    return _schedules(run.result) if run.result else run.failure and run.failure.reason
 
 
 def _schedules(result: Result | FrontResult) -> tuple[Schedule, ...]:

@@ -10,10 +10,17 @@ from functools import partial
 from random import Random
 from typing import NamedTuple
 
-from msrcpsp_bench.testing.conventions import LONGEST, LONGEST_WITH_TEAMS, SHORTEST, conventional
+from msrcpsp_bench.testing.transformations import (
+    LONGEST,
+    LONGEST_WITH_TEAMS,
+    SHORTEST,
+    conventional,
+    with_one_skill,
+)
 from msrcpsp_instances import Instance, Resource, Skill, Task, generate
 
 _SHARE_UNSORTED = 0.4
+_TOP_LEVEL_IN_MSLIB = 5
 
 Network = list[list[int]]
 """For each task in turn, the IDs of its predecessors, which are lower than its own."""
@@ -43,7 +50,7 @@ def _chains(rng: Random, tasks: int, length: int) -> Network:
     for k in range(tasks):
         step = k % length
         across = [k + 1 - length - rng.randint(1, step)] if k > length and step else []
-        network.append([k] * (step > 0) + across * rng.randint(0, 1))
+        network.append(([k] if step else []) + across * rng.randint(0, 1))
     return network
 
 
@@ -130,11 +137,19 @@ TEAM_SHAPES = (
         (1, 11),
     ),
     Shape("many_skills", 120, _relations(194), (19, 34), 15, (1, 12), 0, (1, 9), (1, 11)),
+    Shape("one_skill", 120, _relations(220), (60, 160), 4, (1, 1), 0, (1, 10), (1, 30)),
 )
 
 
-def realistic_instance(shape: Shape, rng: Random) -> Instance:
-    """An instance of this shape. As in the official files, its lists need not be sorted."""
+def realistic_instance(shape: Shape, rng: Random, levels: bool, one_skill: bool) -> Instance:
+    """An instance of this shape. As in the official files, its lists need not be sorted.
+
+    ``levels`` and ``one_skill`` make a variant of a shape with teams.
+    """
+    if levels:
+        shape = shape._replace(top_level=_TOP_LEVEL_IN_MSLIB)
+    if one_skill:
+        shape = shape._replace(skills_per_resource=(1, 1))
     teams = shape.head_count is not None
     resources = _resources(shape, rng)
     tasks = []
@@ -147,6 +162,8 @@ def realistic_instance(shape: Shape, rng: Random) -> Instance:
             rng.shuffle(before)
         tasks.append(Task(number, duration, needs, tuple(before)))
     instance = Instance(tasks, resources, shape.name, teams=teams)
+    if one_skill:
+        instance = with_one_skill(instance, ".sm")
     return conventional(instance) if shape.official else instance
 
 
@@ -155,7 +172,8 @@ def _resources(shape: Shape, rng: Random) -> list[Resource]:
     for number in range(1, rng.randint(*shape.resources) + 1):
         types = rng.sample(range(shape.skill_types), rng.randint(*shape.skills_per_resource))
         if shape.head_count:
-            salary, skills = Fraction(0), [Skill(t + 1, 0) for t in sorted(types)]
+            salary, top = Fraction(0), shape.top_level
+            skills = [Skill(t + 1, top and rng.randint(1, top)) for t in sorted(types)]
         else:
             salary = Fraction(rng.randint(50, 1000), 10)
             skills = [Skill(t, rng.randint(0, shape.top_level)) for t in types]
@@ -170,4 +188,5 @@ def _needs(shape: Shape, resources: Sequence[Resource], rng: Random) -> tuple[Sk
     held = [
         skill for member in members for skill in rng.sample(member.skills, shape.skills_per_task)
     ]
-    return tuple(sorted(Skill(skill.type, rng.randint(0, skill.level)) for skill in held))
+    lowest = 1 if shape.head_count and shape.top_level else 0
+    return tuple(sorted(Skill(skill.type, rng.randint(lowest, skill.level)) for skill in held))

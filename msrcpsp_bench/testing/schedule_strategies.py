@@ -1,26 +1,30 @@
-"""Hypothesis strategies for the schedules of an instance, right and wrong."""
+"""Hypothesis strategies for the schedules of an instance, right and wrong.
+
+They share no matching code with the validator.
+"""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import get_args
 
 from hypothesis import assume
 from hypothesis import strategies as st
 from hypothesis.errors import InvalidArgument
 
-from msrcpsp_bench.testing.brute_force import Team
-from msrcpsp_bench.testing.staffing import members_with_places, some_teams, without_dummies
+from msrcpsp_bench.testing.brute_force import Team, fills
 from msrcpsp_instances import Instance, Resource, Task, limits
 from msrcpsp_validator import Assignment, Schedule
 from msrcpsp_validator.schedule import UNASSIGNED
 from msrcpsp_validator.violation import Kind
 
 _IDLE_HOURS = st.sampled_from([0, 0, 0, 1, 7])
+_MOST_TEAMS = 8
 
 
 @st.composite
 def feasible_schedules(draw: st.DrawFn, instance: Instance) -> Schedule:
     """Schedules that keep every rule, with any staffing and order, and some idle hours."""
-    instance = without_dummies(instance)
+    instance = _without_dummies(instance)
     return Schedule(_timed(draw, instance, _staffing(draw, instance)))
 
 
@@ -32,7 +36,7 @@ def broken_schedules(instance: Instance, kind: Kind) -> st.SearchStrategy[Schedu
     """
     if kind not in get_args(Kind):
         raise InvalidArgument(f"kind must be one of {', '.join(get_args(Kind))}, not {kind!r}")
-    return st.composite(_FAULT_INJECTORS[kind])(without_dummies(instance)).map(Schedule)
+    return st.composite(_FAULT_INJECTORS[kind])(_without_dummies(instance)).map(Schedule)
 
 
 def _preference(draw: st.DrawFn, instance: Instance) -> Sequence[Resource]:
@@ -42,7 +46,7 @@ def _preference(draw: st.DrawFn, instance: Instance) -> Sequence[Resource]:
 
 def _choices(draw: st.DrawFn, instance: Instance) -> dict[int, list[Team]]:
     preferred = _preference(draw, instance)
-    return {task.id: some_teams(instance, task, preferred) for task in instance.tasks}
+    return {task.id: _some_teams(instance, task, preferred) for task in instance.tasks}
 
 
 def _staffing(draw: st.DrawFn, instance: Instance) -> dict[int, Team]:
@@ -114,7 +118,7 @@ def _skill(draw: st.DrawFn, instance: Instance) -> list[Assignment]:
             unfit += [(task.id, (r.id,)) for r in preferred if r not in instance.capable(task)]
             continue
         anybody = preferred[: len(task.skills)]
-        if len(members_with_places(task, anybody)) < len(anybody):
+        if len(_members_with_places(task, anybody)) < len(anybody):
             unfit.append((task.id, tuple(resource.id for resource in anybody)))
         if short_handed := staffing[task.id][1:]:
             unfit.append((task.id, short_handed))
@@ -178,3 +182,40 @@ _FAULT_INJECTORS: dict[Kind, Callable[[st.DrawFn, Instance], list[Assignment]]] 
     "overlap": _overlap,
     "unknown": _unknown,
 }
+
+
+def _some_teams(instance: Instance, task: Task, preferred: Sequence[Resource]) -> list[Team]:
+    """Teams that can do the task: a few with teams, and without them every capable resource."""
+    if not instance.teams:
+        return [(resource.id,) for resource in instance.capable(task)]
+    firsts = range(0, len(preferred), 1 + len(preferred) // _MOST_TEAMS)
+    teams = (_members_with_places(task, [*preferred[k:], *preferred[:k]]) for k in firsts)
+    return list(dict.fromkeys(teams))
+
+
+def _members_with_places(task: Task, candidates: Sequence[Resource]) -> Team:
+    """Takes on each candidate in turn who can get a place, if need be by moving earlier ones."""
+    holders: dict[int, Resource] = {}
+
+    def seat(resource: Resource, visited: set[int]) -> bool:
+        for place, skill in enumerate(task.skills):
+            if place not in visited and fills(resource, skill):
+                visited.add(place)
+                if place not in holders or seat(holders[place], visited):
+                    holders[place] = resource
+                    return True
+        return False
+
+    return tuple(sorted(resource.id for resource in candidates if seat(resource, set())))
+
+
+def _without_dummies(instance: Instance) -> Instance:
+    """Drops the tasks of no duration, and hands their predecessors to their successors."""
+    stands_for: dict[int, Sequence[int]] = {}
+    tasks = []
+    for task in instance.topological_order:
+        before = tuple(dict.fromkeys(q for p in task.predecessors for q in stands_for[p]))
+        stands_for[task.id] = [task.id] if task.duration else before
+        if task.duration:
+            tasks.append(task._replace(predecessors=before))
+    return replace(instance, tasks=tuple(tasks)) if instance.teams else instance

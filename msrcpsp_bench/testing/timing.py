@@ -4,10 +4,14 @@ A tiny trial is held to its time limit, as ``msrcpsp run`` would hold it. On a l
 solver may need far more than that limit for its first schedule, so it gets a long grace time.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
+from typing import Literal, NamedTuple
 
-from msrcpsp_bench.runner.execution import Executor, Job, JobResult
-from msrcpsp_bench.testing.subject import Subject
+from msrcpsp_bench.runner.execution import Executor, Job, JobResult, Target
+from msrcpsp_bench.runner.method import Method
+from msrcpsp_bench.testing.transformations import with_other_durations
 from msrcpsp_bench.testing.trials import Trial
 from msrcpsp_instances import InputError
 from msrcpsp_solvers import Limits
@@ -17,20 +21,37 @@ _GRACE_PER_SLOWEST_RUN = 30
 _LEAST_GRACE, _MOST_GRACE = 15, 60
 _OVERTIME_SECONDS = 60
 _SECONDS_TO_WRITE = 2
+_PROBE_EVALUATIONS = 30
+
+History = Literal["none", "like trials", "all trials"]
+"""What a run's process has done before. Only the first two can be replayed."""
 
 
 class TooLargeError(InputError):
     """An exact solver gave up on an instance that is not tiny, which is no fault."""
 
 
+class Executors(NamedTuple):
+    """The trials share a ``used`` process. That is quick, also where there is no fork."""
+
+    used: Executor
+    fresh: Executor
+
+
+@contextmanager
+def executors_for(target: Target) -> Iterator[Executors]:
+    with Executor(target, start="used") as used, Executor(target, start="unseeded") as fresh:
+        yield Executors(used, fresh)
+
+
 class TrialRunner:
-    """Runs a subject on trials, within the ``given`` limits or else the defaults."""
+    """Runs a method on trials, within the ``given`` limits or else the defaults."""
 
     def __init__(
-        self, subject: Subject, executor: Executor, given: Limits, replaying: bool
+        self, method: Method, executors: Executors, given: Limits, replaying: bool
     ) -> None:
-        self._subject = subject
-        self._executor = executor
+        self._method = method
+        self._executors = executors
         self._given = given
         self._replaying = replaying
         self._slowest = 0.0
@@ -39,33 +60,36 @@ class TrialRunner:
 
     def limits(self, trial: Trial) -> Limits:
         """Enough for an exact solver to finish a tiny trial. Others need only be able to stop."""
-        given, usual = self._given, Limits(1 if self._subject.is_command else 0.5, 1000)
-        if self._subject.traits.exact:
+        given, usual = self._given, Limits(1 if self._method.command else 0.5, 1000)
+        if self._method.traits.exact:
             # The limits given are for finding optima, which are known for tiny trials alone.
             if not (trial.tiny or self._replaying):
                 return usual
             usual = Limits(10, 10_000_000)
         return Limits(given.seconds or usual.seconds, given.evaluations or usual.evaluations)
 
+    def probe(self, trial: Trial, history: History, *, timed: bool) -> JobResult:
+        """A short run. A search that is far from its end shows best where it has begun."""
+        job = self._job(trial, timed)
+        evaluations = min(job.limits.evaluations or 1, _PROBE_EVALUATIONS)
+        job = replace(job, limits=replace(job.limits, evaluations=evaluations))
+        if history == "all trials":
+            return self._executors.used.run(job)
+        if history == "like trials":
+            twin = replace(job, instance=with_other_durations(job.instance))
+            earlier = twin, replace(job, seed=job.seed + 1), job
+            job = replace(job, earlier=earlier, timeout=job.hung_after * (1 + len(earlier)))
+        return self._executors.fresh.run(job)
+
     def run(self, trial: Trial, *, timed: bool = True) -> JobResult:
-        """Unless ``timed``, the solver is told no time limit, but is ended as if it had been."""
-        in_two = self._subject.traits.front and not trial.objective.five
-        objective = None if in_two else trial.objective
-        job = usual = Job(
-            trial.instance, objective, trial.seed, self.limits(trial), self._subject.params
-        )
-        if not trial.tiny:
-            grace = min(max(_GRACE_PER_SLOWEST_RUN * self._slowest, _LEAST_GRACE), _MOST_GRACE)
-            job = replace(job, grace=round(grace))
-            job = replace(job, timeout=job.late_after)
+        job = self._job(trial, timed)
         if not timed:
-            untimed = replace(job.limits, seconds=None)
-            return self._executor.run(replace(job, limits=untimed, timeout=job.hung_after))
-        run = self._executor.run(job)
+            return self._executors.used.run(job)
+        run = self._executors.used.run(job)
         if run.failure and (longer := self._second_chance(trial, job, run)):
-            run = self._executor.run(longer)
+            run = self._executors.used.run(longer)
         if run.result and not trial.tiny:
-            self._record_time(usual, run.seconds)
+            self._record_time(replace(job, grace=None), run.seconds)
         return run
 
     @property
@@ -76,13 +100,26 @@ class TrialRunner:
     def notes(self) -> list[str]:
         return [self._latest[1]] if self._latest else []
 
+    def _job(self, trial: Trial, timed: bool) -> Job:
+        """Unless ``timed``, the solver is told no time limit, but is ended as if it had been."""
+        in_two = self._method.traits.front and not trial.objective.five
+        objective = None if in_two else trial.objective
+        job = Job(trial.instance, objective, trial.seed, self.limits(trial), self._method.params)
+        if not trial.tiny:
+            grace = min(max(_GRACE_PER_SLOWEST_RUN * self._slowest, _LEAST_GRACE), _MOST_GRACE)
+            job = replace(job, grace=round(grace))
+            job = replace(job, timeout=job.late_after)
+        if timed:
+            return job
+        return replace(job, limits=replace(job.limits, seconds=None), timeout=job.hung_after)
+
     def _second_chance(self, trial: Trial, job: Job, run: JobResult) -> Job | None:
         """The same job with more time, if the lack of it may be why the run failed."""
         assert run.failure
         assert job.limits.seconds
         no_schedule = run.failure.reason in ("crash", "missing", "unreadable")
         timed_out = no_schedule and run.seconds >= job.limits.seconds / 2 and not trial.tiny
-        if self._subject.traits.exact and not trial.tiny:
+        if self._method.traits.exact and not trial.tiny:
             refused = run.exception == InputError.__name__
             if timed_out or refused or run.stopped or run.failure.reason == "hang":
                 tasks = len(trial.instance.tasks)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from random import Random
 from typing import NamedTuple
@@ -51,6 +51,9 @@ class Trials:
     max_tasks: int
     official: bool = False
     teams: bool = False
+    levels: bool = False
+    one_skill: str = ""
+    """The suffix of the format for teams whose resources have one skill each, if they are meant."""
 
     def __iter__(self) -> Iterator[Trial]:
         """The tiniest, and then one of each realistic shape, show most faults. They come first."""
@@ -63,9 +66,10 @@ class Trials:
     def tiny(self, stage: int) -> list[Trial]:
         """The stages have a sixth, a third and a half of the examples, and ever more tasks."""
         most = min(_TINY_STAGES[stage], self.max_tasks)
+        kind = {"teams": self.teams, "levels": self.levels, "one_skill": bool(self.one_skill)}
         strategy = st.builds(
             Trial,
-            instances(max_tasks=most, official=self.official, teams=self.teams),
+            instances(max_tasks=most, official=self.official, **kind).map(self._in_format),
             st.sampled_from(self.objectives),
             st.integers(0, _SEEDS - 1),
         )
@@ -92,8 +96,11 @@ class Trials:
             if resting or shape.tasks > self.max_tasks or (self.official and not shape.official):
                 continue
             rng = Random(f"{self.seed} {round_number} {shape.name}")
-            instance = realistic_instance(shape, rng)
+            instance = realistic_instance(shape, rng, self.levels, bool(self.one_skill))
             if turn % 3 == 2 and not self.official:
                 instance = relabelled(instance)
             objective = self.objectives[(position + turn) % len(self.objectives)]
-            yield Trial(instance, objective, rng.randrange(_SEEDS))
+            yield Trial(self._in_format(instance), objective, rng.randrange(_SEEDS))
+
+    def _in_format(self, instance: Instance) -> Instance:
+        return replace(instance, format=self.one_skill) if self.one_skill else instance

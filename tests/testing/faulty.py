@@ -2,6 +2,7 @@
 
 import time
 
+import numpy as np
 from schedulers import gap_filling, schedule_with, staffing_teams
 
 from msrcpsp_bench import traits
@@ -66,6 +67,27 @@ def meddling(instance, objective, budget, rng):
     return schedule_with(instance, rng)
 
 
+_KEPT = {}
+
+
+def warm_started(instance, objective, budget, rng):
+    """Goes on from the best schedule of its last call on this instance."""
+    best = _KEPT.get(instance) or schedule_with(instance, rng)
+    while budget.allowance(1) and budget.evaluations < 5:
+        budget.spend()
+        best = min(best, schedule_with(instance, rng), key=budget.validate)
+    _KEPT[instance] = best
+    return best
+
+
+def cached_by_size(instance, objective, budget, rng):
+    return _KEPT.setdefault(len(instance.tasks), schedule_with(instance, rng))
+
+
+def own_generator(instance, objective, budget, rng, own=np.random.default_rng(1)):  # noqa: B008
+    return schedule_with(instance, own)
+
+
 def boastful(instance, objective, budget, rng):
     """Takes the end of its search for a proof."""
     schedule = schedule_with(instance, rng)
@@ -95,6 +117,10 @@ def enumerating(instance, objective, budget, rng):
     """Optimal, and heedless of the tie rules."""
     points = reversed(exact_front(instance))
     return min(points, key=lambda p: objective.evaluate(instance, p.duration, p.cost)).schedule
+
+
+def harmless_cache(instance, objective, budget, rng):
+    return _KEPT.setdefault(instance, schedule_with(instance, np.random.default_rng(0)))
 
 
 def until_time(instance, objective, budget, rng):

@@ -14,7 +14,7 @@ from msrcpsp_validator import validate, write_schedule
 
 source, target, seed, bug, *_ = *sys.argv[1:], None
 time.sleep(1.2 * (bug == "slow_to_start"))
-instance = read_instance(source)
+instance = read_instance(source, levels=True)
 if instance.teams:
     schedule = staffing_teams(instance, bug)
 elif bug in BUGS_AT_SIZE:

@@ -204,13 +204,17 @@ def team_for(task, candidates, bug):
         return sorted(set().union(*holders))
     place_of = {}
 
+    def fits(resource, place):
+        least = 0 if bug == "ignores_levels" else place.level
+        return any(own.type == place.type and own.level >= least for own in resource.skills)
+
     def fill(place, seen):
         for r in candidates:
-            if places[place] in r.skills and r.id not in place_of:
+            if fits(r, places[place]) and r.id not in place_of:
                 place_of[r.id] = place
                 return True
         for r in candidates if bug != "greedy_matching" else ():
-            if places[place] in r.skills and r.id not in seen:
+            if fits(r, places[place]) and r.id not in seen:
                 seen.add(r.id)
                 if fill(place_of[r.id], seen):
                     place_of[r.id] = place

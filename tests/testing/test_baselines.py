@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from msrcpsp_bench import InputError, generate, write_instance
+from msrcpsp_bench import InputError, generate, load_instance, write_instance
 from msrcpsp_bench.testing import RegressionError, check_baseline, record_baseline
-from msrcpsp_bench.testing.baseline_format import BASELINE, RunGroup, read_baseline
-from msrcpsp_bench.testing.regression import regressions
+from msrcpsp_bench.testing.baseline_format import RunGroup, read_baseline
+from msrcpsp_bench.testing.baselines import regressions
 from msrcpsp_solvers.registry import solver_names
 
 HERE = Path(__file__).parent
@@ -58,8 +58,16 @@ def test_team_instances_are_recorded_for_their_duration_alone(tmp_path):
     assert check_baseline(solver, file) == 24
     with pytest.raises(InputError, match="no cost"):
         record_baseline(solver, file, modes=["co"])
-    with pytest.raises(InputError, match="has teams"):
+    with pytest.raises(InputError, match="need teams"):
         check_baseline("rs", file)
+
+
+def test_an_own_file_that_was_recorded_with_levels_is_checked_with_them(tmp_path):
+    file, solver = tmp_path / "b.json", f"{HERE / 'faulty.py'}:teaming"
+    write_instance(load_instance("team_10_levels"), own := tmp_path / "own.msrcp")
+    record_baseline(solver, file, instances=[own], levels=True, runs=8)
+    assert read_baseline(file).groups[0].fingerprint == load_instance("team_10_levels").fingerprint
+    assert check_baseline(solver, file) == 8
 
 
 def groups(rng, shift=0.0):
@@ -89,8 +97,8 @@ def test_a_failed_run_is_a_regression_and_leaves_the_baseline_alone(tmp_path):
         ({"cells": []}, "no result"),
         ({"cells": [{"mode": "do"}]}, "damaged"),
         ({"limits": {"seconds": "1"}}, "damaged"),
-        ({"limits": {"evaluations": True}}, "not a JSON number"),
-        ({"limits": {"evaluations": 2.5}}, "not a whole number"),
+        ({"limits": {"evaluations": True}}, "must be a whole number"),
+        ({"limits": {"evaluations": 2.5}}, "must be a whole number"),
         ({"limits": {"Evaluations": 2000}}, "none of seconds"),
     ],
 )
@@ -122,4 +130,3 @@ def test_a_baseline_that_other_tools_rewrote_means_the_same(tmp_path):
     text = json.dumps(data, indent=4, sort_keys=True).replace('"do"', '"DO"')
     (file := tmp_path / "b.json").write_text(text, encoding="utf-16", newline="\r\n")
     assert repr(read_baseline(file)) == repr(read_baseline(FROZEN))
-    assert BASELINE.wrote(file)

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from msrcpsp_bench import InputError, Limits, Schedule, load_instance, read_schedule, validate
-from msrcpsp_bench.testing import ConformanceError, check_solver
+from msrcpsp_bench.testing import ConformanceError, check_solver, shrinking
 from msrcpsp_solvers.registry import solver_names
 
 FAULTY = Path(__file__).with_name("faulty.py")
@@ -28,6 +28,7 @@ def test_every_built_in_solver_conforms(name, tmp_path):
         name, examples=36, max_tasks=15, limits=Limits(seconds=30), folder=tmp_path
     )
     assert applied["feasible"] >= applied["repeatable"] >= 20
+    assert applied["stateless"] > 3, "the runner relies on that"
     assert (applied["exact"] > 10) == (name == "cpsat")
 
 
@@ -71,6 +72,17 @@ def test_other_faults_are_caught_and_shrunk(tmp_path, function, fails):
     assert failure(tmp_path, f"{FAULTY}:{function}").property == fails
 
 
+@pytest.mark.parametrize("function", ["warm_started", "cached_by_size", "own_generator"])
+def test_state_that_is_carried_from_call_to_call_is_named_and_replays(
+    msrcpsp, monkeypatch, tmp_path, function
+):
+    monkeypatch.setattr(shrinking, "_SECONDS", 1)
+    with pytest.raises(ConformanceError, match="stateless fails") as caught:
+        check_solver(f"{FAULTY}:{function}", examples=12, max_tasks=30, folder=tmp_path)
+    again = msrcpsp(*shlex.split(caught.value.replay)[1:], "-o", tmp_path)
+    assert "stateless fails" in again.stdout
+
+
 @pytest.mark.parametrize(
     ("bug", "fails"),
     [
@@ -90,7 +102,7 @@ def test_a_programs_faults_are_caught(tmp_path, bug, fails):
 
 
 @pytest.mark.parametrize(
-    "function", ["listing", "enumerating", "paced_by_the_clock", "in_generations"]
+    "function", ["listing", "enumerating", "paced_by_the_clock", "in_generations", "harmless_cache"]
 )
 def test_sound_solvers_raise_no_alarm(tmp_path, function):
     assert (

@@ -9,11 +9,10 @@ import numpy as np
 import pytest
 
 from msrcpsp_bench import InputError, Limits, Objective, load_instance, load_set, validate
-from msrcpsp_bench.runner.execution import Executor
+from msrcpsp_bench.runner.method import Method
 from msrcpsp_bench.testing import ConformanceError, check_solver, timing
-from msrcpsp_bench.testing.conventions import conventional
 from msrcpsp_bench.testing.counterexamples import CounterexampleSearch
-from msrcpsp_bench.testing.subject import Subject
+from msrcpsp_bench.testing.transformations import conventional
 from msrcpsp_bench.testing.trials import Trials
 from tests.testing.schedulers import BUGS_AT_SIZE, schedule_with, staffing_teams
 
@@ -57,14 +56,14 @@ def test_one_round_reaches_every_extreme_of_the_official_sets(shared):
 @pytest.fixture(scope="module")
 def filling():
     """One process and one round of trials serve all the bugs."""
-    with Executor(f"{FAULTY}:filling") as executor:
+    with timing.executors_for(f"{FAULTY}:filling") as executor:
         yield executor, first_round()
 
 
 @pytest.mark.parametrize("bug", [bug for bug in BUGS_AT_SIZE if bug != "8_bit_loop_counter"])
 def test_a_bug_is_caught_in_the_first_round(filling, bug):
     executor, trials = filling
-    subject = Subject.of(f"{FAULTY}:filling", None, {"bug": bug})
+    subject = Method.of(f"{FAULTY}:filling", None, {"bug": bug})
     shape = [trial for trial in trials if trial.instance.name == BUGS_AT_SIZE[bug]]
     assert CounterexampleSearch(subject, executor, Limits(30)).first_failure(shape)
 

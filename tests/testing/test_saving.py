@@ -1,14 +1,14 @@
 from pathlib import Path
 
 from msrcpsp_bench import Schedule, load_instance
-from msrcpsp_bench.testing.saving import DEFAULT_FOLDER, save_failure
+from msrcpsp_bench.testing.reporting import DEFAULT_FOLDER, save_failure
 
 FAILURE = "feasible", load_instance("sample_10"), Schedule([(1, 1, 0)])
 
 
 def test_a_repeated_failure_adds_no_file_and_an_edited_one_is_kept(tmp_path):
     first = save_failure(*FAILURE, tmp_path)
-    assert save_failure(*FAILURE, tmp_path) == first == sorted(tmp_path.iterdir())
+    assert save_failure(*FAILURE, tmp_path) == first == sorted(tmp_path.glob("[!.]*"))
     first[1].write_text("0 1-1 # mine", encoding="utf-8")
     second = save_failure(*FAILURE, tmp_path)
     assert first[1].read_text(encoding="utf-8") == "0 1-1 # mine"

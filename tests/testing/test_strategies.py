@@ -1,15 +1,20 @@
 from typing import get_args
 
 import pytest
-from hypothesis import Phase, find, given, settings
+from hypothesis import HealthCheck, Phase, find, given, settings
 from hypothesis import strategies as st
 from hypothesis.errors import InvalidArgument
 
 from msrcpsp_bench import load_set, validate
 from msrcpsp_bench.testing import broken_schedules, feasible_schedules, instances
-from msrcpsp_bench.testing.conventions import conventional
+from msrcpsp_bench.testing.transformations import conventional
 from msrcpsp_instances import format_instance, parse_instance, read_instance
+from msrcpsp_instances.formats import suffix_of
 from msrcpsp_validator.violation import Kind
+
+ANY_INSTANCE = (
+    instances() | instances(teams=True) | instances(levels=True) | instances(one_skill=True)
+)
 
 
 def ids(rows):
@@ -93,13 +98,14 @@ def test_instances_shrink_to_the_fewest_tasks(fails, tasks):
     assert len(find(instances(), fails, settings=options).tasks) == tasks
 
 
-@given(instances() | instances(teams=True), st.data())
+@given(ANY_INSTANCE, st.data())
 def test_feasible_schedules_are_feasible(instance, data):
     assert validate(instance, data.draw(feasible_schedules(instance))).violations == ()
 
 
 @pytest.mark.parametrize("kind", get_args(Kind))
-@given(instance=instances() | instances(teams=True), data=st.data())
+@settings(suppress_health_check=[HealthCheck.filter_too_much])  # Many instances have no room.
+@given(instance=ANY_INSTANCE, data=st.data())
 def test_a_broken_schedule_has_exactly_the_planted_violation(kind, instance, data):
     verdict = validate(instance, data.draw(broken_schedules(instance, kind)))
     assert [violation.kind for violation in verdict.violations] == [kind]
@@ -120,6 +126,20 @@ def test_team_instances_reach_the_awkward_shapes_and_survive_their_file_format()
     drawn = sample(instances(teams=True), 100)
     assert [name for name, has in TEAM_SHAPES.items() if not any(map(has, drawn))] == []
     assert [parse_instance(format_instance(instance)) for instance in drawn] == drawn
+
+
+@pytest.mark.parametrize("official", [False, True])
+def test_instances_with_levels_or_one_skill_survive_their_own_file_formats(official):
+    levelled = sample(instances(levels=True, official=official), 40)
+    assert any(
+        len(i.capable(t)) < len(i.basic.capable(i.basic.task(t.id)))
+        for i in levelled
+        for t in i.tasks
+    )
+    classic = sample(instances(one_skill=True, official=official), 40)
+    assert {suffix_of(instance) for instance in classic} == {".sm"}
+    for instance in levelled + classic:
+        assert parse_instance(format_instance(instance), levels=True) == instance
 
 
 def test_official_team_instances_lie_between_two_dummies(shared):

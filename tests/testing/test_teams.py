@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 
 from msrcpsp_bench import Limits, Objective, load_instance
-from msrcpsp_bench.runner.execution import Executor
+from msrcpsp_bench.runner.method import Method
 from msrcpsp_bench.testing import ConformanceError, check_solver
 from msrcpsp_bench.testing.counterexamples import CounterexampleSearch
-from msrcpsp_bench.testing.subject import Subject
+from msrcpsp_bench.testing.timing import executors_for
 from msrcpsp_bench.testing.trials import Trials
 from tests.testing.schedulers import TEAM_BUGS
 
@@ -21,14 +21,14 @@ TEMPLATE = PROGRAM + " {instance} {solution} {seed}"
 @pytest.fixture(scope="module")
 def teaming():
     """One process and one list of trials serve all the bugs."""
-    with Executor(f"{FAULTY}:teaming") as executor:
+    with executors_for(f"{FAULTY}:teaming") as executor:
         yield executor, list(Trials([Objective()], 25, 0, 1000, teams=True))
 
 
 @pytest.mark.parametrize("bug", TEAM_BUGS)
 def test_a_team_bug_is_caught_and_shrunk(full_shrinking, teaming, bug):
     executor, trials = teaming
-    subject = Subject.of(f"{FAULTY}:teaming", None, {"bug": bug})
+    subject = Method.of(f"{FAULTY}:teaming", None, {"bug": bug})
     search = CounterexampleSearch(subject, executor, Limits(30))
     trial, breach = search.shrunk(*search.first_failure(trials), Objective())
     assert breach.property == "feasible"
@@ -50,6 +50,23 @@ def test_a_solver_that_declares_teams_is_also_tried_without_them(tmp_path):
     assert "--teams" in caught.value.__notes__[0]
 
 
+@pytest.mark.parametrize(
+    ("option", "suffix"),
+    [("--levels", ".msrcp"), ("--one-skill", ".sm"), ("--one-skill=rcp", ".rcp")],
+)
+def test_a_variant_comes_in_its_format_and_its_failure_is_replayed(
+    msrcpsp, tmp_path, option, suffix
+):
+    words = "check", "--examples", 12, "--max-tasks", 20, "--json", "-o", tmp_path, option
+    assert msrcpsp(*words, "--solver", f"{FAULTY}:enumerating").returncode == 0
+    assert msrcpsp(*words, "--solver", f"{FAULTY}:teaming").returncode == 0
+    bug = "bug=ignores_levels" if suffix == ".msrcp" else "bug=first_member_booked"
+    found = json.loads(msrcpsp(*words, "--solver", f"{FAULTY}:teaming", "--param", bug).stdout)
+    assert (found["property"], Path(found["files"][0]).suffix) == ("feasible", suffix)
+    again = msrcpsp(*shlex.split(found["replay"])[1:], "-o", tmp_path)
+    assert found["messages"][0] in again.stdout
+
+
 def test_a_program_gets_dzn_files_and_its_failure_is_replayed(msrcpsp, tmp_path):
     words = "check", "--teams", "--examples", 6, "--max-tasks", 20, "--time-limit", 30, "--json"
     assert msrcpsp(*words, "--command", TEMPLATE).returncode == 0
@@ -69,8 +86,8 @@ def test_a_program_gets_dzn_files_and_its_failure_is_replayed(msrcpsp, tmp_path)
         (["--solver", "rs", "--teams"], "@traits(teams=True)"),
         (["--solver", "rs", "--replay", "team_10"], "@traits(teams=True)"),
         (["--command", TEMPLATE, "--replay", "team_10"], "--teams"),
-        (["--command", TEMPLATE, "--teams", "--mode", "co"], "no costs"),
-        (["--command", TEMPLATE, "--teams", "--front"], "no costs"),
+        (["--command", TEMPLATE, "--teams", "--mode", "co"], "no salaries"),
+        (["--command", TEMPLATE, "--teams", "--front"], "no salaries"),
     ],
 )
 def test_what_does_not_go_with_teams_is_refused(msrcpsp, words, complaint):

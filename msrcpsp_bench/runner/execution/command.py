@@ -8,6 +8,7 @@ from pathlib import Path
 
 from msrcpsp_bench.runner.execution.job import Job
 from msrcpsp_instances import InputError, Instance
+from msrcpsp_instances.formats import suffix_of
 from msrcpsp_instances.text import listed, quoted
 from msrcpsp_solvers import Limits
 from msrcpsp_solvers.protocol import Traits
@@ -70,8 +71,9 @@ class Command:
         """Raises ``InputError`` for a team instance, unless the program is declared to take one."""
         if instance.teams and not self.teams:
             raise InputError(
-                f"{instance.name} is a team instance, which a program gets as a .dzn file. "
-                "If this one can solve those, add --teams (in Python, teams=True)"
+                f"{instance.name} is a team instance, which a program gets as a "
+                f"{suffix_of(instance)} file. If this one can solve those, "
+                "add --teams (in Python, teams=True)"
             )
 
     def arguments(

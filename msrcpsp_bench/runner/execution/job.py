@@ -21,6 +21,8 @@ class Job:
     still going after ``timeout`` seconds hangs, and is ended. A command never overruns: it is
     asked to stop after ``stop_after`` seconds (by default its time limit), and killed after
     the grace time.
+
+    A Python solver does the ``earlier`` jobs first, in the same process. That shows what it keeps.
     """
 
     instance: Instance
@@ -31,6 +33,7 @@ class Job:
     grace: float | None = None
     timeout: float | None = None
     stop_after: float | None = None
+    earlier: tuple["Job", ...] = ()
 
     @property
     def objectives(self) -> int:

@@ -119,7 +119,7 @@ def _answer(state: FreshStart, request: bytes, start: Start, pipes: _Pipes) -> N
         state.seed_generators(job.seed if start == "fresh" else None)
         threading.Thread(target=_report_loading, args=[pipes.send], daemon=True).start()
     try:
-        reply = _solve(state.solver, job)
+        *_, reply = (_solve(state.solver, each) for each in (*job.earlier, job))
     except InputError as error:
         pipes.send(InputError(str(error)))
     else:

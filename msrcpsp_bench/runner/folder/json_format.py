@@ -80,7 +80,8 @@ def read_manifest(path: Path) -> Manifest:
         raise InputError('"shards" must keep to the "shard_count"', path)
     if version == 1 and found["command"]:
         found["limits"] = _enforced_in_1(found["command"], found["limits"])
-    return Manifest(**found | {"shards": tuple(found["shards"]), "grid": tuple(found["grid"])})
+    found.update(shards=tuple(found["shards"]), grid=tuple(found["grid"]))
+    return Manifest(**found)
 
 
 def read_report(path: Path) -> RunReport:

@@ -26,11 +26,12 @@ from msrcpsp_bench.runner.folder.json_format import FORMAT, read_manifest, read_
 from msrcpsp_bench.runner.folder.model import Manifest, RunId, RunReport
 from msrcpsp_bench.runner.traces import held_to
 from msrcpsp_bench.runner.versions import TOOLKIT
-from msrcpsp_instances import InputError, Instance, catalogue, load_instance, read_instance
+from msrcpsp_instances import InputError, Instance, catalogue, read_instance
 from msrcpsp_instances.catalogue.entry import CatalogueEntry
 from msrcpsp_instances.files import StrPath, read_bytes
 from msrcpsp_instances.files.folders import restore
 from msrcpsp_instances.formats import SUFFIXES
+from msrcpsp_instances.store import load_entry
 from msrcpsp_instances.text import listed, plural
 from msrcpsp_validator import Schedule, read_schedule, validate
 from msrcpsp_validator.five import score_five
@@ -139,7 +140,7 @@ class RunFolder:
             if instance := instance_in(copy, fingerprint):
                 return instance
         entry = catalogue_entry(name, fingerprint)
-        instance = load_instance(entry.name) if entry else read_instance([*copies, *places][0])
+        instance = load_entry(entry) if entry else read_instance([*copies, *places][0])
         if instance.fingerprint != fingerprint:
             raise InputError(f"{name} is no longer the instance that was run", self.path)
         return instance
@@ -260,9 +261,10 @@ def catalogue_entry(name: str, fingerprint: str) -> CatalogueEntry | None:
 
 def instance_in(path: Path, fingerprint: str) -> Instance | None:
     """The instance in a file, if it is the one with this fingerprint."""
-    with suppress(InputError):
-        if path.is_file() and (instance := read_instance(path)).fingerprint == fingerprint:
-            return instance
+    for levels in (False, True) if path.is_file() else ():
+        with suppress(InputError):
+            if (instance := read_instance(path, levels=levels)).fingerprint == fingerprint:
+                return instance
     return None
 
 
