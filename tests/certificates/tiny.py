@@ -1,5 +1,6 @@
 """Small random instances and states of a proof, built without the testing kit's imports."""
 
+from itertools import permutations
 from random import Random
 
 from msrcpsp_instances import Instance, Resource, Skill, Task
@@ -71,3 +72,41 @@ def raised(drawn, known, side=None, task=None, hours=0):
 
 def outcome(known):
     return None if known.absurd else margins(known)
+
+
+def all_schedules(drawn, deadline):
+    """Of a team instance, each as a start and a set of members for each task by number less one."""
+    tasks, before = sorted(drawn.tasks), ancestors(drawn, "head")
+    order = sorted(range(len(tasks)), key=lambda t: len(before[t]))
+    tails = Project(drawn).margin["tail"]
+
+    def fills(resource, place):
+        return any(own.type == place.type and own.level >= place.level for own in resource.skills)
+
+    teams = [
+        {
+            frozenset(resource.id for resource in team)
+            for team in permutations(drawn.resources, len(task.skills))
+            if all(map(fills, team, task.skills))
+        }
+        for task in tasks
+    ]
+
+    def extend(placed):
+        if len(placed) == len(tasks):
+            yield [placed[t] for t in range(len(tasks))]
+            return
+        t = order[len(placed)]
+        hours = tasks[t].duration
+        first = max((placed[u][0] + tasks[u].duration for u in before[t]), default=0)
+        for start in range(first, deadline - hours - tails[t] + 1):
+            beside = [
+                team
+                for u, (since, team) in placed.items()
+                if since < start + hours and start < since + tasks[u].duration
+            ]
+            for team in sorted(teams[t], key=sorted):
+                if all(map(team.isdisjoint, beside)):
+                    yield from extend(placed | {t: (start, team)})
+
+    return extend({})

@@ -33,7 +33,7 @@ class Tuning(NamedTuple):
 class Learner(NamedTuple):
     """``activity[pair, bucket]`` is that of ``literal[pair, bucket]``: a variable and a value.
 
-    A bucket is an hour, or several if the deadline is long. ``highest[pair]`` is the most of its
+    A bucket is an hour, or several if the deadline is long. ``total[pair]`` is the sum of its
     activities, and ``bump[0]`` what the next conflict adds.
 
     ``marked`` counts the entries of each level that the analysis still depends on. ``clause`` holds
@@ -42,7 +42,7 @@ class Learner(NamedTuple):
     """
 
     activity: Floats
-    highest: Floats
+    total: Floats
     literal: Ints
     bump: Floats
     hours_per_bucket: int
@@ -107,7 +107,7 @@ def bump(trail: Trail, learner: Learner, variable: int, value: int) -> None:
     if 0 < start <= trail.span[pair]:
         bucket = start // learner.hours_per_bucket
         learner.activity[pair, bucket] += learner.bump[0]
-        learner.highest[pair] = max(learner.highest[pair], learner.activity[pair, bucket])
+        learner.total[pair] += learner.bump[0]
         learner.literal[pair, bucket, 0], learner.literal[pair, bucket, 1] = variable, value
 
 
@@ -116,7 +116,7 @@ def decay(learner: Learner) -> None:
     learner.bump[0] /= learner.decay
     if learner.bump[0] > 1e100:
         for pair in range(learner.activity.shape[0]):
-            learner.highest[pair] /= learner.bump[0]
+            learner.total[pair] /= learner.bump[0]
             for bucket in range(learner.activity.shape[1]):
                 learner.activity[pair, bucket] /= learner.bump[0]
         learner.bump[0] = 1
@@ -127,7 +127,7 @@ def most_active(trail: Trail, learner: Learner) -> tuple[int, int]:
     """The open literal that was most active in recent conflicts. Its variable is -1 if none was."""
     variable, value, most, width = -1, 0, 0.0, learner.hours_per_bucket
     for pair in range(len(trail.span)):
-        if learner.highest[pair] <= most:
+        if learner.total[pair] <= most:
             continue
         low, high = trail.value[2 * pair], upper(trail, 2 * pair)
         for bucket in range((low + 1) // width, high // width + 1 if low < high else 0):
@@ -136,3 +136,29 @@ def most_active(trail: Trail, learner: Learner) -> tuple[int, int]:
                 if trail.value[about] < least <= upper(trail, about):
                     variable, value, most = about, least, learner.activity[pair, bucket]
     return variable, value
+
+
+@inlined_kernel
+def busiest(trail: Trail, learner: Learner) -> tuple[int, int]:
+    """The open pair with most activity, or -1, and the value that halves that activity.
+
+    A pair's score is its most active open literal, 0.3 of all the open ones, and 0.1 of all.
+    """
+    chosen, most, half, width = -1, 0.0, 0.0, learner.hours_per_bucket
+    for pair in range(len(trail.span)):
+        if 1.4 * learner.total[pair] > most and trail.value[2 * pair] < upper(trail, 2 * pair):
+            best = inside = 0.0
+            first, last = (trail.value[2 * pair] + 1) // width, upper(trail, 2 * pair) // width
+            for bucket in range(first, last + 1):
+                best = max(best, learner.activity[pair, bucket])
+                inside += learner.activity[pair, bucket]
+            score = best + 0.3 * inside + 0.1 * learner.total[pair]
+            if inside and score > most:
+                chosen, most, half = pair, score, inside / 2
+    if chosen < 0:
+        return -1, 0
+    low, high = trail.value[2 * chosen] + 1, upper(trail, 2 * chosen)
+    bucket = low // width
+    while half > learner.activity[chosen, bucket] and bucket < high // width:
+        half, bucket = half - learner.activity[chosen, bucket], bucket + 1
+    return chosen, (max(low, bucket * width) + min(high, bucket * width + width - 1)) // 2

@@ -1,6 +1,7 @@
 """The nogoods that a prover has learned, and the log from which their proofs are written."""
 
 from collections.abc import Iterator
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -82,22 +83,25 @@ def needed_records(nogoods: Nogoods) -> Iterator[tuple[int, list[list[int]], lis
     """The last record and all that it rests on, in order, each with its literals and its hints."""
     count = int(nogoods.counts[RECORDS])
     literals_at, events_at = nogoods.records[: count + 1, [LITERALS, EVENTS]].T.tolist()
-    needed = np.zeros(count, np.bool_)
-    needed[-1] = True
-    for record in range(count - 1, 0, -1):
+    needed = [False] * (count - 1) + [True]
+    for record in reversed(range(count)):
         if needed[record]:
-            events = nogoods.events[events_at[record] : events_at[record + 1]]
-            needed[events[events & 3 <= RELIED] >> 2] = True
-    for record in needed.nonzero()[0].tolist():
-        events = nogoods.events[events_at[record] : events_at[record + 1]]
-        events = events[events & 3 != RELIED]
-        about, end = (events >> 2).tolist(), len(events)
-        (firsts,) = (events & 3 != ARGUMENT).nonzero()
+            for event in nogoods.events[events_at[record] : events_at[record + 1]].tolist():
+                if event & 3 <= RELIED:
+                    needed[event >> 2] = True
+    for record in compress(range(count), needed):
         hints: list[Hint] = []
+        logged: tuple[int, ...] = ()
         # Conflict analysis logs from the conflict backwards, and a proof runs forwards.
-        for first, event in zip(firsts[::-1].tolist(), events[firsts[::-1]].tolist(), strict=True):
-            hints.append(about[first] if event & 3 == USED else tuple(about[first:end]))
-            end = first
+        for event in nogoods.events[events_at[record] : events_at[record + 1]][::-1].tolist():
+            kind = event & 3
+            if kind == ARGUMENT:
+                logged = (event >> 2, *logged)
+            elif kind == APPLIED:
+                hints.append((event >> 2, *logged))
+                logged = ()
+            elif kind == USED:
+                hints.append(event >> 2)
         literals = nogoods.literals[literals_at[record] : literals_at[record + 1]]
         yield record, literals.tolist(), hints
 

@@ -49,20 +49,20 @@ def work_of(project: Project, step: Nogoods) -> Iterator[int]:
     """What it takes to verify the rules, and then each nogood. Checks the hints' numbers too."""
     staff, variables = len(project.salary), 2 * (len(project.duration) + len(step.counts))
     roles = max(map(len, project.head_counts))
-    sources = {rule.others for rule in step.rules if rule.name == "path"}
+    sources = min(2 * len(project.duration), len(step.rules))
     yield (
         (len(step.groups) * len(project.duration) + 2 * len(step.counts))
         * (10 + roles * (2 + staff // 8))
-        + len(sources) * 4 * project.size
+        + sources * 4 * project.size
         + sum(40 + len(r.others) * (15 + staff if r.name == "sum" else 8) for r in step.rules)
     )
-    work = {-k: 4 + len(rule.others) for k, rule in enumerate(step.rules, 1)}
+    work = {-k: 4 + 2 * len(rule.others) for k, rule in enumerate(step.rules, 1)}
     for number, (supposed, _, hints) in enumerate(step.nogoods, 1):
         try:
             yield 30 + variables // 16 + 2 * len(supposed) + sum(map(work.__getitem__, hints))
         except KeyError as hint:
             raise InvalidCertificateError(f"hint {hint} is no rule or earlier nogood") from None
-        work[number] = 6 + len(supposed) // 2
+        work[number] = 8 + len(supposed)
 
 
 def _contradicts(

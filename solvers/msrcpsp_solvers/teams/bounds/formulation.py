@@ -161,7 +161,7 @@ class Formulation:
         for holders, _ in self._places[task]:
             unions = list(dict.fromkeys([*unions, holders, *(u | holders for u in unions)]))
             unions = sorted(unions, key=int.bit_count)[:_HALL_SETS]
-        able = reduce(or_, unions, 0)
+        able = reduce(or_, (holders for holders, _ in self._places[task]), 0)
         kinds = [kind for kind in self.kinds if kind & able]
 
         def variable(group: int) -> int:

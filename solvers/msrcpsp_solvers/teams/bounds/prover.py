@@ -26,9 +26,8 @@ _WATCH_LISTS = 256
 _FIRST_ROOM = 1 << 18, 1 << 21, 1 << 17
 # A longer log would take more than 400 MB, and its proof most of the validator's long limit.
 _MOST_EVENTS = 1 << 26
-_WORK_PER_EVENT = 8
+_WORK_PER_EVENT = 7
 _MOST_TASKS_TIMES_KINDS = 4000
-MODE = [3, 0]
 
 
 def can_staff(instance: Instance) -> bool:
@@ -63,11 +62,10 @@ class Prover:
             trail, problem.duration, formulation.pairs.distance, max(0, int(span.max())), _TUNING
         )
         tasks = len(problem.duration)
-        phase = np.append(value[::2], MODE[0])
+        phase = value[::2].copy()
         if hint is not None:
             phase[:tasks] = hint
-        self._work_space = new_timetable(problem), np.zeros((tasks + 1, 3), np.int64), phase
-        self._work_space[1][-1, 0] = MODE[1]
+        self._work_space = new_timetable(problem), np.zeros((tasks, 3), np.int64), phase
         too_short = (value[::2] + value[1::2] > span).any()
         self._status = ln.REFUTED if too_short else ln.UNDECIDED
 

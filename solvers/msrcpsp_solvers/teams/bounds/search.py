@@ -44,7 +44,8 @@ def search(
 ) -> int:
     """Goes on until that many conflicts in all, or until the log is half full.
 
-    If it is still UNDECIDED, the next call goes on exactly as this one would have.
+    If it is still UNDECIDED, the next call goes on exactly as this one would have. A pair's
+    ``phase`` is its value when it was last fixed, or the nearest that it could have since.
     """
     consistent = True
     for variable in range(0 if trail.counts[tr.SIZE] else 2 * len(problem.duration)):
@@ -75,29 +76,23 @@ def search(
         status = analysis.outcome(nogoods, learner)
         if status != ln.UNDECIDED:
             return status
-        if phase[-1] & 2:
-            for pair in range(len(trail.span)):
-                if trail.value[2 * pair] <= upper(trail, 2 * pair):
-                    phase[pair] = min(
-                        max(phase[pair], trail.value[2 * pair]), upper(trail, 2 * pair)
-                    )
+        for pair in range(len(phase)):
+            phase[pair] = min(max(phase[pair], trail.value[2 * pair]), upper(trail, 2 * pair))
         consistent = analysis.learn(trail, nogoods, learner)
     return ln.UNDECIDED
 
 
 @inlined_kernel
 def _decide(trail: Trail, learner: Learner, phase: Ints) -> bool:
-    """Supposes the most active open literal. False if all variables are fixed.
+    """Splits the busiest pair, and takes the half with its ``phase``. False if all are fixed.
 
     Failing that, the earliest task starts at once. Last of all, a count is as high as it can be.
     """
-    variable, value = ln.most_active(trail, learner)
-    if variable >= 0 and phase[-1] & 1:
-        wanted = phase[variable >> 1]
-        if (trail.span[variable >> 1] - wanted if variable & 1 else wanted) < value:
-            variable, value = variable ^ 1, trail.span[variable >> 1] - value + 1
-    if variable < 0:
-        margins = 2 * len(learner.duration)
+    pair, value = ln.busiest(trail, learner)
+    variable, margins = 2 * pair, 2 * len(learner.duration)
+    if pair >= 0 and phase[pair] < value:
+        variable, value = variable + 1, trail.span[pair] - value + 1
+    elif pair < 0:
         for head in range(0, margins, 2):
             sooner = variable < 0 or trail.value[head] < trail.value[variable - 1]
             if sooner and trail.value[head] < upper(trail, head):
@@ -213,8 +208,6 @@ def _explain_crowd(
         takes = _taken(problem, trail, other, group, k)
         last = max(source(trail, near, head), source(trail, near ^ 1, tail))
         if takes and last < k:
-            if crowd[-1, 0] == 1 and last >= learner.counts[EXPLAINED]:
-                last += (1000 - takes) << 20
             slot, count, excess = count, count + 1, excess + takes
             while slot > 1 and crowd[slot - 1, _SINCE] < last:
                 for column in range(3):
