@@ -10,7 +10,14 @@ from pathlib import Path
 import pytest
 
 from msrcpsp_bench import Limits, Objective, load_instance
-from msrcpsp_bench.runner.execution import Command, Executor, Job, supervisor
+from msrcpsp_bench.runner.execution import (
+    Command,
+    Executor,
+    Job,
+    command_process,
+    process_tree,
+    supervisor,
+)
 from msrcpsp_bench.runner.execution.command_results import printed_result
 
 HUT = load_instance(Path(__file__).parent.parent / "frozen/run-v1-command/instances/hut.def")
@@ -29,6 +36,28 @@ def run(text, arguments, job=JOB):
         return executor.run(job)
 
 
+@pytest.fixture
+def run_timed(monkeypatch, tmp_path):
+    """Like `run`, with a time limit of 0.1 s on a clock that stands until the script is `ready`.
+
+    `idle` is ready once it has started a program that only waits.
+    """
+    sign, times = shlex.quote(str(tmp_path / "ready")), []
+
+    def clock():
+        if (tmp_path / "ready").exists():
+            times.append(time.perf_counter())
+        return times[-1] - times[0] if times else 0.0
+
+    def run_from_the_sign(text, arguments, grace=300):
+        monkeypatch.setattr(command_process, "perf_counter", clock)
+        idle = shlex.quote(f": > {sign}; exec sleep 600")
+        prelude = f"ready() {{ : > {sign}; }}; idle() {{ sh -c {idle}; }}; "
+        return run(prelude + text, arguments, replace(JOB, limits=Limits(0.1), grace=grace))
+
+    return run_from_the_sign
+
+
 def printed(text, job=JOB, cut=False):
     return printed_result(Command("solve {instance}"), job, text, cut=cut)
 
@@ -43,6 +72,8 @@ def printed(text, job=JOB, cut=False):
         SLOW + GOOD,
         f"{SLOW}improved\n{GOOD}",
         f"{HEADER}0 1-1\n{HEADER}{GOOD}",
+        f"=====RESULT=====\n{GOOD}",
+        f"start = [0, 23, 0]\n{GOOD}",
         "task,resource,start\n1,1,0\n2,2,0\n3,2,4\n",
     ],
 )
@@ -105,53 +136,53 @@ def test_a_front_of_figures_alone_is_named():
 @pytest.mark.parametrize(
     ("text", "arguments"),
     [
-        ('good > "$1"; exec sleep 600', "{solution}"),
-        ("good; exec sleep 600", ""),
-        ("trap 'good > \"$1\"; exit 143' TERM; sleep 600", "{solution}"),
-        ("(trap 'sleep 0.2; good > \"$1\"; exit' TERM; sleep 600); true", "{solution}"),
+        ('good > "$1"; ready; exec sleep 600', "{solution}"),
+        ("good; ready; exec sleep 600", ""),
+        ("trap 'good > \"$1\"; exit 143' TERM; idle", "{solution}"),
+        ("(trap 'sleep 0.2; good > \"$1\"; exit' TERM; idle); true", "{solution}"),
         pytest.param(
-            "trap 'good > \"$1\"; exit' TERM; sleep 600 & wait",
+            "trap 'good > \"$1\"; exit' TERM; idle & wait",
             "{solution} {time_limit}",
             marks=needs_linux,
         ),
     ],
     ids=["no handler", "printed", "handler", "below a script that dies", "told its limit"],
 )
-def test_a_program_is_asked_to_stop_and_its_schedule_counts(text, arguments):
-    done = run(text, arguments, replace(JOB, limits=Limits(1), grace=300))
+def test_a_program_is_asked_to_stop_and_its_schedule_counts(run_timed, text, arguments):
+    done = run_timed(text, arguments)
     assert (done.result.duration, done.stopped) == (6, True)
-    assert 1 <= done.seconds < 300
+    assert 0.1 <= done.seconds < 300
 
 
 @needs_sh
-def test_a_script_at_any_depth_is_asked_before_the_program_that_it_waits_for(monkeypatch):
-    # The worst case: children are listed first, and each can end before the next signal is sent.
-    def children_first(pids, key):
-        return sorted(sorted(pids, reverse=True), key=key)
+def test_a_script_at_any_depth_is_asked_before_the_program_that_it_waits_for(
+    run_timed, monkeypatch
+):
+    class ChildrenFirst(set):
+        def __iter__(self):
+            return iter(sorted(set.__iter__(self), key=process_tree.depth, reverse=True))
 
-    kill = os.kill
+    # The worst case: children are listed first, and each can end before the next signal is sent.
+    kill, processes = os.kill, supervisor.Supervisor.processes
     monkeypatch.setattr(os, "kill", lambda pid, number: (kill(pid, number), time.sleep(0.1)))
-    monkeypatch.setattr(supervisor, "sorted", children_first, raising=False)
-    text = "( (trap 'good > \"$1\"; exit' TERM; sleep 600); true); true"
-    done = run(text, "{solution}", replace(JOB, limits=Limits(1), grace=300))
+    monkeypatch.setattr(supervisor.Supervisor, "processes", lambda s: ChildrenFirst(processes(s)))
+    done = run_timed("( (trap 'good > \"$1\"; exit' TERM; idle); true); true", "{solution}")
     assert done.result.duration == 6
 
 
 @needs_sh
-def test_a_program_that_was_told_its_limit_may_use_all_of_it_before_it_writes():
-    job = replace(JOB, limits=Limits(0.1), grace=300)
-    done = run('sleep "$2"; sleep 0.3; good > "$1"', "{solution} {time_limit}", job)
+def test_a_program_that_was_told_its_limit_may_use_all_of_it_before_it_writes(run_timed):
+    done = run_timed('ready; sleep "$2"; sleep 0.6; good > "$1"', "{solution} {time_limit}")
     assert (done.result.duration, done.stopped) == (6, False)
 
 
 @needs_sh
-def test_what_is_written_by_the_end_of_the_grace_time_counts_and_nothing_later():
-    job = replace(JOB, limits=Limits(1), grace=0.3)
-    done = run('trap "" TERM; slow > "$1"; sleep 600; good > "$1"', "{solution}", job)
+def test_what_is_written_by_the_end_of_the_grace_time_counts_and_nothing_later(run_timed):
+    done = run_timed('trap "" TERM; slow > "$1"; idle; good > "$1"', "{solution}", grace=0.3)
     assert (done.result.duration, done.stopped) == (9, True)
 
 
 @needs_sh
-def test_a_program_that_leaves_nothing_when_it_is_stopped_hangs():
-    done = run(': > "$1"; sleep 600', "{solution}", replace(JOB, limits=Limits(0.1)))
+def test_a_program_that_leaves_nothing_when_it_is_stopped_hangs(run_timed):
+    done = run_timed(': > "$1"; idle', "{solution}")
     assert (done.failure.reason, done.stopped) == ("hang", True)

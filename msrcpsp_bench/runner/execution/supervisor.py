@@ -128,7 +128,7 @@ class Supervisor:
         """
         with self._lock:
             leader = self._tree.leader
-            asked = {pid for pid in self.processes() if not only_handlers or _has_handler(pid)}
+            asked = [pid for pid in self.processes() if not only_handlers or _has_handler(pid)]
             if sys.platform != "win32":
                 # Parents come first, so that a script's trap is due when its program ends.
                 for pid in sorted(asked, key=process_tree.depth):
@@ -137,7 +137,7 @@ class Supervisor:
             elif asked and leader:
                 # This reaches the whole group. Where it fails, `os.kill` would kill the process.
                 ctypes.windll.kernel32.GenerateConsoleCtrlEvent(signal.CTRL_BREAK_EVENT, leader)
-            return asked
+            return set(asked)
 
     def clear(self) -> None:
         """Ends the child and all that it started."""
