@@ -14,10 +14,12 @@ from msrcpsp_bench import Limits, run
 from msrcpsp_bench.board.about import checked_about
 from msrcpsp_bench.board.entry import Entry
 from msrcpsp_bench.board.intake.reading import read_submission
+from msrcpsp_bench.board.ranking.sets import members
+from msrcpsp_bench.board.ranking.tracks import FOR_IMOPSE, TRACKS
 from msrcpsp_bench.board.storage import reference
 from msrcpsp_bench.board.storage.board_folder import write_entry
 from msrcpsp_bench.board.storage.instances import Instances
-from msrcpsp_instances import MsrcpspError, catalogue
+from msrcpsp_instances import MsrcpspError
 
 METHODS = {
     "anneal": "The default solver: simulated annealing that stops at a proven bound",
@@ -47,7 +49,7 @@ class Part(NamedTuple):
     The rules have one run of one evaluation. cpsat, whose runs take far longer, has one run.
     """
 
-    instances: list[str]
+    set_name: str
     solvers: tuple[str, ...]
     modes: tuple[str, ...]
     runs: int
@@ -56,44 +58,33 @@ class Part(NamedTuple):
     in_package: bool = False
 
 
-def every(step: int, set_name: str) -> list[str]:
-    return [member.name for member in catalogue.members(set_name)[::step]]
-
-
 _SINGLE = ("anneal", "hantco", "aco", "tabu", "ga", "random", *RULES, "cpsat"), ("do", "bo", "co")
 _FOR_TEAMS = Limits(evaluations=5_000)
 # A front has no trace from which to read it at equal time, and evaluations differ much in cost.
 _FOR_FRONTS = Limits(seconds=1)
-_HARDER = {*every(1, "d45"), *every(1, "Dense"), *every(16, "GenRegular"), *every(16, "GenBig")}
-PARTS = {
-    "d36": Part(every(1, "d36"), *_SINGLE, runs=10, in_package=True),
-    "sample": Part(every(1, "sample"), *_SINGLE, runs=10, in_package=True),
-    "sample-teams": Part(every(1, "sample-teams"), TEAMS, ("do",), 10, _FOR_TEAMS, in_package=True),
-    "harder": Part(
-        sorted(_HARDER.difference(every(1, "d36"))),
-        ("anneal", "hantco", "tabu", "ga", "rule"),
-        ("do",),
-        runs=3,
-    ),
-    "mspsp": Part(every(25, "mspsp"), TEAMS, ("do",), runs=3, limits=_FOR_TEAMS),
+USUAL = {
+    "d36": Part("d36", *_SINGLE, runs=10, in_package=True),
+    "sample": Part("sample", *_SINGLE, runs=10, in_package=True),
+    "sample-teams": Part("sample-teams", TEAMS, ("do",), 10, _FOR_TEAMS, in_package=True),
+    "harder": Part("harder", ("anneal", "hantco", "tabu", "ga", "rule"), ("do",), runs=3),
+    "mspsp": Part("mspsp-41", TEAMS, ("do",), runs=3, limits=_FOR_TEAMS),
     "pareto": Part(
-        ["100_5_22_15", "100_10_48_15", "100_20_46_15", "100_20_65_15"],
-        ("sweep", "nsga2", "paco", "bntga"),
-        ("pareto",),
-        runs=2,
-        limits=_FOR_FRONTS,
-        points=200,
+        "d36-fronts", ("sweep", "nsga2", "paco", "bntga"), ("pareto",), 2, _FOR_FRONTS, points=200
     ),
-    "five": Part(
-        every(1, "sample"), ("mosa", "nsga2", "bntga"), ("five",), 3, _FOR_FRONTS, points=50
-    ),
+    "five": Part("sample", ("mosa", "nsga2", "bntga"), ("five",), 3, _FOR_FRONTS, points=50),
+}
+# A solver has its reference runs on an instance at one budget, so take one track of each set.
+PARTS = USUAL | {
+    name: Part(track.set_name, ("anneal", "rule"), ("do",), 1, Limits(*track.limit[:3]))
+    for name, track in TRACKS.items()
+    if track is not FOR_IMOPSE
 }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("solvers", nargs="*", metavar="SOLVER", help=f"of {', '.join(METHODS)}")
-    parser.add_argument("--set", action="append", choices=PARTS, help="default: all of them")
+    parser.add_argument("--set", action="append", choices=PARTS, help="default: all but the tracks")
     parser.add_argument("--board", type=Path, help="default: where the set's entries lie")
     parser.add_argument("--work", type=Path, default=BOARD.parent / "build" / "runs")
     parser.add_argument("--jobs", type=int, default=1, help="runs at a time (default: 1)")
@@ -102,7 +93,7 @@ def main() -> None:
         parser.error(f"there is no reference entry for {', '.join(sorted(unknown))}")
     chosen = [
         (name, solver, args.work / f"{name}-{solver}")
-        for name in args.set or PARTS
+        for name in args.set or USUAL
         for solver in PARTS[name].solvers
         if solver in (args.solvers or METHODS)
     ]
@@ -125,11 +116,11 @@ def main() -> None:
 def make_runs(part: Part, solver: str, folder: Path, jobs: int) -> None:
     run(
         solver,
-        part.instances,
+        members(part.set_name),
         folder,
         modes=part.modes,
         runs=1 if solver in (*RULES, "cpsat") else part.runs,
-        limits=None if solver in RULES else part.limits,
+        limits=Limits(part.limits.seconds) if solver in RULES else part.limits,
         params={"points": part.points} if part.points and solver != "sweep" else {},
         jobs=jobs,
     )
@@ -138,7 +129,7 @@ def make_runs(part: Part, solver: str, folder: Path, jobs: int) -> None:
 def store(solver: str, folder: Path, board: Path) -> Path:
     """As ``msrcpsp submit`` does, without the ranking."""
     instances = Instances()
-    submission = read_submission(folder, instances, None)
+    submission = read_submission(folder, instances)
     if submission.problems:
         raise SystemExit("\n".join(submission.problems))
     words = {"name": solver, "method": METHODS[solver], "authors": "msrcpsp-bench"}

@@ -10,23 +10,24 @@ from typing import Any
 
 from msrcpsp_bench.board.entry import About
 from msrcpsp_instances import InputError
+from msrcpsp_instances.files.json_text import AMOUNT, OBJECT, checked, object_of
 from msrcpsp_instances.text import printable, quoted
 
 MAX_NAME, MAX_TEXT = 80, 1000
+_OBJECTS = {"details": OBJECT, "limits": object_of(AMOUNT)}
 _DEVICES = re.compile("con|prn|aux|nul|com[0-9]|lpt[0-9]")
 
 
 def checked_about(given: Mapping[str, Any], path: Path | None = None) -> About:
     """Takes ``About``'s fields from a mapping, each as one printable line."""
-    names = [field.name for field in fields(About) if field.name != "details"]
+    names = [field.name for field in fields(About) if field.type is str]
     texts = {name: one_line(name, given.get(name), path) for name in names}
     if not 0 < len(texts["name"]) <= MAX_NAME:
         raise InputError(f"the name must have 1 to {MAX_NAME} characters", path)
     web_address("link", texts["link"], path)
-    details = given.get("details") or {}
-    if not isinstance(details, Mapping):
-        raise InputError("the details must be an object of texts", path)
-    return About(**texts, details={printable(k): one_line(k, v, path) for k, v in details.items()})
+    stated = checked({key: given.get(key) or {} for key in _OBJECTS}, _OBJECTS, path)
+    details = {printable(key): one_line(key, text, path) for key, text in stated["details"].items()}
+    return About(**texts, details=details, limits=stated["limits"])
 
 
 def web_address(field: str, text: object, path: Path | None) -> str:

@@ -1,21 +1,24 @@
 """How good the entries of a ranking are before their runs end, as COCO and IOHprofiler show it.
 
 All of this rests on traces, and so on the submitter's word. Only a run's last value is verified.
+``gap_steps`` is the one reader of a trace, for tables, figures and the site.
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from msrcpsp_bench.board.entry import SubmittedRun, checkpoints
-from msrcpsp_bench.board.ranking.model import Ranking, Row
+from msrcpsp_bench.board.ranking.model import Ranking, RankingRow
+from msrcpsp_bench.runner.traces import held_to
 
 EFFORTS = "evaluations", "seconds"
 TARGETS = 1, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 0
 """A run reaches a target when its gap is at most this."""
-_LEAST = {"evaluations": 1, "seconds": 0.001}
+LEAST = {"evaluations": 1, "seconds": 0.001}
 _MOST_WAITING = 0.05
 _ROUNDING = 1e-6  # A stored trace has seven digits.
 
@@ -29,7 +32,7 @@ class Curve(NamedTuple):
     Otherwise one slow start would hide the early part. A run that has ended keeps its last value.
     """
 
-    row: Row
+    row: RankingRow
     gaps: tuple[float | None, ...]
     reached: tuple[float, ...]
 
@@ -40,34 +43,63 @@ class Anytime(NamedTuple):
     effort: str
     budgets: tuple[float, ...]
     curves: tuple[Curve, ...]
-    """Of the rows whose valid runs all state that effort, by rank."""
+    """Of the ranked rows whose valid runs all state that effort, by rank."""
 
 
+@lru_cache(maxsize=len(EFFORTS))
 def anytime(ranking: Ranking, effort: str) -> Anytime | None:
     """None for fronts, which have no traces, and if no entry states that effort."""
-    ends = [
-        (row, [getattr(r, effort) for s in row.summaries.values() for r in s.runs if r.points])
-        for row in sorted(ranking.rows if ranking.best else (), key=lambda row: row.rank)
-    ]
-    stated = [(row, max(own)) for row, own in ends if None not in own]
-    if not stated:
+    rows = sorted(ranking.ranked if ranking.best else (), key=lambda row: row.rank or 0)
+    ends = [(row, [getattr(run, effort) for run in valid_runs(row)]) for row in rows]
+    if not (stated := [(row, max(own)) for row, own in ends if own and None not in own]):
         return None
-    budgets = checkpoints(_LEAST[effort], max(longest for _, longest in stated))
+    budgets = checkpoints(LEAST[effort], max(longest for _, longest in stated))
     grid = np.array(budgets, dtype=float)
     return Anytime(effort, budgets, tuple(_curve(ranking, r, effort, grid) for r, _ in stated))
 
 
-def _curve(ranking: Ranking, row: Row, effort: str, budgets: Floats) -> Curve:
+def valid_runs(row: RankingRow) -> list[SubmittedRun]:
+    return [run for summary in row.summaries.values() for run in summary.runs if run.points]
+
+
+def gap_steps(
+    ranking: Ranking, row: RankingRow, name: str, effort: str
+) -> list[list[tuple[float, float]]]:
+    """For each run on an instance, the effort and the gap at each improvement and at its end.
+
+    No step is better than the validated schedule. A failed run has its gap from the start, and a
+    run that does not state this effort has no steps.
+    """
+    summary, best = row.summaries[name], float(ranking.best[name].value)
+    found = []
+    for run, exact in zip(summary.runs, summary.values, strict=True):
+        value, end = float(exact), getattr(run, effort)
+        steps: list[tuple[float, float]] = [] if run.points else [(0, value)]
+        if run.points and end is not None:
+            noise = _ROUNDING * abs(value)
+            for step in held_to(run.trace, {"value": value - noise}):
+                reached = step.value if step.value > value + noise else value
+                steps.append((min(getattr(step, effort), end), reached))
+            steps.append((end, value))
+        found.append([(spent, (own - best) / (best or 1)) for spent, own in steps])
+    return found
+
+
+def gaps_at(ranking: Ranking, row: RankingRow, name: str, effort: str, budgets: Floats) -> Floats:
+    """The gap of each run on an instance within each budget: infinite before its first step."""
+    runs = gap_steps(ranking, row, name, effort)
+    numbers = np.repeat(np.arange(len(runs)), list(map(len, runs)))
+    spent, gaps = np.reshape([step for steps in runs for step in steps], (-1, 2)).T
+    table = np.full((len(runs), len(budgets) + 1), np.inf)
+    np.minimum.at(table, (numbers, budgets.searchsorted(spent)), gaps)
+    return np.minimum.accumulate(table[:, :-1], axis=1)
+
+
+def _curve(ranking: Ranking, row: RankingRow, effort: str, budgets: Floats) -> Curve:
     """Means over an instance's runs, then over the instances, as in the ranking."""
     gaps, reached, waiting = [], [], []
     for name, summary in row.summaries.items():
-        best = float(ranking.best[name].value)
-        own = np.array(
-            [
-                _gaps(run, float(gap), best, effort, budgets)
-                for run, gap in zip(summary.runs, summary.gaps, strict=True)
-            ]
-        )
+        own = gaps_at(ranking, row, name, effort, budgets)
         waiting.append(np.isinf(own))
         first = np.where(waiting[-1], 0, own).max(axis=1, keepdims=True)
         gaps.append(np.minimum(own, first).mean(axis=0))
@@ -75,15 +107,5 @@ def _curve(ranking: Ranking, row: Row, effort: str, budgets: Floats) -> Curve:
         reached.append((valid[..., None] <= TARGETS).mean(axis=2).sum(axis=0) / len(own))
     early = np.concatenate(waiting).mean(axis=0) > _MOST_WAITING
     means: Sequence[float] = np.where(early, np.inf, np.mean(gaps, axis=0)).tolist()
-    shares = np.sum(reached, axis=0) / len(ranking.best)
+    shares = np.sum(reached, axis=0) / len(ranking.instances)
     return Curve(row, tuple(g if g < np.inf else None for g in means), tuple(shares.tolist()))
-
-
-def _gaps(run: SubmittedRun, last: float, best: float, effort: str, budgets: Floats) -> Floats:
-    """A run's gap at each budget. No step counts as better than the verified schedule."""
-    if not run.points:
-        return np.full(len(budgets), last)
-    steps = [(getattr(step, effort), (step.value - best) / (best or 1)) for step in run.trace]
-    spent, gaps = np.array(sorted([(-1, np.inf), *steps, (getattr(run, effort), last)])).T
-    gaps[gaps < last + _ROUNDING * (1 + last)] = last
-    return np.minimum.accumulate(gaps)[np.searchsorted(spent, budgets, "right") - 1]

@@ -1,17 +1,50 @@
 """An entry: who made it, and its runs."""
 
 from bisect import bisect_left
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from msrcpsp_bench.board.built_in import BUILT_IN, BuiltIn
+from msrcpsp_instances.text import plural
 from msrcpsp_solvers.budget import CHECKPOINTS
 from msrcpsp_validator.pareto import non_dominated
 
 _CHECKPOINTS = tuple(float(f"{m}e{power}") for power in range(-3, 13) for m in CHECKPOINTS)
+
+
+class Allowance(NamedTuple):
+    """What a run was allowed: its limits, and the submitter's ``words`` if they are others."""
+
+    seconds: float | None = None
+    evaluations: float | None = None
+    stagnation: float | None = None
+    words: str = ""
+
+    @classmethod
+    def of(cls, limits: Mapping[str, float]) -> "Allowance":
+        return cls(limits.get("seconds"), limits.get("evaluations"), limits.get("stagnation"))
+
+    @property
+    def limits(self) -> str:
+        """Such as "10 s or 5,000 evaluations", or nothing."""
+        parts = [f"{self.seconds:g} s"] if self.seconds else []
+        if self.evaluations:
+            parts.append(plural(int(self.evaluations), "evaluation"))
+        if self.stagnation:
+            parts.append(f"{plural(int(self.stagnation), 'evaluation')} without an improvement")
+        return " or ".join(parts)
+
+    @property
+    def text(self) -> str:
+        return self.words or (self.limits and f"{self.limits} a run")
+
+    def within(self, other: "Allowance") -> bool:
+        """Whether it keeps each of the other's limits."""
+        pairs = zip(self[:3], other[:3], strict=True)
+        return all(own and own <= most for own, most in pairs if most is not None)
 
 
 @dataclass(frozen=True)
@@ -19,6 +52,7 @@ class About:
     """What the submitter says. All of it is other people's text, and any but the name may be empty.
 
     ``link`` is an http or https address. ``details`` are a run folder's settings and versions.
+    ``budget`` is in words, and ``limits`` has it as values, if they were given.
     """
 
     name: str
@@ -29,9 +63,19 @@ class About:
     hardware: str = ""
     submitted: str = ""
     details: Mapping[str, str] = field(default_factory=dict)
+    limits: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def allowance(self) -> Allowance:
+        limits = Allowance.of(self.limits)
+        return limits if self.budget in ("", limits.text) else limits._replace(words=self.budget)
 
 
-class Point(NamedTuple):
+def params_text(params: Mapping[str, object], only: Collection[str] | None = None) -> str:
+    return ", ".join(f"{k}={value}" for k, value in params.items() if only is None or k in only)
+
+
+class Scored(NamedTuple):
     """A schedule with its scores. ``storage.packing`` reads and writes ``packed``.
 
     ``values`` are the duration and the cost, and in the mode five the other three objectives.
@@ -50,7 +94,7 @@ class Point(NamedTuple):
         return cost
 
 
-def front_of(points: Sequence[Point]) -> tuple[Point, ...]:
+def undominated(points: Sequence[Scored]) -> tuple[Scored, ...]:
     """The non-dominated points, shortest first."""
     flat = [(*point.values, point) for point in points]
     return tuple(row[-1] for row in non_dominated(flat, len(points[0].values)))
@@ -82,16 +126,20 @@ def thinned(trace: Sequence[TraceStep]) -> tuple[TraceStep, ...]:
 
 
 class SubmittedRun(NamedTuple):
-    """One schedule, a front of several, or none and a ``failure``. Times are self-reported."""
+    """One schedule, a front of several, or none and a ``failure``. Times are self-reported.
+
+    A front that came as values has them as ``listed``: with every row and column, in their order.
+    """
 
     instance: str
     mode: str
-    points: tuple[Point, ...] = ()
+    points: tuple[Scored, ...] = ()
     seed: int | None = None
     seconds: float | None = None
     evaluations: int | None = None
     trace: tuple[TraceStep, ...] = ()
     failure: str = ""
+    listed: tuple[tuple[float, ...], ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +150,7 @@ class Entry:
     ``verified``: fronts that came as values without schedules. A ``reference`` entry ships with
     the package or the board. ``label`` stands for the name in tables, if that is a long path.
     By instance, ``arrivals`` say when its runs reached the board, and ``budgets`` their limits,
-    where those are more exact than ``about``.
+    where those are more exact than ``about``. ``params`` are those of a run folder's solver.
     """
 
     slug: str
@@ -112,7 +160,11 @@ class Entry:
     reference: bool = False
     label: str = ""
     arrivals: Mapping[str, str] = field(default_factory=dict, repr=False)
-    budgets: Mapping[str, str] = field(default_factory=dict, repr=False)
+    budgets: Mapping[str, Allowance] = field(default_factory=dict, repr=False)
+    params: Mapping[str, object] = field(default_factory=dict)
+
+    def allowance(self, instance: str) -> Allowance:
+        return self.budgets.get(instance) or self.about.allowance
 
     @property
     def built_in(self) -> BuiltIn | None:

@@ -7,7 +7,7 @@ from pathlib import Path
 from msrcpsp_bench.board.entry import Entry
 from msrcpsp_bench.board.ranking.model import Standings
 from msrcpsp_bench.board.ranking.ranks import rank
-from msrcpsp_bench.board.ranking.sets import sets_entered
+from msrcpsp_bench.board.ranking.sets import members, sets_entered
 from msrcpsp_bench.board.storage.board_folder import (
     board_address,
     board_title,
@@ -21,7 +21,7 @@ from msrcpsp_bench.board.storage.reference import (
     reference_entries,
     reference_sets_of,
 )
-from msrcpsp_instances import InputError, catalogue
+from msrcpsp_instances import InputError
 from msrcpsp_instances.files import StrPath
 from msrcpsp_instances.text import did_you_mean, listed, quoted
 
@@ -29,20 +29,20 @@ from msrcpsp_instances.text import did_you_mean, listed, quoted
 def build_standings(board: StrPath, also: str | None = None, only: Sequence[str] = ()) -> Standings:
     """Revalidates every schedule of a board, and ranks its entries.
 
-    ``also`` names a set to rank even if no entry was made for it. ``only`` selects entries by
-    name, among those of the board and the reference entries.
+    ``also`` names a set or a track to rank even if no entry was made for it. ``only`` selects
+    entries by name, among those of the board and the reference entries.
     """
     board = Path(board)
     if also:
-        catalogue.members(also)  # A mistyped name is refused before the work.
+        members(also)  # A mistyped name is refused before the work.
     title, instances, stored = board_title(board), Instances(), ranked_entries(board)
     address, notes = board_address(board), tuple(not_installed(board))
     problems: list[str] = []
     selected = _selected(stored, only, board) if only else stored
     entries = _with_distinct_slugs(entry.load(instances, problems) for entry in selected)
     rankings = [
-        rank(entries, instances, set_name, names, mode)
-        for set_name, names, mode in sets_entered(entries, also)
+        rank(entries, instances, set_name, members(set_name), mode)
+        for set_name, mode in sets_entered(entries, also)
     ]
     return Standings(
         title, tuple(entries), dict(instances), tuple(rankings), tuple(problems), address, notes

@@ -1,10 +1,10 @@
-"""Tests whether the entries of a ranking differ, over the instances and on each one."""
+"""Tests whether the ranked entries of a ranking differ, over the instances and on each one."""
 
 from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from msrcpsp_bench.board.ranking.model import Row
+from msrcpsp_bench.board.ranking.model import RankingRow
 from msrcpsp_bench.statistics import significance
 from msrcpsp_bench.statistics.significance import Sample, Significance
 
@@ -12,17 +12,17 @@ LEVEL = 0.05
 
 
 class PairTest(NamedTuple):
-    """Two entries by their mean gaps on the instances that both cover. ``wins`` are ``a``'s."""
+    """Two entries by their mean gaps on each instance. ``wins`` are ``a``'s."""
 
-    a: Row
-    b: Row
+    a: RankingRow
+    b: RankingRow
     wins: int
     ties: int
     losses: int
     wilcoxon: Significance
 
     @property
-    def better(self) -> Row | None:
+    def better(self) -> RankingRow | None:
         """The entry that is significantly better, if one is."""
         test = self.wilcoxon
         if test.holm is None or test.holm >= LEVEL or not test.effect:
@@ -40,12 +40,12 @@ class InstanceTest(NamedTuple):
     rank_sum: Significance
 
 
-def pair_tests(rows: Sequence[Row]) -> list[PairTest]:
+def pair_tests(rows: Sequence[RankingRow]) -> list[PairTest]:
     """Every pair, with Holm's correction over all of them."""
     found = []
     exact = [{name: s.gap.as_integer_ratio() for name, s in row.summaries.items()} for row in rows]
     for (a, of_a), (b, of_b) in combinations(zip(rows, exact, strict=True), 2):
-        leads = [_minus(of_b[name], gap) for name, gap in of_a.items() if name in of_b]
+        leads = [_minus(of_b[name], gap) for name, gap in of_a.items()]
         wins, ties = sum(lead > 0 for lead in leads), leads.count(0)
         test = significance.signed_rank_of(leads)
         found.append(PairTest(a, b, wins, ties, len(leads) - wins - ties, test))
@@ -53,7 +53,7 @@ def pair_tests(rows: Sequence[Row]) -> list[PairTest]:
     return [pair._replace(wilcoxon=test) for pair, test in zip(found, corrected, strict=True)]
 
 
-def instance_tests(a: Row, b: Row) -> list[InstanceTest]:
+def instance_tests(a: RankingRow, b: RankingRow) -> list[InstanceTest]:
     """Every instance that both cover, with Holm's correction over the instances."""
     gaps, rank_sums = _shared_gaps(a, b), rank_sum_tests(a, b)
     t_tests = significance.holm([significance.t_test(*pair) for pair in gaps.values()])
@@ -63,19 +63,22 @@ def instance_tests(a: Row, b: Row) -> list[InstanceTest]:
     ]
 
 
-def rank_sum_tests(a: Row, b: Row) -> dict[str, Significance]:
+def rank_sum_tests(a: RankingRow, b: RankingRow) -> dict[str, Significance]:
     """By instance, with Holm's correction over those that both cover."""
     gaps = _shared_gaps(a, b)
     tests = [significance.rank_sum(*pair, constant_too=True) for pair in gaps.values()]
     return dict(zip(gaps, significance.holm(tests), strict=True))
 
 
-def friedman_test(rows: Sequence[Row]) -> tuple[Significance, list[tuple[Row, float]]]:
-    """Friedman's test and the mean ranks, of the entries that cover all that the leader does."""
-    names = rows[0].summaries.keys()
-    full = [row for row in rows if row.summaries.keys() >= names]
-    test, ranks = significance.friedman([[row.summaries[n].gap for n in names] for row in full])
-    return test, list(zip(full, ranks, strict=True))
+def friedman_test(
+    rows: Sequence[RankingRow],
+) -> tuple[Significance, list[tuple[RankingRow, float]]]:
+    """Friedman's test and the mean ranks."""
+    if not rows:
+        return Significance(note="no entry is ranked"), []
+    names = rows[0].summaries
+    test, ranks = significance.friedman([[row.summaries[n].gap for n in names] for row in rows])
+    return test, list(zip(rows, ranks, strict=True))
 
 
 def _minus(x: tuple[int, int], y: tuple[int, int]) -> float:
@@ -83,7 +86,7 @@ def _minus(x: tuple[int, int], y: tuple[int, int]) -> float:
     return (x[0] * y[1] - y[0] * x[1]) / (x[1] * y[1])
 
 
-def _shared_gaps(a: Row, b: Row) -> dict[str, tuple[Sample, Sample]]:
+def _shared_gaps(a: RankingRow, b: RankingRow) -> dict[str, tuple[Sample, Sample]]:
     shared = (name for name in a.summaries if name in b.summaries)
     return {
         name: (a.summaries[name].distinct_gaps, b.summaries[name].distinct_gaps) for name in shared

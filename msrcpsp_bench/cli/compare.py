@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from msrcpsp_bench.board.comparing.shared import NOTHING_SHARED, shared_rankings
+from msrcpsp_bench.board.comparing.methods import NOTHING_SHARED, Comparer
 from msrcpsp_bench.board.ranking.model import Ranking
 from msrcpsp_bench.board.reports.fields import (
     Fields,
@@ -12,6 +12,7 @@ from msrcpsp_bench.board.reports.fields import (
     ranking_fields,
     row_fields,
 )
+from msrcpsp_bench.board.reports.new_records import new_records
 from msrcpsp_bench.board.reports.tables import ANYTIME
 from msrcpsp_bench.board.reports.wording import label
 from msrcpsp_bench.board.statistics import instance_tests, pair_tests
@@ -25,13 +26,15 @@ from msrcpsp_bench.cli.board_options import (
 from msrcpsp_bench.cli.options import add_replace_option, print_json
 from msrcpsp_bench.tables.render import csv_text
 from msrcpsp_instances import InputError
-from msrcpsp_instances.files.outputs import Outputs
+from msrcpsp_instances.files.outputs import require_folder
+from msrcpsp_instances.store import add_levels_option
+from msrcpsp_instances.text import listed
 from msrcpsp_validator.command import FAILED, GOOD, tell
 
 EXAMPLE = """\
 msrcpsp compare runs/mine hantco
 msrcpsp compare "My GA=runs/mine" HAntCO=hantco tabu -o paper"""
-_ALWAYS = ["results", "ranking", *ANYTIME, "indicators"]
+_ALWAYS = ["results", "excess", "ranking", *ANYTIME, "indicators"]
 _TABLES = {1: _ALWAYS, 2: [*_ALWAYS, "instances", "pairs"]}
 _TABLES_OF_MANY = [*_ALWAYS, "friedman", "pairs"]
 
@@ -41,8 +44,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "methods",
         nargs="+",
         metavar="[NAME=]METHOD",
-        help="a run folder, a folder or zip of .sol files, a results.csv of the iMOPSE C++ "
-        f"optimizer, an entry of the board, or a reference entry ({', '.join(reference_names())}); "
+        help="a run folder, a folder of shards or of a grid, a folder or zip of .sol files, a "
+        "results.csv of the iMOPSE C++ optimizer, an entry of the board, or a reference entry "
+        f"({', '.join(reference_names())}); "
         "the others are tested against the first",
     )
     parser.add_argument(
@@ -57,6 +61,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for flag, kind in ("--set", "set"), ("--instance", "instance"):
         meaning = f"compare on this {kind} only; give it once for each"
         parser.add_argument(flag, action="append", default=[], metavar=kind.upper(), help=meaning)
+    add_levels_option(parser)
     add_output_options(parser)
     add_replace_option(parser)
 
@@ -65,21 +70,24 @@ def run(args: argparse.Namespace) -> int:
     if args.output:
         _check_folder(args.output)
     methods, chosen = [("", word) for word in args.methods], [*args.set, *args.instance]
-    rankings, problems, notes = shared_rankings(methods, args.board, args.mode, chosen)
-    for line in (*problems, *(f"note: {note}" for note in notes)):
+    comparer = Comparer(args.board, args.mode, chosen, args.levels)
+    rankings, problems = comparer.rankings(methods), comparer.problems
+    for line in (*problems, *(f"note: {note}" for note in comparer.notes)):
         tell(line)
     if not rankings:
         raise InputError(NOTHING_SHARED)
     remarks = _write(rankings, args) if args.output else []
+    count = len(rankings[0].rows)
     if args.json:
         for ranking in rankings:
-            print_json(ranking_fields(ranking) | (_pair(ranking) if len(methods) == 2 else {}))
-    elif args.format == "csv" and len(methods) == 2 and not args.table:
+            fields = ranking_fields(ranking) | {"new_records": list(new_records(ranking))}
+            print_json(fields | _pair(ranking) if count == 2 else fields)
+    elif args.format == "csv" and count == 2 and not args.table:
         print(csv_text([row for ranking in rankings for row in _csv_rows(ranking)]), end="")
     else:
-        usual = ["results"] if args.format == "csv" else _TABLES.get(len(methods), _TABLES_OF_MANY)
+        usual = ["results"] if args.format == "csv" else _TABLES.get(count, _TABLES_OF_MANY)
         print_tables(rankings, args.table or usual, args.format, most=None)
-    for line in remarks:
+    for line in (*(line for ranking in rankings for line in new_records(ranking)), *remarks):
         tell(line)
     return FAILED if problems else GOOD
 
@@ -89,16 +97,16 @@ def _check_folder(folder: Path) -> None:
     if folder.suffix.lower() in (".tex", ".md", ".csv", ".pdf") and not folder.is_dir():
         cause = "-o takes a folder; `--table results --format latex` prints the table alone"
         raise InputError(cause, folder)
-    Outputs().folder(folder, names=(), earlier=lambda _: ())
+    require_folder(folder)
 
 
 def _write(rankings: list[Ranking], args: argparse.Namespace) -> list[str]:
-    from msrcpsp_bench.board.comparing.files import write_comparison  # It loads the plots.
+    from msrcpsp_bench.board.comparing import files  # It loads the plots.
 
-    outputs = Outputs(args.methods, replace=args.replace)
-    paths, notes = write_comparison(rankings, args.output, outputs)
-    names = ", ".join(path.name for path in paths)
-    return [*(f"note: {note}" for note in notes), f"wrote in {args.output}: {names}"]
+    folder = files.comparison_folder(args.output, args.replace, args.methods)
+    paths, notes = files.write_comparison(rankings, folder)
+    names = listed([path.name for path in paths], 40)
+    return [*(f"note: {note}" for note in notes), f"wrote in {paths[0].parent}: {names}"]
 
 
 def _csv_rows(ranking: Ranking) -> list[Fields]:

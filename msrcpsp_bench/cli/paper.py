@@ -10,12 +10,11 @@ from msrcpsp_bench.literature.paper.experiment import RUNS, run_arms
 from msrcpsp_bench.literature.paper.tables import paper_tables
 from msrcpsp_bench.literature.paper.targets import targets, targets_table
 from msrcpsp_bench.plots import Plot
-from msrcpsp_bench.plots.recognition import PICTURE
 from msrcpsp_bench.runner import machine
-from msrcpsp_bench.tables.render import show
+from msrcpsp_bench.tables.render import csv_rows, csv_text, show
 from msrcpsp_bench.tables.table import Table
 from msrcpsp_instances import InputError, Instance, catalogue, load_instance
-from msrcpsp_instances.files.outputs import Outputs
+from msrcpsp_instances.files.outputs import PICTURE, Outputs
 from msrcpsp_instances.text import did_you_mean, quoted
 from msrcpsp_validator.command import FAILED, GOOD, tell
 
@@ -43,7 +42,8 @@ def run(args: argparse.Namespace) -> int:
     if args.jobs is not None and args.jobs < 1:
         raise InputError(f"--jobs must be a positive number, not {args.jobs}")
     instances = _instances(args.instances)
-    picture = Outputs(replace=args.replace).file(args.output / "budget.svg", PICTURE)
+    outputs = Outputs(replace=args.replace)
+    picture = outputs.file(args.output / "budget.svg", PICTURE)
     jobs = args.jobs or machine.cores()
     results = run_arms(instances, args.runs, args.output, jobs, replace=args.replace)
     checked, curve = targets(results), budget_curve(results)
@@ -52,9 +52,12 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         for table in tables:
             _print_rows(table)
+    elif args.format == "csv":
+        rows = [{"table": table.title, **row} for table in tables for row in csv_rows(table)]
+        print(csv_text(rows), end="")
     else:
         show(tables, args.format)
-    Plot(budget_chart(curve)).save(picture)
+    picture = outputs.write(picture, Plot(budget_chart(curve)).to_bytes("svg"))
     tell(f"the curve over the budget is in {picture}")
     return GOOD if all(target.met for target in checked) else FAILED
 

@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from msrcpsp_bench.board.entry import Allowance
 from msrcpsp_bench.board.reports.caveats import MATCH, match_text
 from msrcpsp_bench.board.reports.fields import row_fields
 from msrcpsp_bench.board.reports.new_records import new_records
@@ -10,8 +11,10 @@ from msrcpsp_bench.board.storage.board_folder import write_entry
 from msrcpsp_bench.board.submitting import PendingEntry, Placing, prepare
 from msrcpsp_bench.cli.board_options import add_board_option, add_mode_option
 from msrcpsp_bench.cli.options import add_json_option, print_json
-from msrcpsp_instances.files.outputs import Outputs
-from msrcpsp_instances.text import listed, percent, printable
+from msrcpsp_instances.files.outputs import require_folder
+from msrcpsp_instances.store import add_levels_option
+from msrcpsp_instances.text import percent, plural, printable
+from msrcpsp_solvers import Limits
 from msrcpsp_validator.command import FAILED, GOOD, tell
 
 EXAMPLE = 'msrcpsp submit runs/mine --name "My method" --method "Tabu search" --dry-run'
@@ -27,10 +30,14 @@ _WORDS = {
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "source", type=Path, metavar="FOLDER|ZIP", help="a run folder, or any .sol files"
+        "source", type=Path, metavar="FOLDER|ZIP", help="run folders, or any .sol files"
     )
     for field, meaning in _WORDS.items():
         parser.add_argument(f"--{field}", required=field == "name", help=meaning)
+    stated = "the limit of a run that made loose .sol files, which a track asks for"
+    parser.add_argument("--time-limit", type=float, metavar="S", help=stated)
+    parser.add_argument("--evaluations", type=int, metavar="N", help="likewise")
+    add_levels_option(parser)
     add_board_option(parser)
     add_mode_option(parser, "of loose .sol files (default: that in their names, or else do)")
     parser.add_argument("--replace", action="store_true", help="replace the entry of this name")
@@ -40,9 +47,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     words = {field: text for field in _WORDS if (text := getattr(args, field)) is not None}
+    if given := Limits(args.time_limit, args.evaluations):
+        limits = {name: limit for name, limit in vars(given).items() if limit}
+        words = {"budget": Allowance.of(limits).text, **words, "limits": limits}
     if not args.dry_run:
-        Outputs().folder(args.board / "entries", names=(), earlier=lambda _: ())
-    pending = prepare(args.source, args.board, words, args.mode, args.replace)
+        require_folder(args.board / "entries")
+    pending = prepare(args.source, args.board, words, args.mode, args.replace, args.levels)
     for line in (*pending.problems, *(f"note: {note}" for note in pending.notes)):
         tell(line)
     folder = None
@@ -61,41 +71,58 @@ def _lines(pending: PendingEntry, folder: Path | None) -> list[str]:
     lines = [f"{name}: {valid} of {len(runs)} runs are valid"]
     for placing in pending.placings:
         ranking, row = placing
-        alone = len(ranking.rows) == 1
-        place = "alone on this board" if alone else f"rank {row.rank} of {len(ranking.rows)}"
-        covered = f"{len(row.summaries)} of {len(ranking.instances)} instances"
-        lines.append(f"{ranking.title}: {place}, mean gap {percent(row.gap)}, {covered}")
+        lines.append(f"{ranking.title}: {_place(placing)}")
         if reference := pending.references.get(ranking.key):
-            lines.append(f"  {_reference_line(reference, len(row.summaries))}")
+            lines.append(f"  {_reference_line(reference, placing)}")
         if row.copied_runs:
             lines.append(f"  {match_text(row)}")
         if row.distinct_runs < row.runs:
             lines.append(f"  {row.distinct_runs} of {row.runs} runs are distinct; tests use those")
-        if placing.missing:
-            lines.append(f"  missing: {listed(placing.missing)}")
         lines += [f"  {line}" for line in new_records(ranking, name)]
     if any(placing.row.copied_runs for placing in pending.placings):
         lines.append(MATCH)
+    if pending.completed:
+        lines.append(f"tracks completed: {', '.join(track.name for track in pending.completed)}")
+    elif pending.nearest and pending.placings:
+        track, command = pending.nearest
+        lines.append(f"it completes no track; the nearest is {track.name}, {track.title}:")
+        lines.append(f"  {command}")
     verb = "replaced" if pending.replaces else "added"
     return [*lines, f"{verb} {folder}" if folder else "nothing was added"]
 
 
-def _reference_line(placing: Placing, covered: int) -> str:
+def _place(placing: Placing) -> str:
     ranking, row = placing
-    parts = [f"rank {row.rank} of {len(ranking.rows)}"]
-    if len(ranking.instances) < covered:
-        parts[0] += f" on the {len(ranking.instances)} shared instances, gap {percent(row.gap)}"
-    for word, neighbours in ("behind", placing.better[-1:]), ("ahead of", placing.worse[:1]):
+    if not row.rank:
+        return f"not ranked: it lacks {row.lacks}"
+    count = len(ranking.ranked)
+    place = "the only one ranked on this board" if count == 1 else f"rank {row.rank} of {count}"
+    return f"{place}, mean gap {percent(row.gap)}, {plural(row.covered, 'instance')}"
+
+
+def _is_whole(reference: Placing, placing: Placing) -> bool:
+    """A rank on instances of one's own choice would mean nothing."""
+    return len(reference.ranking.instances) == len(placing.ranking.instances)
+
+
+def _reference_line(reference: Placing, placing: Placing) -> str:
+    ranking, row = reference
+    shared = f"on the {plural(len(ranking.instances), 'instance')} that they share with it"
+    parts = [f"{shared}, gap {percent(row.gap)}"]
+    if _is_whole(reference, placing):
+        parts = [f"rank {row.rank} of {len(ranking.ranked)}"]
+    for word, neighbours in ("behind", reference.better[-1:]), ("ahead of", reference.worse[:1]):
         parts += [f"{word} {n.entry.about.name} ({percent(n.gap)})" for n in neighbours]
     return f"among the reference entries: {', '.join(parts)}"
 
 
-def _reference_fields(placing: Placing) -> dict[str, object]:
+def _reference_fields(reference: Placing, placing: Placing) -> dict[str, object]:
     return {
-        **row_fields(*placing),
-        "entries": len(placing.ranking.rows),
-        "behind": [row.entry.about.name for row in placing.better],
-        "ahead_of": [row.entry.about.name for row in placing.worse],
+        **row_fields(*reference),
+        "rank": reference.row.rank if _is_whole(reference, placing) else None,
+        "entries": len(reference.ranking.ranked),
+        "behind": [row.entry.about.name for row in reference.better],
+        "ahead_of": [row.entry.about.name for row in reference.worse],
     }
 
 
@@ -104,8 +131,15 @@ def _fields(pending: PendingEntry, folder: Path | None) -> dict[str, object]:
     return {
         "entry": name,
         "folder": folder,
-        "rankings": [row_fields(*p) | {"missing": p.missing} for p in pending.placings],
-        "reference": list(map(_reference_fields, pending.references.values())),
+        "rankings": [row_fields(*p) | {"missing": p.row.missing} for p in pending.placings],
+        "reference": [
+            _reference_fields(pending.references[p.ranking.key], p)
+            for p in pending.placings
+            if p.ranking.key in pending.references
+        ],
+        "tracks": [track.name for track in pending.completed],
+        "nearest_track": pending.nearest
+        and {"name": pending.nearest.track.name, "command": pending.nearest.command},
         "new_records": [line for p in pending.placings for line in new_records(p.ranking, name)],
         "problems": pending.problems,
         "notes": pending.notes,

@@ -8,9 +8,13 @@ from msrcpsp_instances.text import percent
 
 MARKS = {"better": "+", "worse": "−"}
 """The results of a significance test, and their signs."""
-RECONSTRUCTED, MATCHED = "†", "‡"
-SIGNS = {RECONSTRUCTED: "reconstruction", MATCHED: "has schedules that were known before"}
-"""What may follow a method's name and point to a note, and what CSV says in its place."""
+RECONSTRUCTED, MATCHED, NEW_RECORD = "†", "‡", "*"
+SIGNS = {
+    RECONSTRUCTED: "reconstruction",
+    MATCHED: "has schedules that were known before",
+    NEW_RECORD: "new record",
+}
+"""What may follow a name or a value and point to a note, and what CSV says in its place."""
 
 
 class Link(NamedTuple):

@@ -4,7 +4,8 @@ from itertools import count
 import pytest
 
 from msrcpsp_bench import Schedule, load_instance, write_schedule
-from msrcpsp_bench.board.ranking import fronts, gaps
+from msrcpsp_bench.board.ranking import fronts, gaps, sets
+from msrcpsp_instances import catalogue
 
 
 @pytest.fixture(autouse=True)
@@ -12,6 +13,22 @@ def _no_records(monkeypatch):
     """Gaps here are to the board's own best, whichever records ship."""
     monkeypatch.setattr(gaps, "record_for", lambda instance, objective: None)
     monkeypatch.setattr(fronts, "shipped_front", lambda instance, mode: ((), None))
+
+
+@pytest.fixture
+def sample_of(monkeypatch):
+    """Narrows the set `sample` to these instances, so that a few files make a ranked entry."""
+    members = catalogue.members
+
+    def narrow(*names):
+        def narrowed(name):
+            return [entry for entry in members(name) if name != "sample" or entry.name in names]
+
+        monkeypatch.setattr(catalogue, "members", narrowed)
+        sets.members.cache_clear()
+
+    yield narrow
+    sets.members.cache_clear()
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from msrcpsp_bench.board.anytime import anytime
 from msrcpsp_bench.board.entry import About, Entry, SubmittedRun, TraceStep, checkpoints, thinned
 from msrcpsp_bench.board.ranking.ranks import rank
 from msrcpsp_bench.board.storage.instances import Instances
-from msrcpsp_bench.board.storage.validation import score_and_pack
+from msrcpsp_bench.board.storage.packing import score_and_pack
 
 
 @pytest.fixture
@@ -29,7 +29,8 @@ def curves(lasting):
 
     def make(effort, **own):
         entries = [Entry(k, About(k), tuple(run(*r) for r in runs)) for k, runs in own.items()]
-        view = anytime(rank(entries, instances, "", ["sample_10", "sample_15"], "do"), effort)
+        names = sorted({run.instance for entry in entries for run in entry.runs})
+        view = anytime(rank(entries, instances, "", names, "do"), effort)
         return {
             row.entry.slug: dict(zip(view.budgets, zip(gaps, reached, strict=True), strict=True))
             for row, gaps, reached in view.curves
@@ -65,10 +66,10 @@ def test_a_run_without_a_trace_counts_from_its_end(curves):
     assert (found[0.7], found[1]) == ((None, 0), (0, 1))
 
 
-def test_failed_runs_and_missing_instances_reach_nothing(curves):
+def test_failed_runs_reach_nothing_and_a_partial_entry_has_no_curve(curves):
     both = [(name, 1000, [(1, 1000)]) for name in ("sample_10", "sample_15")]
     found = curves("evaluations", a=both, b=both[:1], c=[*both, ("sample_10", None, [])])
-    assert [found[name][100][1] for name in "abc"] == [1, 0.5, 0.75]
+    assert {name: curve[100][1] for name, curve in found.items()} == {"a": 1, "c": 0.75}
 
 
 @given(st.lists(st.tuples(st.floats(0, 1), st.integers(0, 900), st.integers(0, 3)), max_size=60))

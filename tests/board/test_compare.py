@@ -14,7 +14,7 @@ from msrcpsp_bench.board.entry import About, Entry, SubmittedRun, TraceStep
 from msrcpsp_bench.board.ranking.ranks import rank
 from msrcpsp_bench.board.reports.figures import band
 from msrcpsp_bench.board.storage.instances import Instances
-from msrcpsp_bench.board.storage.validation import score_and_pack
+from msrcpsp_bench.board.storage.packing import score_and_pack
 from msrcpsp_bench.statistics.significance import critical_difference
 
 RELEASED_RUNS = Path(__file__).parent.parent / "frozen" / "run-v1"
@@ -147,7 +147,7 @@ def test_the_band_spans_the_runs_around_their_mean(lasting):
         run("sample_15", (1, 1000)),
     )
     ranking = rank([Entry("a", About("a"), runs)], instances, "", ["sample_10", "sample_15"], "do")
-    points = band(ranking, ranking.rows[0], counted=True)
+    points = band(ranking, ranking.rows[0], "evaluations")
     assert points[0] == pytest.approx((2, 20, 35, 50))
     assert next(point for point in points if point[0] > 10)[1:] == pytest.approx((0, 10, 20))
     assert points[-1] == pytest.approx((100, 0, 5, 10))

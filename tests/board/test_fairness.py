@@ -15,7 +15,7 @@ from msrcpsp_bench.board.ranking.ranks import rank
 from msrcpsp_bench.board.reports.export import table_files
 from msrcpsp_bench.board.standings import build_standings
 from msrcpsp_bench.board.storage.instances import Instances
-from msrcpsp_bench.board.storage.validation import score_and_pack
+from msrcpsp_bench.board.storage.packing import score_and_pack
 from msrcpsp_validator.records import record_for, reference_front, schedules_of
 from msrcpsp_validator.records.five_fronts import five_front
 
@@ -77,8 +77,9 @@ def ranked(*entries):
 
 
 def test_exported_records_keep_their_rank_but_are_marked_and_get_no_credit(
-    msrcpsp, submit, rows, board, tmp_path
+    msrcpsp, submit, rows, board, tmp_path, sample_of
 ):
+    sample_of("sample_10", "sample_30")
     for mode in ("do", "bo", "co"):
         msrcpsp("records", "sample_10", NAME, "--mode", mode, "--export", tmp_path / "all" / mode)
     done = submit(tmp_path / "all", "anneal")  # The name of the records' solver changes nothing.

@@ -52,7 +52,8 @@ def values(tmp_path):
     return write
 
 
-def test_a_board_ranks_five_objectives_by_hypervolume(files, submit, rows, board):
+def test_a_board_ranks_five_objectives_by_hypervolume(files, submit, rows, board, sample_of):
+    sample_of("sample_15")
     many, few = drawn(40, 0), drawn(4, 1)
     assert "five objectives" in submit(files("many", many), "many").stdout
     assert submit(files("few", few, "sample_15"), "few", "--mode", "five").returncode == 0
@@ -114,6 +115,7 @@ def test_the_tables_for_a_paper_have_both_kinds_of_indicator(files, msrcpsp, tmp
     volume = hypervolume(SAMPLE, non_dominated(drawn(9, 0)))
     assert float(first["Fixed scale HV"]) == pytest.approx(volume, abs=1e-4)
     assert f"{volume:.4f}" in (tmp_path / "paper/five.tex").read_text(encoding="utf-8")
+    assert (tmp_path / "paper/five-fronts-sample_15.pdf").read_bytes().startswith(b"%PDF")
     done = msrcpsp("compare", files("c", drawn(1, 0), "do/sample_15"), "--table", "indicators")
     assert (done.returncode, "only fronts" in done.stderr) == (2, True)
 
@@ -134,6 +136,11 @@ PLAIN = "300;9000.5;800.25;3;17.6\n400;8000;900;2;20\n"
         (PLAIN + "350;8500;850\n", "results.csv:3: expected five values"),
         (PLAIN + "350;8500;-nan;1;2\n", "results.csv:3: expected a cash flow"),
         (PLAIN + "350;8500;850;-1;2\n", "results.csv:3: a duration must be positive, and no other"),
+        *(
+            (f"300;9000;{cell};3;17\n{PLAIN}", "results.csv:1: expected a cash flow")
+            for cell in ("", "NaN", "#DIV/0!")
+        ),
+        ("300;9000;800;3;\n" + PLAIN, "results.csv:1: expected five values"),
         ("300;9000.5\n", "results.csv:1: the mode five needs five columns"),
         ("0.15;0.15;0.43;0.05;0.35;0.09\n", "results.csv:1: these are the normalised values"),
     ],
@@ -153,6 +160,24 @@ def test_five_columns_still_compare_with_a_front_of_two(values, files):
     assert compare(five, files("mine", drawn(3, 0))).modes == ("five",)
 
 
+def test_a_bad_cell_never_turns_five_objectives_into_two(values, msrcpsp):
+    done = msrcpsp("compare", values("a", "300;9000;NaN;3;17\n" + PLAIN))
+    assert (done.returncode, "results.csv:1: expected a cash flow" in done.stderr) == (2, True)
+    done = msrcpsp("compare", values("b", "300;9000;800;3\n"))
+    assert "only duration and cost are read, of its 4 columns" in done.stderr
+
+
+def test_fronts_beyond_the_reference_point_are_told_apart(values, msrcpsp):
+    near, far = (values(str(k), f"300;9000;800;3;{k}00000\n") for k in (1, 2))
+    words = "compare", far, near, "--mode=five"
+    rows = json.loads(msrcpsp(*words, "--json").stdout)["rows"]
+    found = [(row["hypervolume"], row["gap"], row["records"], row["rank"]) for row in rows]
+    assert found == [(0, 1, 0, 2), (0, 1, 0, 1)]
+    table = msrcpsp(*words, "--format=markdown", "--table=results").stdout
+    assert "Wholly beyond the reference point" in table
+    assert "**0.0000**" not in table
+
+
 def test_the_cpp_front_of_five_compares_as_unverified_and_enters_no_board(shared, submit):
     file = shared / "field/cpp-five/bntga/100_20_65_15/results.csv"
     comparison = compare(file, shared / "field/cpp-five/ga", mode="five")
@@ -166,10 +191,10 @@ def test_the_cpp_front_of_five_compares_as_unverified_and_enters_no_board(shared
 def test_teams_have_no_five_objectives(submit, msrcpsp, values, tmp_path):
     folder = values("cpp", PLAIN)
     (folder / "sample_15").rename(folder / "team_10")
-    assert "five objectives have no meaning" in msrcpsp("compare", folder).stderr
+    assert "no salaries" in msrcpsp("compare", folder).stderr
     write_schedule(Schedule([(2, 1, 0)]), tmp_path / "runs/five/team_10.sol")
     done = submit(tmp_path / "runs", "mine")
-    assert (done.returncode, "five objectives have no meaning" in done.stderr) == (2, True)
+    assert (done.returncode, "no salaries" in done.stderr) == (2, True)
 
 
 def test_only_an_entry_with_five_objectives_has_version_2(files, submit, board):

@@ -1,3 +1,4 @@
+import json
 import math
 from itertools import combinations
 
@@ -5,7 +6,7 @@ import numpy as np
 import pytest
 
 from msrcpsp_bench import InputError, Instance, Resource, Skill, Task, load_instance
-from msrcpsp_bench.statistics.imopse_analyzer import ImopseAnalyzer
+from msrcpsp_bench.statistics.imopse_analyzer import analyzer_figures
 from msrcpsp_bench.statistics.indicators import hypervolume, igd_plus
 from msrcpsp_validator.five import five_ranges
 
@@ -45,15 +46,16 @@ def test_what_is_no_front_is_refused(front):
 
 
 def test_teams_and_unlike_fronts_are_refused():
-    with pytest.raises(InputError, match="teams"):
+    with pytest.raises(InputError, match="no salaries"):
         hypervolume(load_instance("team_10"), [(50, 0)])
     with pytest.raises(InputError, match="2 objectives"):
         igd_plus(SAMPLE, [(1, 2)], [(1, 2, 3, 4, 5)])
 
 
 def test_the_analyzers_figures_by_hand():
-    analyzer = ImopseAnalyzer([(10, 300), (20, 200), (30, 100)])
-    assert analyzer.figures([(10, 300), (25, 200)]) == pytest.approx(
+    union = [(10, 300), (20, 200), (30, 100)]
+    _, near, far = analyzer_figures([[union], [[(10, 300), (25, 200)]], [[(20, 400)]]])
+    assert near == pytest.approx(
         {
             "imopse_hv": 0.25 * 0.5,
             "imopse_igd": math.sqrt(0 + 0.25**2 + (0.25**2 + 0.5**2)) / 3,
@@ -62,10 +64,18 @@ def test_the_analyzers_figures_by_hand():
             "imopse_nd_tpfs": 1 / 3,
         }
     )
-    assert analyzer.figures([(20, 400)])["imopse_hv"] == pytest.approx(0.5 * -0.5)
+    assert far["imopse_hv"] == pytest.approx(0.5 * -0.5)
 
 
-def test_the_analyzers_hypervolume_sees_only_duration_and_cost():
-    union = [(10, 300, 5, 0, 1), (20, 200, 4, 0, 1), (25, 250, 1, 0, 1), (30, 100, 9, 0, 0)]
-    figures = ImopseAnalyzer(union).figures(union)
-    assert (figures["imopse_hv"], figures["imopse_igd"], figures["imopse_nd"]) == (0.25, 0, 4)
+@pytest.mark.parametrize(("kind", "mode"), [("two", "pareto"), ("five", "five")])
+def test_the_analyzers_figures_are_those_that_it_printed(kind, mode, shared, msrcpsp):
+    folder = shared / "field/analyzer" / kind
+    done = msrcpsp("compare", folder / "short", folder / "long", "--json")
+    result = json.loads(done.stdout)
+    assert (result["mode"], [row["rank"] for row in result["rows"]]) == (mode, [2, 1])
+    assert ("ranked as pareto" in done.stderr) == (mode == "pareto")
+    lines = (folder / "analyzer.txt").read_text().splitlines()[2:]
+    for row, line in zip(result["rows"], lines, strict=True):
+        printed = dict(pair.split(":") for pair in line.split(";")[1:-1])
+        for name in ("HV", "IGD", "PFS", "ND", "ND/TPFS"):
+            assert f"{row['imopse_' + name.lower().replace('/', '_')]:.5f}" == printed[name]

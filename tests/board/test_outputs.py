@@ -13,6 +13,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 from msrcpsp_bench.board.comparing.comparison import compare
+from msrcpsp_bench.board.ranking.sets import members
 from msrcpsp_bench.board.reports.export import table_files
 from msrcpsp_bench.board.standings import build_standings
 from msrcpsp_bench.board.storage.board_folder import stored_entries
@@ -29,7 +30,8 @@ NAME = r'=1+1;@A1 <b>"x"</b> \input{y} $&%#^~ _a_ [red]|*`z`* ł遗'
 
 
 @pytest.fixture
-def tables(folder, submit, board, tmp_path):
+def tables(folder, submit, board, tmp_path, sample_of):
+    sample_of("sample_10", "sample_15")
     submit(folder(sample_10=[1000, 1010], sample_15=[1000, 1000]), NAME)
     submit(folder(sample_10=[1100, 1200], sample_15=[1100, 1100]), "[plain]")
     submit(folder(sample_10=[1300], sample_15=[1000]), "*")
@@ -103,5 +105,5 @@ def test_the_repositorys_board_is_valid_and_has_what_remake_lists(shared, monkey
     found = {
         (e.slug, r.instance, r.mode) for e in entries if e.reference for r in e.runs if r.points
     }
-    parts = runpy.run_path(str(board / "remake.py"))["PARTS"].values()
-    assert found == {run for p in parts for run in product(p.solvers, p.instances, p.modes)}
+    parts = runpy.run_path(str(board / "remake.py"))["USUAL"].values()
+    assert found >= {run for p in parts for run in product(p.solvers, members(p.set_name), p.modes)}

@@ -34,7 +34,8 @@ def test_a_reference_of_one_point_has_a_scale():
     )
 
 
-def test_fronts_rank_by_hypervolume_against_the_merged_front(front, submit, rows):
+def test_fronts_rank_by_hypervolume_against_the_merged_front(front, submit, rows, sample_of):
+    sample_of("sample_10")
     submit(front("whole", (1000, max), (1100, min), (1200, min)), "whole")
     part = front("part", (1100, min), (1050, max))
     (part / "pareto/sample_10/bad.sol").write_text("0 1-1\n")

@@ -11,24 +11,30 @@ from msrcpsp_validator.certificates import check_certificate
 from msrcpsp_validator.records import Record
 
 
-def test_figures_are_means_over_runs_then_instances(folder, submit, rows):
+def test_figures_are_means_over_runs_then_instances(folder, submit, rows, sample_of):
+    sample_of("sample_10", "sample_15")
     submit(folder(sample_10=[1000, 1100, 1200], sample_15=[2400]), "a")
     submit(folder(sample_10=[1000], sample_15=[2000]), "b")
     a, b = rows()["a"], rows()["b"]
     assert (a["gap"], a["best_gap"], a["deviation"]) == pytest.approx((0.15, 0.1, 0.1))
-    assert (a["rank"], a["runs"], a["covered"], a["instances"], a["records"]) == (2, 4, 2, 6, 1)
+    assert (a["rank"], a["runs"], a["covered"], a["instances"], a["records"]) == (2, 4, 2, 2, 1)
     assert (b["rank"], b["gap"], b["deviation"], b["records"]) == (1, 0, None, 2)
 
 
-def test_leaving_out_a_hard_instance_buys_no_rank(folder, submit, rows):
+def test_leaving_out_a_hard_instance_buys_no_rank(folder, submit, rows, sample_of):
+    sample_of("sample_10", "sample_15")
     submit(folder(sample_10=[1100], sample_15=[1000]), "steady")
     submit(folder(sample_10=[1000], sample_15=[3000]), "honest")
     submit(folder(sample_10=[1000]), "picky")
-    assert list(rows()) == ["steady", "honest", "picky"]
-    assert rows()["picky"]["gap"] == 0
+    assert {name: row["rank"] for name, row in rows().items()} == {
+        "steady": 1,
+        "honest": 2,
+        "picky": None,
+    }
 
 
-def test_more_runs_buy_no_rank_and_exact_ties_share_one(folder, submit, rows):
+def test_more_runs_buy_no_rank_and_exact_ties_share_one(folder, submit, rows, sample_of):
+    sample_of("sample_10")
     submit(folder(sample_10=[1000, 1200] * 5), "many")
     submit(folder(sample_10=[1000, 1200]), "few")
     submit(folder(sample_10=[1099]), "once")
@@ -37,14 +43,16 @@ def test_more_runs_buy_no_rank_and_exact_ties_share_one(folder, submit, rows):
     assert ranks == {"once": 1, "few": 2, "many": 2, "last": 4}
 
 
-def test_a_tie_that_floats_would_break_is_a_tie(folder, submit, rows):
+def test_a_tie_that_floats_would_break_is_a_tie(folder, submit, rows, sample_of):
+    sample_of("sample_10", "sample_15")
     submit(folder(sample_10=[1000], sample_15=[1300]), "0 + 0.3")
     submit(folder(sample_10=[1100], sample_15=[1200]), "0.1 + 0.2")
     submit(folder(sample_10=[1300], sample_15=[1000]), "0.3 + 0")
     assert [row["rank"] for row in rows().values()] == [1, 1, 1]
 
 
-def test_a_failed_run_is_never_better_than_a_bad_one(folder, submit, rows):
+def test_a_failed_run_is_never_better_than_a_bad_one(folder, submit, rows, sample_of):
+    sample_of("sample_10")
     spoilt = folder(sample_10=[1000, 5000])
     (spoilt / "sample_10.2.sol").write_text("0 1-1\n")
     submit(spoilt, "failed")

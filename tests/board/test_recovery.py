@@ -2,6 +2,7 @@ import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 
@@ -36,7 +37,7 @@ def test_an_entry_survives_a_kill_while_it_is_replaced(folder, submit, board, ro
 
 
 @pytest.mark.parametrize("replaced", [False, True])
-def test_what_a_kill_left_of_the_first_release_is_restored_or_cleaned(
+def test_what_a_kill_left_of_the_first_release_is_restored_or_passed_over(
     replaced, folder, submit, board, rows
 ):
     submit(folder(sample_10=[1000, 1001]), "mine")
@@ -44,8 +45,7 @@ def test_what_a_kill_left_of_the_first_release_is_restored_or_cleaned(
         shutil.copytree(board / "entries/mine", board / f"entries/.mine.0123abcd.{suffix}")
     if not replaced:
         shutil.rmtree(board / "entries/mine")
-    assert rows()["mine"]["runs"] == 2
-    assert names_in(board) == ["mine"]
+    assert [(name, row["runs"]) for name, row in rows().items()] == [("mine", 2)]
 
 
 def test_submits_at_once_get_distinct_slugs_or_a_plain_message(folder, board):
@@ -63,5 +63,14 @@ def test_replacing_an_entry_keeps_its_authors_own_files(folder, submit, board):
     submit(folder(sample_10=[1000]), "mine")
     (board / "entries/mine/README.md").write_text("How it was run")
     assert submit(folder(sample_15=[1000]), "mine", "--replace").returncode == 0
-    names = {path.name for path in (board / "entries/mine").iterdir()}
+    names = {path.name for path in (board / "entries/mine").glob("[!.]*")}
     assert names == {"README.md", "entry.json", "sample_15.csv"}
+
+
+def test_replacing_a_released_entry_loses_no_file(folder, submit, board, rows):
+    shutil.copytree(Path(__file__).parents[1] / "frozen/board-v1", board)
+    old = (board / "entries/frozen/sample_10.csv").read_bytes()
+    (name,) = rows()
+    assert submit(folder(sample_15=[1000]), name, "--replace").returncode == 0
+    assert rows()[name]["runs"] == 1
+    assert old in [path.read_bytes() for path in board.rglob("*.kept")]

@@ -53,7 +53,8 @@ def test_where_a_reference_entry_has_no_runs_the_command_to_make_them_is_given(m
     assert (done.returncode, "msrcpsp run --solver hantco" in done.stderr) == (2, True)
 
 
-def test_submit_says_where_the_entry_would_stand(folder, submit):
+def test_submit_says_where_the_entry_would_stand(folder, submit, sample_of):
+    sample_of("sample_10")
     files = folder(sample_10=[1000])
     done = submit(files, "mine", "--dry-run")
     assert "rank 1 of 1" not in done.stdout
@@ -62,7 +63,8 @@ def test_submit_says_where_the_entry_would_stand(folder, submit):
     assert (placing["rank"], placing["entries"], placing["ahead_of"]) == (11, 11, [])
 
 
-def test_a_board_can_include_them(folder, submit, board):
+def test_a_board_can_include_them(folder, submit, board, sample_of):
+    sample_of("sample_10")
     shutil.copytree(FROZEN, board)
     files = folder(sample_10=[1000])
     assert "has a reference entry 'ga'" in submit(files, "ga").stderr
@@ -109,7 +111,8 @@ def test_a_board_cannot_include_a_set_that_has_none(board, msrcpsp):
     assert "reference.json: 'sets' must be a list out of" in msrcpsp("leaderboard", board).stderr
 
 
-def test_leaderboard_selects_entries(folder, submit, rows):
+def test_leaderboard_selects_entries(folder, submit, rows, sample_of):
+    sample_of("sample_10")
     for name in ("one", "two"):
         submit(folder(sample_10=[1000]), name)
     assert list(rows("--entry=Two", "--entry=sls", "--mode=do")) == ["sls", "two"]

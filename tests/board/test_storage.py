@@ -61,7 +61,7 @@ def test_a_schedule_edited_after_submission_counts_for_nothing(
     assert done.returncode == 1
     assert f"{path}:2: " in done.stderr
     assert cause in done.stderr
-    assert list(rows()) == ["honest"]
+    assert [name for name, row in rows().items() if row["covered"]] == ["honest"]
 
 
 @pytest.mark.parametrize(

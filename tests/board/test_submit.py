@@ -6,16 +6,17 @@ import pytest
 
 from msrcpsp_bench import generate, load_instance, write_instance
 from msrcpsp_bench.board.about import slug_of
-from msrcpsp_bench.board.intake import zip_file
 from msrcpsp_bench.board.standings import build_standings
 from msrcpsp_instances.files import folders
+from msrcpsp_validator.lookup import zips
 
 
 def content(board):
     return {path: path.read_bytes() for path in board.rglob("*") if path.is_file()}
 
 
-def test_it_says_what_is_invalid_or_missing_and_the_rank(folder, submit):
+def test_it_says_what_is_invalid_and_the_rank(folder, submit, sample_of):
+    sample_of("sample_10")
     submit(folder(sample_10=[1000]), "first")
     files = folder(sample_10=[1100])
     (files / "sample_15.sol").write_text("0 1-1\nnoon 1-2\n")
@@ -24,8 +25,7 @@ def test_it_says_what_is_invalid_or_missing_and_the_rank(folder, submit):
     assert done.returncode == 1
     assert "sample_15.sol:2: expected a whole hour" in done.stderr
     assert "best.sol: left out" in done.stderr, "the instance is never inferred from content"
-    assert "rank 2 of 2, mean gap 10.00%, 1 of 6 instances" in done.stdout
-    assert "missing: sample_15, sample_30" in done.stdout
+    assert "rank 2 of 2, mean gap 10.00%, 1 instance" in done.stdout
 
 
 def test_an_entry_is_replaced_only_on_request(folder, submit, board, rows):
@@ -37,7 +37,11 @@ def test_an_entry_is_replaced_only_on_request(folder, submit, board, rows):
     assert content(board) == before
     assert submit(other, "mine", "--replace").returncode == 0
     assert [(name, row["runs"]) for name, row in rows().items()] == [("mine", 3)]
-    assert {path.name for path in content(board)} == {"board.json", "entry.json", "sample_10.csv"}
+    assert {path.name for path in board.rglob("[!.]*.*")} == {
+        "board.json",
+        "entry.json",
+        "sample_10.csv",
+    }
 
 
 def test_a_failed_replacement_keeps_the_old_entry(folder, submit, board, monkeypatch):
@@ -117,7 +121,7 @@ def test_a_zipped_run_folder_brings_seeds_traces_and_budget(msrcpsp, submit, boa
     ],
 )
 def test_zip_files_are_bounded(member, size, cause, submit, board, tmp_path, monkeypatch):
-    monkeypatch.setattr(zip_file, "MAX_BYTES", 2**20)
+    monkeypatch.setattr(zips, "MAX_BYTES", 2**20)
     with zipfile.ZipFile(tmp_path / "sent.zip", "w", zipfile.ZIP_DEFLATED) as file:
         file.writestr(member, " " * size)
     done = submit(tmp_path / "sent.zip", "mine")

@@ -3,15 +3,14 @@
 import math
 import os
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from msrcpsp_bench.board.comparing.files import write_comparison
-from msrcpsp_bench.board.comparing.methods import Method
-from msrcpsp_bench.board.comparing.shared import NOTHING_SHARED, shared_rankings
-from msrcpsp_bench.board.ranking.model import Ranking
+from msrcpsp_bench.board.comparing.files import comparison_folder, write_comparison
+from msrcpsp_bench.board.comparing.methods import NOTHING_SHARED, Comparer, Method
+from msrcpsp_bench.board.ranking.model import Ranking, RankingRow
 from msrcpsp_bench.board.reports.fields import anytime_fields, row_fields, summary_fields
 from msrcpsp_bench.board.reports.figures import (
     convergence_figure,
@@ -23,14 +22,13 @@ from msrcpsp_bench.board.reports.tables import tables_of
 from msrcpsp_bench.board.reports.wording import label
 from msrcpsp_bench.board.statistics import pair_tests
 from msrcpsp_bench.board.storage.board_folder import DEFAULT_BOARD
-from msrcpsp_bench.modes import FRONTS, MODES
 from msrcpsp_bench.plots import Plot
 from msrcpsp_bench.tables import render
 from msrcpsp_bench.tables.table import Table
 from msrcpsp_instances import InputError
 from msrcpsp_instances.files import StrPath
-from msrcpsp_instances.files.outputs import Outputs
 from msrcpsp_instances.text import listed, quoted
+from msrcpsp_validator.modes import FRONTS, MODES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -49,6 +47,7 @@ class Comparison:
         self, rankings: Sequence[Ranking], problems: Sequence[str], notes: Sequence[str]
     ) -> None:
         self._rankings = {ranking.mode: ranking for ranking in rankings}
+        self._params = dict.fromkeys(key for row in rankings[0].rows for key in row.entry.params)
         self.problems = tuple(problems)
         self.notes = tuple(notes)
 
@@ -60,12 +59,15 @@ class Comparison:
     def rows(self) -> list[dict[str, Any]]:
         """A row for each ``method``, ``mode`` and ``instance``.
 
-        It has ``runs``, ``best``, ``mean``, ``deviation``, ``gap``, ``best_known`` and ``bound``,
-        and for fronts ``igd_plus``, ``purity``, ``hypervolume`` and ``fixed_igd_plus`` (on the
-        fixed scale), and the iMOPSE analyzer's figures, whose keys begin with ``imopse_``.
+        It has ``runs``, ``failed``, ``best``, ``mean``, ``deviation``, ``gap``, ``best_known``,
+        ``bound``, the shipped ``record`` with its unchecked ``long_bound``, ``new_record`` (0 or
+        1), the ``published`` duration, and PSPLIB's ``excess``. For fronts it has ``igd_plus``,
+        ``purity``, ``hypervolume`` and ``fixed_igd_plus`` (on the fixed scale), and the iMOPSE
+        analyzer's figures, whose keys begin with ``imopse_``. Here and in the other rows of a
+        method, each parameter of a run folder's solver is under ``param_NAME``.
         """
         return [
-            _plain({"method": label(row), **fields}, without=("budget", "reconstruction"))
+            _plain({**self._method(row), **fields}, without=("budget", "reconstruction"))
             for ranking in self._rankings.values()
             for row in ranking.rows
             for fields in summary_fields(ranking, [row])
@@ -73,21 +75,28 @@ class Comparison:
 
     def run_rows(self) -> list[dict[str, Any]]:
         """A row for each run: ``value``, ``gap``, ``failed``, ``seconds`` and ``evaluations``."""
-        return [
-            _plain(
-                {"method": label(row), "mode": mode, "instance": name, "value": value, "gap": gap}
-                | {"failed": not run.points, "seconds": run.seconds, "evaluations": run.evaluations}
-            )
-            for mode, ranking in self._rankings.items()
-            for row in ranking.rows
-            for name, summary in row.summaries.items()
-            for run, value, gap in zip(summary.runs, summary.values, summary.gaps, strict=True)
-        ]
+        found = []
+        for mode, ranking in self._rankings.items():
+            for row in ranking.rows:
+                scored = [
+                    own
+                    for summary in row.summaries.values()
+                    for own in zip(summary.runs, summary.values, summary.gaps, strict=True)
+                ]
+                blank = row.unsolved.keys() - row.summaries.keys()  # Nothing is known on these.
+                lost = (run for run in row.entry.runs if run.mode == mode and run.instance in blank)
+                found += [
+                    {**self._method(row), "mode": mode, "instance": run.instance, "value": value}
+                    | {"gap": gap, "failed": not run.points}
+                    | {"seconds": run.seconds, "evaluations": run.evaluations}
+                    for run, value, gap in [*scored, *((run, None, None) for run in lost)]
+                ]
+        return list(map(_plain, found))
 
     def ranking_rows(self) -> list[dict[str, Any]]:
         """A row for each ``method`` and ``mode``, with its ``rank``, mean ``gap`` and counts."""
         return [
-            _plain({"method": label(row), **row_fields(ranking, row)})
+            _plain({**self._method(row), **row_fields(ranking, row)})
             for ranking in self._rankings.values()
             for row in ranking.rows
         ]
@@ -99,7 +108,7 @@ class Comparison:
         ``self_reported_targets``: they come from traces, which cannot be verified.
         """
         return [
-            _plain({"method": label(row), **fields})
+            _plain({**self._method(row), **fields})
             for ranking in self._rankings.values()
             for row, fields in anytime_fields(ranking)
         ]
@@ -153,7 +162,7 @@ class Comparison:
             raise InputError(
                 f"no fronts were compared on {quoted(str(instance))} in {ranking.mode}"
             )
-        return Plot(front_figure(ranking.rows, instance, instance), ax)
+        return Plot(front_figure(ranking, instance), ax)
 
     def save(self, folder: StrPath, *, replace: bool = False) -> list[Path]:
         """Writes the tables and figures as ``msrcpsp compare -o`` does, and returns their paths.
@@ -161,7 +170,7 @@ class Comparison:
         A file that an earlier call did not write is replaced only with ``replace``.
         """
         rankings = list(self._rankings.values())
-        return write_comparison(rankings, Path(folder), Outputs(replace=replace))[0]
+        return write_comparison(rankings, comparison_folder(folder, replace))[0]
 
     def __repr__(self) -> str:
         methods = listed([label(row) for row in self._ranking(None).rows])
@@ -170,10 +179,14 @@ class Comparison:
     def _repr_html_(self) -> str:
         tables = []
         for ranking in self._rankings.values():
-            kinds = ["results", "indicators", *["pairs"] * (len(ranking.rows) > 1)]
-            tables += tables_of(ranking, kinds, most=None)
+            tests = ["pairs"] if len(ranking.rows) > 1 else []
+            tables += tables_of(ranking, ["results", "excess", "indicators", *tests], most=None)
         remarks = Table("Notes", notes=(*self.problems, *self.notes))
         return render.as_text([*tables, remarks] if remarks.notes else tables, "html")
+
+    def _method(self, row: RankingRow) -> dict[str, object]:
+        params = {f"param_{key}": row.entry.params.get(key) for key in self._params}
+        return {"method": label(row), **params}
 
     def _ranking(self, mode: str | None) -> Ranking:
         return self._rankings[_one_of(self.modes, mode or self.modes[0])]
@@ -184,13 +197,16 @@ def compare(
     mode: str | None = None,
     instances: str | Iterable[str] = (),
     board: StrPath = DEFAULT_BOARD,
+    levels: bool = False,
 ) -> Comparison:
     """Compares methods on the instances and modes that all have, as ``msrcpsp compare`` does.
 
-    A method is a ``RunFolder``, the path of a folder or zip file of schedules, the name of an
-    entry of ``board``, or that of a reference entry such as "hantco". A dict gives methods their
-    names. The others are tested against the first. ``mode`` keeps one mode, and ``instances``
-    some sets or instances, by name. Every schedule is validated, and invalid ones raise a warning.
+    A method is a ``RunFolder``, the path of a folder or zip file of schedules or of run folders,
+    the name of an entry of ``board``, or that of a reference entry such as "hantco". A grid is a
+    method for each variant. A dict gives methods their names. The others are tested against the
+    first. ``mode`` keeps one mode, and ``instances`` some sets or instances, by name. ``levels``
+    takes loose files for those of MSLIB's instances with skill levels. Every schedule is
+    validated. An invalid one counts as a failed run, and raises a warning.
     """
     named: list[Method] = []
     for method in methods:
@@ -201,7 +217,8 @@ def compare(
         raise InputError(f"{cause}, not a {wrong[0]}" if wrong else cause)
     chosen = [instances] if isinstance(instances, str) else list(instances)
     mode = None if mode is None else _one_of(MODES, mode)
-    rankings, problems, notes = shared_rankings(named, Path(board), mode, list(map(str, chosen)))
+    comparer = Comparer(Path(board), mode, list(map(str, chosen)), levels)
+    rankings, problems, notes = comparer.rankings(named), comparer.problems, comparer.notes
     if problems:
         warnings.warn(f"invalid runs: {listed(problems, 3)}", stacklevel=2)
     if not rankings:
@@ -209,9 +226,9 @@ def compare(
     return Comparison(rankings, problems, notes)
 
 
-def _one_of(modes: Sequence[str], mode: str) -> str:
+def _one_of(modes: Collection[str], mode: str) -> str:
     if str(mode).lower() not in modes:
-        raise InputError(f"the mode must be one of {listed(modes)}, not {quoted(str(mode))}")
+        raise InputError(f"the mode must be one of {listed([*modes])}, not {quoted(str(mode))}")
     return mode.lower()
 
 

@@ -1,4 +1,4 @@
-"""Finds the runs of the methods to compare: by a path, or by the name of an entry."""
+"""Finds the methods to compare, by path or by name, and ranks them on what all of them ran."""
 
 import os
 from collections import Counter
@@ -8,43 +8,79 @@ from itertools import islice
 from pathlib import Path
 
 from msrcpsp_bench.board.about import checked_about, slug_of
-from msrcpsp_bench.board.entry import Entry, Point, front_of
-from msrcpsp_bench.board.intake.reading import read_submission
+from msrcpsp_bench.board.entry import Entry, params_text
+from msrcpsp_bench.board.intake.reading import read_variants
+from msrcpsp_bench.board.intake.results_csv import in_two_objectives
+from msrcpsp_bench.board.intake.submission import Submission
+from msrcpsp_bench.board.ranking.model import SHARED, Ranking
+from msrcpsp_bench.board.ranking.ranks import rank
+from msrcpsp_bench.board.ranking.sets import members
 from msrcpsp_bench.board.storage import reference
 from msrcpsp_bench.board.storage.board_folder import named, stored_entries
 from msrcpsp_bench.board.storage.entry_folder import ENTRY_FILE, read_entry
 from msrcpsp_bench.board.storage.instances import Instances
-from msrcpsp_bench.modes import FIVE, MODES, PARETO
 from msrcpsp_instances import InputError, catalogue
 from msrcpsp_instances.files import StrPath
-from msrcpsp_instances.store import installed_path
+from msrcpsp_instances.store import expand, installed_path
 from msrcpsp_instances.text import did_you_mean, listed, printable, quoted
+from msrcpsp_validator.modes import FIVE, MODES, PARETO
+from msrcpsp_validator.pareto import non_dominated
+
+NOTHING_SHARED = "the methods have no instance in common in the same mode"
 
 Method = tuple[str, StrPath]
 """The name that the user gave a method, or nothing, and where its runs are."""
 
 
 @dataclass
-class MethodLoader:
-    """Collects problems and notes. ``only`` holds the instances that were chosen, if any."""
+class Comparer:
+    """Collects problems and notes. ``chosen`` names the sets or instances to keep, if not all."""
 
     board: Path
     mode: str | None
-    only: Collection[str]
+    chosen: Sequence[str]
+    levels: bool = False
     instances: Instances = field(default_factory=Instances)
     problems: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
-    def load(self, methods: Sequence[Method]) -> list[Entry]:
-        """An entry for each method, in their order and with distinct labels."""
-        methods = [self._split(*method) for method in methods]
-        found = [self._find(source) for _, source in methods]
-        others = [entry for entry in found if isinstance(entry, Entry)]
+    def __post_init__(self) -> None:
+        # A word that the catalogue lacks may name an instance of the user's own.
+        known = {word: catalogue.by_name(word, levels=self.levels) for word in expand(self.chosen)}
+        self._only = {entry.name if entry else word for word, entry in known.items()}
+
+    def rankings(self, methods: Sequence[Method]) -> list[Ranking]:
+        """One for each mode, with rows in the order of ``methods``."""
+        entries, rankings = self._load(methods), []
+        for mode in [self.mode] if self.mode else MODES:
+            ran = [{run.instance for run in entry.runs if run.mode == mode} for entry in entries]
+            ran = [own.intersection(self._only or own) for own in ran]
+            names = sorted(set.intersection(*ran))
+            if apart := sorted(set.union(*ran).difference(names)):
+                who = "only one side has" if len(entries) == 2 else "not all methods have"
+                self.notes.append(f"left out in {mode}, since {who} them: {listed(apart)}")
+            for name in names:  # Values without schedules have not met their instance yet.
+                MODES[mode].require_fit(self.instances[name])
+            ranking = rank(entries, self.instances, SHARED, names, mode)
+            if rows := sorted(ranking.rows, key=lambda row: entries.index(row.entry)):
+                rankings.append(replace(ranking, rows=tuple(rows)))
+            elif names:
+                self.notes.append(f"left out {mode}, since every run failed: {listed(names)}")
+        if not rankings and self.mode:
+            for name in sorted({run.instance for entry in entries for run in entry.runs}):
+                MODES[self.mode].require_fit(self.instances[name])
+        return rankings
+
+    def _load(self, methods: Sequence[Method]) -> list[Entry]:
+        """The entries in the order of the methods, with distinct labels."""
+        found = [(name, self._find(source)) for name, source in (self._split(*m) for m in methods)]
+        others = [entry for _, own in found if isinstance(own, list) for entry in own]
         self._check_chosen(others)
-        entries = [self._reference(e, others) if isinstance(e, str) else e for e in found]
-        if not self.mode and any({PARETO, FIVE} & _modes(entry) == {PARETO} for entry in entries):
-            entries = [entry if entry.verified else _in_two_objectives(entry) for entry in entries]
-        return _labelled([_renamed(e, name) for e, (name, _) in zip(entries, methods, strict=True)])
+        entries = []
+        for name, own in found:
+            several = [self._reference(own, others)] if isinstance(own, str) else own
+            entries += [_renamed(entry, name, len(several) > 1) for entry in several]
+        return _labelled(entries if self.mode else self._in_one_kind_of_front(entries))
 
     def _split(self, name: str, source: StrPath) -> Method:
         """Reads NAME=METHOD, unless the whole word is a path or an entry's name."""
@@ -55,16 +91,17 @@ class MethodLoader:
         name, _, source = source.partition("=")
         return name, source
 
-    def _find(self, source: StrPath) -> Entry | str:
-        """The entry, or the name of a reference entry, which is read once the others are known."""
+    def _find(self, source: StrPath) -> list[Entry] | str:
+        """The entries, or the name of a reference entry, to be read once the others are known."""
         path, word = Path(source), os.fspath(source)
         if word and os.path.lexists(path) and not (path / ENTRY_FILE).is_file():
-            return self._submitted(path)
+            found = read_variants(path, self.instances, self.mode, self.levels)
+            return [self._submitted(own, path, len(found) > 1) for own in found]
         if word and os.path.lexists(path):
-            return read_entry(path).load(self.instances, self.problems)
+            return [read_entry(path).load(self.instances, self.problems)]
         entries = stored_entries(self.board)
         if stored := named(entries, word):
-            return stored.load(self.instances, self.problems)
+            return [stored.load(self.instances, self.problems)]
         of_board = [stored.folder.name for stored in reference.reference_entries((), self.board)]
         references = sorted({*reference.reference_names(), *of_board})
         if word.lower() in references:
@@ -75,28 +112,58 @@ class MethodLoader:
         cause = f"this is neither a path, nor an entry of the board {self.board} or a reference one"
         raise InputError(cause + hint, word)
 
-    def _submitted(self, path: Path) -> Entry:
-        found = read_submission(path, self.instances, self.mode)
+    def _submitted(self, found: Submission, path: Path, variant: bool) -> Entry:
+        """A variant of a grid is called by the parameters that the grid varies."""
         self.problems += found.problems
         self.notes += found.notes
-        about = replace(checked_about({**found.facts, "name": "-"}), name=printable(str(path)))
+        name = printable(str(path))
         label = printable(Path(os.path.abspath(path)).name.removesuffix(".zip"))  # noqa: PTH100
-        return Entry(slug_of(label), about, tuple(found.runs), found.verified, label=label)
+        params = found.folder.manifest.params if found.folder else {}
+        if variant and found.folder:
+            label = printable(params_text(params, found.folder.manifest.grid))
+            name = f"{name} ({label})"
+        about = replace(checked_about({**found.facts, "name": "-"}), name=name)
+        runs = tuple(found.runs)
+        return Entry(slug_of(label), about, runs, found.verified, label=label, params=params)
+
+    def _in_one_kind_of_front(self, entries: list[Entry]) -> list[Entry]:
+        """Cuts values of five objectives to duration and cost, if a method minimised only those.
+
+        The C++ optimizer writes five columns either way. Of five objectives, it would have kept
+        some point that is dominated in the first two. A single point shows nothing.
+        """
+        modes = {entry: {run.mode for run in entry.runs} & {PARETO, FIVE} for entry in entries}
+        values = [entry for entry in entries if not entry.verified and FIVE in modes[entry]]
+        flat = [entry for entry in values if _none_dominated_in_two(entry)]
+        telling = [entry for entry in flat if any(len(run.points) > 1 for run in entry.runs)]
+        only_five = any(entry.verified and modes[entry] == {FIVE} for entry in entries)
+        if {PARETO} in modes.values():
+            reason = "another method has only those"
+        elif (telling or flat == values) and not only_five:
+            names = listed([entry.about.name for entry in telling or flat])
+            reason = f"no point of {names} is dominated in those; --mode five ranks all five"
+        else:
+            return entries
+        if values:
+            self.notes.append(f"five columns are ranked as pareto, on duration and cost: {reason}")
+        return [
+            e if e.verified else replace(e, runs=tuple(map(in_two_objectives, e.runs)))
+            for e in entries
+        ]
 
     def _check_chosen(self, entries: Sequence[Entry]) -> None:
         present = {run.instance for entry in entries for run in entry.runs}
-        for word in sorted(self.only):
+        for word in sorted(self._only):
             if word not in present and not catalogue.by_name(word):
-                members = catalogue.select(reference.reference_sets())
-                known = [*catalogue.set_names(), *present, *(member.name for member in members)]
-                hint = did_you_mean(word, known)
+                shipped = [name for own in reference.reference_sets() for name in members(own)]
+                hint = did_you_mean(word, [*catalogue.set_names(), *present, *shipped])
                 raise InputError(f"there is no set or instance {quoted(word)}{hint}")
 
     def _reference(self, name: str, others: Sequence[Entry]) -> Entry:
         runs = [run for entry in others for run in entry.runs]
-        wanted = {run.instance for run in runs} if others else set(self.only or self._default())
-        wanted = wanted.intersection(self.only or wanted)
-        modes = [self.mode] if self.mode else {run.mode for run in runs} or MODES
+        wanted = {run.instance for run in runs} if others else set(self._only or self._default())
+        wanted = wanted.intersection(self._only or wanted)
+        modes: Collection[str] = [self.mode] if self.mode else {run.mode for run in runs} or MODES
         stored = named(reference.reference_entries(reference.reference_sets(), self.board), name)
         assert stored is not None
         if wanted.isdisjoint(stored.files):
@@ -107,32 +174,27 @@ class MethodLoader:
             )
         return stored.load(self.instances, self.problems, wanted, modes)
 
-    def _default(self) -> list[str]:
+    def _default(self) -> Sequence[str]:
         """Where only reference entries are compared: d36, or the samples until it is fetched."""
         if all(map(installed_path, catalogue.members("d36"))):
-            return [member.name for member in catalogue.members("d36")]
+            return members("d36")
         note = "compared on the sample set, until you run `msrcpsp instances fetch d36`"
-        self.notes += [note] * (note not in self.notes)
-        return [member.name for member in catalogue.members("sample")]
+        if note not in self.notes:
+            self.notes.append(note)
+        return members("sample")
 
 
-def _modes(entry: Entry) -> set[str]:
-    return {run.mode for run in entry.runs}
+def _none_dominated_in_two(entry: Entry) -> bool:
+    fronts = ({values[:2] for values in run.listed} for run in entry.runs)
+    return all(len(non_dominated(front)) == len(front) for front in fronts)
 
 
-def _in_two_objectives(entry: Entry) -> Entry:
-    """Values of five objectives, cut to duration and cost for a method that has only those."""
-    fronts = (front_of([Point(p.values[:2], "") for p in run.points]) for run in entry.runs)
-    runs = (r._replace(mode=PARETO, points=f) for r, f in zip(entry.runs, fronts, strict=True))
-    return replace(entry, runs=tuple(runs))
-
-
-def _renamed(entry: Entry, name: str) -> Entry:
+def _renamed(entry: Entry, name: str, variant: bool) -> Entry:
     if not name:
         return entry
-    return replace(
-        entry, about=replace(entry.about, name=checked_about({"name": name}).name), label=""
-    )
+    name = checked_about({"name": name}).name
+    about = replace(entry.about, name=f"{name} ({entry.label})" if variant else name)
+    return replace(entry, about=about, label="")
 
 
 def _labelled(entries: Sequence[Entry]) -> list[Entry]:
@@ -143,5 +205,7 @@ def _labelled(entries: Sequence[Entry]) -> list[Entry]:
     for entry in entries:
         label = entry.label if short[entry.label] == 1 else entry.about.name
         seen[label] += 1
-        labelled.append(replace(entry, label=label + f" ({seen[label]})" * (seen[label] > 1)))
+        labelled.append(
+            replace(entry, label=f"{label} ({seen[label]})" if seen[label] > 1 else label)
+        )
     return labelled

@@ -1,22 +1,26 @@
 """Takes the loose files of another program. A file's path gives its instance and its mode."""
 
 import os
+import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from msrcpsp_bench.board.entry import SubmittedRun
-from msrcpsp_bench.board.intake.modes import modes_of
-from msrcpsp_bench.board.intake.results_csv import read_points
+from msrcpsp_bench.board.intake.results_csv import read_front
 from msrcpsp_bench.board.intake.submission import Submission
-from msrcpsp_bench.fronts.recognition import CERTIFICATE_FILE, PLOT_FILE, TABLE_FILE, mode_of_table
-from msrcpsp_bench.modes import FIVE, FRONTS, PARETO
+from msrcpsp_bench.fronts.table import CERTIFICATE_FILE, PLOT_FILE, TABLE_FILE, mode_of_table
 from msrcpsp_instances import InputError, catalogue, read_instance
 from msrcpsp_instances.files import read_text
 from msrcpsp_instances.formats import SUFFIXES
+from msrcpsp_instances.text import listed, plural, quoted
+from msrcpsp_validator.modes import FIVE, FRONTS, MODES, PARETO
 
 _FRONT_FILES = TABLE_FILE, PLOT_FILE, CERTIFICATE_FILE
+# "five" is an everyday word, as in five_seeds, so it gives the mode only as a whole name.
+_WORDS = "|".join(mode for mode in MODES if mode != FIVE)
+_MODE_WORD = re.compile(rf"(?<![^\W_])({_WORDS})[0-9]*(?![^\W_])")
 
 
 def read_files(submission: Submission, files: Sequence[Path], mode: str | None) -> list[Path]:
@@ -33,10 +37,9 @@ def read_files(submission: Submission, files: Sequence[Path], mode: str | None) 
     fronts = {path.parent: _mode_of_front(submission, path, mode) for path in tables}
     if values:
         submission.verified = False
-        for path, name in names.items():
-            points = read_points(submission.plain(path), mode)
-            track = FIVE if len(points[0].values) == FRONTS[FIVE] else PARETO
-            submission.runs.append(SubmittedRun(name, track, points))
+        submission.runs += [
+            read_front(submission, path, name, mode) for path, name in names.items()
+        ]
     else:
         _add_schedules(submission, names, fronts, mode)
     used = {*solutions, *values, *(folder / name for folder in fronts for name in _FRONT_FILES)}
@@ -57,13 +60,13 @@ def _add_schedules(
 ) -> None:
     """``names`` gives each file's instance, and ``fronts`` the mode of each front's folder."""
     singles = {path: name for path, name in names.items() if path.parent not in fronts}
-    modes = modes_of(submission, singles, mode)
+    modes = _modes_of(submission, singles, mode)
     runs: dict[tuple[str, str, Path], list[Path]] = defaultdict(list)
     for path, name in names.items():
-        if track := modes.get(path) if path in singles else fronts[path.parent]:
-            runs[name, track, path.parent if track in FRONTS else path].append(path)
-    for (name, track, _), paths in runs.items():
-        submission.add(SubmittedRun(name, track), paths)
+        if own_mode := modes.get(path) if path in singles else fronts[path.parent]:
+            runs[name, own_mode, path.parent if own_mode in FRONTS else path].append(path)
+    for (name, own_mode, _), paths in runs.items():
+        submission.add(SubmittedRun(name, own_mode), paths)
 
 
 def _enclosed_instances(submission: Submission, files: Sequence[Path]) -> dict[str, str]:
@@ -71,7 +74,9 @@ def _enclosed_instances(submission: Submission, files: Sequence[Path]) -> dict[s
     names: dict[str, str] = {}
     for path in files:
         if path.suffix.lower() in SUFFIXES:
-            name = submission.name_of(read_instance(submission.plain(path)))
+            name = submission.name_of(
+                read_instance(submission.plain(path), levels=submission.levels)
+            )
             if names.setdefault(path.stem, name) != name:
                 raise InputError("another instance file has this name, but other content", path)
     return names
@@ -92,4 +97,55 @@ def _instance_of(submission: Submission, path: Path, enclosed: dict[str, str]) -
         cause = "left out: neither its name nor a folder's is that of a catalogue instance"
         submission.complain(cause, path)
         return None
-    return enclosed.get(known.name, known.name)
+    variant = catalogue.by_name(known.name, levels=submission.levels) or known
+    return enclosed.get(known.name, variant.name)
+
+
+def _modes_of(
+    submission: Submission, files: Mapping[Path, str], given: str | None
+) -> dict[Path, str]:
+    """The mode of each file. ``files`` maps to instance names, and ``given`` is ``--mode``.
+
+    A folder that is called by a mode decides first. Then comes a mode as a word in the nearest
+    name, which ``given`` overrules unless the names tell several modes apart. A mode that is
+    assumed or overruled is noted, and a file whose name has two is left out.
+    """
+    modes, named = {}, {}
+    for path, instance in files.items():
+        folders = path.parent.relative_to(submission.root).parts[::-1]
+        if called := [folder.lower() for folder in folders if folder.lower() in MODES]:
+            modes[path] = called[0]
+        elif len(own := _words(path.stem.replace(instance, ""))) > 1 and not given:
+            submission.complain(f"left out: its name has the modes {listed(own)}", path)
+        else:
+            named[path] = own[0] if len(own) == 1 else _nearest(folders)
+    outside = _nearest(_own_names(submission.shown))
+    said = {mode or outside for mode in named.values()} - {None}
+    if given and len(said) == 1 and given not in said:
+        submission.notes.append(f"the names say {said.pop()}, but --mode {given} overrules them")
+        return modes | dict.fromkeys(named, given)
+    # An instance without costs has no mode but DO, so nothing is assumed about it.
+    costed = [path for path in named if submission.instances[files[path]].has_costs]
+    if not given and (unnamed := sum(not named[path] for path in costed)):
+        count = f"{plural(unnamed, 'schedule')} in {quoted(str(submission.shown), 80)}"
+        submission.notes.append(
+            f"the mode of {count} is {outside}, as that name says"
+            if outside
+            else f"no name gives the mode of {count}, so do (duration) is assumed; --mode sets it"
+        )
+    return modes | {path: mode or given or outside or "do" for path, mode in named.items()}
+
+
+def _words(name: str) -> list[str]:
+    if name.lower().removesuffix(".zip") == FIVE:
+        return [FIVE]
+    return list(dict.fromkeys(_MODE_WORD.findall(name.lower())))
+
+
+def _nearest(names: Iterable[str]) -> str | None:
+    return next((words[0] for words in map(_words, names) if len(words) == 1), None)
+
+
+def _own_names(source: Path) -> list[str]:
+    """The submission's name and, if it was typed, its parent's. Those above say nothing of it."""
+    return [Path(os.path.abspath(source)).name, source.parent.name]  # noqa: PTH100 - keeps links

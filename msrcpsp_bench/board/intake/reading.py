@@ -1,75 +1,93 @@
-"""Reads a submission: a run folder or loose files, in a folder or a zip file."""
+"""Reads a submission: run folders or loose files, in a folder or a zip file."""
 
 import os
 from collections.abc import Iterable
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from tempfile import TemporaryDirectory
 
+from msrcpsp_bench.board.about import MAX_TEXT
+from msrcpsp_bench.board.entry import Allowance, SubmittedRun, TraceStep, params_text, thinned
 from msrcpsp_bench.board.intake.loose_files import read_files
-from msrcpsp_bench.board.intake.run_folder import read_run_folder
 from msrcpsp_bench.board.intake.submission import Submission
-from msrcpsp_bench.board.intake.zip_file import as_in_zip, unpack_zip
 from msrcpsp_bench.board.storage.instances import Instances
-from msrcpsp_bench.runner.folder import MANIFEST_FILE
+from msrcpsp_bench.runner.folder import MANIFEST_FILE, RunFolder, RunReport
 from msrcpsp_instances import InputError
 from msrcpsp_instances.errors import reason_of
 from msrcpsp_instances.files import read_bytes
 from msrcpsp_instances.text import listed
+from msrcpsp_validator.lookup.zips import as_in_zip, unpack_zip
 
 _FILE_NOTES = 3
 
 
-def read_submission(source: Path, instances: Instances, mode: str | None = None) -> Submission:
-    """``mode`` is that of loose ``.sol`` files, if the user gave one."""
+def read_submission(
+    source: Path, instances: Instances, mode: str | None = None, levels: bool = False
+) -> Submission:
+    """``mode`` and ``levels`` are those of loose files."""
+    submission, *more = read_variants(source, instances, mode, levels)
+    if more:
+        raise InputError(f"this is a grid of {1 + len(more)} variants: give one's folder", source)
+    return submission
+
+
+def read_variants(
+    source: Path, instances: Instances, mode: str | None = None, levels: bool = False
+) -> list[Submission]:
+    """A submission for each variant of a grid, or else just one."""
     if source.is_dir():
-        return _read(Submission(source, source, instances), _files(source), mode)
+        return _read(Submission(source, source, instances, levels), _files(source), mode)
     if source.suffix.lower() in (".sol", ".csv") and source.is_file():
-        return _read(Submission(source.parent, source.parent, instances), [source], mode)
+        return _read(Submission(source.parent, source.parent, instances, levels), [source], mode)
     if not source.is_file():
         raise InputError("there is no such folder or zip file", source)
     with TemporaryDirectory() as scratch:
         files = unpack_zip(source, Path(scratch))
-        submission = Submission(Path(scratch), source, instances)
         try:
-            return _read(submission, files, mode)
+            return _read(Submission(Path(scratch), source, instances, levels), files, mode)
         except InputError as error:
             place = error.path and as_in_zip(error.path).replace(scratch, str(source))
-            raise InputError(error.cause, place, error.line) from None
+            raise InputError(error.cause.replace(scratch, str(source)), place, error.line) from None
 
 
-def _read(submission: Submission, found: Iterable[Path], mode: str | None) -> Submission:
-    files = sorted(path for path in found if not _is_litter(path.relative_to(submission.root)))
-    folders = [path.parent for path in files if _is_run_folder_file(submission, path)]
-    if len(folders) > 1:
-        cause = f"it holds {len(folders)} run folders: give one at a time"
-        raise InputError(cause, submission.shown)
-    if folders:
-        read_run_folder(submission, folders[0])
-        unused = [path for path in files if not path.is_relative_to(folders[0])]
+def _read(first: Submission, found: Iterable[Path], mode: str | None) -> list[Submission]:
+    files = sorted(path for path in found if not _is_litter(path.relative_to(first.root)))
+    submissions = [first]
+    if folders := {path.parent for path in files if _is_run_folder_file(first, path)}:
+        for k, folder in enumerate(RunFolder.variants(Path(os.path.commonpath(folders)))):
+            if k:
+                submissions.append(Submission(first.root, first.shown, first.instances))
+            _read_runs(submissions[k], folder)
+        unused = [path for path in files if folders.isdisjoint(path.parents)]
     else:
-        unused = read_files(submission, files, mode)
-    submission.notes += submission.file_notes[:_FILE_NOTES]
-    if (more := len(submission.file_notes) - _FILE_NOTES) > 0:
-        submission.notes.append(f"`msrcpsp validate` shows {more} more such notes")
+        unused = read_files(first, files, mode)
+    for submission in submissions:
+        submission.notes += submission.file_notes[:_FILE_NOTES]
+        if (more := len(submission.file_notes) - _FILE_NOTES) > 0:
+            submission.notes.append(f"{more} more files have such notes")
     # Names such as X.sol.txt come first, since their author probably meant them to count.
     unused.sort(key=lambda path: ".sol" not in path.name.lower())
-    names = listed([as_in_zip(str(path.relative_to(submission.root))) for path in unused])
-    if not submission.runs and not submission.problems:
+    names = listed([as_in_zip(str(path.relative_to(first.root))) for path in unused])
+    if not any(submission.runs or submission.problems for submission in submissions):
         cause = "it holds no .sol file and no finished run"
-        raise InputError(f"{cause}, only {names}" if unused else cause, submission.shown)
+        raise InputError(f"{cause}, only {names}" if unused else cause, first.shown)
     if unused:
         reason = "outside the run folder" if folders else "not a .sol file"
-        submission.notes.append(f"passed over in {submission.shown}, as {reason}: {names}")
-    return submission
+        first.notes.append(f"passed over in {first.shown}, as {reason}: {names}")
+    return submissions
 
 
 def _files(root: Path) -> list[Path]:
-    """Links to folders are listed as files, and not followed."""
-    found = []
+    """Links to folders are listed as files, and not followed. A run folder lists its own runs."""
+    found, within_runs = [], set()
     for folder, below, names in os.walk(root, onerror=_refuse):
         below[:] = [name for name in below if not name.startswith(".")]
         links = [name for name in below if Path(folder, name).is_symlink()]
-        found += [Path(folder, name) for name in (*names, *links)]
+        manifest = Path(folder, MANIFEST_FILE)
+        if MANIFEST_FILE in names and manifest.is_file() and _names_our_format(manifest):
+            within_runs.add(Path(folder))
+            found.append(manifest)
+        elif within_runs.isdisjoint(manifest.parents):
+            found += [Path(folder, name) for name in (*names, *links)]
     return found
 
 
@@ -84,7 +102,45 @@ def _is_litter(path: Path) -> bool:
 
 
 def _is_run_folder_file(submission: Submission, path: Path) -> bool:
+    return path.name == MANIFEST_FILE and _names_our_format(submission.plain(path))
+
+
+def _names_our_format(manifest: Path) -> bool:
     """Other programs write a ``run.json`` too. Ours names its format, even if it is damaged."""
-    if path.name != MANIFEST_FILE:
-        return False
-    return b"msrcpsp-run" in read_bytes(submission.plain(path)).replace(b"\0", b"")
+    return b"msrcpsp-run" in read_bytes(manifest).replace(b"\0", b"")
+
+
+def _read_runs(submission: Submission, folder: RunFolder) -> None:
+    manifest, hardware, versions = folder.manifest, {}, {}
+    names = {name: submission.name_of(folder.instance(name)) for name in manifest.instances}
+    for run_id, report, solutions in folder.runs():
+        run = _run(names[run_id.instance], run_id.mode, report)
+        if max(report.seconds, report.evaluations or 0, *map(max, run.trace)) >= 1e29:
+            raise InputError("a time, count or value is out of range", folder.report_path(run_id))
+        if report.failure:
+            submission.complain(f"{report.failure}: {report.reason}", folder.report_path(run_id))
+        submission.add(run, solutions)
+        hardware[report.hardware] = None
+        versions.update(report.versions)
+    details = {
+        "solver": PureWindowsPath(manifest.solver).name or "an external command",
+        "parameters": params_text(manifest.params),
+        "versions": ", ".join(f"{key} {value}" for key, value in versions.items()),
+    }
+    submission.folder = folder
+    submission.notes += folder.notes()
+    submission.facts = {
+        "budget": Allowance.of(manifest.limits).text or "the solver's own limits",
+        "limits": dict(manifest.limits),
+        "hardware": listed([*hardware], 3)[:MAX_TEXT],
+        "details": {key: text[:MAX_TEXT] for key, text in details.items() if text},
+    }
+
+
+def _run(instance: str, mode: str, report: RunReport) -> SubmittedRun:
+    # A failure's reason is not kept: it can hold paths and output that are not for publishing.
+    field = {"do": "duration", "bo": "evaluation", "co": "cost"}.get(mode, "")
+    points = report.trace if field else ()
+    trace = thinned([TraceStep(p.seconds, p.evaluations, getattr(p, field) or 0) for p in points])
+    facts = report.seed, report.seconds, report.evaluations or None
+    return SubmittedRun(instance, mode, (), *facts, trace, report.failure)

@@ -1,56 +1,71 @@
 """Scores the runs of all entries on one instance against the best that is known."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from statistics import stdev
+from functools import cache
 
 from msrcpsp_bench.board.entry import Entry, SubmittedRun
+from msrcpsp_bench.board.ranking.matches import distinct
 from msrcpsp_bench.board.ranking.model import BestKnown, Summary
 from msrcpsp_bench.board.storage.packing import unpack
+from msrcpsp_bench.literature.reported.psplib import baseline
 from msrcpsp_instances import Instance
 from msrcpsp_validator import Objective, Scores
 from msrcpsp_validator.certificates import Bounds, check_certificate
 from msrcpsp_validator.records import record_for
 
 RunsByEntry = Mapping[Entry, Sequence[SubmittedRun]]
-"""The runs of those entries that have a valid one, earliest submission first."""
+"""Earliest submission first."""
 
 
 def mode_summaries(
     instance: Instance, mode: str, entered: RunsByEntry, prove: bool
-) -> tuple[BestKnown, dict[Entry, Summary]]:
-    """The best known schedule, and each entry's runs measured against it."""
-    value = value_function(instance, mode)
+) -> tuple[BestKnown, dict[Entry, Summary]] | None:
+    """The best known schedule, and each entry's runs measured against it. None if there is none.
 
-    def sort_key(run: SubmittedRun) -> tuple[Fraction, int, Fraction]:
-        duration, cost = run.points[0].values
-        return value(duration, cost), duration, cost
-
-    bests = {e: min((r for r in runs if r.points), key=sort_key) for e, runs in entered.items()}
-    finder = min(bests, key=lambda entry: sort_key(bests[entry]))
-    (duration, cost), packed = bests[finder].points[0]
-    objective = Objective(mode)
-    scores = Scores(objective.evaluate(instance, duration, cost), duration, cost)
-    record = record_for(instance, objective)
-    if record is None or scores < record.scores:
-        schedule, source = unpack(instance, packed), finder.about.name
-    else:
-        scores, schedule, source = record.scores, record.schedule, record.solver
-    best = value(scores.duration, scores.cost)
-    new = record is not None and scores < record.scores
-    bounds = record.bounds if record else _proven_bounds(instance, objective) if prove else None
-    bound = None if bounds is None else _bound(instance, mode, bounds)
-
+    With ``prove``, a bound is computed if there is no record.
+    """
+    value, objective = value_function(instance, mode), Objective(mode)
     # A failed run counts as doing one task after another, all at the highest salary.
     highest_salary = max(resource.salary for resource in instance.resources)
     serial = value(instance.total_duration, instance.total_duration * highest_salary)
-    summaries = {}
+    keys = {
+        entry: [(value(*r.points[0].values), *r.points[0].values) if r.points else () for r in runs]
+        for entry, runs in entered.items()
+    }
+    least = {entry: min(filter(None, own), default=()) for entry, own in keys.items()}
+    bests = {entry: runs[keys[entry].index(least[entry])] for entry, runs in entered.items()}
+    finder = min(filter(least.get, least), key=least.__getitem__, default=None)
+    record = record_for(instance, objective)
+    shipped = record and (value(*record.scores[1:]), *record.scores[1:])
+    if finder and (shipped is None or least[finder] < shipped):
+        (duration, cost), packed = bests[finder].points[0]
+        scores = Scores(objective.evaluate(instance, duration, cost), duration, cost)
+        schedule, source = unpack(instance, packed), finder.about.name
+    elif record:
+        scores, schedule, source = record.scores, record.schedule, record.solver
+    else:
+        return None
+    best = value(scores.duration, scores.cost)
+    bounds = record.bounds if record else _proven_bounds(instance, objective) if prove else None
+    bound = None if bounds is None else _bound(instance, mode, bounds)
+
+    gap_of, summaries = cache(lambda own: gap(own, best)), {}
     for entry, runs in entered.items():
-        valid = [sort_key(run)[0] if run.points else None for run in runs]
-        worst = max(serial, *(v for v in valid if v is not None))
-        values = [worst if v is None else v for v in valid]
-        summaries[entry] = summary_of(runs, values, [gap(v, best) for v in values], bests[entry])
-    return BestKnown(best, scores, schedule, source, bound, new, instance.teams), summaries
+        worst = max([serial, *(key[0] for key in keys[entry] if key)])
+        values = [key[0] if key else worst for key in keys[entry]]
+        summary = summary_of(runs, values, list(map(gap_of, values)), bests[entry])
+        new = shipped is not None and () < least[entry] < shipped
+        summaries[entry] = summary._replace(new_record=new)
+    return BestKnown(
+        *(best, scores, schedule, source, bound),
+        new=any(summary.new_record for summary in summaries.values()),
+        teams=not instance.has_costs,
+        record=shipped[0] if shipped else None,
+        long_bound=Fraction(record.long_bound) if record and record.long_bound else None,
+        baseline=baseline(instance, best),
+    ), summaries
 
 
 def value_function(instance: Instance, mode: str) -> Callable[[int, Fraction], Fraction]:
@@ -67,7 +82,20 @@ def gap(value: Fraction, best: Fraction) -> Fraction:
 
 
 def mean(values: Sequence[Fraction]) -> Fraction:
-    return sum(values, Fraction(0)) / len(values)
+    """Over a common denominator the sum is in integers, which add far faster than fractions."""
+    scale = math.lcm(*(value.denominator for value in values))
+    return Fraction(
+        sum(v.numerator * (scale // v.denominator) for v in values), scale * len(values)
+    )
+
+
+def deviation(values: Sequence[Fraction]) -> float | None:
+    """The sample's standard deviation: exactly 0 for equal values, and None for a single one."""
+    if len(values) < 2:
+        return None
+    shifted = [float(value) - float(values[0]) for value in values]
+    middle = math.fsum(shifted) / len(values)
+    return math.sqrt(math.fsum((x - middle) ** 2 for x in shifted) / (len(values) - 1))
 
 
 def summary_of(
@@ -76,17 +104,19 @@ def summary_of(
     gaps: Sequence[Fraction],
     best_run: SubmittedRun,
 ) -> Summary:
-    best_gap, best = min(zip(gaps, values, strict=True))
+    position = runs.index(best_run)
     return Summary(
         runs=tuple(runs),
         values=tuple(values),
         gaps=tuple(gaps),
         best_run=best_run,
-        best=best,
+        best=values[position],
         mean=mean(values),
-        deviation=float(stdev(values)) if len(values) > 1 else None,
+        deviation=deviation(values),
         gap=mean(gaps),
-        best_gap=best_gap,
+        best_gap=gaps[position],
+        distinct=distinct(runs),
+        matches=(None,) * len(runs),
     )
 
 

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from msrcpsp_bench.board.entry import Entry, Point, SubmittedRun
+from msrcpsp_bench.board.entry import Entry, Scored, SubmittedRun
 from msrcpsp_bench.board.storage.packing import sequences, sequences_of_line
 from msrcpsp_instances import Instance
 from msrcpsp_instances.facts import facts_of
@@ -31,7 +31,7 @@ class Match(NamedTuple):
     obvious: bool = False
 
 
-PointMatches = Mapping[Point, Match | None]
+PointMatches = Mapping[Scored, Match | None]
 """For each schedule of a run."""
 
 
@@ -49,7 +49,7 @@ class KnownSchedules:
             return
         self._shipped = {sequences_of_line(instance, line) for line in record_lines(instance)}
         self._tiny = len(instance.tasks) <= TINY
-        self._least_cost = None if instance.teams else facts_of(instance).minimum_cost
+        self._least_cost = facts_of(instance).minimum_cost if instance.has_costs else None
         for entry, runs in entered.items():
             for run in runs:
                 for point in run.points:
@@ -57,7 +57,7 @@ class KnownSchedules:
                     if entry.reference and run.evaluations == 1:
                         self._of_rules.add(key)
 
-    def match(self, entry: Entry, point: Point) -> Match | None:
+    def match(self, entry: Entry, point: Scored) -> Match | None:
         """None for a schedule that this entry was the first to have.
 
         A reference entry is known to be the work of its solver, which no submitter's word can show.
@@ -121,7 +121,7 @@ def distinct(runs: Sequence[SubmittedRun]) -> tuple[int, ...]:
     return tuple(kept)
 
 
-def _repeat_key(mode: str, point: Point) -> object:
+def _repeat_key(mode: str, point: Scored) -> object:
     if not point.packed:  # An unverified front has only values.
         return point.values
     return sequences(point.packed), None if mode == "co" else point.duration

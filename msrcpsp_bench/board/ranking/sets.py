@@ -1,58 +1,100 @@
-"""Decides in which sets an entry is ranked."""
+"""Decides which rankings a board has. Each is over a named, frozen list of instances."""
 
 import re
-from collections.abc import Collection, Sequence
-from itertools import product
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import cache
+from itertools import islice, product
 
 from msrcpsp_bench.board.entry import Entry
-from msrcpsp_bench.modes import MODES
+from msrcpsp_bench.board.ranking import tracks
+from msrcpsp_bench.board.ranking.tracks import TRACKS
 from msrcpsp_instances import catalogue
+from msrcpsp_validator.modes import MODES
+
+_LISTS = {"official": ("harder", "d36-fronts"), "mspsp": ("mspsp-41", "teams-hard")}
+"""The subsets of each library that are ranked: those of the reference entries and the tracks."""
 
 
-def sets_entered(
-    entries: Sequence[Entry], also: str | None = None
-) -> list[tuple[str, list[str], str]]:
-    """Each set and mode that some entry competes in, with the set's instances."""
-    asked = {member.name for member in catalogue.members(also)} if also else set()
-    order = {name.lower(): name for name in [*catalogue.set_names(), "official"]}
+def sets_entered(entries: Sequence[Entry], also: str | None = None) -> list[tuple[str, str]]:
+    """Each set or track, and mode, that some entry was made for, or that touches ``also``."""
+    every = *TRACKS, *catalogue.set_names(), "official", *catalogue.subset_names()
+    order = {name.lower(): name for name in every}
     entered = set()
-    for entry, mode in product(entries, MODES):
-        solved = {run.instance for run in entry.runs if run.mode == mode and run.points}
-        entered |= {(set_name, mode) for set_name in _intended_sets(solved)}
-        if also and solved & asked:
-            entered.add((order[also.lower()], mode))
-    return [
-        (s, _members(s), mode) for s, mode in product(order.values(), MODES) if (s, mode) in entered
-    ]
+    for entry in entries:
+        solved = defaultdict(set)
+        for run in entry.runs:
+            if run.points:
+                solved[run.mode].add(run.instance)
+        for mode, names in solved.items():
+            entered |= {(name, mode) for name in _intended(entry, names, mode)}
+            if also and not names.isdisjoint(members(also)):
+                entered.add((order[also.lower()], mode))
+    possible = (pair for pair in product(order.values(), MODES) if pair in entered)
+    return [(name, mode) for name, mode in possible if name not in TRACKS or mode == tracks.MODE]
 
 
-def _intended_sets(solved: set[str]) -> set[str]:
+def _intended(entry: Entry, solved: set[str], mode: str) -> Iterator[str]:
+    """Where an entry keeps the limit of a set's tracks, the tightest of them stands for the set."""
+    sets = {name: set(members(name)) for name in sorted(_sets_of(solved))}
+    intended = _intended_sets(solved, sets)
+    for name, own in sets.items():
+        allowances = {entry.allowance(instance) for instance in own & solved}
+        kept = [
+            track.name
+            for track in TRACKS.values()
+            if (track.set_name, tracks.MODE) == (name, mode)
+            and all(allowance.within(track.limit) for allowance in allowances)
+        ]
+        if name in intended or (kept and own <= solved):
+            yield kept[0] if kept else name
+
+
+def _intended_sets(solved: set[str], sets: dict[str, set[str]]) -> set[str]:
     """The sets that these instances were run for.
 
     Sets overlap, and an entry for d36 is no entry for d45 because of the seven they share. So
-    these are the complete sets, and then those that hold most of the rest, smallest first.
+    these are the complete sets, and then those that hold most of the rest, smallest first. A list
+    picks its instances from other sets, so it counts only for the rest, and if half of it was run.
     """
-    touched = {name for known in map(catalogue.by_name, solved) if known for name in known.sets}
-    sets = {name: set(_members(name)) for name in sorted(touched)}
-    intended = {name for name, members in sets.items() if members <= solved}
+    lists = sets.keys() & catalogue.subset_names()
+    intended = {name for name, own in sets.items() if own <= solved and name not in lists}
+    near = [n for n, own in sets.items() if n not in lists or 2 * len(own & solved) >= len(own)]
+    solved = solved.intersection(set().union(*(sets[name] for name in near)))
     while rest := solved.difference(*(sets[name] for name in intended)):
-        intended.add(max(sets, key=lambda name: (len(rest & sets[name]), -len(sets[name]))))
+        intended.add(max(near, key=lambda name: (len(rest & sets[name]), -len(sets[name]))))
     return intended
+
+
+def tracks_near(instances: Iterable[str]) -> list[tracks.Track]:
+    """The tracks that are drawn from the libraries or sets of these instances."""
+    sets = _sets_of(instances)
+    return [track for track in TRACKS.values() if track.set_name in sets]
+
+
+def _sets_of(instances: Iterable[str]) -> set[str]:
+    """Every set that may hold one of these instances."""
+    found: set[str] = set()
+    for known in filter(None, map(catalogue.by_name, instances)):
+        found.update(known.sets, [known.library.name], _LISTS.get(known.library.name, ()))
+    return found - {"official"}
+
+
+@cache
+def members(name: str) -> tuple[str, ...]:
+    """The instances of a set or a track."""
+    track = TRACKS.get(name.lower())
+    return tuple(member.name for member in catalogue.members(track.set_name if track else name))
 
 
 def whole_set(instances: Collection[str]) -> str | None:
     """The name of the catalogue's set that has exactly these instances, if there is one."""
-    known = catalogue.by_name(next(iter(instances)))
-    sets = known.sets if known else ()
-    return next((name for name in sets if set(_members(name)) == set(instances)), None)
+    sets = sorted(_sets_of(islice(instances, 1)))
+    return next((name for name in sets if set(members(name)) == set(instances)), None)
 
 
-def in_usual_order(instances: Collection[str]) -> list[str]:
+def in_usual_order(instances: Collection[str]) -> Sequence[str]:
     """A whole set in the catalogue's order, and other instances by the numbers in their names."""
     if whole := whole_set(instances):
-        return _members(whole)
+        return members(whole)
     return sorted(instances, key=lambda name: re.sub("[0-9]+", lambda n: n[0].zfill(20), name))
-
-
-def _members(set_name: str) -> list[str]:
-    return [member.name for member in catalogue.members(set_name)]

@@ -5,7 +5,13 @@ from math import log10
 
 from msrcpsp_bench.board.anytime import EFFORTS, TARGETS, Anytime, anytime
 from msrcpsp_bench.board.ranking.model import Ranking
-from msrcpsp_bench.board.reports.caveats import budget_cell, budget_notes, sign_notes, signed
+from msrcpsp_bench.board.reports.caveats import (
+    budget_cell,
+    budget_notes,
+    failure_notes,
+    sign_notes,
+    signed,
+)
 from msrcpsp_bench.board.reports.wording import label
 from msrcpsp_bench.tables.table import Column, Table, share
 
@@ -19,7 +25,7 @@ _GAPS = (
 )
 _TARGETS = (
     f"The targets are gaps of {', '.join(f'{100 * t:g}' for t in TARGETS)}% to the best known "
-    "value on each instance. A failed run or a missing instance reaches none. Bold: the most."
+    "value on each instance. A failed run reaches none. Bold: the most."
 )
 _MOST_COLUMNS = 10
 
@@ -59,11 +65,17 @@ def _table(
         best = min((sign * figure for own in figures if (figure := own[k]) is not None), default=0)
         for line, own in zip(lines, figures, strict=True):
             line.append(share(own[k])._replace(bold=own[k] == sign * best))
-    unit = " s" * (view.effort == "seconds")
+    unit = " s" if view.effort == "seconds" else ""
     columns = [Column(f"{view.budgets[k]:,.12g}{unit}") for k in shown]
-    notes = [SELF_REPORTED, note, *budget_notes(rows), *sign_notes(rows)]
+    notes = [
+        SELF_REPORTED,
+        note,
+        *failure_notes(ranking, rows),
+        *budget_notes(rows),
+        *sign_notes(rows),
+    ]
     present = {row.entry for row in rows}
-    if absent := [label(row) for row in ranking.rows if row.entry not in present]:
+    if absent := [label(row) for row in ranking.ranked if row.entry not in present]:
         notes.append(f"No {view.effort} are stated by {', '.join(absent)}.")
     return Table(
         f"{ranking.title}: {title} {view.effort} (self-reported)",

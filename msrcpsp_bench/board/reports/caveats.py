@@ -1,12 +1,13 @@
-"""What a reader must know before citing a row: its signs, its budget, and the notes on both."""
+"""What a reader must know before citing a row: its signs, budget and failures."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 
-from msrcpsp_bench.board.ranking.model import Row
+from msrcpsp_bench.board.ranking.model import Ranking, RankingRow
 from msrcpsp_bench.board.reports.wording import label
 from msrcpsp_bench.tables.table import MATCHED, RECONSTRUCTED, Datum
-from msrcpsp_instances.text import listed
+from msrcpsp_instances.text import listed, plural
+from msrcpsp_validator.modes import FRONTS
 
 CANNOT_KNOW = (
     "Only the schedules are verified. They do not show which method made them, with what budget, "
@@ -17,49 +18,80 @@ MATCH = (
     "The same solver and seed can cause that. Such runs are ranked, but count as no record or "
     "optimum."
 )
+_SERIAL = "all tasks done one after another, or as the entry's worst run there if that is worse"
 _SHORT = 32
 
 
-def signs(row: Row) -> str:
-    return RECONSTRUCTED * row.entry.reconstruction + MATCHED * bool(row.copied_runs)
+def signs(row: RankingRow) -> str:
+    reconstructed = RECONSTRUCTED if row.entry.reconstruction else ""
+    return reconstructed + (MATCHED if row.copied_runs else "")
 
 
-def signed(row: Row) -> Datum:
+def signed(row: RankingRow) -> Datum:
     """The entry's cell."""
     return Datum(label(row), signs=signs(row), about=row)
 
 
-def short_budget(row: Row) -> str:
-    """For a column. ``budget_notes`` spell out what had to be cut."""
-    text = row.budget.removesuffix(" a run") or "not stated"
-    return text if len(text) <= _SHORT else f"{text[: _SHORT - 3].rstrip()}..."
+def budget_cell(row: RankingRow) -> Datum:
+    """``budget_notes`` spell out what had to be cut."""
+    text = row.short_budget
+    return Datum(
+        text if len(text) <= _SHORT else f"{text[: _SHORT - 3].rstrip()}...", whole=row.budget
+    )
 
 
-def budget_cell(row: Row) -> Datum:
-    return Datum(short_budget(row), whole=row.budget)
-
-
-def budget_notes(rows: Sequence[Row]) -> list[str]:
+def budget_notes(rows: Sequence[RankingRow]) -> list[str]:
     cut = defaultdict(list)
     for row in rows:
-        if len(row.budget.removesuffix(" a run")) > _SHORT:
+        if len(row.short_budget) > _SHORT:
             cut[row.budget].append(label(row))
     return [f"Budget of {', '.join(names)}: {budget}." for budget, names in cut.items()]
 
 
-def match_text(row: Row) -> str:
+def failure_notes(ranking: Ranking, rows: Sequence[RankingRow]) -> list[str]:
+    """Whose runs failed, and what they count as. Every table with a mean has these notes."""
+    failing = [
+        f"{label(row)}, {row.failed:,} of {row.runs:,}"
+        + (f" (every run on {listed([*row.unsolved], 3)})" if row.unsolved else "")
+        for row in rows
+        if row.failed
+    ]
+    if not failing:
+        return []
+    worth = "a front without a volume" if ranking.mode in FRONTS else _SERIAL
+    notes = [f"Failed runs: {'; '.join(failing)}. Each is part of the means, as {worth}."]
+    if blank := sorted({n for row in rows for n in row.unsolved if n not in row.summaries}):
+        notes.append(f"No schedule is known on {listed(blank)}, so there is no gap.")
+    return notes
+
+
+def volume_notes(ranking: Ranking, rows: Sequence[RankingRow]) -> list[str]:
+    """On valid fronts that the hypervolume cannot tell apart."""
+    counts = []
+    for row in rows if ranking.fronts else ():
+        runs = (pair for s in row.summaries.values() for pair in zip(s.runs, s.values, strict=True))
+        if count := sum(bool(run.points) and not value for run, value in runs):
+            counts.append(f"{plural(count, 'front')} of {label(row)}")
+    note = (
+        f"Wholly beyond the reference point: {', '.join(counts)}. Such a front has no hypervolume, "
+        "and a gap of 100%. Entries with equal gaps rank by IGD+."
+    )
+    return [note] if counts else []
+
+
+def match_text(row: RankingRow) -> str:
     """Such as "5 of 12 runs match a shipped record (3), tabu (2)", or nothing."""
     matches = row.matches.most_common()
     sources = [
         ((entry.label or entry.about.name) if entry else "a shipped record")
-        + f" ({count})" * (len(matches) > 1)
+        + (f" ({count})" if len(matches) > 1 else "")
         for (entry, _), count in matches
     ]
     verb = "matches" if row.copied_runs == 1 else "match"
     return f"{row.copied_runs} of {row.runs} runs {verb} {listed(sources, 4)}" if matches else ""
 
 
-def sign_notes(rows: Sequence[Row]) -> list[str]:
+def sign_notes(rows: Sequence[RankingRow]) -> list[str]:
     """What the signs of these rows mean."""
     papers = defaultdict(list)
     for row in rows:
@@ -77,7 +109,7 @@ def sign_notes(rows: Sequence[Row]) -> list[str]:
     return notes
 
 
-def name_notes(rows: Sequence[Row]) -> list[str]:
+def name_notes(rows: Sequence[RankingRow]) -> list[str]:
     """The full names of the built-in solvers among these rows."""
     short = (row for row in rows if row.entry.full_name != row.entry.about.name)
     names = [f"{label(row)}: {row.entry.full_name}." for row in short]

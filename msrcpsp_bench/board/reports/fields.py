@@ -1,13 +1,16 @@
 """Rankings and tests as plain fields, for JSON, CSV and data frames."""
 
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 
 from msrcpsp_bench.board.anytime import EFFORTS, anytime
 from msrcpsp_bench.board.entry import Entry
-from msrcpsp_bench.board.ranking.model import Indicators, Ranking, Row
+from msrcpsp_bench.board.ranking.model import Indicators, Ranking, RankingRow
 from msrcpsp_bench.board.reports.caveats import match_text
+from msrcpsp_bench.board.reports.excess_table import excess
 from msrcpsp_bench.board.statistics import InstanceTest, PairTest, friedman_test, pair_tests
-from msrcpsp_bench.modes import FIVE
+from msrcpsp_bench.literature.reported.tables import reported_duration
+from msrcpsp_validator.modes import MODES
 
 Fields = dict[str, object]
 
@@ -20,7 +23,7 @@ def entry_fields(entry: Entry) -> Fields:
     }
 
 
-def row_fields(ranking: Ranking, row: Row) -> Fields:
+def row_fields(ranking: Ranking, row: RankingRow) -> Fields:
     return {
         "set": ranking.set_name,
         "mode": ranking.mode,
@@ -34,7 +37,7 @@ def row_fields(ranking: Ranking, row: Row) -> Fields:
         "purity": row.indicators.purity,
         "optima": row.optima,
         "records": row.records,
-        "covered": len(row.summaries),
+        "covered": row.covered,
         "instances": len(ranking.instances),
         "runs": row.runs,
         "failed": row.failed,
@@ -46,6 +49,9 @@ def row_fields(ranking: Ranking, row: Row) -> Fields:
         "matches": match_text(row),
         "budget": row.budget,
         **entry_fields(row.entry),
+        "lacks": row.lacks,
+        "parameters": row.entry.about.details.get("parameters", ""),
+        **_excess_field(excess(ranking, row, row.summaries)),
     }
 
 
@@ -61,7 +67,7 @@ def pair_fields(pair: PairTest) -> Fields:
     }
 
 
-def instance_test_fields(test: InstanceTest, a: Row, b: Row) -> Fields:
+def instance_test_fields(test: InstanceTest, a: RankingRow, b: RankingRow) -> Fields:
     return {
         "instance": test.instance,
         "mean_a": a.summaries[test.instance].mean,
@@ -81,25 +87,28 @@ def instance_test_fields(test: InstanceTest, a: Row, b: Row) -> Fields:
         "best_b": b.summaries[test.instance].best,
         "distinct_runs_a": len(a.summaries[test.instance].distinct),
         "distinct_runs_b": len(b.summaries[test.instance].distinct),
+        "failed_a": a.summaries[test.instance].failed,
+        "failed_b": b.summaries[test.instance].failed,
     }
 
 
-def summary_fields(ranking: Ranking, rows: Sequence[Row]) -> Iterator[Fields]:
+def summary_fields(ranking: Ranking, rows: Sequence[RankingRow]) -> Iterator[Fields]:
     for row in rows:
         for name, summary in row.summaries.items():
             best = ranking.best.get(name)
+            published = reported_duration(name) if ranking.mode == "do" else None
             yield {
                 "set": ranking.set_name,
                 "mode": ranking.mode,
                 "entry": row.entry.about.name,
                 "instance": name,
                 "runs": len(summary.runs),
-                "best": summary.best,
+                "best": summary.best if summary.solved else None,
                 "mean": summary.mean,
                 "deviation": summary.deviation,
                 "gap": summary.gap,
                 "best_known": ranking.fronts[name].hypervolume
-                if ranking.mode == FIVE
+                if MODES[ranking.mode].fixed_scale
                 else best and best.value,
                 "bound": best and best.bound,
                 "igd_plus": summary.indicators.igd_plus,
@@ -107,12 +116,18 @@ def summary_fields(ranking: Ranking, rows: Sequence[Row]) -> Iterator[Fields]:
                 **_front_fields(ranking, summary.indicators),
                 "distinct_runs": len(summary.distinct),
                 "copied_runs": sum(map(bool, summary.matches)),
-                "budget": row.entry.budgets.get(name, row.entry.about.budget),
+                "budget": row.entry.allowance(name).text,
                 "reconstruction": row.entry.reconstruction,
+                "failed": summary.failed,
+                "record": best and best.record,
+                "new_record": int(summary.new_record),
+                "long_bound": best and best.long_bound,
+                "published": published and published.hours,
+                **_excess_field(excess(ranking, row, [name])),
             }
 
 
-def anytime_fields(ranking: Ranking) -> Iterator[tuple[Row, Fields]]:
+def anytime_fields(ranking: Ranking) -> Iterator[tuple[RankingRow, Fields]]:
     """For each effort, entry and budget."""
     for view in filter(None, (anytime(ranking, effort) for effort in EFFORTS)):
         for row, gaps, reached in view.curves:
@@ -133,7 +148,7 @@ def anytime_fields(ranking: Ranking) -> Iterator[tuple[Row, Fields]]:
 
 
 def ranking_fields(ranking: Ranking) -> Fields:
-    friedman, ranks = friedman_test(ranking.rows)
+    friedman, ranks = friedman_test(ranking.ranked)
     return {
         "set": ranking.set_name,
         "mode": ranking.mode,
@@ -141,9 +156,13 @@ def ranking_fields(ranking: Ranking) -> Fields:
         "results": list(summary_fields(ranking, ranking.rows)),
         "friedman": friedman._asdict(),
         "mean_ranks": {row.entry.about.name: rank for row, rank in ranks},
-        "pairs": list(map(pair_fields, pair_tests(ranking.rows))),
+        "pairs": list(map(pair_fields, pair_tests(ranking.ranked))),
         "anytime": [fields for _, fields in anytime_fields(ranking)],
     }
+
+
+def _excess_field(share: Fraction | None) -> Fields:
+    return {} if share is None else {"excess": share}
 
 
 def _front_fields(ranking: Ranking, indicators: Indicators) -> Fields:

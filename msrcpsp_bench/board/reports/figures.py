@@ -1,14 +1,20 @@
 """The figures of a ranking that a paper prints: convergence, targets, mean ranks and fronts."""
 
 from collections.abc import Sequence
-from itertools import accumulate
 
 import numpy as np
 
-from msrcpsp_bench.board.anytime import EFFORTS, Anytime, anytime
-from msrcpsp_bench.board.entry import SubmittedRun
-from msrcpsp_bench.board.ranking.model import Ranking, Row
-from msrcpsp_bench.board.reports.wording import SHORT_TITLES, label, scope
+from msrcpsp_bench.board.anytime import (
+    EFFORTS,
+    LEAST,
+    Anytime,
+    anytime,
+    gap_steps,
+    gaps_at,
+    valid_runs,
+)
+from msrcpsp_bench.board.ranking.model import Ranking, RankingRow
+from msrcpsp_bench.board.reports.wording import label, scope
 from msrcpsp_bench.board.statistics import LEVEL, friedman_test
 from msrcpsp_bench.plots import charts
 from msrcpsp_bench.plots.colours import Palette, palette
@@ -22,7 +28,6 @@ EFFORT_LABELS = {
     "seconds": "Seconds (self-reported)",
 }
 _POINTS = 150
-_LEAST_SECONDS = 1e-4
 
 Band = list[tuple[float, float, float, float]]
 """At each effort, the lowest, the mean and the highest gap among the runs, in percent."""
@@ -30,14 +35,13 @@ Band = list[tuple[float, float, float, float]]
 
 def convergence_figure(ranking: Ranking) -> Drawing:
     """Over evaluations if every method counts them, and else over seconds."""
-    traced = [row for row in ranking.rows if has_traces(row)]
-    if not traced:
+    if not (traced := list(filter(has_traces, ranking.rows))):
         raise InputError("there is no convergence figure: no method has a trace on every instance")
-    runs = [run for row in traced for summary in row.summaries.values() for run in summary.runs]
-    counted = all(run.trace[-1].evaluations for run in runs if run.trace)
-    bands = {_cited(r): band(ranking, r, counted) if has_traces(r) else [] for r in ranking.rows}
-    title = f"Convergence on {scope(ranking)} ({ranking.mode.upper()}): mean and range"
-    labels = EFFORT_LABELS["evaluations" if counted else "seconds"], "Mean gap to the best known, %"
+    counted = all(run.evaluations for row in traced for run in valid_runs(row))
+    effort = "evaluations" if counted else "seconds"
+    bands = {_cited(r): band(ranking, r, effort) if has_traces(r) else [] for r in ranking.rows}
+    title = f"Convergence on {scope(ranking)}: mean and range"
+    labels = EFFORT_LABELS[effort], "Mean gap to the best known, %"
     return charts.convergence_band(bands, title, labels, colours=_colours(ranking.rows))
 
 
@@ -48,7 +52,7 @@ def targets_figure(ranking: Ranking) -> Drawing:
         raise InputError("there is no figure of targets: no method states its effort on schedules")
     view = max(views, key=lambda view: len(view.curves))
     curves = {_cited(curve.row): in_percent(view, curve.reached) for curve in view.curves}
-    title = f"Targets reached on {scope(ranking)} ({ranking.mode.upper()})"
+    title = f"Targets reached on {scope(ranking)}"
     labels = EFFORT_LABELS[view.effort], "Targets reached, %"
     return charts.shares(curves, title, labels, colours=_colours(ranking.rows))
 
@@ -58,30 +62,20 @@ def in_percent(view: Anytime, shares: Sequence[float | None]) -> list[XY]:
     return [(x, 100 * y) for x, y in zip(view.budgets, shares, strict=True) if y is not None]
 
 
-def has_traces(row: Row) -> bool:
-    return all(any(run.trace for run in summary.runs) for summary in row.summaries.values())
+def has_traces(row: RankingRow) -> bool:
+    solved = [summary for summary in row.summaries.values() if summary.solved]
+    return bool(solved) and all(any(run.trace for run in summary.runs) for summary in solved)
 
 
-def band(ranking: Ranking, row: Row, counted: bool) -> Band:
+def band(ranking: Ranking, row: RankingRow, effort: str) -> Band:
     """The k-th runs on all instances make one curve, that of their mean gap.
 
-    It begins when every run has a schedule, and ends with the longest run. A run that has ended
-    keeps its last value. Failed runs have no trace, and are left out.
+    It begins when every run has a schedule, and ends with the longest run, at the table's mean gap.
     """
-    traced = {name: [r for r in summary.runs if r.trace] for name, summary in row.summaries.items()}
-    efforts = {name: [_efforts(run, counted) for run in runs] for name, runs in traced.items()}
-    every = [own for runs in efforts.values() for own in runs]
-    grid = np.unique(np.geomspace(max(e[0] for e in every), max(e[-1] for e in every), _POINTS))
-    gaps = []
-    for name, runs in traced.items():
-        best = float(ranking.best[name].value)
-        values = [
-            np.array([step.value for step in run.trace])[
-                np.searchsorted(own[:-1], grid, "right") - 1
-            ]
-            for run, own in zip(runs, efforts[name], strict=True)
-        ]
-        gaps.append(100 * (np.array(values) - best) / (best or 1))
+    runs = [steps for name in row.summaries for steps in gap_steps(ranking, row, name, effort)]
+    first, last = (max(LEAST[effort], *(steps[k][0] for steps in runs)) for k in (0, -1))
+    grid = np.unique(np.geomspace(first, last, _POINTS).clip(first, last))
+    gaps = [100 * gaps_at(ranking, row, name, effort, grid) for name in row.summaries]
     middle = np.mean([own.mean(axis=0) for own in gaps], axis=0)
     # Where an instance has fewer runs than another, its runs are used in turn.
     repetitions = np.arange(max(map(len, gaps)))
@@ -91,39 +85,31 @@ def band(ranking: Ranking, row: Row, counted: bool) -> Band:
 
 def critical_difference_figure(ranking: Ranking) -> Drawing:
     """The mean ranks by mean gap. A bar joins methods that Nemenyi's test does not tell apart."""
-    _, ranks = friedman_test(ranking.rows)
-    instances = len(ranking.rows[0].summaries)
+    _, ranks = friedman_test(ranking.ranked)
+    instances = len(ranking.best or ranking.fronts)
     if len(ranks) < 2 or instances < 2:
         raise InputError("there is no critical difference: it needs two methods and two instances")
     difference = significance.critical_difference(len(ranks), instances, LEVEL)
-    title = f"Mean ranks on {scope(ranking)} ({SHORT_TITLES[ranking.mode]}); Nemenyi, α = {LEVEL}"
+    title = f"Mean ranks on {scope(ranking)}; Nemenyi, α = {LEVEL}"
     return critical_difference({_cited(row): rank for row, rank in ranks}, difference, title)
 
 
-def front_figure(rows: Sequence[Row], name: str, title: str) -> Drawing:
+def front_figure(ranking: Ranking, name: str) -> Drawing:
     """The front of each entry's best run on an instance."""
-    best = {_cited(row): row.summaries[name].best_run for row in rows if name in row.summaries}
-    fronts = {own: [point.values for point in run.points] for own, run in best.items()}
-    return charts.front(fronts, title, colours=_colours(rows))
+    best = {_cited(r): r.summaries[name].best_run for r in ranking.rows if name in r.summaries}
+    fronts = {own: [p.values for p in run.points] for own, run in best.items() if run.points}
+    return charts.front(fronts, name, colours=_colours(ranking.rows))
 
 
-def _cited(row: Row) -> str:
-    """A figure may be printed without the notes of its table, so it spells out their signs."""
-    caveats = ["reconstruction"] * row.entry.reconstruction + ["matching runs"] * bool(
-        row.copied_runs
-    )
+def _cited(row: RankingRow) -> str:
+    """A figure may be printed without the notes of its table, so it spells out their caveats."""
+    caveats = ["reconstruction"] if row.entry.reconstruction else []
+    if row.failed:
+        caveats.append(f"{row.failed:,} of {row.runs:,} runs failed")
     return f"{label(row)} ({', '.join(caveats)})" if caveats else label(row)
 
 
-def _colours(rows: Sequence[Row]) -> Palette:
+def _colours(rows: Sequence[RankingRow]) -> Palette:
     """From the methods' names alone, so that they are the same in every mode and figure."""
     colours = palette(map(label, rows))
     return {_cited(row): colours[label(row)] for row in rows}
-
-
-def _efforts(run: SubmittedRun, counted: bool) -> Sequence[float]:
-    """The effort at each step of the trace, and then at the end of the run."""
-    steps = [step.evaluations if counted else step.seconds for step in run.trace]
-    end = run.evaluations if counted else run.seconds
-    least = 1 if counted else _LEAST_SECONDS
-    return list(accumulate([least, *steps, end or 0], max))[1:]

@@ -17,6 +17,8 @@ def new_records(ranking: Ranking, name: str | None = None) -> Iterator[str]:
             line = f"new record on {instance} in {ranking.mode.upper()} by {best.source}: {scores}"
             if best.optimal:
                 line += ", which is optimal"
+            elif best.value == best.long_bound:
+                line += ", which meets the bound of a long proof that was not checked here"
             elif best.bound:
                 above = percent(best.value / best.bound - 1)
                 line += f", {above} above the bound of {value_text(ranking.mode, best.bound)}"

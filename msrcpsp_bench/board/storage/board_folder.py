@@ -8,7 +8,6 @@ entries/SLUG/     an entry; see ``entry_folder``
 
 import os
 import re
-import shutil
 from collections.abc import Iterable, Sequence
 from itertools import count
 from pathlib import Path
@@ -26,8 +25,10 @@ from msrcpsp_bench.board.storage.entry_folder import (
 from msrcpsp_bench.board.storage.instances import Instances
 from msrcpsp_bench.board.storage.reference import reference_entries, reference_sets
 from msrcpsp_instances import InputError
+from msrcpsp_instances.files import checksums
 from msrcpsp_instances.files.folders import restore, updating
 from msrcpsp_instances.files.locking import locked
+from msrcpsp_instances.files.outputs import OutputFolder
 from msrcpsp_instances.text import listed, quoted
 
 BOARD_FILE, REFERENCE_FILE = "board.json", "reference.json"
@@ -81,6 +82,8 @@ def _listed(entries: Path) -> list[StoredEntry]:
     found: dict[str, StoredEntry] = {}
     for folder in sorted(entries.glob("[!.]*")):
         if no_link(folder).is_dir():
+            restore(folder)
+        if folder.is_dir() and any(folder.iterdir()):  # A kill can leave an empty one.
             stored = read_entry(named_safely(folder))
             if (twin := found.setdefault(stored.about.name.casefold(), stored)) is not stored:
                 raise InputError(f"{twin.folder} has the same name", folder / ENTRY_FILE)
@@ -90,14 +93,10 @@ def _listed(entries: Path) -> list[StoredEntry]:
 def _restore_hidden(entries: Path) -> None:
     """Earlier releases hid an entry while replacing it, and a kill could leave it hidden."""
     for folder in sorted(entries.glob(".*")):
-        match = re.fullmatch(r"\.([a-z0-9][a-z0-9-]*)\.[0-9a-f]{8}\.(old|new)", folder.name)
-        if not match or not no_link(folder).is_dir():
-            continue
-        whole = match[2] == "old" and (folder / ENTRY_FILE).is_file()
-        if whole and not namesake(_listed(entries), read_entry(folder).about.name):
+        match = re.fullmatch(r"\.([a-z0-9][a-z0-9-]*)\.[0-9a-f]{8}\.old", folder.name)
+        whole = match and (no_link(folder) / ENTRY_FILE).is_file()
+        if match and whole and not namesake(_listed(entries), read_entry(folder).about.name):
             folder.rename(entries / _free_slug(entries, match[1]))
-        else:
-            shutil.rmtree(folder)
 
 
 def namesake(entries: Iterable[StoredEntry], name: str) -> StoredEntry | None:
@@ -126,12 +125,13 @@ def write_entry(board: Path, entry: Entry, instances: Instances, replace: bool) 
         if not (board / BOARD_FILE).exists():
             changes[BOARD_FILE] = format_document("board", {"title": DEFAULT_TITLE})
     # The name and the slug are settled under the lock, since another submit may be at work.
-    with updating(entries) as changes:
+    with updating(entries):
         old = to_replace(_listed(entries), entry.about.name, replace)
-        slug = old.folder.name if old else _free_slug(entries, entry.slug)
-        changes |= {f"{slug}/{name}.csv": None for name in (old.files if old else ())}
-        changes |= {f"{slug}/{name}": text for name, text in files.items()}
-    return entries / slug
+        folder = old.folder if old else entries / _free_slug(entries, entry.slug)
+        released = old and not (folder / checksums.LIST).exists()
+        unlisted = [ENTRY_FILE, *(f"{name}.csv" for name in old.files)] if old and released else []
+        output = OutputFolder(folder, "entry", files, replace=replace, unlisted=lambda _: unlisted)
+        return output.write(files)
 
 
 def _free_slug(entries: Path, slug: str) -> str:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from msrcpsp_instances import InputError
-from msrcpsp_instances.files.json_text import read_object
+from msrcpsp_instances.files.json_text import read_object, version_of
 
 _NEWEST = {"entry": 2}
 """The newest version of each kind that has more than one."""
@@ -19,16 +19,7 @@ def format_document(kind: str, content: Mapping[str, object], version: int = 1) 
 
 def read_document(path: Path, kind: str) -> dict[str, Any]:
     data = read_object(no_link(path))
-    if data.get("format") != f"msrcpsp-{kind}":
-        raise InputError(f"its format must be msrcpsp-{kind}", path)
-    if not isinstance(data.get("version"), int):
-        raise InputError("its version must be a whole number", path)
-    if not 1 <= data["version"] <= (newest := _NEWEST.get(kind, 1)):
-        raise InputError(
-            f"it has format version {data['version']}, and this msrcpsp-bench "
-            f"reads up to version {newest}: upgrade it to read a newer one",
-            path,
-        )
+    version_of(data, f"msrcpsp-{kind}", _NEWEST.get(kind, 1), path)
     return data
 
 

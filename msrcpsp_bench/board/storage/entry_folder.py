@@ -17,9 +17,10 @@ from msrcpsp_bench.board.entry import About, Entry, SubmittedRun
 from msrcpsp_bench.board.storage.documents import format_document, no_link, read_document
 from msrcpsp_bench.board.storage.instances import Instances, catalogued
 from msrcpsp_bench.board.storage.runs_csv import RunsFile, format_runs, read_runs
-from msrcpsp_bench.modes import FIVE, MODES
 from msrcpsp_instances import InputError
+from msrcpsp_instances.files.json_text import COUNT, OBJECT, checked, object_of
 from msrcpsp_instances.text import quoted
+from msrcpsp_validator.modes import MODES
 
 ENTRY_FILE = "entry.json"
 
@@ -65,21 +66,17 @@ def named_safely(folder: Path) -> Path:
 def read_entry(folder: Path) -> StoredEntry:
     path = folder / ENTRY_FILE
     data = read_document(path, "entry")
-    instances = data.get("instances")
-    if not isinstance(instances, dict) or not all(isinstance(v, dict) for v in instances.values()):
-        raise InputError("'instances' must give each instance's fingerprint and runs", path)
+    instances = checked(data, {"instances": object_of(OBJECT)}, path)["instances"]
     about, files = checked_about(data, path), {}
     for name, facts in instances.items():
         known = catalogued(name)
         if known is None or known.fingerprint != facts.get("fingerprint"):
             raise InputError(f"the catalogue has no {quoted(name)} with that fingerprint", path)
-        if not isinstance(facts.get("runs"), int):
-            raise InputError(f"the runs of {name} must be a whole number", path)
-        if (
-            time := _time(facts.get("submitted", about.submitted))
-        ) is None and "submitted" in facts:
+        runs = checked(facts, {"runs": COUNT}, path)["runs"]
+        time = _time(facts.get("submitted", about.submitted))
+        if time is None and "submitted" in facts:
             raise InputError(f"the time of {name} must be written like 2026-01-31T12:00Z", path)
-        files[name] = RunsFile(folder / f"{name}.csv", facts["runs"], time or "", about.budget)
+        files[name] = RunsFile(folder / f"{name}.csv", runs, time or "", about.allowance)
     return StoredEntry(folder, about, files)
 
 
@@ -109,8 +106,8 @@ def format_entry(entry: Entry, instances: Instances) -> dict[str, str]:
         facts[name] = {"fingerprint": instances[name].fingerprint, "runs": len(runs)}
         if name in entry.arrivals:
             facts[name]["submitted"] = entry.arrivals[name]
-    # Version 2 adds the mode five. An entry without it stays readable for earlier releases.
-    version = 2 if any(run.mode == FIVE for run in entry.runs) else 1
+    # An entry stays readable for the earliest release that knows its modes.
+    version = max((MODES[run.mode].format_version for run in entry.runs), default=1)
     files[ENTRY_FILE] = format_document(
         "entry", asdict(entry.about) | {"instances": facts}, version
     )

@@ -20,7 +20,7 @@ class Instances(dict[str, Instance]):
         if (known := catalogued(name)) is None:
             raise KeyError(name)
         path = path_of(known)
-        instance = load_instance(path)
+        instance = load_instance(path, levels=known.levels)
         if instance.fingerprint != known.fingerprint:
             raise InputError(f"this is not the catalogue's {name}: fetch it again", path)
         # The installed file may have the older task numbering, and a board has the current one.

@@ -3,17 +3,56 @@
 Each resource lists its tasks in order. A task starts when the one before it ends, the first at
 hour 0, unless ``@`` gives its hour. This takes half the room of a ``.sol`` file, and stays text.
 A task that needs a team stands in the list of each member.
+
+A schedule gets its scores from the validator as it is packed, and again whenever it is unpacked.
+No score on a board comes from anywhere else.
 """
 
 import re
+from fractions import Fraction
 
+from msrcpsp_bench.board.entry import Scored
 from msrcpsp_instances import InputError, Instance
 from msrcpsp_instances.text import quoted
-from msrcpsp_validator import Schedule
+from msrcpsp_validator import Schedule, Verdict, validate
+from msrcpsp_validator.five import score_five
+from msrcpsp_validator.modes import FIVE
+from msrcpsp_validator.reports.diagnosis import single_reason
 
 _TASK = "[0-9]{1,30}(?:@[0-9]{1,30})?"
 _HOUR = re.compile("@[0-9]+")
 _RESOURCE = re.compile(f" *([0-9]{{1,30}}): *({_TASK}(?: +{_TASK})*) *")
+
+
+def score_and_pack(instance: Instance, schedule: Schedule, mode: str) -> Scored:
+    """Scores and packs a submitted schedule. Raises ``InputError`` if it is infeasible."""
+    verdict = validate(instance, schedule)
+    if reason := single_reason(verdict, schedule):
+        raise InputError(f"infeasible as written: {reason}")
+    values = _values(verdict, schedule, mode == FIVE)
+    if verdict.instance is not instance:
+        # Some instances circulate in two numberings. A board keeps one.
+        own, used = (sorted(task.id for task in i.tasks) for i in (instance, verdict.instance))
+        ids = dict(zip(used, own, strict=True))
+        schedule = Schedule((ids[task], resource, start) for task, resource, start in schedule)
+    return Scored(values, pack(instance, schedule))
+
+
+def revalidate(instance: Instance, packed: str, five: bool) -> Scored:
+    """Scores a stored schedule. Raises ``InputError`` if it is damaged or infeasible."""
+    schedule = unpack(instance, packed)
+    values = _values(validate(instance, schedule), schedule, five)
+    return Scored(values, pack(instance, schedule))  # A line has many spellings, and pack has one.
+
+
+def _values(verdict: Verdict, schedule: Schedule, five: bool) -> tuple[int | Fraction, ...]:
+    if verdict.scores is None:
+        first, *others = verdict.violations
+        more = f" (and {len(others)} more)" if others else ""
+        raise InputError(f"infeasible: {first.message}{more}", line=first.line)
+    if five:
+        return score_five(verdict.instance, schedule)
+    return verdict.scores.duration, verdict.scores.cost
 
 
 def pack(instance: Instance, schedule: Schedule) -> str:

@@ -17,7 +17,7 @@ from msrcpsp_bench.board.storage.entry_folder import (
     read_entry,
 )
 from msrcpsp_bench.board.storage.instances import catalogued
-from msrcpsp_instances import InputError, catalogue
+from msrcpsp_instances import InputError
 from msrcpsp_instances.store import installed_path
 from msrcpsp_instances.text import listed, plural
 
@@ -59,8 +59,8 @@ def reference_entries(sets: Iterable[str], board: Path | None = None) -> list[St
 def not_installed(board: Path) -> list[str]:
     """A note on the board's reference runs that are left out, if there are any."""
     names = {name for stored in _of_board(board) for name in stored.files if not _installed(name)}
-    known = [catalogue.entries()[name] for name in names]
-    sets = sorted({"mspsp" if "mspsp" in entry.sets else entry.sets[0] for entry in known})
+    known = [entry for entry in map(catalogued, names) if entry]
+    sets = sorted({entry.sets[0] if entry.official else entry.library.name for entry in known})
     note = (
         f"the reference runs on {plural(len(names), 'instance')} are left out, until you run "
         f"`msrcpsp instances fetch {' '.join(sets)}`"
@@ -76,7 +76,7 @@ def _of_board(board: Path) -> Iterator[StoredEntry]:
 
 
 def _installed(name: str) -> bool:
-    return installed_path(catalogue.entries()[name]) is not None
+    return (entry := catalogued(name)) is not None and installed_path(entry) is not None
 
 
 def _merged(first: StoredEntry, other: StoredEntry) -> StoredEntry:
@@ -93,6 +93,9 @@ def _merged(first: StoredEntry, other: StoredEntry) -> StoredEntry:
     if parameters := both(*(e.about.details.get("parameters", "") for e in (first, other))):
         details["parameters"] = parameters
     about = replace(
-        first.about, budget=both(first.about.budget, other.about.budget), details=details
+        first.about,
+        budget=both(first.about.budget, other.about.budget),
+        details=details,
+        limits=first.about.limits if first.about.limits == other.about.limits else {},
     )
     return first._replace(about=about, files={**first.files, **other.files})

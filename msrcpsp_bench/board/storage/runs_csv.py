@@ -15,19 +15,20 @@ from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
-from msrcpsp_bench.board.entry import Point, SubmittedRun, TraceStep, thinned
-from msrcpsp_bench.board.storage.validation import require_fit, revalidate
-from msrcpsp_bench.modes import FIVE, FRONTS, MODES
+from msrcpsp_bench.board.entry import Allowance, Scored, SubmittedRun, TraceStep, thinned
+from msrcpsp_bench.board.storage.packing import revalidate
 from msrcpsp_instances import InputError, Instance
+from msrcpsp_instances.errors import located
 from msrcpsp_instances.files import plain, read_text
 from msrcpsp_instances.files.numbers import decimal_mark, number, whole
 from msrcpsp_instances.files.tables import parse_table
 from msrcpsp_instances.text import decimal, printable, quoted
+from msrcpsp_validator.modes import FIVE, FRONTS, MODES, mode_named
 
 _FAILED, _SAME = "failed: ", "same as "
 
 
-class _Row(NamedTuple):
+class _Line(NamedTuple):
     mode: str
     run: str
     seed: str
@@ -52,13 +53,13 @@ class RunsFile(NamedTuple):
     path: Path
     runs: int
     submitted: str
-    budget: str
+    budget: Allowance
 
 
 def format_runs(runs: Iterable[SubmittedRun], instance: Instance) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(_Row._fields)
+    writer.writerow(_Line._fields)
     numbers: Counter[str] = Counter()
     earlier: dict[str, str] = {}
     for run in runs:
@@ -70,7 +71,7 @@ def format_runs(runs: Iterable[SubmittedRun], instance: Instance) -> str:
         if not run.points:
             writer.writerow([*head, "", "", _FAILED + printable(run.failure), ""])
         for (duration, cost, *_), packed in run.points:
-            stated_cost = "" if instance.teams else decimal(cost)
+            stated_cost = decimal(cost) if instance.has_costs else ""
             writer.writerow([*head, duration, stated_cost, earlier.get(packed, packed), trace])
             if run.mode not in FRONTS:
                 earlier.setdefault(packed, f"{_SAME}{run.mode} {numbers[run.mode]}")
@@ -91,11 +92,9 @@ def read_runs(
             continue
         if row.key in runs and row.mode not in FRONTS:
             raise InputError(f"run {quoted(row.key)} is listed twice", path, line)
-        try:
-            require_fit(instance, row.mode)
+        with located(path, line):
+            MODES[row.mode].require_fit(instance)
             run = runs.get(row.key) or _run(row, instance.name, mark)
-        except InputError as error:
-            raise InputError(error.cause, path, line) from None
         if row.schedule.startswith(_FAILED):
             runs[row.key] = run._replace(failure=row.schedule.removeprefix(_FAILED))
             continue
@@ -114,28 +113,24 @@ def read_runs(
     return list(runs.values())
 
 
-def _rows(path: Path) -> list[tuple[int, _Row]]:
-    table = parse_table(read_text(path, strict=True), _Row._fields, path)
+def _rows(path: Path) -> list[tuple[int, _Line]]:
+    table = parse_table(read_text(path, strict=True), _Line._fields, path)
     for line, cells in table.titles:
         if len(cells) > 2 and not {cell.lower() for cell in cells}.isdisjoint(MODES):
             raise InputError("this run stands above the header", path, line)
     rows = []
     for line, named in table.rows:
-        row = _Row(**{column: plain(cell) for column, cell in named.items()})
-        try:
-            if row.mode.lower() not in MODES:
-                modes = ", ".join(MODES)
-                raise InputError(f"the mode must be one of {modes}, not {quoted(row.mode)}")
+        row = _Line(**{column: plain(cell) for column, cell in named.items()})
+        with located(path, line):
+            mode = mode_named(row.mode).name
             if not row.schedule:
                 raise InputError("the row is cut: it has no schedule")
             run = str(whole(row.run, "the number of a run"))
-        except InputError as error:
-            raise InputError(error.cause, path, line) from None
-        rows.append((line, row._replace(mode=row.mode.lower(), run=run)))
+        rows.append((line, row._replace(mode=mode, run=run)))
     return rows
 
 
-def _run(row: _Row, instance: str, mark: str) -> SubmittedRun:
+def _run(row: _Line, instance: str, mark: str) -> SubmittedRun:
     steps = [step.split() for step in row.trace.split("|") if step]
     if any(len(step) != 3 for step in steps):
         raise InputError("a step of the trace must be SECONDS EVALUATIONS VALUE")
@@ -149,11 +144,11 @@ def _run(row: _Row, instance: str, mark: str) -> SubmittedRun:
     )
 
 
-def _check_stated_scores(row: _Row, point: Point, instance: Instance, mark: str) -> None:
+def _check_stated_scores(row: _Line, point: Scored, instance: Instance, mark: str) -> None:
     """Compares values, not their spelling: a spreadsheet saves 142478.0 as 142478."""
     if (duration := number(row.duration, "a duration")) != point.duration:
         found, stated = f"takes {point.duration} hours", duration
-    elif not instance.teams and (cost := number(row.cost, "a cost", mark)) != point.cost:
+    elif instance.has_costs and (cost := number(row.cost, "a cost", mark)) != point.cost:
         found, stated = f"costs {decimal(point.cost)}", cost
     else:
         return

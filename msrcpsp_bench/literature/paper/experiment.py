@@ -10,18 +10,17 @@ from typing import NamedTuple
 
 from msrcpsp_bench.literature.paper.results import Results, ScoredRun
 from msrcpsp_bench.literature.reported.paper import comparable
-from msrcpsp_bench.runner.backends.local import run_locally
-from msrcpsp_bench.runner.backends.worker import FinishedRun
+from msrcpsp_bench.runner.backends.local import FinishedRun, run_locally
 from msrcpsp_bench.runner.experiment import Experiment
 from msrcpsp_bench.runner.folder.model import RunId
+from msrcpsp_bench.runner.folder.writer import Policy
 from msrcpsp_bench.runner.method import Method
 from msrcpsp_bench.runner.orchestration import OpenExperiment, open_experiment
-from msrcpsp_bench.runner.progress import Progress
-from msrcpsp_bench.runner.resuming import Policy
 from msrcpsp_instances import InputError, Instance
 from msrcpsp_solvers import Limits, SolverError
 from msrcpsp_validator import Objective, read_schedule, validate
 from msrcpsp_validator.command import tell
+from msrcpsp_validator.progress import Progress
 
 RUNS = 10
 BUDGETS = (100, 300, 1000, 3000, 10_000)
@@ -76,7 +75,7 @@ def run_arms(
             ours = _due([work for name, work in opened.items() if name not in ARMS])
             tell(f"runs to do: {papers} for the paper's tables, and {ours} at equal budgets")
             tell(f"they go into {output}; the same command resumes")
-            with Progress(total, total - left, 0) as progress:
+            with Progress("paper", total, total - left) as progress:
                 for work in opened.values():
                     if work.due:
                         keep = partial(_keep, work, progress, threading.Lock())
@@ -95,7 +94,7 @@ def _experiment(
     chosen = [i for i in instances if not (arm.rival and comparable(i.name))]
     if not chosen:
         return None
-    method = Method.of_solver(arm.solver, arm.params)
+    method = Method.of(arm.solver, params=arm.params)
     runs = 1 if method.traits.deterministic else runs
     return Experiment(
         method, chosen, modes=arm.modes, runs=runs, limits=limits, seed=0, timeout=None
@@ -114,7 +113,7 @@ def _keep(
         raise SolverError(f"{work.folder.path.name} failed on {run_id}: {report.reason}")
     with turn:
         work.store(run_id, finished)
-        progress.advance(failed=False)
+        progress.advance()
 
 
 def _scored(arm: str, work: OpenExperiment) -> list[ScoredRun]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from msrcpsp_bench.literature.paper.experiment import ARMS
 from msrcpsp_bench.literature.paper.results import ACO, HANTCO, Results, figure_for, letter_of
 from msrcpsp_bench.tables.table import Datum, Table, number, table
-from msrcpsp_instances import Instance
+from msrcpsp_instances.facts import facts_of
 
 
 class Target(NamedTuple):
@@ -30,7 +30,8 @@ def targets(results: Results) -> list[Target]:
     if not names:
         return []
     costs = [
-        results.summary("best", "rs", name, "co").cost / _minimum_cost(results.instances[name])
+        results.summary("best", "rs", name, "co").cost
+        / facts_of(results.instances[name]).minimum_cost
         for name in names
     ]
     return [
@@ -78,11 +79,6 @@ def _colony_targets(results: Results) -> Iterator[Target]:
 def _ratio(results: Results, statistic: str, arm: str, mode: str, names: list[str]) -> float:
     keys = [(statistic, arm, name, mode) for name in names]
     return fmean(results.ratio(results.summary(*key), figure_for(*key)) for key in keys)
-
-
-def _minimum_cost(instance: Instance) -> Fraction:
-    costs = (t.duration * min(r.salary for r in instance.capable(t)) for t in instance.tasks)
-    return sum(costs, Fraction())
 
 
 def _range(target: Target) -> str:
