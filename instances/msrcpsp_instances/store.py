@@ -42,7 +42,9 @@ def data_folder() -> Path:
 
 def installed_path(entry: CatalogueEntry) -> Path | None:
     """The entry's file, or None if it has not been fetched. It may lie in its library's zip."""
-    roots = [Path(__file__).parent] if entry.bundled else data_folders()
+    if entry.bundled:
+        return Path(__file__).parent / entry.folder / entry.file_name
+    roots = data_folders()
     library = entry.library.files_of or entry.library.name
     folders = (entry.folder, "", f"{library}/{entry.folder}")
     paths = (root / folder / entry.file_name for root in roots for folder in folders)
@@ -72,20 +74,14 @@ def load_instance(name_or_path: StrPath, *, levels: bool = False) -> Instance:
     there is no such instance, or if it has not been fetched yet.
     """
     found = _file_or_entry(name_or_path, levels)
-    if not isinstance(found, Path):
-        found, levels = path_of(found), levels or found.levels
-    instance, notes = read_instance(found, levels=levels), []
-    namesake = catalogue.by_name(instance.name)
-    if namesake and namesake.fingerprint != instance.fingerprint:
-        notes.append(f"{found} has the name of the catalogue's {namesake.name}, but other content")
-    if levels and not instance.has_levels:
-        notes.append(f"{instance.name} has no skill levels to read")
-    return replace(instance, notes=(*instance.notes, *notes)) if notes else instance
+    if isinstance(found, Path):
+        return _load(found, levels)
+    return _load(path_of(found), levels or found.levels)
 
 
 def load_entry(entry: CatalogueEntry) -> Instance:
     """The entry's instance. Its path alone would not do: a file may serve two variants."""
-    return load_instance(path_of(entry), levels=entry.levels)
+    return _load(path_of(entry), entry.levels)
 
 
 def load_set(set_name: str, *, levels: bool = False) -> list[Instance]:
@@ -119,6 +115,16 @@ def expand(words: Iterable[StrPath]) -> list[str]:
         else:
             found += _expanded(word)
     return found
+
+
+def _load(path: Path, levels: bool) -> Instance:
+    instance, notes = read_instance(path, levels=levels), []
+    namesake = catalogue.by_name(instance.name)
+    if namesake and namesake.fingerprint != instance.fingerprint:
+        notes.append(f"{path} has the name of the catalogue's {namesake.name}, but other content")
+    if levels and not instance.has_levels:
+        notes.append(f"{instance.name} has no skill levels to read")
+    return replace(instance, notes=(*instance.notes, *notes)) if notes else instance
 
 
 def _expanded(word: str) -> list[str]:

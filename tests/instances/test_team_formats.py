@@ -127,7 +127,7 @@ def test_msrcp_says_that_it_is_the_basic_problem_and_its_makespan_is_no_content(
         (DZN, "[2,3,4]", "[2,3,5]", "14: the relation 3 -> 5 names an unknown task"),
         (DZN, "[2,3,4]", "[2,3,2]", "14: the precedence relations form a cycle: 2 -> 3 -> 2"),
         (DZN, "mastery", "has_skills", "10: has_skills: this is the MiniZinc Challenge's problem"),
-        (DZN, DZN, "0 1-1 2-2\n", " this is a schedule (.sol)"),
+        (DZN, DZN, "0 1-1 2-2\n", "1: this is a schedule (.sol)"),
         (MSRCP, "3\t1\t3", "3\t2\t3", "9: expected the duration of task 2, a count, and that"),
         (MSRCP, "3\t1\t3", "3\t1\t0", "9: the relation 2 -> 0 names an unknown task"),
         (MSRCP, "3\t1\t3", "3.5\t1\t3", "9: expected a whole number, found '3.5'"),

@@ -12,7 +12,7 @@ OLD = CURRENT.renumbered(dict(zip(range(1, 11), [1, 3, 4, 6, 7, 8, 9, 10, 11, 12
 @pytest.fixture
 def gaps(monkeypatch):
     rows = catalogue._rows("samples")
-    monkeypatch.setitem(rows, "sample_10", rows["sample_10"].removesuffix(",,") + "2 5,,")
+    monkeypatch.setitem(rows, "sample_10", rows["sample_10"].removesuffix(",,,") + "2 5,,,")
 
 
 def schedule_of(instance):

@@ -1,5 +1,6 @@
 """The validator: plain Python, exact arithmetic, and no code shared with any solver."""
 
+from msrcpsp_validator.checks import Violation
 from msrcpsp_validator.formats import (
     format_schedule,
     parse_schedule,
@@ -10,7 +11,6 @@ from msrcpsp_validator.objective import Objective
 from msrcpsp_validator.schedule import Assignment, Schedule
 from msrcpsp_validator.scores import Scores
 from msrcpsp_validator.verdict import Verdict, validate
-from msrcpsp_validator.violation import Violation
 
 __all__ = [
     "Assignment",

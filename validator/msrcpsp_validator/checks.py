@@ -1,18 +1,70 @@
 """The rules of feasibility. Every check is one pass over the schedule, whatever its hours."""
 
+from bisect import bisect_left
+from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import cached_property, lru_cache
+from itertools import accumulate, groupby, islice
 from operator import attrgetter
+from typing import Literal, NamedTuple
 
-from msrcpsp_instances import Instance
+from msrcpsp_instances import Instance, Task
+from msrcpsp_instances.matching import match
 from msrcpsp_instances.text import decimal, listed
 from msrcpsp_validator.schedule import UNASSIGNED, Schedule
-from msrcpsp_validator.teams import TeamCheck
-from msrcpsp_validator.violation import Kind, Row, Violation
+
+Kind = Literal["assignment", "skill", "precedence", "overlap", "overload", "unknown"]
+_MOST_NAMED = 40
+
+
+class Violation(NamedTuple):
+    """One broken rule. Fields that do not apply are None.
+
+    ``earliest_start`` and ``capable_resources`` say what this rule would allow. For a team that is
+    short of skills, the capable resources are those that could fill in. In an overload,
+    ``resource`` is the skill type, which PSPLIB calls a resource, and ``start`` the hour.
+    """
+
+    kind: Kind
+    message: str
+    task: int
+    resource: int | None = None
+    start: int | None = None
+    line: int | None = None
+    other_task: int | None = None
+    earliest_start: int | None = None
+    capable_resources: tuple[int, ...] | None = None
+
+
+class Row:
+    """An assignment of a task that the instance has, with its line in the file."""
+
+    __slots__ = ("finish", "line", "resource", "start", "task")
+
+    def __init__(self, task: Task, resource: int, start: int, line: int | None) -> None:
+        self.task, self.resource, self.start, self.line = task, resource, start, line
+        self.finish = start + task.duration
+
+    def breaks(
+        self,
+        kind: Kind,
+        words: str,
+        other: int | None = None,
+        earliest: int | None = None,
+        capable: tuple[int, ...] | None = None,
+    ) -> Violation:
+        """The violation whose message is the task, followed by ``words``."""
+        task, message = self.task.id, f"task {self.task.id} {words}"
+        return Violation(
+            kind, message, task, self.resource, self.start, self.line, other, earliest, capable
+        )
 
 
 def find_violations(instance: Instance, schedule: Schedule) -> list[Violation]:
     """Every violation, in the order of the file's lines, with missing tasks last."""
+    if not instance.teams and not schedule.stated and _keeps_every_rule(instance, schedule):
+        return []
     found: list[Violation] = []
     rows: list[Row] = []
     lines = schedule.lines or [None] * len(schedule)
@@ -25,8 +77,12 @@ def find_violations(instance: Instance, schedule: Schedule) -> list[Violation]:
     # A task without a resource or a duration takes no time, so it cannot be early or in the way.
     timed = [row for row in rows if row.resource != UNASSIGNED and row.task.duration]
     starts = timed
-    if instance.teams:
-        found += TeamCheck(instance, rows).violations()
+    if schedule.starts_only and instance.capacities:
+        starts = rows
+        found += _repeats(rows)
+        found += _overloads(instance.capacities, _first_of_each(rows, "task.id"))
+    elif instance.teams:
+        found += _TeamCheck(instance, rows).violations()
         # A team's start is checked once, not for each member. A repeated pair is no overlap.
         timed = _first_of_each(timed, "task.id", "start", "resource")
         starts = _first_of_each(timed, "task.id", "start")
@@ -41,12 +97,50 @@ def find_violations(instance: Instance, schedule: Schedule) -> list[Violation]:
     return [*found, *_missing(instance, rows)]
 
 
+def _keeps_every_rule(instance: Instance, schedule: Schedule) -> bool:
+    """The rules for tasks of one resource, in one quick pass: a front has thousands of schedules.
+
+    If it says no, the other checks decide, and say why.
+    """
+    tasks, levels = tasks_and_levels(instance)
+    finish: dict[int, int] = {}
+    free = dict.fromkeys(levels, 0)
+    try:
+        for task, resource, start in schedule:  # By start hour, so predecessors come first.
+            duration, skills, predecessors = tasks[task]
+            if start < free[resource]:
+                return False
+            for skill_type, level in skills:
+                if levels[resource][skill_type] < level:
+                    return False
+            for predecessor in predecessors:
+                if start < finish[predecessor]:
+                    return False
+            finish[task] = free[resource] = start + duration
+    except KeyError:  # An unknown ID, a skill that is not held, or a predecessor not yet begun.
+        return False
+    return len(schedule) == len(finish) == len(tasks)
+
+
+_Needs = tuple[int, list[tuple[int, int]], tuple[int, ...]]
+
+
+@lru_cache(maxsize=8)
+def tasks_and_levels(instance: Instance) -> tuple[dict[int, _Needs], dict[int, dict[int, int]]]:
+    """By ID, as plain tuples, which unpack fastest."""
+    tasks = {
+        task.id: (task.duration, [(kind, level) for kind, level in task.skills], task.predecessors)
+        for task in instance.tasks
+    }
+    return tasks, {resource.id: dict(resource.skills) for resource in instance.resources}
+
+
 def _misstated(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
     """A table's finish and cost are never used, but one that disagrees shows a broken edit."""
     for (task, resource, start), line, finish, cost in schedule.stated:
         try:
             row = Row(instance.task(task), resource, start, line)
-            due = row.task.duration * instance.resource(resource).salary
+            salary = Fraction(0) if schedule.starts_only else instance.resource(resource).salary
         except KeyError:  # An unknown ID is a violation of its own.
             continue
         if finish is not None and finish != row.finish:
@@ -54,6 +148,7 @@ def _misstated(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
                 "assignment", f"finishes at hour {row.finish}, but its row says {finish}"
             )
         # A spreadsheet may have rounded the cost to two decimals.
+        due = row.task.duration * salary
         if cost is not None and abs(cost - due) > Fraction(1, 200):
             words = f"costs {decimal(due)} on resource {resource}, but its row says {decimal(cost)}"
             yield row.breaks("assignment", words)
@@ -126,7 +221,9 @@ def _precedence(instance: Instance, rows: list[Row]) -> Iterator[Violation]:
     last = {row.task.id: row for row in rows}
     for task in instance.topological_order:
         # A task of no duration stands for the predecessor that it waits for longest.
-        if not task.duration and (before := [last[p] for p in task.predecessors if p in last]):
+        if task.duration:
+            continue
+        if before := [last[p] for p in (*task.predecessors, task.id) if p in last]:
             last[task.id] = max(before, key=attrgetter("finish"))
     for row in rows:
         late = [last[p] for p in row.task.predecessors if p in last and last[p].finish > row.start]
@@ -157,3 +254,109 @@ def _overlaps(rows: list[Row]) -> Iterator[Violation]:
             yield row.breaks("overlap", words, other.task.id, other.finish)
         if other is None or row.finish > other.finish:
             busy[row.resource] = row
+
+
+def _overloads(capacities: dict[int, int], rows: list[Row]) -> Iterator[Violation]:
+    """Names each hour at which starting tasks take the requests for a resource beyond its capacity.
+
+    Tasks that keep to a capacity can always be dealt to its units, so no team is checked.
+    """
+    changes = [(row.start, 1, row) for row in rows] + [(row.finish, -1, row) for row in rows]
+    changes.sort(key=lambda change: change[:2])
+    running: dict[int, dict[int, int]] = {skill: {} for skill in capacities}
+    load = Counter[int]()
+    for hour, now in groupby(changes, key=lambda change: change[0]):
+        last_begun = {}
+        for _, sign, row in now:
+            for skill, request in row.task.head_counts.items():
+                load[skill] += sign * request
+                if sign > 0:
+                    running[skill][row.task.id], last_begun[skill] = request, row
+                else:
+                    del running[skill][row.task.id]
+        for skill, row in sorted(last_begun.items()):
+            if load[skill] > capacities[skill]:
+                named = sorted(islice(running[skill].items(), _MOST_NAMED))
+                more = " and more" if len(running[skill]) > _MOST_NAMED else ""
+                message = (
+                    f"at hour {hour}, resource {skill} is overloaded: its capacity is "
+                    f"{capacities[skill]}, but tasks {', '.join(str(t) for t, _ in named)}{more} "
+                    f"request {load[skill]} ({' + '.join(str(n) for _, n in named)}{more})"
+                )
+                yield Violation("overload", message, row.task.id, skill, hour, row.line)
+
+
+class _TeamCheck:
+    """A team's members start together, and a matching gives each one place.
+
+    The rows of the schedule come in order of time.
+    """
+
+    def __init__(self, instance: Instance, rows: list[Row]) -> None:
+        self._instance = instance
+        self._kinds = {resource.id: instance.kind(resource) for resource in instance.resources}
+        self._rows = rows
+
+    def violations(self) -> Iterator[Violation]:
+        teams: dict[int, list[Row]] = {}
+        for row in self._rows:
+            teams.setdefault(row.task.id, []).append(row)
+        for team in teams.values():
+            if team[0].task.duration:
+                yield from self._membership(team)
+                yield from self._staffing(team)
+            else:
+                yield team[0].breaks("assignment", "has no duration and needs nobody: leave it out")
+
+    def _membership(self, team: list[Row]) -> Iterator[Violation]:
+        first, last = team[0], team[-1]
+        if first.start != last.start:
+            words = f"starts at hour {first.start} and at hour {last.start}; a team starts together"
+            yield last.breaks("assignment", words)
+        seen: set[int] = set()
+        for row in team:
+            if row.resource == UNASSIGNED:
+                yield row.breaks("assignment", "has a place without a resource")
+            elif row.resource not in self._kinds:
+                words = f"has resource {row.resource}, which is not in the instance"
+                yield row.breaks("unknown", words)
+            elif row.resource in seen:
+                yield row.breaks("assignment", f"lists resource {row.resource} more than once")
+            seen.add(row.resource)
+
+    def _staffing(self, team: list[Row]) -> Iterator[Violation]:
+        row = team[0]
+        head_counts = self._instance.head_counts(row.task)
+        members = {row.resource for row in team} & self._kinds.keys()
+        if len(members) > len(row.task.skills):
+            words = f"needs a team of {len(row.task.skills)}, but has {len(members)} members"
+            yield row.breaks("assignment", words)._replace(resource=None)
+        _, open_places, short = match(head_counts, Counter(self._kinds[r] for r in members))
+        if not open_places:
+            return
+        named = self._instance.role_name
+        needs = " and ".join(f"{head_counts[role]} for {named(role)}" for role in sorted(short))
+        present = sum(head_counts[skill] for skill in short) - open_places
+        others = [r for r, kind in self._kinds.items() if kind & short and r not in members]
+        free = [r for r in others if self._is_free(r, row)]
+        words = (
+            f"is {open_places} short: it needs {needs}, but {present} of its members can fill "
+            f"those places; could fill in: {listed(others)}; free then: {listed(free) or 'none'}"
+        )
+        yield row.breaks("skill", words, capable=tuple(others))._replace(resource=None)
+
+    def _is_free(self, resource: int, during: Row) -> bool:
+        starts, latest_finishes = self._work.get(resource, ([], []))
+        begun = bisect_left(starts, during.finish)
+        return not begun or latest_finishes[begun - 1] <= during.start
+
+    @cached_property
+    def _work(self) -> dict[int, tuple[list[int], list[int]]]:
+        """For each resource, the starts of its tasks, and the latest finish up to each."""
+        work: dict[int, list[Row]] = {}
+        for row in self._rows:
+            work.setdefault(row.resource, []).append(row)
+        return {
+            resource: ([r.start for r in rows], list(accumulate((r.finish for r in rows), max)))
+            for resource, rows in work.items()
+        }

@@ -7,8 +7,12 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from msrcpsp_instances import InputError, Instance
-from msrcpsp_validator.objective import FIVE, CostTerm, Objective
+from msrcpsp_instances.store import InstanceLike
+from msrcpsp_validator.checks import tasks_and_levels
+from msrcpsp_validator.modes import FIVE
+from msrcpsp_validator.objective import CostTerm, Objective
 from msrcpsp_validator.schedule import Schedule
+from msrcpsp_validator.scores import whole_rates
 from msrcpsp_validator.verdict import validate
 
 
@@ -41,7 +45,7 @@ class FivePoint(NamedTuple):
     schedule: Schedule
 
 
-def five_scores(instance: Instance, schedule: Schedule) -> FiveScores:
+def five_scores(instance: InstanceLike, schedule: Schedule) -> FiveScores:
     """Validates a schedule, and gives its five objectives. Raises ``InputError`` if it fails."""
     verdict = validate(instance, schedule, Objective(FIVE))
     if verdict.violations:
@@ -51,16 +55,16 @@ def five_scores(instance: Instance, schedule: Schedule) -> FiveScores:
 
 def score_five(instance: Instance, schedule: Schedule) -> FiveScores:
     """Scores a schedule that has passed the checks, in a time that no number of hours changes."""
-    rates, levels = _rates_and_levels(instance)
+    rates, (tasks, levels) = whole_rates(instance), tasks_and_levels(instance)
     worked = dict.fromkeys(rates, 0)
     change: defaultdict[int, int] = defaultdict(int)  # Of the salaries at work, by hour.
     overuse = 0
-    for task_id, resource, start in schedule:
-        task = instance.task(task_id)
-        worked[resource] += task.duration
+    for task, resource, start in schedule:
+        length, skills, _ = tasks[task]
+        worked[resource] += length
         change[start] += rates[resource]
-        change[start + task.duration] -= rates[resource]
-        for skill_type, level in task.skills:
+        change[start + length] -= rates[resource]
+        for skill_type, level in skills:
             overuse += levels[resource][skill_type] - level
     hours = sorted(change)
     duration, cost = hours[-1] - hours[0], sum(worked[r] * rates[r] for r in rates)
@@ -115,11 +119,3 @@ def normalised(
         span = getattr(highs, name) - low
         shares[name] = Fraction(getattr(scores, name) - low, span) if span else Fraction(0)
     return shares
-
-
-@lru_cache(maxsize=64)
-def _rates_and_levels(instance: Instance) -> tuple[dict[int, int], dict[int, dict[int, int]]]:
-    """By resource ID: the salary times the cost unit's denominator, and each skill's level."""
-    scale, resources = instance.cost_unit.denominator, instance.resources
-    rates = {r.id: r.salary.numerator * scale // r.salary.denominator for r in resources}
-    return rates, {r.id: dict(r.skills) for r in resources}

@@ -4,10 +4,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import repeat
-from operator import index
-from typing import NamedTuple
+from operator import index, itemgetter
+from typing import TYPE_CHECKING, NamedTuple
 
-from msrcpsp_instances import InputError, Instance
+from msrcpsp_instances import InputError
+from msrcpsp_instances.store import InstanceLike, as_instance
+
+if TYPE_CHECKING:
+    from msrcpsp_validator.scores import Scores
 
 UNASSIGNED = -1
 
@@ -29,19 +33,39 @@ class Stated(NamedTuple):
     cost: Fraction | None
 
 
+class Claim(NamedTuple):
+    """The ``duration`` or ``cost`` that a schedule's file states, to so many decimal ``places``."""
+
+    score: str
+    value: Fraction
+    places: int
+    line: int
+
+    def holds(self, scores: "Scores", first_hour: int = 0) -> bool:
+        """Whether the score rounds to it. A duration may also be stated as the last finish."""
+        if self.score == "duration":
+            return self.value in (scores.duration, first_hour + scores.duration)
+        # A sum of floats may be off in its seventh digit.
+        slack = Fraction(10) ** -self.places / 2 + scores.cost / 10**6
+        return abs(self.value - scores.cost) <= slack
+
+
 @dataclass(frozen=True, init=False, repr=False)
 class Schedule:
     """Assignments, given as ``(task, resource, start)`` in any order.
 
     A team has one assignment for each member. They are kept by start hour, then task.
-    ``lines`` holds the line of each in its file, if any. ``notes`` are the reader's, and
-    ``stated`` holds a table's other columns. These three take no part in equality.
+    ``lines`` holds the line of each in its file, if any. ``notes`` are the reader's, ``stated``
+    holds a table's other columns, and ``claims`` the scores that the file states. These four take
+    no part in equality. With ``starts_only`` it names no resources; see ``from_starts``.
     """
 
     assignments: tuple[Assignment, ...]
     lines: tuple[int, ...] | None = field(compare=False)
     notes: tuple[str, ...] = field(default=(), compare=False)
     stated: tuple[Stated, ...] = field(default=(), compare=False)
+    claims: tuple[Claim, ...] = field(default=(), compare=False)
+    starts_only: bool = False
 
     def __init__(
         self,
@@ -49,22 +73,37 @@ class Schedule:
         lines: Iterable[int] | None = None,
         notes: Iterable[str] = (),
         stated: Iterable[Stated] = (),
+        claims: Iterable[Claim] = (),
+        starts_only: bool = False,
     ) -> None:
         # `index` turns numpy integers into exact ones, and refuses floats.
         pairs = zip(assignments, repeat(0) if lines is None else lines, strict=lines is not None)
         rows = [(index(start), index(task), index(who), at) for (task, who, start), at in pairs]
         rows.sort()
+        # This is `Assignment(task, who, start)` for each row, in a third of the time.
+        made = map(tuple.__new__, repeat(Assignment), map(itemgetter(1, 2, 0), rows))
         vars(self).update(
-            assignments=tuple([Assignment(task, who, start) for start, task, who, _ in rows]),
+            assignments=tuple(made),
             lines=None if lines is None else tuple([row[3] for row in rows]),
             notes=tuple(notes),
             stated=tuple(stated),
+            claims=tuple(claims),
+            starts_only=starts_only,
         )
+
+    @classmethod
+    def from_starts(cls, starts: Mapping[int, int] | Iterable[int]) -> "Schedule":
+        """Start times alone: by task ID, or in the order of the IDs, with or without dummy tasks.
+
+        They are a schedule where every resource has one skill, as in PSPLIB.
+        """
+        pairs = starts.items() if isinstance(starts, Mapping) else enumerate(starts, 1)
+        return cls([(task, UNASSIGNED, start) for task, start in pairs], starts_only=True)
 
     @classmethod
     def from_assignment(
         cls,
-        instance: Instance,
+        instance: InstanceLike,
         choice: Mapping[int, int | Iterable[int]],
         order: Iterable[int] | None = None,
     ) -> "Schedule":
@@ -73,6 +112,7 @@ class Schedule:
         With teams, the choice is a list of resource IDs. A resource does its tasks in ``order``,
         which must list predecessors first. The default is ``instance.topological_order``.
         """
+        instance = as_instance(instance)
         tasks = instance.topological_order if order is None else map(instance.task, order)
         finish: dict[int, int] = {}
         free: dict[int, int] = {}
@@ -92,6 +132,17 @@ class Schedule:
                 rows.append((task.id, resource, start))
         return cls(rows)
 
+    def start_times(self, instance: InstanceLike) -> list[int]:
+        """The start of each task, in the order of the IDs. A dummy task starts when it can."""
+        instance, starts = as_instance(instance), {task: start for task, _, start in self}
+        for task in instance.topological_order:
+            if not task.duration:
+                finishes = (starts[p] + instance.task(p).duration for p in task.predecessors)
+                starts[task.id] = max(finishes, default=0)
+            elif task.id not in starts:
+                raise InputError(f"task {task.id} is missing from the schedule")
+        return [starts[task.id] for task in sorted(instance.tasks)]
+
     def __iter__(self) -> Iterator[Assignment]:
         return iter(self.assignments)
 
@@ -104,4 +155,6 @@ class Schedule:
         return display.html(self)
 
     def __repr__(self) -> str:
+        if self.starts_only:
+            return f"Schedule.from_starts({ {a.task: a.start for a in sorted(self)} })"
         return f"Schedule({[tuple(a) for a in self.assignments]})"

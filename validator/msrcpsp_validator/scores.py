@@ -1,9 +1,11 @@
 """Duration, cost and evaluation of a feasible schedule."""
 
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 from msrcpsp_instances import Instance
+from msrcpsp_validator.checks import tasks_and_levels
 from msrcpsp_validator.objective import Objective
 from msrcpsp_validator.schedule import Schedule
 
@@ -23,15 +25,19 @@ class Scores(NamedTuple):
 
 def score(instance: Instance, schedule: Schedule, objective: Objective) -> Scores:
     """Scores a schedule that has passed the checks."""
-    hours = {resource.id: 0 for resource in instance.resources}
-    finishes = []
-    for task, resource, start in schedule:
-        length = instance.task(task).duration
-        hours[resource] += length
-        finishes.append(start + length)
-    duration = max(finishes) - schedule.assignments[0].start
-    # Over a common denominator the sum is in integers, which add far faster than fractions.
-    scale = instance.cost_unit.denominator
-    rates = {r.id: r.salary.numerator * scale // r.salary.denominator for r in instance.resources}
-    cost = Fraction(sum(hours[r] * rates[r] for r in hours), scale)
+    tasks, _ = tasks_and_levels(instance)
+    work = [(start, hours, who) for task, who, start in schedule if (hours := tasks[task][0])]
+    duration = max([start + hours for start, hours, _ in work]) - work[0][0]
+    cost = Fraction(0)
+    if instance.has_costs:
+        rates = whole_rates(instance)
+        total = sum([hours * rates[resource] for _, hours, resource in work])
+        cost = Fraction(total, instance.cost_unit.denominator)
     return Scores(objective.evaluate(instance, duration, cost), duration, cost)
+
+
+@lru_cache(maxsize=64)
+def whole_rates(instance: Instance) -> dict[int, int]:
+    """Each resource's salary times the cost unit's denominator: integers add far faster."""
+    scale = instance.cost_unit.denominator
+    return {r.id: r.salary.numerator * scale // r.salary.denominator for r in instance.resources}

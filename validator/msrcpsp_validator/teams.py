@@ -1,16 +1,12 @@
-"""The rules for a team: its members start together, and a matching gives each one place."""
+"""Fills in what a schedule with teams leaves open. No verdict rests on it."""
 
-from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from functools import cached_property
-from itertools import accumulate
+from collections.abc import Iterable
+from heapq import heappop, heappush
 
 from msrcpsp_instances import Instance, Task
 from msrcpsp_instances.matching import match
-from msrcpsp_instances.text import listed
-from msrcpsp_validator.schedule import UNASSIGNED
-from msrcpsp_validator.violation import Row, Violation
+from msrcpsp_validator.schedule import UNASSIGNED, Schedule
 
 
 def places_of(instance: Instance, task: Task, members: Iterable[int]) -> dict[int, int]:
@@ -25,74 +21,21 @@ def places_of(instance: Instance, task: Task, members: Iterable[int]) -> dict[in
     return {member: instance.skills_by_role[role].type for member, role in roles.items()}
 
 
-class TeamCheck:
-    """Checks the teams of one schedule, whose rows come in order of time."""
-
-    def __init__(self, instance: Instance, rows: list[Row]) -> None:
-        self._instance = instance
-        self._kinds = {resource.id: instance.kind(resource) for resource in instance.resources}
-        self._rows = rows
-
-    def violations(self) -> Iterator[Violation]:
-        teams: dict[int, list[Row]] = {}
-        for row in self._rows:
-            teams.setdefault(row.task.id, []).append(row)
-        for team in teams.values():
-            if team[0].task.duration:
-                yield from self._membership(team)
-                yield from self._staffing(team)
-            else:
-                yield team[0].breaks("assignment", "has no duration and needs nobody: leave it out")
-
-    def _membership(self, team: list[Row]) -> Iterator[Violation]:
-        first, last = team[0], team[-1]
-        if first.start != last.start:
-            words = f"starts at hour {first.start} and at hour {last.start}; a team starts together"
-            yield last.breaks("assignment", words)
-        seen: set[int] = set()
-        for row in team:
-            if row.resource == UNASSIGNED:
-                yield row.breaks("assignment", "has a place without a resource")
-            elif row.resource not in self._kinds:
-                words = f"has resource {row.resource}, which is not in the instance"
-                yield row.breaks("unknown", words)
-            elif row.resource in seen:
-                yield row.breaks("assignment", f"lists resource {row.resource} more than once")
-            seen.add(row.resource)
-
-    def _staffing(self, team: list[Row]) -> Iterator[Violation]:
-        row = team[0]
-        head_counts = self._instance.head_counts(row.task)
-        members = {row.resource for row in team} & self._kinds.keys()
-        if len(members) > len(row.task.skills):
-            words = f"needs a team of {len(row.task.skills)}, but has {len(members)} members"
-            yield row.breaks("assignment", words)._replace(resource=None)
-        _, open_places, short = match(head_counts, Counter(self._kinds[r] for r in members))
-        if not open_places:
-            return
-        named = self._instance.role_name
-        needs = " and ".join(f"{head_counts[role]} for {named(role)}" for role in sorted(short))
-        present = sum(head_counts[skill] for skill in short) - open_places
-        others = [r for r, kind in self._kinds.items() if kind & short and r not in members]
-        free = [r for r in others if self._is_free(r, row)]
-        words = (
-            f"is {open_places} short: it needs {needs}, but {present} of its members can fill "
-            f"those places; could fill in: {listed(others)}; free then: {listed(free) or 'none'}"
-        )
-        yield row.breaks("skill", words, capable=tuple(others))._replace(resource=None)
-
-    def _is_free(self, resource: int, during: Row) -> bool:
-        starts, latest_finishes = self._work.get(resource, ([], []))
-        begun = bisect_left(starts, during.finish)
-        return not begun or latest_finishes[begun - 1] <= during.start
-
-    @cached_property
-    def _work(self) -> dict[int, tuple[list[int], list[int]]]:
-        """For each resource, the starts of its tasks, and the latest finish up to each."""
-        work: dict[int, list[Row]] = {}
-        for row in self._rows:
-            work.setdefault(row.resource, []).append(row)
-        return {
-            resource: ([r.start for r in rows], list(accumulate((r.finish for r in rows), max)))
-            for resource, rows in work.items()
-        }
+def dealt(instance: Instance, starts: Schedule) -> Schedule:
+    """Gives each task the units that have been free longest. An overload becomes overlaps."""
+    units: dict[int, list[tuple[int, int]]] = {}  # By skill type, a heap of (free from, ID).
+    for resource in sorted(instance.resources):
+        for skill in resource.skills:
+            units.setdefault(skill.type, []).append((starts.assignments[0].start, resource.id))
+    tasks = {task.id: task for task in instance.tasks}
+    rows, lines = [], []
+    for k, (task_id, _, start) in enumerate(starts):
+        team = [UNASSIGNED]
+        if task := tasks.get(task_id):
+            taken = [(place.type, *heappop(units[place.type])) for place in task.skills]
+            for skill_type, free, unit in taken:
+                heappush(units[skill_type], (max(free, start + task.duration), unit))
+            team = [unit for _, _, unit in taken]
+        rows += [(task_id, unit, start) for unit in team]
+        lines += starts.lines[k : k + 1] * len(team) if starts.lines else []
+    return Schedule(rows, lines or None, starts.notes, claims=starts.claims)

@@ -11,6 +11,7 @@ from pathlib import Path, PurePath
 
 from msrcpsp_instances.catalogue.entry import LEVELS, LIBRARIES, LIBRARY_OF_SET, CatalogueEntry
 from msrcpsp_instances.errors import InputError, StrPath
+from msrcpsp_instances.files import read_bytes
 from msrcpsp_instances.model import Instance
 from msrcpsp_instances.text import did_you_mean, listed, quoted
 
@@ -151,7 +152,7 @@ def _matching(pattern: str) -> list[CatalogueEntry]:
 @cache
 def _rows(table: str) -> dict[str, str]:
     """The unparsed rows by their name in lower case."""
-    rows = (_FOLDER / f"{table}.csv").read_bytes().decode().splitlines()[1:]
+    rows = read_bytes(_FOLDER / f"{table}.csv").decode().splitlines()[1:]
     return {row[: row.index(",")].lower(): row for row in rows}
 
 

@@ -4,6 +4,7 @@ import codecs
 import io
 import os
 import re
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -36,6 +37,9 @@ def read_bytes(path: StrPath) -> bytes:
             # A pipe reports size 0, so the read is bounded as well.
             data = b"" if size > MAX_FILE_BYTES else file.read((size or MAX_FILE_BYTES) + 1)
     except (OSError, ValueError) as error:
+        if Path(path).is_relative_to(Path(__file__).parents[1]):
+            with suppress(OSError):  # Our own data, when this package is itself in a zip file.
+                return __spec__.loader.get_data(str(path))  # type: ignore[no-any-return,union-attr]
         archive = Path(path).parent
         if archive.suffix.lower() == ".zip" and is_zipped(archive, Path(path).name):
             return _unzipped(archive, Path(path).name)

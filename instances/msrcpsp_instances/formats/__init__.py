@@ -97,14 +97,18 @@ def suffix_of(instance: Instance) -> str:
 def format_of(text: str) -> str | None:
     """The suffix of the instance format whose keywords the text has, if any."""
     text = text.lower()
-    if "taskid" in text and "resourceid" in text:
+    as_def = "taskid" in text and "resourceid" in text
+    # A comment may hold any word, so the headings of a .def file must begin their lines.
+    if as_def and re.search(r'(?m)^[ \t"]*resourceid\W*salary', text):
         return ".def"
-    if re.search(r'\b(nacts|sreq|mastery|has_skills)(\s*=|"\s*:)', text):
+    if re.search(r"""\b(nacts|sreq|mastery|has_skills)('?\s*=|"\s*:)""", text):
         return ".dzn"
     if re.search(r"\*\s*(project|workforce)\s+module", text):
         return ".msrcp"
-    if "supersource" in text or "jobnr" in text or "resourceavailabilities" in text:
+    if "supersource" in text or "#successors" in text or "resourceavailabilities" in text:
         return ".sm"
+    if as_def:
+        return ".def"
     # Patterson's has none. It opens with two counts, as many capacities, and a longer row.
     rows = [row.split() for row in text[:100_000].split("\n") if row.strip()][:3]
     if len(rows) == 3 and all(word.isdecimal() for row in rows for word in row):

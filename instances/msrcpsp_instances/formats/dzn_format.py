@@ -12,7 +12,7 @@ _REQUIRED = ("nActs", "dur", "nSkills", "sreq", "nResources", "mastery", "nPrecs
 
 
 def parse_dzn(text: str, name: str) -> Instance:
-    given = parse_fields(text, None)
+    given = parse_fields(text)
     if other := given.get("has_skills"):
         raise other.error(
             "this is the MiniZinc Challenge's problem, which has another rule for teams. In MSPSP "
@@ -42,7 +42,7 @@ def parse_dzn(text: str, name: str) -> Instance:
 
 
 def _vector(field: Field, length: Field) -> list[int]:
-    values = field.wholes()
+    values = field.values(integer)
     if len(values) != length.whole():
         raise field.error(f"{length.name} is {length.whole()}, but {len(values)} values are listed")
     return values
@@ -50,7 +50,7 @@ def _vector(field: Field, length: Field) -> list[int]:
 
 def _matrix(field: Field, height: Field, width: Field, convert: Callable[[str], int]) -> Rows:
     rows, size = field.rows(convert), width.whole()
-    if "|" not in field.text and rows:  # array2d(1..n, 1..k, [...]) lists the rows in one.
+    if field.flat and rows:
         [(line, values)] = rows
         rows = [(line, values[k : k + size]) for k in range(0, len(values), size)]
     for line, row in rows:

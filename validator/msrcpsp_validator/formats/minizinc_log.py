@@ -1,76 +1,108 @@
-"""Reads the last solution in the output of MSPSP's MiniZinc model as a schedule.
+"""Reads the last solution in MiniZinc's output, in any of its output modes, as a schedule.
 
-A solution has the start of each task, a flat ``assignment`` array over tasks and resources, and
-a flat ``contribution`` array over tasks, resources and skills. The array sizes give the counts.
+A solution has the start of each task. In MSPSP's model it also has an ``assignment`` array over
+tasks and resources, and a ``contribution`` array over tasks, resources and skills. The array sizes
+give the counts. Other programs print their start times in the same way.
 """
 
+import json
 import re
+from collections.abc import Iterator
+from fractions import Fraction
 
 from msrcpsp_instances import InputError, limits
-from msrcpsp_instances.files import StrPath, split_lines
-from msrcpsp_instances.formats.minizinc import Field
-from msrcpsp_validator.schedule import Schedule
+from msrcpsp_instances.files import split_lines
+from msrcpsp_instances.formats.minizinc import ARRAY, Field, flag, integer
+from msrcpsp_validator.schedule import UNASSIGNED, Claim, Schedule
 
 # The model's own output, and the names of its variables, which MiniZinc prints by default.
-_NAMES = {
-    "makespan": "makespan",
-    "start times": "start",
-    "start": "start",
-    "assignment": "assignment",
-    "assign": "assignment",
-    "contribution": "contribution",
-    "contrib": "contribution",
-}
-_FIELD = rf"(?im)^[ \t\"]*({'|'.join(_NAMES)})[ \t]*=\s*([^\[\n]*(?:\[[^\]=]*\]?\)?)?)"
+_FIELD = rf"""(?imx) (?:^|[{{,]) [ \t"']*
+    (?: (?P<makespan>makespan) | (?P<start>starts?|start(?:ing)?[ _]?times?) | (?P<s>s)
+      | (?P<assignment>assign(?:ment)?) | (?P<contribution>contrib(?:ution)?) )
+    (?: [ \t]*= | ["']?[ \t]*:(?=\s*[\[\d]) ) \s*
+    (?P<value> (?:array\dd[^\[\n]*)? (?:{ARRAY}\)?|\[[^=\]]*) | [^\n;,}}]* )"""
+_NAMES = ("makespan", "start", "s", "assignment", "contribution")
 _END_OF_SOLUTION = r"(?m)^[ \t\"]*-{10}"
 
+_Solution = dict[str, Field]
 
-def parse_log(text: str, path: StrPath | None) -> Schedule:
-    *ended, rest = _solutions("\n".join(split_lines(text, path)), path)
+
+def parse_log(text: str) -> Schedule:
+    lines = split_lines(text)
+    streamed = any(line.startswith('{"type":') for line in lines)
+    *ended, rest = _streamed(lines) if streamed else _solutions("\n".join(lines), 1)
     solutions, notes = [solution for solution in ended if solution], []
     if rest and (not solutions or _is_whole(rest, like=solutions[-1])):
         solutions.append(rest)
     elif rest:
         line = min(field.line for field in rest.values())
         notes.append(f"the log is cut inside the solution on line {line}, which was passed over")
-    if not solutions or "start" not in (last := solutions[-1]):
-        raise InputError("the MiniZinc log holds no solution with start times", path)
-    printed = f", printed with makespan {last['makespan'].whole()}" if "makespan" in last else ""
+    last = solutions[-1] if solutions else {}
+    if not (start := last.get("start") or last.get("s")):
+        raise InputError("the MiniZinc log holds no solution with start times")
+    claims, printed = [], ""
+    if makespan := last.get("makespan"):
+        claims.append(Claim("duration", Fraction(makespan.whole()), 0, makespan.line))
+        printed = f", printed with makespan {claims[0].value}"
     which = f"the last of {len(solutions)} solutions" if solutions[1:] else "the solution"
-    notes.append(f"this is {which} in a MiniZinc log{printed}")
-    assignments = _assignments(last)
-    return Schedule(assignments, [last["start"].line] * len(assignments), notes)
+    starts_only = "assignment" not in last
+    if solutions[1:] or not starts_only:
+        notes.append(f"this is {which} in a {'log' if starts_only else 'MiniZinc log'}{printed}")
+    rows = _assignments(start, last)
+    return Schedule(rows, [start.line] * len(rows), notes, claims=claims, starts_only=starts_only)
 
 
-def _solutions(text: str, path: StrPath | None) -> list[dict[str, Field]]:
+def _solutions(text: str, line: int) -> list[_Solution]:
     """The fields above each row of dashes, and lastly those below the last row."""
-    solutions = []
-    line = 1
+    solutions: list[_Solution] = []
     for part in re.split(_END_OF_SOLUTION, text):
-        fields: dict[str, Field] = {}
+        solutions.append({})
         position = 0
         for found in re.finditer(_FIELD, part):
             line += part.count("\n", position, found.start())
-            position, name = found.start(), _NAMES[found[1].lower()]
-            if name in fields:
-                raise InputError(f"{name} is given twice in one solution", path, line)
-            fields[name] = Field(name, found[2].strip('\t ";,'), line, path)
+            position, name = found.start(), next(filter(found.group, _NAMES))
+            if name in solutions[-1]:
+                if "assignment" in solutions[-1]:
+                    raise InputError(f"{name} is given twice in one solution", line=line)
+                solutions.append({})  # Other programs print no dashes.
+            value = found["value"].strip('\t ";,')
+            if "," not in value and ":" not in value:  # As numpy prints an array.
+                value = re.sub(r"(?<=[\d.])(?=\s+-?\d)", ",", value)
+            solutions[-1][name] = Field(name, value, line)
         line += part.count("\n", position)
-        solutions.append(fields)
     return solutions
 
 
-def _is_whole(solution: dict[str, Field], like: dict[str, Field]) -> bool:
+def _streamed(lines: list[str]) -> Iterator[_Solution]:
+    """``--json-stream`` prints a message a line. That of a solution holds its usual output."""
+    for line, row in enumerate(lines, 1):
+        if re.match(r'\{"type": ?"solution"', row):
+            try:
+                sections = json.loads(row)["output"].values()
+                texts = [own if isinstance(own, str) else json.dumps(own) for own in sections]
+            except (ValueError, LookupError, AttributeError, RecursionError):
+                if any(lines[line:]):
+                    raise InputError("this solution's JSON is damaged", line=line) from None
+                yield {"start": Field("start", "[", line)}
+                return
+            found = (solution for text in texts for solution in _solutions(text, line))
+            yield {n: f._replace(line=line) for solution in found for n, f in solution.items()}
+    yield {}
+
+
+def _is_whole(solution: _Solution, like: _Solution) -> bool:
     arrays = (field for name, field in solution.items() if name != "makespan")
-    return solution.keys() >= like.keys() and all("]" in field.text for field in arrays)
+    return solution.keys() >= like.keys() and all(re.search(ARRAY, f.text) for f in arrays)
 
 
-def _assignments(solution: dict[str, Field]) -> list[tuple[int, int, int]]:
-    starts = solution["start"].wholes()
+def _assignments(start: Field, solution: _Solution) -> list[tuple[int, int, int]]:
+    starts = start.values(integer)
+    if not 0 < len(starts) <= limits.MAX_TASKS:
+        raise start.error(f"expected 1 to {limits.MAX_TASKS:,} start times")
     if "assignment" not in solution:
-        raise solution["start"].error("no assignment array follows: the log may be cut")
+        return [(task, UNASSIGNED, hour) for task, hour in enumerate(starts, 1)]
     assigned = _groups(solution["assignment"], len(starts), "start times")
-    members = [flag for task in assigned for flag in task]
+    members = [member for task in assigned for member in task]
     if "contribution" in solution:
         # The model lets a resource be assigned to a task in which it fills no place.
         skills = _groups(solution["contribution"], len(members), "assignment values")
@@ -85,8 +117,8 @@ def _assignments(solution: dict[str, Field]) -> list[tuple[int, int, int]]:
 
 
 def _groups(field: Field, count: int, noun: str) -> list[list[bool]]:
-    flags = field.flags()
-    if not flags or not count or len(flags) % count:
+    flags = field.values(flag)
+    if not flags or len(flags) % count:
         raise field.error(f"its {len(flags)} values are no multiple of the {count} {noun}")
     size = len(flags) // count
     return [flags[k : k + size] for k in range(0, len(flags), size)]

@@ -7,13 +7,13 @@ assignment, even a damaged one, never is.
 import re
 from collections.abc import Callable
 from functools import cache
-from itertools import groupby
 
 from msrcpsp_instances import InputError, limits
-from msrcpsp_instances.files import StrPath, split_lines
+from msrcpsp_instances.errors import located
+from msrcpsp_instances.files import split_lines
 from msrcpsp_instances.files.numbers import decimal_mark, is_number, whole
-from msrcpsp_instances.formats import format_of
 from msrcpsp_instances.text import passed_over, quoted
+from msrcpsp_validator.formats.claims import claims_in
 from msrcpsp_validator.schedule import Schedule
 
 # The Java validator crashes on any other header, trailing space included.
@@ -30,8 +30,8 @@ _DAMAGED_PAIR = r"\d\s*(?:-+>?|~)\s*\d|\d\s*-+$|\b\d+-\w?(?:\s|$)|\b\w-\d+\b|\s\
 _ERROR_CELL = r"#(?:[A-Z/0]{3,6}[!?]|N/A\b)"
 
 
-def parse_sol(text: str, path: StrPath | None) -> Schedule:
-    rows = split_lines(text, path)
+def parse_sol(text: str) -> Schedule:
+    rows = split_lines(text)
     mark = cache(lambda: decimal_mark(word for row in rows for word in _words(row)[:1]))
     found: list[tuple[int, int, int]] = []
     lines: list[int] = []
@@ -45,35 +45,43 @@ def parse_sol(text: str, path: StrPath | None) -> Schedule:
                 found.append((int(task), int(resource), hour))
                 lines.append(line)
         elif row:
-            try:
+            with located(line=line):
                 assignments, remark = _irregular_row(row, mark)
-            except InputError as error:
-                raise _fault(error.cause, text, path, line) from None
             if remark == "text" and found:
                 closing = closing or line
             remarks += [line] * bool(remark)
             found += assignments
             lines += [line] * len(assignments)
         if closing and lines[-1] > closing:
-            raise _fault(_stray_text(rows[closing - 1]), text, path, closing)
+            raise InputError(_stray_text(rows[closing - 1]), line=closing)
         if len(found) > limits.MAX_TASKS:
-            raise InputError(f"more than the limit of {limits.MAX_TASKS:,} tasks", path, line)
+            raise InputError(f"more than the limit of {limits.MAX_TASKS:,} tasks", line=line)
     if not found and remarks:
         word = quoted(rows[remarks[0] - 1].split()[0])
         cause = f"expected a whole hour, found {word}: the file has no row such as 8 3-7"
-        raise _fault(cause, text, path, remarks[0])
+        raise InputError(cause, line=remarks[0])
     if not found:
-        raise InputError("the file is empty: it lists no task", path)
-    return Schedule(found, lines, [passed_over(remarks)] if remarks else [])
+        raise InputError("the file is empty: it lists no task")
+    notes = [passed_over(remarks)] if remarks else []
+    return Schedule(found, lines, notes, claims=claims_in(rows, remarks))
 
 
 def format_schedule(schedule: Schedule) -> str:
-    """The text of a ``.sol`` file that the Java validator reads too, with hours from 0."""
+    """The text of a ``.sol`` file that the Java validator reads too, with hours from 0.
+
+    Start times alone are written as a table of task and start.
+    """
     shift = written_shift(schedule)
-    rows = [HEADER]
-    for hour, group in groupby(schedule, key=lambda a: a.start):
-        rows.append(" ".join([str(hour - shift), *(f"{a.resource}-{a.task}" for a in group)]))
-    return "\n".join(rows) + "\n"
+    if schedule.starts_only:
+        return "task,start\n" + "".join(f"{a.task},{a.start - shift}\n" for a in sorted(schedule))
+    words, hour = [HEADER], None
+    for task, resource, start in schedule:
+        if start == hour:
+            words.append(f" {resource}-{task}")
+        else:
+            words.append(f"\n{start - shift} {resource}-{task}")
+            hour = start
+    return "".join(words) + "\n"
 
 
 def written_shift(schedule: Schedule) -> int:
@@ -145,12 +153,3 @@ def _stray_text(row: str) -> str:
     if re.match(_HEADER, row):
         return "a header stands among the assignments: a file holds one schedule"
     return f"expected a whole hour, found {quoted(_words(row)[0])}: assignments follow this text"
-
-
-def _fault(cause: str, text: str, path: StrPath | None, line: int) -> InputError:
-    if suffix := format_of(text):
-        cause = (
-            f"this is an instance ({suffix}), not a schedule (.sol): are the arguments swapped? "
-            "The instance goes after --instance"
-        )
-    return InputError(cause, path, line)

@@ -1,73 +1,107 @@
 """Reads and writes a schedule as a CSV table of task, resource, start, finish and cost."""
 
+import re
+
 from msrcpsp_instances import InputError, Instance, limits
-from msrcpsp_instances.files import StrPath
+from msrcpsp_instances.errors import located
+from msrcpsp_instances.files import split_lines
 from msrcpsp_instances.files.numbers import decimal_mark, number, whole
 from msrcpsp_instances.files.tables import parse_table
 from msrcpsp_instances.text import decimal, passed_over
-from msrcpsp_validator.formats.sol_format import written_shift
-from msrcpsp_validator.schedule import Assignment, Schedule, Stated
+from msrcpsp_validator.formats.claims import claims_in
+from msrcpsp_validator.formats.sol_format import format_schedule, written_shift
+from msrcpsp_validator.schedule import UNASSIGNED, Assignment, Schedule, Stated
 
-_REQUIRED = ("task", "resource", "start")
-_DERIVED = ("finish", "cost")
+_OPTIONAL = ("resource", "finish", "cost")
 _SYNONYMS = {
-    **{f"{name}{end}": name for name in ("task", "resource") for end in ("_id", "id")},
-    **{f"{name}_{end}": name for name in ("start", "finish") for end in ("hour", "time")},
-    "end": "finish",
+    f"{word}{end}": name
+    for name, words, ends in (
+        ("task", ("task", "job", "activity"), ("id", "nr")),
+        ("resource", ("resource",), ("id",)),
+        ("start", ("start",), ("hour", "time")),
+        ("finish", ("finish", "end"), ("hour", "time")),
+    )
+    for word in words
+    for end in ("", *ends, *(f"_{end}" for end in ends))
 }
 
 
 def format_table(schedule: Schedule, instance: Instance) -> str:
-    """A row for each assignment, with hours from 0. An instance with teams has no cost column."""
+    """A row for each assignment, with hours from 0. Without costs, there is no such column."""
+    if schedule.starts_only:
+        return format_schedule(schedule)
     shift = written_shift(schedule)
-    rows = [",".join(_REQUIRED + (_DERIVED[:1] if instance.teams else _DERIVED))]
+    rows = ["task,resource,start,finish" + (",cost" if instance.has_costs else "")]
     for task, resource, start in schedule:
         try:
             hours, salary = instance.task(task).duration, instance.resource(resource).salary
         except KeyError:
             raise InputError(f"{instance.name} lacks task {task} or resource {resource}") from None
-        cost = "" if instance.teams else f",{decimal(hours * salary)}"
+        cost = f",{decimal(hours * salary)}" if instance.has_costs else ""
         rows.append(f"{task},{resource},{start - shift},{start - shift + hours}{cost}")
     return "\n".join(rows) + "\n"
 
 
-def parse_schedule_table(text: str, path: StrPath | None) -> Schedule:
-    """The finish and cost columns are optional. ``validate`` compares them with the instance."""
-    titles, rows = parse_table(text, _REQUIRED, path, _DERIVED, _SYNONYMS)
+def parse_schedule_table(text: str) -> Schedule:
+    """Without a resource column, it has start times alone.
+
+    The finish and cost columns are optional. ``validate`` compares them with the instance.
+    """
+    lines = split_lines(text)
+    # Beside a column of tasks, one of jobs or activities is somebody's own.
+    has_tasks = re.search(r"(?im)^(?=.*start).*\btask", text[:4000])
+    synonyms = {w: n for w, n in _SYNONYMS.items() if not has_tasks or n != "task" or n in w}
+    titles, rows = parse_table(_delimited(text), ("task", "start"), None, _OPTIONAL, synonyms)
     if early := [title for title in titles if sum(cell.isdigit() for cell in title.cells) > 2]:
-        raise InputError("a row of numbers stands above the header", path, early[0].line)
+        raise InputError("a row of numbers stands above the header", line=early[0].line)
     remarks = [title.line for title in titles]
     hour_mark = decimal_mark(row[name] for _, row in rows for name in ("start", "finish"))
     costs = [row["cost"] for _, row in rows]
     cost_mark = "." if all("." in cost for cost in costs) else decimal_mark(costs)
+    starts_only = not any(row["resource"] for _, row in rows)
     stated: list[Stated] = []
     for line, row in rows:
-        if _is_remark(row):
+        # A comment or a row of totals names no task, and no resource or start unless in a claim.
+        if not row["task"][:1].isdigit() and (
+            not re.search(r"\d", row["resource"] + row["start"]) or claims_in(lines, [line])
+        ):
             remarks.append(line)
             continue
-        try:
+        with located(line=line):
             assignment = Assignment(
                 whole(row["task"], "a task ID"),
-                whole(row["resource"], "a resource ID"),
+                UNASSIGNED if starts_only else whole(row["resource"], "a resource ID"),
                 whole(row["start"], "a whole start hour", hour_mark),
             )
             finish = (
                 whole(row["finish"], "a whole finish hour", hour_mark) if row["finish"] else None
             )
             cost = number(row["cost"], "a cost", cost_mark) if row["cost"] else None
-        except InputError as error:
-            raise InputError(error.cause, path, line) from None
         stated.append(Stated(assignment, line, finish, cost))
         if len(stated) > limits.MAX_TASKS:
-            raise InputError(f"more than the limit of {limits.MAX_TASKS:,} tasks", path, line)
+            raise InputError(f"more than the limit of {limits.MAX_TASKS:,} tasks", line=line)
     if not stated:
-        raise InputError("the file is empty: it lists no task", path)
-    notes = [passed_over(remarks)] if remarks else []
-    return Schedule([s.assignment for s in stated], [s.line for s in stated], notes, stated)
+        raise InputError("the file is empty: it lists no task")
+    return Schedule(
+        [row.assignment for row in stated],
+        [row.line for row in stated],
+        [passed_over(remarks)] if remarks else [],
+        stated,
+        claims=claims_in(lines, remarks),
+        starts_only=starts_only,
+    )
 
 
-def _is_remark(row: dict[str, str]) -> bool:
-    """A comment or a row of totals. It names no task and resource, and no task and start."""
-    task, resource, start = (row[name] for name in _REQUIRED)
-    has_digits = [any(map(str.isdigit, cell)) for cell in (resource, start)]
-    return not task[:1].isdigit() and not any(has_digits)
+def _delimited(text: str) -> str:
+    """With tabs between the columns of a table that was printed with bars or with spaces."""
+    if re.search(r"(?im)^(?=.*start).*\|.*$", text[:4000]) and not re.match('(?i)"?sep=', text):
+        return text.replace("|", "\t")
+    if not re.search(r"(?im)^ *(?:task|job|activity)[^\d,;\t\n]*start[^\d,;\t\n]*$", text[:4000]):
+        return text
+    text = re.sub(r"(?i)(?<=[a-z]) (?=(?:id|nr|time|hour)\b)", "_", text)
+    rows = (row.split() for row in text.split("\n"))
+    # Other lines of text stay one cell, however many words they have.
+    return "\n".join(
+        ("\t" if re.match(r"(?i)\d|task|job|activity", "".join(row[:1])) else " ").join(row)
+        for row in rows
+    )
