@@ -4,17 +4,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from msrcpsp_instances import InputError
-from msrcpsp_solvers.arguments import InstanceLike, ObjectiveLike, as_instance, as_objective
+from msrcpsp_instances.store import InstanceLike, as_instance
 from msrcpsp_solvers.budget import Budget, count_decoded
 from msrcpsp_solvers.decoder.base import BaseDecoder, Decoded, Positions
 from msrcpsp_solvers.kernels.arrays import Indices, Ints
-from msrcpsp_solvers.kernels.jit import lean_kernel
 from msrcpsp_solvers.kernels.network import HEAD
 from msrcpsp_solvers.kernels.solutions import random_solutions
 from msrcpsp_solvers.teams.kernels.arrays import (
-    NEVER,
-    Relaxation,
-    int64,
     kinds_of,
     to_schedule,
     to_team_arrays,
@@ -23,12 +19,13 @@ from msrcpsp_solvers.teams.kernels.arrays import (
 from msrcpsp_solvers.teams.kernels.generation import (
     Profile,
     Staffing,
-    generate,
+    generate_rows,
     new_profile,
     new_staffing,
     start_hours,
 )
 from msrcpsp_validator import Schedule
+from msrcpsp_validator.objective import ObjectiveLike, as_objective
 
 
 class TeamDecoder(BaseDecoder):
@@ -92,7 +89,7 @@ class TeamDecoder(BaseDecoder):
             raise InputError(f"order has {len(rows)} rows, but preference has {len(rankings)}")
         profile = new_profile(self._relaxation, self._workforce)
         staffing, durations = new_staffing(self._workforce), np.empty(len(rows), np.int64)
-        _decode_rows(
+        generate_rows(
             self._relaxation, profile, staffing, rows.astype(np.uint32), rankings, durations
         )
         return durations, profile, staffing, orders.ndim == 1
@@ -112,20 +109,3 @@ class TeamDecoder(BaseDecoder):
         return np.broadcast_to(ranked, (len(keys) if keys.ndim == 3 else 1, *shape)).astype(
             np.uint32, order="C"
         )
-
-
-@lean_kernel
-def _decode_rows(
-    relaxation: Relaxation,
-    profile: Profile,
-    staffing: Staffing,
-    orders: Indices,
-    rankings: Indices,
-    durations: Ints,
-) -> None:
-    side, longest = int64(HEAD), int64(NEVER // 2)
-    for row in range(len(orders)):
-        for task in range(rankings.shape[1] if row < len(rankings) else 0):
-            for k in range(rankings.shape[2]):
-                staffing.ranking[task, k] = rankings[row, task, k]
-        durations[row] = generate(relaxation, profile, staffing, orders[row], side, longest)

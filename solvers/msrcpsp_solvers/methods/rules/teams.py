@@ -6,14 +6,13 @@ from msrcpsp_instances import InputError, Instance
 from msrcpsp_solvers.kernels.network import HEAD
 from msrcpsp_solvers.methods.rules.priority_rule import PriorityRule
 from msrcpsp_solvers.teams.kernels.arrays import (
-    NEVER,
     kinds_of,
     to_schedule,
     to_team_arrays,
     workforce_of,
 )
 from msrcpsp_solvers.teams.kernels.generation import (
-    generate,
+    generate_rows,
     new_profile,
     new_staffing,
     start_hours,
@@ -32,5 +31,6 @@ def team_schedule(instance: Instance, rule: PriorityRule) -> Schedule:
     if rule.resources == "skill":
         keys = np.array(list(map(len, kinds_of(instance))), np.float64)
     staffing.ranking[:] = np.argsort(keys if rule.resource_order == "asc" else -keys, kind="stable")
-    generate(arrays.relaxation, profile, staffing, rule.order(arrays.tasks), HEAD, NEVER // 2)
+    orders, rankings = rule.order(arrays.tasks)[None], staffing.ranking[None]
+    generate_rows(arrays.relaxation, profile, staffing, orders, rankings, np.empty(1, np.int64))
     return to_schedule(instance, start_hours(profile, HEAD), staffing.team)

@@ -117,6 +117,18 @@ def workforce_of(instance: Instance, skill_sets: SkillSets) -> Workforce:
     return Workforce(size, scarcity / scarcity.max(), head_count, offers)
 
 
+def fixed_teams(instance: Instance, skill_sets: SkillSets) -> Counts | None:
+    """Each task's members by kind, if no skill leaves a choice and each kind has its skill set.
+
+    Then the relaxation is the whole problem, as in PSPLIB, where every resource has one skill.
+    """
+    kinds = [tuple(sorted(kind)) for kind in kinds_of(instance)]
+    column = {skills: k for k, skills in enumerate(skill_sets.sets)}
+    if sum(map(len, kinds)) > len(set().union(*kinds)) or not column.keys() >= set(kinds):
+        return None
+    return skill_sets.demand[:, [column[kind] for kind in kinds]].astype(np.int16, order="C")
+
+
 def to_schedule(instance: Instance, start: Ints, team: Counts) -> Schedule:
     """Names the members, where ``team[task, kind]`` counts them and no kind is ever overbooked.
 

@@ -11,14 +11,13 @@ import numpy as np
 from msrcpsp_instances import Instance
 from msrcpsp_solvers.kernels.arrays import Indices, Ints
 from msrcpsp_solvers.kernels.evaluator import EVALUATIONS, FOUND_AT
-from msrcpsp_solvers.kernels.jit import lean_kernel
+from msrcpsp_solvers.kernels.jit import inlined_kernel
 from msrcpsp_solvers.kernels.network import HEAD
 from msrcpsp_solvers.teams.kernels.arrays import (
     NEVER,
     Counts,
     Relaxation,
     TeamArrays,
-    int64,
     kinds_of,
     workforce_of,
 )
@@ -62,7 +61,7 @@ def new_team_evaluator(instance: Instance, arrays: TeamArrays) -> TeamEvaluator:
     )
 
 
-@lean_kernel
+@inlined_kernel
 def evaluate_teams(evaluator: TeamEvaluator, order: Indices, favourite: Indices) -> int:
     """The makespan of a solution, which is remembered if it is the best so far."""
     profile, staffing, counts = evaluator.profile, evaluator.staffing, evaluator.counts
@@ -70,8 +69,7 @@ def evaluate_teams(evaluator: TeamEvaluator, order: Indices, favourite: Indices)
     for task in range(len(order)):
         for kind in range(len(size)):
             staffing.kept[task, kind] = size[kind] * (kind == evaluator.kind_of[favourite[task]])
-    side, longest = int64(HEAD), int64(NEVER // 2)
-    makespan = generate(evaluator.relaxation, profile, staffing, order, side, longest)
+    makespan = generate(evaluator.relaxation, profile, staffing, order, HEAD)
     counts[EVALUATIONS] += 1
     if makespan < counts[MAKESPAN]:
         counts[FOUND_AT], counts[MAKESPAN] = counts[EVALUATIONS], makespan

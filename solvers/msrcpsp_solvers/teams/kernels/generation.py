@@ -9,9 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from msrcpsp_solvers.kernels.arrays import Indices, Ints
-from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
+from msrcpsp_solvers.kernels.jit import Int64, inlined_kernel, lean_kernel
 from msrcpsp_solvers.kernels.network import HEAD
-from msrcpsp_solvers.teams.kernels.arrays import NEVER, Counts, Relaxation, Words, Workforce
+from msrcpsp_solvers.teams.kernels.arrays import (
+    NEVER,
+    Counts,
+    Relaxation,
+    Words,
+    Workforce,
+)
 from msrcpsp_solvers.teams.kernels.matching import Matching, begin, is_complete, new_matching, take
 
 # Segment 0 begins at hour 0, and segment 1 closes the list.
@@ -77,6 +83,23 @@ def start_hours(profile: Profile, side: int) -> Ints:
 
 
 @lean_kernel
+def generate_rows(
+    relaxation: Relaxation,
+    profile: Profile,
+    staffing: Staffing,
+    orders: Indices,
+    rankings: Indices,
+    makespans: Ints,
+) -> None:
+    """Generates each order with its ranking of the kinds. The last ranking serves for the rest."""
+    for row in range(len(orders)):
+        for task in range(rankings.shape[1] if row < len(rankings) else 0):
+            for k in range(rankings.shape[2]):
+                staffing.ranking[task, k] = rankings[row, task, k]
+        makespans[row] = generate(relaxation, profile, staffing, orders[row], HEAD)
+
+
+@inlined_kernel
 def generate_relaxed(
     relaxation: Relaxation, profile: Profile, order: Indices, side: int, longest: int
 ) -> int:
@@ -92,16 +115,11 @@ def generate_relaxed(
     return makespan
 
 
-@lean_kernel
+@inlined_kernel
 def generate(
-    relaxation: Relaxation,
-    profile: Profile,
-    staffing: Staffing,
-    order: Indices,
-    side: int,
-    longest: int,
+    relaxation: Relaxation, profile: Profile, staffing: Staffing, order: Indices, side: Int64
 ) -> int:
-    """The same with real teams. A matching is tried only where the relaxation has room."""
+    """The makespan with real teams. A matching is tried only where the relaxation has room."""
     segments, makespan, kinds = _clear(relaxation, profile), 0, len(staffing.available)
     for kind in range(kinds):
         profile.free[FIRST, kind] = staffing.workforce.size[kind]
@@ -110,8 +128,6 @@ def generate(
         while True:
             first = _first_fit(relaxation, profile, task, first)
             finish = profile.hour[first] + relaxation.duration[task]
-            if finish + relaxation.margin[1 - side, task] > longest:
-                return NEVER
             if _find_team(profile, staffing, task, first, finish):
                 break
             first = profile.following[first]
@@ -127,7 +143,7 @@ def generate(
     return makespan
 
 
-@lean_kernel
+@inlined_kernel
 def reverse(profile: Profile, order: Indices, result: Indices) -> None:
     """The order that justifies the schedule in the other direction: the latest finish first."""
     segment = np.uint32(FIRST)

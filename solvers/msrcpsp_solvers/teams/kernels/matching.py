@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from msrcpsp_solvers.kernels.jit import inlined_kernel
+from msrcpsp_solvers.kernels.jit import Int64, inlined_kernel
 from msrcpsp_solvers.teams.kernels.arrays import Counts, Words, Workforce
 
 ONE = np.uint64(1)
@@ -45,7 +45,7 @@ def new_matching(workforce: Workforce) -> Matching:
 
 
 @inlined_kernel
-def begin(matching: Matching, workforce: Workforce, task: int) -> None:
+def begin(matching: Matching, workforce: Workforce, task: Int64) -> None:
     """Starts an empty team for the task."""
     for kind in range(len(matching.taken)):
         matching.taken[kind] = 0
@@ -62,13 +62,13 @@ def is_complete(matching: Matching) -> bool:
 
 
 @inlined_kernel
-def may_help(matching: Matching, offers: Words, kind: int) -> bool:
+def may_help(matching: Matching, offers: Words, kind: Int64) -> bool:
     """False once it is known that no further member of the kind can get a place."""
     return bool(offers[kind] & ~matching.skills[CLOSED])
 
 
 @inlined_kernel
-def take(matching: Matching, offers: Words, kind: int, most: int) -> None:
+def take(matching: Matching, offers: Words, kind: Int64, most: Int64) -> None:
     """Adds as many members of the kind as can get a place, up to ``most``."""
     while most > 0 and not is_complete(matching) and may_help(matching, offers, kind):
         direct = offers[kind] & matching.skills[OPEN]
@@ -103,7 +103,7 @@ def take(matching: Matching, offers: Words, kind: int, most: int) -> None:
 
 
 @inlined_kernel
-def _search(matching: Matching, offers: Words, kind: int) -> int:
+def _search(matching: Matching, offers: Words, kind: Int64) -> int:
     """An open skill to which members can move over to make room for the kind, or else -1."""
     reached, queued, done = matching.skills[CLOSED], 0, 0
     for s in range(len(matching.wanted)):

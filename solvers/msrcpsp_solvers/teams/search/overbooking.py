@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from msrcpsp_solvers.kernels.arrays import Floats, Ints
-from msrcpsp_solvers.kernels.jit import inlined_kernel
+from msrcpsp_solvers.kernels.jit import Int64, inlined_kernel
 from msrcpsp_solvers.kernels.network import HEAD, TAIL
 from msrcpsp_solvers.teams.kernels.arrays import Counts, Relaxation, Workforce, int64
 from msrcpsp_solvers.teams.kernels.matching import Matching, begin, is_complete, may_help, take
@@ -85,7 +85,7 @@ def new_repair(
 
 
 @inlined_kernel
-def book(state: Repair, task: int, sign: int) -> None:
+def book(state: Repair, task: Int64, sign: Int64) -> None:
     """Frees the task's team (1), or takes it (-1)."""
     for cell in range(state.cells[task, START], state.cells[task, END]):
         for kind in range(state.free.shape[1]):
@@ -108,7 +108,7 @@ def cheapest_team(
     begin(matching, workforce, task)
     for kind in range(len(offers)):
         if offers[kind]:
-            _quote(workforce, state, kind, int64(0), first, end)
+            _quote(workforce, state, kind, 0, first, end)
     while not is_complete(matching):
         best, lowest = -1, np.inf
         for kind in range(len(offers)):
@@ -120,13 +120,13 @@ def cheapest_team(
         cost += quotes[PRICE, best] * (matching.taken[best] - before)
         if cost >= limit:
             return np.inf
-        _quote(workforce, state, best, int64(matching.taken[best]), first, end)
+        _quote(workforce, state, best, matching.taken[best], first, end)
     return cost
 
 
 @inlined_kernel
 def _quote(
-    workforce: Workforce, state: Repair, kind: int, taken: int, first: int, end: int
+    workforce: Workforce, state: Repair, kind: Int64, taken: Int64, first: int, end: int
 ) -> None:
     """Sets the price of the kind's next member, and how many are available at that price."""
     price, available = 0.0, workforce.size[kind] - taken

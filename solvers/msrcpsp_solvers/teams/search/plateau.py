@@ -5,11 +5,15 @@ anneals the task order, and scores each schedule by the overbooking that a short
 """
 
 import math
+from typing import NamedTuple
 
+import numpy as np
+
+from msrcpsp_solvers.kernels.arrays import Indices, Ints
 from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
 from msrcpsp_solvers.kernels.network import HEAD
 from msrcpsp_solvers.kernels.rng import RngState, uniform
-from msrcpsp_solvers.teams.kernels.arrays import NEVER, Relaxation, int64
+from msrcpsp_solvers.teams.kernels.arrays import NEVER, Counts, Relaxation, int64
 from msrcpsp_solvers.teams.kernels.generation import (
     FIRST,
     LAST,
@@ -18,23 +22,30 @@ from msrcpsp_solvers.teams.kernels.generation import (
     generate_relaxed,
     reverse,
 )
-from msrcpsp_solvers.teams.search.annealing import (
-    CURRENT,
-    OVERBOOKED,
-    REVERSED,
-    SIDE,
-    TRIAL,
-    Chain,
-    copy_order,
-    copy_teams,
-    shift_tasks,
-)
 from msrcpsp_solvers.teams.search.overbooking import EARLIEST, END, LATEST, START, Repair, book
+from msrcpsp_solvers.teams.search.population import shift_tasks
 from msrcpsp_solvers.teams.search.repair import repair
 
 # The repair's steps for each schedule, the temperature in overbooked cells, and the chance that an
 # accepted schedule is justified, after which the walk goes on from the other end of time.
 _STEPS, _TEMPERATURE, _JUSTIFY = 20, 0.65, 0.15
+# The entries of ``Chain.state``.
+SIDE, OVERBOOKED = range(2)
+
+
+class Chain(NamedTuple):
+    """Where the walk stands: an order to be generated on a SIDE, and teams that suit it."""
+
+    order: Indices
+    team: Counts
+    state: Ints
+    trial: Indices
+    position_of: Ints
+
+
+def new_chain(order: Indices, team: Counts) -> Chain:
+    state, position_of = np.array([HEAD, NEVER // 2], np.int64), np.zeros(len(order), np.int64)
+    return Chain(order.copy(), team.copy(), state, order.copy(), position_of)
 
 
 @lean_kernel
@@ -52,12 +63,12 @@ def walk(
 
     The chain must meet the deadline, and ``state`` must have a radius of 0.
     """
-    orders = chain.orders
+    trial = chain.trial
     for generated in range(1, most + 1):
         side = chain.state[SIDE]
-        copy_order(orders, CURRENT, TRIAL)
-        shift_tasks(relaxation, chain, rng_state)
-        if generate_relaxed(relaxation, profile, orders[TRIAL], side, deadline) == NEVER:
+        _copy_order(chain.order, trial)
+        shift_tasks(relaxation, trial, side, chain.position_of, rng_state, 2 + len(trial) // 60)
+        if generate_relaxed(relaxation, profile, trial, side, deadline) == NEVER:
             continue
         _load(profile, chain, state, side, deadline)
         steps = int64(_STEPS)
@@ -66,11 +77,10 @@ def walk(
             return generated, True
         if left <= chain.state[OVERBOOKED] - _TEMPERATURE * math.log(1 - uniform(rng_state)):
             chain.state[OVERBOOKED] = left
-            copy_teams(state.team, chain.team)
-            copy_order(orders, TRIAL, CURRENT)
+            _copy_teams(state.team, chain.team)
+            _copy_order(trial, chain.order)
             if uniform(rng_state) < _JUSTIFY:
-                reverse(profile, orders[TRIAL], orders[REVERSED])
-                copy_order(orders, REVERSED, CURRENT)
+                reverse(profile, trial, chain.order)
                 chain.state[SIDE] = 1 - side
     return most, False
 
@@ -79,7 +89,7 @@ def walk(
 def _load(profile: Profile, chain: Chain, state: Repair, side: int, deadline: int) -> None:
     """Makes the profile's segments the repair's cells, in forward time, with the chain's teams."""
     for task in range(len(state.cells)):
-        book(state, task, int64(1))
+        book(state, task, 1)
     count, segment = 0, int64(FIRST)
     while segment != LAST:
         count, segment = count + 1, int64(profile.following[segment])
@@ -92,10 +102,23 @@ def _load(profile: Profile, chain: Chain, state: Repair, side: int, deadline: in
         segment = int64(profile.following[segment])
         for kind in range(state.penalty.shape[1]):
             state.penalty[cell, kind] = 0
-    copy_teams(chain.team, state.team)
+    _copy_teams(chain.team, state.team)
     for task in range(len(state.cells)):
         one, other = profile.slot[profile.first[task]], profile.slot[profile.end[task]]
         cells = state.cells[task]
         cells[START] = cells[EARLIEST] = cells[LATEST] = min(one, other)
         cells[END] = max(one, other)
-        book(state, task, int64(-1))
+        book(state, task, -1)
+
+
+@inlined_kernel
+def _copy_order(source: Indices, target: Indices) -> None:
+    for position in range(len(source)):
+        target[position] = source[position]
+
+
+@inlined_kernel
+def _copy_teams(source: Counts, target: Counts) -> None:
+    for task in range(source.shape[0]):
+        for kind in range(source.shape[1]):
+            target[task, kind] = source[task, kind]

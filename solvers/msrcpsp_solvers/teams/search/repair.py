@@ -57,11 +57,11 @@ def repair(
                 )
                 if change < least:
                     least, chosen, first = change, task, start
-        book(state, chosen, int64(1))
+        book(state, chosen, 1)
         cells[chosen, START], cells[chosen, END] = first, _end(relaxation, state, chosen, first)
         for other in range(len(state.best_team)):
             state.team[chosen, other] = state.best_team[other]
-        book(state, chosen, int64(-1))
+        book(state, chosen, -1)
         if cell >= 0 and state.free[cell, kind] < 0:
             state.penalty[cell, kind] += 1
         if link >= 0 and cells[before, END] > cells[after, START]:
@@ -115,7 +115,7 @@ def _best_move(
                 heads = min(state.team[task, kind], -state.free[cell, kind])
                 now += heads * (1 + state.penalty[cell, kind])
     now += _overlap(relaxation, state, task, cells[task, START], cells[task, END])
-    book(state, task, int64(1))
+    book(state, task, 1)
     for kind in range(state.free.shape[1]):
         state.quotes[NOISE, kind] = 0.1 * (workforce.scarcity[kind] + uniform(rng_state))
     earliest = max(cells[task, EARLIEST], cells[task, START] - radius)
@@ -131,7 +131,7 @@ def _best_move(
             least, best = change, first
             for kind in range(len(state.best_team)):
                 state.best_team[kind] = matching.taken[kind]
-    book(state, task, int64(-1))
+    book(state, task, -1)
     return least, best
 
 
