@@ -37,11 +37,14 @@ def main() -> None:
     )
     report.target("throughput on two cores", f"{one / two:.2f}×", "at least 1.7×", one / two >= 1.7)
 
-    start_up, _ = timed(("--solver", "rs"), 1, 1)
-    seconds, solving = timed(("--solver", "rs"), SHORT_RUNS + 1, 1)
-    overhead = (seconds - start_up - solving) / SHORT_RUNS
-    report.figure("start-up", f"{start_up:.1f} s")
-    report.figure("sending, validating and storing a run of 200 tasks", f"{overhead * 1000:.1f} ms")
+    # A built-in solver keeps its process. Any other gets a fork for each run.
+    for solver in ("rs", "examples/cheapest.py:cheapest"):
+        start_up, _ = timed(("--solver", solver), 1, 1)
+        seconds, solving = timed(("--solver", solver), SHORT_RUNS + 1, 1)
+        overhead = (seconds - start_up - solving) / SHORT_RUNS
+        report.figure(f"{solver}: start-up", f"{start_up:.1f} s")
+        what = "sending, validating and storing a run of 200 tasks"
+        report.figure(f"{solver}: {what}", f"{overhead * 1000:.1f} ms")
     report.finish()
 
 

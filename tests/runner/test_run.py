@@ -7,6 +7,7 @@ import pytest
 
 from msrcpsp_bench import (
     Objective,
+    Schedule,
     generate,
     load_instance,
     read_schedule,
@@ -14,6 +15,7 @@ from msrcpsp_bench import (
     validate,
     write_instance,
 )
+from msrcpsp_bench.runner import orchestration
 from msrcpsp_bench.runner.folder import RunFolder
 
 SUBJECTS = Path(__file__).with_name("subjects.py")
@@ -40,6 +42,20 @@ def test_every_run_is_kept_with_its_facts_and_can_be_repeated_from_its_seed(
         assert report.versions["python"] == sys.version.split()[0]
         assert "cores" in report.hardware
     assert not (tmp_path / "instances").exists()
+
+
+def test_a_run_that_beats_the_record_is_announced_once(msrcpsp, subject, tmp_path, monkeypatch):
+    words = "run", "--solver", subject("cheapest"), "sample_10", "--runs", 2, "--json", "-o"
+    usual = msrcpsp(*words, tmp_path / "a")
+    first = json.loads(usual.stdout.splitlines()[0])
+    assert (first["new_record"], "new record" in usual.stderr) == (False, False)
+    # Every sample's record is optimal, so a worse schedule has to stand in for it.
+    instance = load_instance("sample_10")
+    later = Schedule((t, r, start + 1) for t, r, start in read_schedule(first["file"]))
+    monkeypatch.setattr(orchestration, "record_for", lambda *_: validate(instance, later))
+    done = msrcpsp(*words, tmp_path / "b")
+    assert [json.loads(line)["new_record"] for line in done.stdout.splitlines()] == [True, True]
+    assert done.stderr.count(f"{first['duration']}, was {first['duration'] + 1}") == 1
 
 
 def test_results_depend_on_neither_workers_nor_order(msrcpsp, subject, schedules, tmp_path):

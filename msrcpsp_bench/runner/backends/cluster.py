@@ -1,17 +1,26 @@
-"""Does the runs on a Dask cluster. Jobs and results travel through its scheduler."""
+"""Does the runs on a Dask cluster. Jobs and results travel through its scheduler.
+
+A worker reads nothing from the disk of the one who asked.
+"""
 
 import logging
+import threading
 import uuid
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass, replace
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Any, Self
 
-from msrcpsp_bench.runner.backends import remote
-from msrcpsp_bench.runner.backends.worker import FinishedRun, OnFinished
+from msrcpsp_bench.runner.backends.worker import FinishedRun, OnFinished, Worker
+from msrcpsp_bench.runner.execution import Job, PickledSolver, Target
 from msrcpsp_bench.runner.experiment import Experiment
 from msrcpsp_bench.runner.folder.model import RunId
+from msrcpsp_bench.runner.method import FindFiles, Method
 from msrcpsp_instances import InputError, MsrcpspError
+from msrcpsp_instances.files import write_atomic
 from msrcpsp_validator.command import tell
 
 if TYPE_CHECKING:
@@ -21,17 +30,74 @@ _IN_FLIGHT = 2000
 """Enough to fill a large cluster. Each carries its instance, so not all are sent at once."""
 
 
+@dataclass(frozen=True)
+class RemoteMethod:
+    """What a worker needs of a method. ``experiment`` tells one call's runs from another's."""
+
+    experiment: str
+    target: Target
+    sources: Mapping[str, bytes]
+    find_files: FindFiles | None
+
+    @classmethod
+    def of(cls, method: Method, experiment: str) -> Self:
+        if isinstance(method.target, str) and method.sources:  # It runs from the copies alone.
+            return cls(experiment, method.name, method.sources, None)
+        return cls(experiment, method.target, method.sources, method.find_files)
+
+
+class _RemoteWorker(Worker):
+    """Serves one thread of a Dask worker, and is kept from run to run so that it stays warm."""
+
+    def __init__(self, method: RemoteMethod) -> None:
+        self.experiment = method.experiment
+        self._folder = TemporaryDirectory(prefix="msrcpsp-solver-", ignore_cleanup_errors=True)
+        for name, content in method.sources.items():
+            write_atomic(Path(self._folder.name, name), content)
+        target = method.target
+        if isinstance(target, PickledSolver):
+            target = replace(target, folder=self._folder.name)
+        elif method.sources:
+            target = f"{self._folder.name}/{target}"
+        super().__init__(target, method.find_files)
+
+    def close(self) -> None:
+        super().close()
+        self._folder.cleanup()
+
+
+_workers: dict[int, _RemoteWorker] = {}
+
+
+def work(method: RemoteMethod, job: Job) -> FinishedRun:
+    thread = threading.get_ident()
+    worker = _workers.get(thread)
+    if worker is None or worker.experiment != method.experiment:
+        if worker:
+            worker.close()
+        worker = _workers[thread] = _RemoteWorker(method)
+    return worker.run(job)
+
+
+def release(experiment: str) -> None:
+    """Ends the experiment's processes on this worker, also those in the middle of a run."""
+    for thread, worker in list(_workers.items()):
+        if worker.experiment == experiment:
+            _workers.pop(thread, None)
+            worker.close()
+
+
 def run_on_cluster(
     experiment: Experiment, run_ids: Sequence[RunId], keep: OnFinished, address: str
 ) -> None:
-    method = remote.RemoteMethod.of(experiment.method, uuid.uuid4().hex)
+    method = RemoteMethod.of(experiment.method, uuid.uuid4().hex)
     with _connect(address) as client:
         try:
             _exchange(client, method, experiment, run_ids, keep)
         finally:
             with suppress(Exception):  # The scheduler may be what has failed.
                 if client.status == "running":
-                    client.run(remote.release, method.experiment, on_error="ignore")
+                    client.run(release, method.experiment, on_error="ignore")
 
 
 def _connect(address: str) -> "Client":
@@ -49,7 +115,7 @@ def _connect(address: str) -> "Client":
 
 def _exchange(
     client: "Client",
-    method: remote.RemoteMethod,
+    method: RemoteMethod,
     experiment: Experiment,
     run_ids: Sequence[RunId],
     keep: OnFinished,
@@ -64,7 +130,7 @@ def _exchange(
     def send(count: int) -> None:
         for number, run_id in islice(waiting, count):
             key = f"msrcpsp-{method.experiment}-{number}"
-            future = client.submit(remote.work, method, experiment.job(run_id), key=key)
+            future = client.submit(work, method, experiment.job(run_id), key=key)
             sent[future] = run_id
             arrivals.add(future)
 

@@ -2,34 +2,41 @@
 
 import shutil
 import tempfile
+import threading
 from collections.abc import Callable
 from typing import NamedTuple
 
 from msrcpsp_bench.modes import point_labels
 from msrcpsp_bench.runner import machine
-from msrcpsp_bench.runner.execution import Command, Executor, Failure, Job, JobResult, Target
+from msrcpsp_bench.runner.execution import (
+    Command,
+    Executor,
+    ExecutorClosedError,
+    Failure,
+    Job,
+    JobResult,
+    Target,
+)
 from msrcpsp_bench.runner.folder.model import RunId, RunReport, TracePoint
 from msrcpsp_bench.runner.folder.writer import RunFiles
 from msrcpsp_bench.runner.method import FindFiles
 from msrcpsp_bench.runner.versions import Version
 from msrcpsp_instances import InputError
-from msrcpsp_solvers import FrontResult, Result
+from msrcpsp_solvers import FrontResult, Interrupted, Result
 from msrcpsp_validator import Scores, format_schedule, validate
 from msrcpsp_validator.reports.diagnosis import single_reason
 
 _FULL_BYTES = 1 << 20
+_TOLD_TO_END = {status for signal in (1, 2, 9, 15) for status in (-signal, 128 + signal)}
+"""The exit statuses after SIGHUP, SIGINT, SIGKILL and SIGTERM."""
 
 
 class FinishedRun(NamedTuple):
-    """``version`` is that of the program's files, if they were read from disk for this run.
-
-    ``signalled`` says that a signal ended its process.
-    """
+    """``version`` is that of the program's files, if they were read from disk for this run."""
 
     files: RunFiles
     scores: Scores | None
     version: Version | None
-    signalled: bool
 
 
 OnFinished = Callable[[RunId, FinishedRun], None]
@@ -40,11 +47,16 @@ class Worker:
         self._files = find_files() if find_files else None
         self._is_command = isinstance(target, Command)
         self._version: Version | None = None
+        self._closed = threading.Event()
         self._executor = Executor(target, on_load=self._note_version)
 
     def run(self, job: Job) -> FinishedRun:
         self._version = None
         done = self._executor.run(job)
+        # At the end of an allocation SLURM signals every process, and the solver may go first.
+        signalled = done.status in _TOLD_TO_END or done.exception == Interrupted.__name__
+        if signalled and self._closed.wait(2):
+            raise ExecutorClosedError("the run was cancelled")
         if done.failure and shutil.disk_usage(tempfile.gettempdir()).free < _FULL_BYTES:
             # The fault is not the solver's, so the run must not be held against it.
             raise InputError(f"the disk is full, and {done.failure.message}", tempfile.gettempdir())
@@ -53,10 +65,11 @@ class Worker:
         if self._is_command:
             self._note_version()
         scores = done.result.scores if isinstance(done.result, Result) else None
-        return FinishedRun(_files(job, done), scores, self._version, (done.status or 0) < 0)
+        return FinishedRun(_files(job, done), scores, self._version)
 
     def close(self) -> None:
         """Ends its processes, also in the middle of a run."""
+        self._closed.set()
         self._executor.close()
 
     def _note_version(self) -> None:
@@ -92,7 +105,7 @@ def _files(job: Job, done: JobResult) -> RunFiles:
         versions=machine.versions(),
         cause=done.exception or str(done.status or "") or broken,
     )
-    labels = point_labels((point.duration for point in points), job.objectives == 5)
+    labels = point_labels((point.duration for point in points), job.five)
     return RunFiles(
         report,
         {label: format_schedule(p.schedule) for label, p in zip(labels, points, strict=True)},

@@ -13,8 +13,8 @@ from msrcpsp_instances import InputError, Instance
 from msrcpsp_instances.files import plain
 from msrcpsp_instances.text import listed
 from msrcpsp_solvers import FrontResult, InfeasibleScheduleError, Result
-from msrcpsp_solvers.result import front_of
-from msrcpsp_validator import Objective, Schedule, parse_schedule, read_schedule, validate
+from msrcpsp_solvers.result import validated_front
+from msrcpsp_validator import Schedule, parse_schedule, read_schedule
 from msrcpsp_validator.formats import format_of
 
 _Reader = Callable[[], Schedule]
@@ -89,10 +89,7 @@ def _best(
     for number, read in enumerate(readers, 1):
         try:
             schedule = read()
-            verdict = validate(job.instance, schedule, job.objective or Objective())
-            if verdict.scores is None:
-                raise InfeasibleScheduleError(schedule, verdict.violations)
-            found.append((verdict.scores, schedule))
+            found.append((job.scores(schedule), schedule))
         except (InputError, InfeasibleScheduleError) as error:
             if cut and found and number == len(readers):
                 break
@@ -108,7 +105,8 @@ def _best(
         "evaluations": 0,
     }
     if job.objectives > 1:
-        return FrontResult(**facts, points=front_of(job.instance, found, job.objectives == 5))
+        front = validated_front(job.instance, (schedule for _, schedule in found), job.five)
+        return FrontResult(**facts, points=front)
     assert job.objective
     scores, schedule = min(found, key=lambda pair: pair[0])
     return Result(**facts, objective=job.objective, schedule=schedule, scores=scores, trace=())

@@ -13,8 +13,7 @@ from msrcpsp_bench.runner.execution.solver_process import Start
 from msrcpsp_bench.runner.execution.supervisor import ExecutorClosedError, Supervisor
 from msrcpsp_bench.runner.execution.targets import PickledSolver
 from msrcpsp_solvers import FrontResult, InfeasibleScheduleError, Result
-from msrcpsp_solvers.result import front_of
-from msrcpsp_validator import Objective, Schedule, Scores, validate
+from msrcpsp_solvers.result import validated_front
 
 _HARMLESS_PAUSE = 0.02
 """As a share of the run's time."""
@@ -98,20 +97,13 @@ def _validated(job: Job, reply: Reply) -> Result | FrontResult | Failure:
     # The child's scores rest on its own copy of the instance, which the solver could reach.
     try:
         if isinstance(value, Result):
-            value = replace(value, scores=_scores(job, value.schedule))
+            value = replace(value, scores=job.scores(value.schedule))
         else:
-            scored = [(_scores(job, point.schedule), point.schedule) for point in value.points]
-            value = replace(value, points=front_of(job.instance, scored, job.objectives == 5))
+            front = validated_front(job.instance, (p.schedule for p in value.points), job.five)
+            value = replace(value, points=front)
     except InfeasibleScheduleError as error:
         return Failure.infeasible(error)
     if value.seconds > job.late_after + reply.loading_seconds and not reply.stopped:
         message = f"it took {value.seconds:.2f} s, with a time limit of {job.limits.seconds:g} s"
         return Failure("overrun", message, value.schedule if isinstance(value, Result) else None)
     return value
-
-
-def _scores(job: Job, schedule: Schedule) -> Scores:
-    verdict = validate(job.instance, schedule, job.objective or Objective())
-    if verdict.scores is None:
-        raise InfeasibleScheduleError(schedule, verdict.violations)
-    return verdict.scores

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from msrcpsp_instances import Instance
 from msrcpsp_solvers import FrontResult, InfeasibleScheduleError, Limits, Result
-from msrcpsp_validator import Objective, Schedule, Violation
+from msrcpsp_validator import Objective, Schedule, Scores, Violation, validate
 
 Reason = Literal["crash", "hang", "overrun", "infeasible", "unreadable", "missing"]
 
@@ -39,6 +39,17 @@ class Job:
     def objectives(self) -> int:
         """How many are minimised: 1 for one schedule, and 2 or 5 for a front."""
         return 2 if self.objective is None else 5 if self.objective.five else 1
+
+    @property
+    def five(self) -> bool:
+        return bool(self.objective and self.objective.five)
+
+    def scores(self, schedule: Schedule) -> Scores:
+        """Validates a schedule, and raises ``InfeasibleScheduleError`` if it breaks a rule."""
+        verdict = validate(self.instance, schedule, self.objective or Objective())
+        if verdict.scores is None:
+            raise InfeasibleScheduleError(schedule, verdict.violations)
+        return verdict.scores
 
     @property
     def late_after(self) -> float:
