@@ -248,9 +248,9 @@ def test_a_file_has_the_lowest_version_that_holds_its_steps(tmp_path):
     ("change", "words"),
     [
         ({"format": "other"}, "its format is not"),
-        ({"version": 3}, "version 3, and this release reads up to version 2"),
-        ({"version": 0}, "a whole version number"),
-        ({"version": 1.0}, "a whole version number"),
+        ({"version": 4}, "version 4, and this msrcpsp-bench reads up to version 3"),
+        ({"version": 0}, "version must be a whole number"),
+        ({"version": 1.0}, "version must be a whole number"),
         ({"lines": None}, "expected a list, found 'None'"),
     ],
 )

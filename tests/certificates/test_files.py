@@ -100,7 +100,7 @@ def test_an_altered_certificate_is_rejected_or_still_true(data):
         (TEXT[:200], r"c\.json:\d+: this is not a certificate"),
         ("[1]", "not a certificate"),
         ("{}", "its format is not"),
-        (TEXT.replace('"version": 1', '"version": 3'), "upgrade"),
+        (TEXT.replace('"version": 1', '"version": 4'), "upgrade"),
         (TEXT.replace('"queue"', '"guess"'), "a step of a proof"),
         ("[" * 100_000, "nested too deeply"),
         ("9" * 5000, "too long"),

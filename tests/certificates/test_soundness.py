@@ -11,6 +11,7 @@ from msrcpsp_bench import InvalidCertificateError, Objective, check_certificate,
 from msrcpsp_bench.testing.brute_force import exact_front
 from msrcpsp_bench.testing.instance_strategy import instances
 from msrcpsp_validator.certificates import Certificate
+from msrcpsp_validator.certificates.cost_steps import suppose_cheaper
 from msrcpsp_validator.certificates.model import (
     Case,
     Multiplier,
@@ -21,7 +22,6 @@ from msrcpsp_validator.certificates.model import (
 )
 from msrcpsp_validator.certificates.project import Project
 from msrcpsp_validator.certificates.refutation import apply
-from msrcpsp_validator.certificates.steps import suppose_cheaper
 from msrcpsp_validator.certificates.supposition import Supposition
 from tests.profiles import examples
 

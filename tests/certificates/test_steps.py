@@ -9,6 +9,7 @@ from math import ceil
 import pytest
 
 from msrcpsp_instances import Instance, Resource, Skill, Task
+from msrcpsp_validator.certificates.cost_steps import suppose_cheaper
 from msrcpsp_validator.certificates.model import (
     Case,
     Clash,
@@ -23,7 +24,6 @@ from msrcpsp_validator.certificates.model import (
 )
 from msrcpsp_validator.certificates.project import Project
 from msrcpsp_validator.certificates.refutation import apply
-from msrcpsp_validator.certificates.steps import suppose_cheaper
 from msrcpsp_validator.certificates.supposition import Supposition
 from tests.certificates.tiny import SIDES, ancestors, margins, outcome, raised, states
 

@@ -1,9 +1,9 @@
 """Lower bounds that anyone can check: whole numbers, and no solver.
 
-``model`` says what a certificate holds, and ``form`` that it holds nothing else. ``refutation``
-replays a proof on a ``supposition``, with the rules in ``steps`` and ``team_steps``, and those
-for the cost in ``knapsack`` and ``hourly``. ``bounds`` checks the lines of cost, and answers what
-follows from it all.
+``refutation`` replays a proof on a ``supposition`` about a ``project``. Teams add the rules in
+``team_steps``, ``states`` and ``nogoods``, and single resources those in ``resource_steps`` and
+``cost_steps``. ``bounds`` answers what follows. ``model``, ``form`` and ``json_format`` only hold,
+copy and store a certificate.
 """
 
 from msrcpsp_validator.certificates.bounds import Bounds, check_certificate

@@ -9,12 +9,11 @@ from operator import itemgetter
 
 from msrcpsp_instances import InputError, Instance
 from msrcpsp_instances.text import quoted
+from msrcpsp_validator.certificates.cost_steps import check_line
 from msrcpsp_validator.certificates.form import Form
 from msrcpsp_validator.certificates.model import (
     Certificate,
     InvalidCertificateError,
-    Line,
-    Multiplier,
     WorkLimitError,
 )
 from msrcpsp_validator.certificates.project import Project
@@ -110,26 +109,27 @@ def check_certificate(
 
     With skill levels, a certificate of the basic problem serves too: levels only forbid teams.
     """
-    if instance.teams and instance.has_levels:
-        basic = instance.basic
-        if isinstance(certificate, Certificate) and certificate.fingerprint == basic.fingerprint:
-            instance = basic
+    name = instance.name
+    if getattr(certificate, "fingerprint", None) != instance.fingerprint:
+        instance = instance.basic
     project = Project(instance, long, progress)
     try:
         certificate = Form(project.spend_on_copy).certificate(certificate)
         if certificate.fingerprint == instance.fingerprint:
             return _proven(instance, project, certificate)
-    except WorkLimitError as error:
-        raise WorkLimitError(f"the certificate is invalid: {error}") from None
     except (InputError, InvalidCertificateError) as error:
-        raise InvalidCertificateError(f"the certificate is invalid: {error}") from None
+        kind = WorkLimitError if isinstance(error, WorkLimitError) else InvalidCertificateError
+        raise kind(f"the certificate is invalid: {error}") from None
     raise InvalidCertificateError(
         f"the certificate is for another instance, {quoted(certificate.instance)}: "
-        f"its fingerprint is not that of {instance.name}"
+        f"its fingerprint is not that of {name}"
     )
 
 
 def _proven(instance: Instance, project: Project, certificate: Certificate) -> Bounds:
+    costs = certificate.lines or any(claim.cost is not None for claim in certificate.refutations)
+    if costs and not instance.has_costs:
+        raise InvalidCertificateError("it bounds the cost, and a team instance has none")
     duration, floors = project.critical_path, []
     for claim in certificate.refutations:
         check_refutation(project, claim)
@@ -139,40 +139,9 @@ def _proven(instance: Instance, project: Project, certificate: Certificate) -> B
         else:
             floors.append((next_possible - 1, claim.cost))
     # Sorted and not hashed, since a certificate could give all of its lines the same hash.
-    lines = [_line(project, line, duration) for line, _ in groupby(sorted(certificate.lines))]
+    lines = [check_line(project, line, duration) for line, _ in groupby(sorted(certificate.lines))]
     work = project.work_limit - project.work_left
     return Bounds(instance, duration, [(project.least_cost, 0), *lines], floors, work)
-
-
-def _line(project: Project, line: Line, shortest: int) -> tuple[int, int]:
-    """``height, slope`` such that cost >= height - slope * deadline, from ``shortest`` on."""
-    if project.teams:
-        raise InvalidCertificateError("it bounds the cost, and a team instance has none")
-    on = {project.resource(m.resource): m for m in line}
-    if len(on) < len(line):
-        raise InvalidCertificateError("a line prices one resource twice")
-    if any(min(m.price, m.head, m.tail) < 0 or m.head + m.tail > shortest for m in line):
-        raise InvalidCertificateError("a line has a negative multiplier or too much idle time")
-    groups, idlers = project.hours_by_staff, [m for m in line if m.head or m.tail]
-    project.spend(100 + len(project.salary) + sum(5 + len(staff) // 2 for staff in groups))
-    rate = project.salary | {r: project.salary[r] + m.price for r, m in on.items()}
-    least = {staff: min(map(rate.__getitem__, staff)) for staff in groups}
-    height = sum(m.price * (m.head + m.tail) for m in line)
-    height += sum(hours * least[staff] for staff, hours in groups.items())
-    if idlers:
-        project.spend(5 * len(idlers) * len(project.duration))
-        for task, staff in enumerate(project.capable):
-            dues = [_due(project, task, m) for m in idlers if m.resource in staff]
-            height += min([0, *(due - project.duration[task] * least[staff] for due in dues)])
-    return height, sum(m.price for m in line)
-
-
-def _due(project: Project, task: int, on: Multiplier) -> int:
-    """What the task pays on a resource, when as much of it as can lies in the unpriced hours."""
-    early = max(0, on.head - project.margin["head"][task])
-    late = max(0, on.tail - project.margin["tail"][task])
-    hours = project.duration[task]
-    return hours * project.salary[on.resource] + on.price * max(0, hours - early - late)
 
 
 def _upper_envelope(lines: Iterable[tuple[int, int]]) -> tuple[list[int], list[tuple[int, int]]]:

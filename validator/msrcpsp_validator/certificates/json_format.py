@@ -5,18 +5,10 @@ from typing import Any
 
 from msrcpsp_instances import InputError
 from msrcpsp_instances.files import StrPath, read_text, write_atomic
+from msrcpsp_instances.files.json_text import parse_object, version_of
+from msrcpsp_validator.certificates import model
 from msrcpsp_validator.certificates.form import Form
-from msrcpsp_validator.certificates.model import (
-    Case,
-    Certificate,
-    Lemma,
-    Nogoods,
-    Overload,
-    Queue,
-    Stages,
-    States,
-    Step,
-)
+from msrcpsp_validator.certificates.model import Certificate, Step
 
 FORMAT = "msrcpsp-certificate"
 VERSION = 3
@@ -24,8 +16,6 @@ VERSION = 3
 
 def read_certificate(path: StrPath) -> Certificate:
     """Reads a certificate without checking its claims: ``check_certificate`` does that."""
-    from msrcpsp_instances.files.json_text import parse_object
-
     text = read_text(path)
     try:
         data = parse_object(text)
@@ -61,14 +51,7 @@ def to_json(certificate: Certificate) -> dict[str, Any]:
 def from_json(data: Any) -> Certificate:
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         raise InputError(f"this is not a certificate: its format is not '{FORMAT}'")
-    version = data.get("version")
-    if type(version) is not int or version < 1:
-        raise InputError("expected a whole version number, from 1 up")
-    if version > VERSION:
-        raise InputError(
-            f"the certificate has version {version}, and this release "
-            f"reads up to version {VERSION}: upgrade msrcpsp-bench"
-        )
+    version_of(data, FORMAT, VERSION)
     return Form().certificate(Certificate._make(map(data.get, Certificate._fields)))
 
 
@@ -89,13 +72,13 @@ def spread(data: dict[str, Any]) -> str:
 def _step_json(step: Step) -> list[Any]:
     name = type(step).__name__.lower()
     match step:
-        case Case(about, task, value, proof):
+        case model.Case(about, task, value, proof):
             return [name, about, task, value, list(map(_step_json, proof))]
-        case Lemma(margins, proof):
+        case model.Lemma(margins, proof):
             return [name, [m if m.off else m[:3] for m in margins], list(map(_step_json, proof))]
-        case Stages(stages):
+        case model.Stages(stages):
             return [name, [[*stage[:2], list(map(_step_json, stage.proof))] for stage in stages]]
-        case Nogoods(groups, counts, rules, nogoods):
+        case model.Nogoods(groups, counts, rules, nogoods):
             return [name, groups, counts, [r[:3] if r.group is None else r for r in rules], nogoods]
     return [name, *step]
 
@@ -103,12 +86,12 @@ def _step_json(step: Step) -> list[Any]:
 def _version(step: Step) -> int:
     """The first version that had this step, and all within it."""
     match step:
-        case Overload() | Queue():
+        case model.Overload() | model.Queue():
             return 1
-        case Case():
+        case model.Case():
             return max([1, *map(_version, step.proof)])
-        case Lemma():
+        case model.Lemma():
             return max([2, *map(_version, step.proof)])
-        case States() | Nogoods():
+        case model.States() | model.Nogoods():
             return 3
     return 2

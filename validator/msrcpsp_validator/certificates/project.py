@@ -135,6 +135,10 @@ class Project:
             raise InvalidCertificateError(f"there is no resource {resource}")
         return resource
 
+    def require_weights(self, weights: tuple[int, ...]) -> None:
+        if len(weights) != len(self.duration) or min(weights) < 0:
+            raise InvalidCertificateError("weights must be one for each task, and none negative")
+
     def ancestors(self, side: Side, task: int) -> set[int]:
         if (side, task) in self._ancestors:
             return set(self._ancestors[side, task])

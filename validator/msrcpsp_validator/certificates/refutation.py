@@ -1,28 +1,17 @@
-"""Replays a proof that no schedule meets a deadline, or meets it below some cost."""
+"""Replays a proof that no schedule meets a deadline, and has the steps for every instance."""
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Iterator, Set
+from functools import cache, partial
 
-from msrcpsp_validator.certificates import hourly, knapsack, nogoods, states, steps, team_steps
-from msrcpsp_validator.certificates.model import (
-    Case,
-    Clash,
-    Energy,
-    Hourly,
-    InvalidCertificateError,
-    Knapsack,
-    Lemma,
-    Nogoods,
-    Overload,
-    Packing,
-    Queue,
-    Refutation,
-    Stages,
-    States,
-    Step,
-    Use,
-    Weights,
+from msrcpsp_validator.certificates import (
+    cost_steps,
+    model,
+    nogoods,
+    resource_steps,
+    states,
+    team_steps,
 )
+from msrcpsp_validator.certificates.model import InvalidCertificateError, Refutation, Step
 from msrcpsp_validator.certificates.project import Project
 from msrcpsp_validator.certificates.supposition import Supposition
 
@@ -31,9 +20,7 @@ def check_refutation(project: Project, claim: Refutation) -> None:
     """Raises ``InvalidCertificateError`` unless the steps end in a contradiction."""
     known = Supposition(project, claim.deadline)
     if claim.cost is not None:
-        if project.teams:
-            raise InvalidCertificateError("it bounds the cost, and a team instance has none")
-        steps.suppose_cheaper(known, claim.cost)
+        cost_steps.suppose_cheaper(known, claim.cost)
     _refute(known, claim.proof)
 
 
@@ -41,33 +28,33 @@ def apply(known: Supposition, step: Step) -> None:
     """Adds what follows from the step. One from which nothing follows is harmless."""
     teams = known.project.teams
     match step:
-        case Overload():
-            steps.apply_overload(known, step)
-        case Queue() if not teams:
-            steps.apply_queue(known, step)
-        case Energy() if not teams:
-            steps.apply_energy(known, step)
-        case Packing() if not teams:
-            steps.apply_packing(known, step)
-        case Case() if not teams or step.about != "resource":
+        case model.Overload():
+            _overload(known, step)
+        case model.Queue() if not teams:
+            resource_steps.apply_queue(known, step)
+        case model.Energy() if not teams:
+            resource_steps.apply_energy(known, step)
+        case model.Packing() if not teams:
+            resource_steps.apply_packing(known, step)
+        case model.Case() if not teams or step.about != "resource":
             _case(known, step)
-        case Clash() if teams:
+        case model.Clash() if teams:
             team_steps.apply_clash(known, step)
-        case Weights() if teams:
+        case model.Weights() if teams:
             team_steps.apply_weights(known, step)
-        case States() if teams:
+        case model.States() if teams:
             states.apply_states(known, step)
-        case Nogoods() if teams:
+        case model.Nogoods() if teams:
             nogoods.apply_nogoods(known, step)
-        case Knapsack() if not teams:
-            knapsack.apply_knapsack(known, step)
-        case Hourly() if not teams:
-            hourly.apply_hourly(known, step)
-        case Stages() if not teams:
+        case model.Knapsack() if not teams:
+            cost_steps.apply_knapsack(known, step)
+        case model.Hourly() if not teams:
+            cost_steps.apply_hourly(known, step)
+        case model.Stages() if not teams:
             _stages(known, step)
-        case Lemma() if not teams or not any(margins.off for margins in step.margins):
+        case model.Lemma() if not teams or not any(margins.off for margins in step.margins):
             _lemma(known, step)
-        case Use():
+        case model.Use():
             _use(known, step)
         case _:
             name, kind = type(step).__name__.lower(), "with" if teams else "without"
@@ -84,7 +71,41 @@ def _refute(known: Supposition, proof: tuple[Step, ...]) -> None:
         )
 
 
-def _case(known: Supposition, step: Case) -> None:
+def _overload(known: Supposition, step: model.Overload) -> None:
+    project = known.project
+    windows = {
+        project.resource(resource): (since, until) for resource, since, until in step.windows
+    }
+    work = 0
+    for task, heads, spans in _confined_to(known, windows):
+        project.spend(5 * len(spans))
+        hours, (first, last) = project.duration[task], known.window("head", task)
+        # A task lies least in a window when it starts as early or as late as it can.
+        inside = min(
+            min(hours, until - since, first + hours - since, until - (last - hours))
+            for since, until in spans
+        )
+        work += heads * max(0, inside)
+    known.absurd |= work > sum(max(0, until - since) for since, until in windows.values())
+
+
+def _confined_to(
+    known: Supposition, windows: dict[int, tuple[int, int]]
+) -> Iterator[tuple[int, int, Set[tuple[int, int]]]]:
+    """The places that only resources with a window may fill: task, head count, those windows."""
+    project = known.project
+
+    @cache
+    def spans_of(staff: frozenset[int]) -> Set[tuple[int, int]]:
+        project.spend(10 + len(staff))
+        return {windows[r] for r in staff} if staff <= windows.keys() else set()
+
+    places = project.places or [(task, 1, staff) for task, staff in enumerate(known.allowed)]
+    project.spend(2 * len(places))
+    return ((task, heads, spans) for task, heads, staff in places if (spans := spans_of(staff)))
+
+
+def _case(known: Supposition, step: model.Case) -> None:
     task, branch = known.project.task(step.task), known.fork()
     if step.about == "resource":
         branch.confine(task, [step.value])
@@ -95,7 +116,7 @@ def _case(known: Supposition, step: Case) -> None:
     _refute(branch, step.proof)
 
 
-def _lemma(known: Supposition, step: Lemma) -> None:
+def _lemma(known: Supposition, step: model.Lemma) -> None:
     branch = known.fork()
     for number, head, tail, off in step.margins:
         task = known.project.task(number)
@@ -109,7 +130,7 @@ def _lemma(known: Supposition, step: Lemma) -> None:
     known.lemmas.append(step.margins)
 
 
-def _use(known: Supposition, step: Use) -> None:
+def _use(known: Supposition, step: model.Use) -> None:
     if not 0 <= step.lemma < len(known.lemmas):
         raise InvalidCertificateError(f"it uses lemma {step.lemma} before that is proven")
     heads, tails = known.margin["head"], known.margin["tail"]
@@ -130,7 +151,7 @@ def _use(known: Supposition, step: Use) -> None:
         denials[0]()
 
 
-def _stages(known: Supposition, step: Stages) -> None:
+def _stages(known: Supposition, step: model.Stages) -> None:
     project, hours = known.project, 0
     last: set[int] = set()  # The tasks of the previous stage that have no successor within it.
     for numbers, deadline, proof in step.stages:

@@ -52,8 +52,7 @@ class _Item(NamedTuple):
 def apply_weights(known: Supposition, step: Weights) -> None:
     """Each hour of a schedule adds the weight of its running tasks, and all hours add the work."""
     project = known.project
-    if len(step.weights) != len(project.duration) or min(step.weights) < 0:
-        raise InvalidCertificateError("the weights must be one for each task, and none negative")
+    project.require_weights(step.weights)
     tasks = [task for task, weight in enumerate(step.weights) if weight]
     tasks.sort(key=step.weights.__getitem__, reverse=True)
     project.spend((project.size + len(tasks)) * (5 + len(tasks) // 64))

@@ -1,36 +1,7 @@
-"""The rules that count work on resources: overload, queue, energy, packing, and a cost limit."""
+"""The rules for tasks that have one resource each: queue, energy and packing."""
 
-from bisect import bisect_left
-from collections.abc import Iterator, Set
-from functools import cache
-
-from msrcpsp_validator.certificates.model import (
-    OPPOSITE,
-    Energy,
-    InvalidCertificateError,
-    Overload,
-    Packing,
-    Queue,
-)
+from msrcpsp_validator.certificates.model import OPPOSITE, Energy, Packing, Queue
 from msrcpsp_validator.certificates.supposition import Supposition
-
-
-def apply_overload(known: Supposition, step: Overload) -> None:
-    project = known.project
-    windows = {
-        project.resource(resource): (since, until) for resource, since, until in step.windows
-    }
-    work = 0
-    for task, heads, spans in _confined_to(known, windows):
-        project.spend(5 * len(spans))
-        hours, (first, last) = project.duration[task], known.window("head", task)
-        # A task lies least in a window when it starts as early or as late as it can.
-        inside = min(
-            min(hours, until - since, first + hours - since, until - (last - hours))
-            for since, until in spans
-        )
-        work += heads * max(0, inside)
-    known.absurd |= work > sum(max(0, until - since) for since, until in windows.values())
 
 
 def apply_queue(known: Supposition, step: Queue) -> None:
@@ -81,8 +52,7 @@ def apply_energy(known: Supposition, step: Energy) -> None:
 
 def apply_packing(known: Supposition, step: Packing) -> None:
     project = known.project
-    if len(step.weights) != len(project.duration) or min(step.weights) < 0:
-        raise InvalidCertificateError("the weights must be one for each task, and none negative")
+    project.require_weights(step.weights)
     # For each resource and each load within the deadline, the greatest weight with that load.
     heaviest: dict[int, dict[int, int]] = {}
     for weight, hours, allowed in zip(step.weights, project.duration, known.allowed, strict=True):
@@ -93,44 +63,3 @@ def apply_packing(known: Supposition, step: Packing) -> None:
                 if load + hours <= known.deadline and held + weight > by_load.get(load + hours, 0):
                     by_load[load + hours] = held + weight
     known.absurd |= sum(step.weights) > sum(max(held.values()) for held in heaviest.values())
-
-
-def suppose_cheaper(known: Supposition, cost: int) -> None:
-    """Rules out each resource that alone would use up all that may be spent above the least."""
-    project, salary = known.project, known.project.salary
-
-    @cache
-    def by_salary(staff: frozenset[int]) -> tuple[list[int], list[int]]:
-        project.spend(10 + 3 * len(staff))
-        resources = sorted(staff, key=salary.__getitem__)
-        return resources, [salary[r] for r in resources]
-
-    @cache
-    def cheapest(staff: frozenset[int], count: int) -> frozenset[int]:
-        project.spend(count)
-        return frozenset(by_salary(staff)[0][:count])
-
-    known.cost, spare = cost, cost - project.least_cost
-    known.absurd |= spare <= 0
-    if not known.absurd:
-        project.spend(5 * len(project.duration))
-        for task, (hours, staff) in enumerate(zip(project.duration, project.capable, strict=True)):
-            rates = by_salary(staff)[1]
-            too_dear = rates[0] - (-spare // hours)
-            known.allowed[task] = cheapest(staff, bisect_left(rates, too_dear))
-
-
-def _confined_to(
-    known: Supposition, windows: dict[int, tuple[int, int]]
-) -> Iterator[tuple[int, int, Set[tuple[int, int]]]]:
-    """The places that only resources with a window may fill: task, head count, those windows."""
-    project = known.project
-
-    @cache
-    def spans_of(staff: frozenset[int]) -> Set[tuple[int, int]]:
-        project.spend(10 + len(staff))
-        return {windows[r] for r in staff} if staff <= windows.keys() else set()
-
-    places = project.places or [(task, 1, staff) for task, staff in enumerate(known.allowed)]
-    project.spend(2 * len(places))
-    return ((task, heads, spans) for task, heads, staff in places if (spans := spans_of(staff)))
