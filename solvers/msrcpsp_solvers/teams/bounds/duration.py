@@ -65,7 +65,7 @@ def rebuild(instance: Instance, recipe: Mapping[str, object]) -> Certificate:
     match recipe:
         case {"deadline": int(deadline), "staffed": bool(staffed), "conflicts": int(conflicts)}:
             prover = Prover(instance, to_team_arrays(instance), deadline, staffed=staffed)
-            if prover.advance(conflicts + 1) == REFUTED:
+            if prover.advance(4 * conflicts + 1000) == REFUTED:  # A later prover may need more.
                 refutation = Refutation(deadline, None, prover.proof())
                 return Certificate(instance.name, instance.fingerprint, (refutation,))
     raise InputError(f"this release cannot rebuild the long proof for {instance.name}")
