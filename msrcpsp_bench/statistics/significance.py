@@ -7,7 +7,7 @@ fixes how its p-value is computed, because scipy's defaults differ between versi
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
-from math import sqrt
+from math import erfc, sqrt
 from statistics import fmean, stdev
 from typing import NamedTuple
 
@@ -57,14 +57,19 @@ def rank_sum(a: Sample, b: Sample, *, constant_too: bool = False) -> Significanc
     The effect is Vargha and Delaney's A: the chance that a run of ``a`` beats one of ``b``.
     With ``constant_too``, two samples are tested even if they vary only from each other.
     """
-    ranks = stats.rankdata(_floats([*a, *b]))
+    ranks = _ranks(values := _floats([*a, *b]))
     effect = float(ranks[len(a) :].sum() - len(b) * (len(b) + 1) / 2) / (len(a) * len(b))
     apart = constant_too and min(len(a), len(b)) > 1 and a[0] != b[0]
-    if not apart and (note := _degenerate(a, b)):
+    if not apart and (note := _degenerate(values[: len(a)], values[len(a) :])):
         return Significance(effect=effect, note=note)
-    exact = min(len(a), len(b)) <= _EXACT_RUNS and len(set(ranks)) == len(ranks)
-    found = stats.mannwhitneyu(_floats(a), _floats(b), method="exact" if exact else "asymptotic")
-    return Significance(float(found.statistic), float(found.pvalue), effect=effect)
+    pairs, size = len(a) * len(b), len(ranks)
+    losses = float(ranks[: len(a)].sum()) - len(a) * (len(a) + 1) / 2
+    if min(len(a), len(b)) <= _EXACT_RUNS and len(set(ranks)) == size:
+        p = float(stats.mannwhitneyu(ranks[: len(a)], ranks[len(a) :], method="exact").pvalue)
+    else:
+        spread = sqrt(pairs * float(ranks.var()) / (size - 1))
+        p = min(1.0, erfc((abs(losses - pairs / 2) - 0.5) / spread / sqrt(2)))
+    return Significance(losses, p, effect=effect)
 
 
 def signed_rank(a: Sample, b: Sample) -> Significance:
@@ -84,9 +89,7 @@ def signed_rank_of(differences: Sequence[float]) -> Significance:
         return Significance(note="too few instances")
     if not leads.size:
         return Significance(note="equal throughout")
-    # A large board has thousands of pairs, and scipy's rankdata would take most of their time.
-    sizes = np.sort(abs(leads))
-    ranks = (sizes.searchsorted(abs(leads)) + sizes.searchsorted(abs(leads), "right") + 1) / 2
+    ranks = _ranks(abs(leads))
     balance, total = float(ranks @ np.sign(leads)), float(ranks.sum())
     smaller_sum = (total - abs(balance)) / 2
     if leads.size <= _EXACT_PAIRS:
@@ -139,7 +142,13 @@ def _signed_rank_cdf(ranks: tuple[float, ...]) -> NDArray[np.float64]:
     return subsets.cumsum()
 
 
-def _degenerate(*samples: Sample) -> str:
+def _ranks(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Ties share their mean rank. scipy's calls would take most of the time of many small tests."""
+    ordered = np.sort(values)
+    return (ordered.searchsorted(values) + ordered.searchsorted(values, "right") + 1) / 2
+
+
+def _degenerate(*samples: Sample | NDArray[np.float64]) -> str:
     if min(map(len, samples)) < 2:
         return "single run"
     return "no variance" if all(min(sample) == max(sample) for sample in samples) else ""

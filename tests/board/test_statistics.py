@@ -94,3 +94,10 @@ def test_compare_takes_an_entry_and_a_folder(folder, submit, msrcpsp, board):
 def test_compare_needs_common_ground(folder, msrcpsp):
     apart = msrcpsp("compare", folder(sample_10=[1000]), folder(sample_15=[1000]))
     assert (apart.returncode, "no instance in common" in apart.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_rank_sum_test_with_ties_agrees_with_scipy(seed):
+    a, b = np.random.default_rng(seed).integers(0, [[4], [5]], (2, 9 + seed)).tolist()
+    found, wanted = significance.rank_sum(a, b), stats.mannwhitneyu(a, b, method="asymptotic")
+    assert (found.statistic, found.p) == pytest.approx((wanted.statistic, wanted.pvalue))

@@ -112,8 +112,13 @@ def _names_our_format(manifest: Path) -> bool:
 
 def _read_runs(submission: Submission, folder: RunFolder) -> None:
     manifest, hardware, versions = folder.manifest, {}, {}
-    names = {name: submission.name_of(folder.instance(name)) for name in manifest.instances}
-    for run_id, report, solutions in folder.runs():
+    names = {}
+    for name, fingerprint in manifest.instances.items():
+        met = submission.instances.get(name)  # In the folder of another method.
+        same = met is not None and met.fingerprint == fingerprint
+        names[name] = name if same else submission.name_of(folder.instance(name))
+    # The validator keeps tables of its latest instances, so each one's runs come together.
+    for run_id, report, solutions in sorted(folder.runs(), key=lambda run: run.run_id.instance):
         run = _run(names[run_id.instance], run_id.mode, report)
         if max(report.seconds, report.evaluations or 0, *map(max, run.trace)) >= 1e29:
             raise InputError("a time, count or value is out of range", folder.report_path(run_id))

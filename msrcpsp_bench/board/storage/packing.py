@@ -18,6 +18,7 @@ from msrcpsp_validator import Schedule, Verdict, validate
 from msrcpsp_validator.five import score_five
 from msrcpsp_validator.modes import FIVE
 from msrcpsp_validator.reports.diagnosis import single_reason
+from msrcpsp_validator.verdict import staffed
 
 _TASK = "[0-9]{1,30}(?:@[0-9]{1,30})?"
 _HOUR = re.compile("@[0-9]+")
@@ -30,6 +31,7 @@ def score_and_pack(instance: Instance, schedule: Schedule, mode: str) -> Scored:
     if reason := single_reason(verdict, schedule):
         raise InputError(f"infeasible as written: {reason}")
     values = _values(verdict, schedule, mode == FIVE)
+    schedule = staffed(instance, schedule)
     if verdict.instance is not instance:
         # Some instances circulate in two numberings. A board keeps one.
         own, used = (sorted(task.id for task in i.tasks) for i in (instance, verdict.instance))
@@ -57,14 +59,17 @@ def _values(verdict: Verdict, schedule: Schedule, five: bool) -> tuple[int | Fra
 
 def pack(instance: Instance, schedule: Schedule) -> str:
     """The line of a feasible schedule, with hours from 0."""
-    first = schedule.assignments[0].start
-    tasks_of: dict[int, list[str]] = {}
-    free: dict[int, int] = {}
+    first, hours = schedule.assignments[0].start, _hours(instance)
+    words: dict[int, list[str]] = {resource.id: [] for resource in sorted(instance.resources)}
+    free = dict.fromkeys(words, first)
     for task, resource, start in schedule:
-        waits = start != free.get(resource, first)
-        tasks_of.setdefault(resource, []).append(f"{task}@{start - first}" if waits else str(task))
-        free[resource] = start + instance.task(task).duration
-    return "|".join(f"{resource}:{' '.join(tasks_of[resource])}" for resource in sorted(tasks_of))
+        words[resource].append(f"{task}" if start == free[resource] else f"{task}@{start - first}")
+        free[resource] = start + hours[task]
+    return "|".join([f"{resource}:{' '.join(own)}" for resource, own in words.items() if own])
+
+
+def _hours(instance: Instance) -> dict[int, int]:
+    return {task.id: task.duration for task in instance.tasks}
 
 
 def sequences(packed: str) -> str:
@@ -82,8 +87,7 @@ def sequences_of_line(instance: Instance, line: str) -> str:
 
 def unpack(instance: Instance, packed: str) -> Schedule:
     """The schedule of a line. Whether it is feasible is for the validator to say."""
-    hours = {task.id: task.duration for task in instance.tasks}
-    rows = []
+    hours, rows = _hours(instance), []
     for part in packed.split("|"):
         if not (match := _RESOURCE.fullmatch(part)):
             raise InputError(f"expected RESOURCE:TASK TASK@HOUR ..., found {quoted(part)}")
