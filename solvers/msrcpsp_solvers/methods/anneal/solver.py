@@ -34,6 +34,9 @@ def anneal(
     deadline: Annotated[int | None, "in CO: end within these hours", Between(1)] = None,
     max_cost: Annotated[float | None, "in DO: cost at most this", Between(0)] = None,
     workers: Workers = 1,
+    proving: Annotated[
+        float, "with teams: the provers' share of the work", Between(0, 0.95)
+    ] = 0.45,
 ) -> Schedule:
     """The default: annealing that proves its own lower bound, and stops on reaching it."""
     if instance.teams:
@@ -41,7 +44,7 @@ def anneal(
             raise InputError("deadline and max_cost trade time for cost, and teams have no cost")
         from msrcpsp_solvers.teams.search.solver import solve_teams
 
-        return solve_teams(instance, budget, rng)
+        return solve_teams(instance, budget, rng, proving)
     if deadline is not None and objective.weight != 0:
         raise InputError("the parameter deadline goes with mode co")
     if max_cost is not None and objective.weight != 1:
