@@ -15,6 +15,7 @@ from msrcpsp_bench import InputError, Schedule, load_instance, record_for, write
 from msrcpsp_bench.records import proofs
 from msrcpsp_bench.records.keeping import finding, keep, offer
 from msrcpsp_instances import catalogue
+from msrcpsp_solvers.teams.bounds import rebuild
 from msrcpsp_validator import records
 from msrcpsp_validator.certificates import InvalidCertificateError, seconds_for
 from msrcpsp_validator.records import FOLDER, packs
@@ -94,6 +95,31 @@ def test_a_quick_proof_that_is_as_strong_takes_its_place(name, tmp_path):
     record = record_for(name, "do", tmp_path)
     assert (record.optimal, record.long_bound, record.schedule) == (True, None, shipped.schedule)
     assert packs.read_member(next((tmp_path / "long").iterdir()), f"{name}.json") is None
+
+
+def test_a_proof_too_large_to_store_becomes_its_recipe(msrcpsp, tmp_path, monkeypatch):
+    instance, schedule = load_instance("team_10"), record_for("team_10").schedule
+    hours = record_for("team_10").scores.duration
+    recipe = {"deadline": hours - 1, "staffed": False, "conflicts": 10_000}
+    found = {"schedule": schedule, "long_proof": rebuild(instance, recipe)}
+    monkeypatch.setattr(proofs, "QUICK", NO_ROOM)
+    monkeypatch.setattr(proofs, "LONG", dict.fromkeys([True, False], proofs.Room(120, 0)))
+    offer(instance, tmp_path, **found)
+    assert record_for(instance, "do", tmp_path).long_bound is None
+    offer(instance, tmp_path, **found, recipe=recipe)
+    assert record_for(instance, "do", tmp_path).long_proof.recipe == recipe
+    row = json.loads(
+        msrcpsp("records", "team_10", "--folder", tmp_path, "--check", "--json").stdout
+    )
+    assert (row["optimal"], (tmp_path / "long").exists()) == (True, False)
+
+
+@pytest.mark.parametrize("known", ["sample_10", "team_10", "rcpsp_10"])
+def test_version_3_opens(known):
+    """Two have a stored long proof, and team_10 a recipe. rcpsp_10 has only start times."""
+    record = record_for(known, "do", ROOT / "tests/frozen/record-v3")
+    assert not record.optimal
+    assert proofs.check_long(record.long_proof).bounds.duration == record.scores.duration
 
 
 def test_nothing_wrong_is_stored(tmp_path):

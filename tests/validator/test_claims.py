@@ -165,3 +165,15 @@ def test_the_table_may_lie_in_the_zip(claims, validator):
 
 def test_teams_have_no_cost_to_claim(claims):
     assert claims("instance,cost\nteam_10,5\n").verdicts == ["missing"]
+
+
+@pytest.mark.parametrize(("stated", "status"), [(79, 0), (60, 1), (90, 0)])
+def test_a_value_in_a_schedules_own_file_is_a_claim(claims, validator, examples, stated, status):
+    text = (examples / "sample_10.sol").read_text()
+    Path("sample_10.sol").write_text(f"{text}Duration: {stated}\n")
+    for files in (["sample_10.sol"], ["sample_10.sol", "paper.zip"]):
+        alone = validator(*files)
+        assert (alone.returncode, "a false duration" in alone.stdout) == (0, stated != 79)
+    done = claims("instance,best\nsample_10,79\n", files=["sample_10.sol"])
+    false = [(value["stated"], value["found"]) for value in done.rows[0]["false_values"]]
+    assert (done.returncode, false) == (status, [] if stated == 79 else [(stated, 79)])

@@ -7,9 +7,10 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 import pytest
 
-from msrcpsp_instances import format_instance, generate, write_instance
+from msrcpsp_instances import format_instance, generate, load_instance, write_instance
 from msrcpsp_validator import Schedule, format_schedule
 from msrcpsp_validator.lookup import zips
+from msrcpsp_validator.records import record_for
 
 FROZEN = Path(__file__).parents[1] / "frozen"
 
@@ -119,3 +120,20 @@ def test_the_subcommand_names_a_missing_shard(msrcpsp, tmp_path):
     msrcpsp("run", *words, "--shard", "1/2", "-o", tmp_path / "1")
     done = msrcpsp("validate", tmp_path)
     assert (done.returncode, "shard" in done.stderr) == (0, True)
+
+
+@pytest.mark.parametrize("name", ["rcpsp_10", "team_10_levels"])
+def test_exported_records_of_the_newer_kinds_validate_in_a_zip(validator, msrcpsp, name):
+    assert msrcpsp("records", name, "--export", "out").returncode == 0
+    done = validator(shutil.make_archive("out", "zip", "out"), "--json")
+    assert ([row["record"]["gap"] for row in done.rows], done.stderr) == ([0], "")
+
+
+def test_levels_are_read_on_request(validator):
+    schedule, instance = record_for("team_20").schedule, load_instance("team_20_levels")
+    write_instance(instance, "shop.msrcp")
+    Path("shop.sol").write_text(format_schedule(schedule))
+    assert (validator("shop.sol").returncode, validator("shop.sol", "--levels").returncode) == (
+        0,
+        1,
+    )

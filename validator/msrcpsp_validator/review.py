@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Collection, Iterable, Iterator
+from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
@@ -16,7 +17,7 @@ from msrcpsp_validator.objective import Objective
 from msrcpsp_validator.reports.files import FalseValue, FileError, FileReport, Report
 from msrcpsp_validator.reports.standing import compare
 from msrcpsp_validator.schedule import Schedule
-from msrcpsp_validator.verdict import Verdict, validate
+from msrcpsp_validator.verdict import Verdict, false_claims, validate
 
 if TYPE_CHECKING:
     from msrcpsp_validator.certificates import Bounds, Certificate
@@ -96,7 +97,7 @@ class Review:
                         if store.errors
                         else InputError("it holds no instance file", instance)
                     )
-                instance, listings = None, [*listings, store]
+                instance, listings = None, [store, *listings]
         finder = Finder(instance, levels, sources.shown)
         for listing in listings:
             self.notes += listing.notes
@@ -204,4 +205,8 @@ class Review:
 
 
 def _false_values(schedule: Schedule, verdict: Verdict) -> Iterator[FalseValue]:
-    yield from ()
+    if scores := verdict.scores:
+        for claim in false_claims(verdict.instance, schedule, scores, verdict.first_hour or 0):
+            yield FalseValue(
+                claim.score, claim.line, claim.value, Fraction(getattr(scores, claim.score))
+            )

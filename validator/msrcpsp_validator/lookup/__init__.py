@@ -12,7 +12,7 @@ from typing import NamedTuple
 from msrcpsp_instances import InputError, Instance, catalogue, load_instance
 from msrcpsp_instances.catalogue.entry import CatalogueEntry
 from msrcpsp_instances.files import StrPath
-from msrcpsp_instances.store import data_folders, installed_path, locate
+from msrcpsp_instances.store import data_folders, installed_path, load_entry, locate
 from msrcpsp_instances.text import listed
 from msrcpsp_validator.lookup.sources import instances_in
 from msrcpsp_validator.schedule import Schedule
@@ -68,6 +68,7 @@ class Finder:
     ) -> None:
         self._levels, self._shown = levels, shown
         self._load = lru_cache(maxsize=300)(self._read)
+        self._load_entry = lru_cache(maxsize=300)(load_entry)
         self._beside = lru_cache(maxsize=300)(_instance_files)
         self._installed = cache(installed_path)
         self._ran = cache(_instances_run)
@@ -116,14 +117,14 @@ class Finder:
     def of_entry(self, entry: CatalogueEntry, solution: Path | None = None) -> Found:
         """The installed instance, or else a file of its name, which need not have its content."""
         entry = catalogue.by_name(entry.name, levels=self._levels) or entry
-        if (file := self._installed(entry)) is None:
-            stem = Path(entry.file_name).stem.lower()
-            beside = self._beside(solution.parent).get(stem, []) if solution else []
-            if not (copies := beside or self._nearby.get(stem)):
-                raise NotInstalledError(entry)
-            true = (c for c in copies if self._has(c, entry.levels, entry.fingerprint))
-            file = next(true, copies[0])
-        return self._found(file, "name", entry.levels)
+        if file := self._installed(entry):
+            return Found(self._load_entry(entry), file, "name")
+        stem = Path(entry.file_name).stem.lower()
+        beside = self._beside(solution.parent).get(stem, []) if solution else []
+        if not (copies := beside or self._nearby.get(stem)):
+            raise NotInstalledError(entry)
+        true = (copy for copy in copies if self._has(copy, entry.levels, entry.fingerprint))
+        return self._found(next(true, copies[0]), "name", entry.levels)
 
     def knows(self, name: str) -> bool:
         """Whether the instance that was given, or a file that was added, has this name."""
@@ -263,7 +264,9 @@ def _likelier(files: list[Path], schedule: Schedule) -> list[Path]:
 
 
 def _has_teams(schedule: Schedule) -> bool:
-    """Whether many of its tasks have several resources from the same hour on."""
+    """Whether it has only start times, or many tasks with several resources from one hour on."""
+    if schedule.starts_only:
+        return True
     return 4 * len({(task, start) for task, _, start in schedule}) < 3 * len(set(schedule))
 
 

@@ -31,7 +31,7 @@ from msrcpsp_validator.records.paths import schedules_path as schedules_path
 from msrcpsp_validator.records.short_form import certificate_json, schedule_of
 from msrcpsp_validator.schedule import Schedule
 from msrcpsp_validator.scores import Scores
-from msrcpsp_validator.verdict import validate
+from msrcpsp_validator.verdict import staffed, validate
 
 FORMAT = "msrcpsp-record"
 VERSION = 1
@@ -205,10 +205,11 @@ def stored_schedule(instance: Instance, data: Any) -> Schedule:
     schedule = schedule_of(data)
     stored = sorted({assignment.task for assignment in schedule})
     own = sorted(task.id for task in instance.tasks if task.duration)
-    if stored == own or len(stored) != len(own):
-        return schedule
-    new_ids = dict(zip(stored, own, strict=True))
-    return Schedule((new_ids[task], resource, start) for task, resource, start in schedule)
+    if stored != own and len(stored) == len(own):
+        new_ids = dict(zip(stored, own, strict=True))
+        rows = ((new_ids[task], resource, start) for task, resource, start in schedule)
+        schedule = Schedule(rows, starts_only=schedule.starts_only)
+    return staffed(instance, schedule)
 
 
 def _proofs(instance: Instance, folder: Path, data: Any) -> tuple[Certificate, LongProof | None]:

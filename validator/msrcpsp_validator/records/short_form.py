@@ -11,16 +11,16 @@ from typing import Any
 from msrcpsp_instances import Instance
 from msrcpsp_validator.certificates import Certificate, json_format
 from msrcpsp_validator.formats import parse_schedule
-from msrcpsp_validator.schedule import UNASSIGNED, Schedule
+from msrcpsp_validator.schedule import Schedule
 
 
 def schedule_of(data: Any) -> Schedule:
-    """Without ``teams``, no task has a resource."""
+    """Without ``teams``, it is start times alone."""
     if "schedule" in data:
         return parse_schedule("\n".join(data["schedule"]))
     starts = [(k, int(hour)) for k, hour in enumerate(data["starts"].split(), 1) if hour != "-"]
     if "teams" not in data:
-        return Schedule((task, UNASSIGNED, start) for task, start in starts)
+        return Schedule.from_starts(dict(starts))
     teams = (int(word, 16) for word in data["teams"].split())
     return Schedule(
         (task, bit + 1, start)
@@ -52,4 +52,6 @@ def _schedule_fields(instance: Instance, schedule: Schedule) -> dict[str, str]:
         start[task] = hour
         team[task] = team.get(task, 0) | 1 << resource - 1
     fields = {"starts": " ".join(str(start.get(task.id, "-")) for task in sorted(instance.tasks))}
-    return fields | {"teams": " ".join(f"{team[task]:x}" for task in sorted(team))}
+    if instance.capacities is None:
+        fields["teams"] = " ".join(f"{team[task]:x}" for task in sorted(team))
+    return fields

@@ -9,10 +9,9 @@ from itertools import product
 from typing import NamedTuple
 
 from msrcpsp_instances import Instance
-from msrcpsp_validator.checks import find_violations
+from msrcpsp_validator.checks import Kind, find_violations
 from msrcpsp_validator.schedule import Schedule
 from msrcpsp_validator.verdict import Verdict
-from msrcpsp_validator.violation import Kind
 
 _TIMING = {"precedence", "overlap"}
 _Rows = Sequence[tuple[int, int, int]]
@@ -27,7 +26,7 @@ class _Numbering(NamedTuple):
 
 def single_reason(verdict: Verdict, schedule: Schedule) -> str | None:
     """A note such as "the schedule is feasible if its pairs are read as TASK-RESOURCE"."""
-    if verdict.feasible or not schedule:
+    if verdict.feasible or not schedule or schedule.starts_only:
         return None
     kinds = {violation.kind for violation in verdict.violations}
     instance = verdict.instance

@@ -7,10 +7,10 @@ from functools import lru_cache
 
 from msrcpsp_instances import Instance
 from msrcpsp_instances.text import decimal
+from msrcpsp_validator.checks import Violation
 from msrcpsp_validator.reports.files import FileError, FileReport, Report
 from msrcpsp_validator.reports.standing import Standing
 from msrcpsp_validator.scores import Scores
-from msrcpsp_validator.violation import Violation
 
 _BATCH = 1000
 

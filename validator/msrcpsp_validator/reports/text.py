@@ -33,7 +33,7 @@ def print_summary(reports: Iterable[Report], objective: Objective) -> None:
     from msrcpsp_validator.reports.table import print_table
 
     rows, statuses, errors = [], [], []
-    false: list[str] = []
+    minor: set[str] = set()
     notes: dict[str, list[str]] = {}
     tally = dict.fromkeys(["feasible", "infeasible", "not validated"], 0)
     with_costs, five_by_row = set(), {}
@@ -50,7 +50,8 @@ def print_summary(reports: Iterable[Report], objective: Objective) -> None:
             five_by_row[len(rows) - 1] = report.found.instance, report.five
         if report.rejection:
             errors.append(f"{report.file}: {report.rejection}")
-        false += (f"{report.file}: {false_value_in_words(v)}" for v in report.false_values)
+        if report.verdict.first_hour and not report.false_values:
+            minor.update(report.verdict.notes)
         for note in report.verdict.notes:
             notes.setdefault(note, []).append(report.file)
     # Where no instance has costs, only the duration counts.
@@ -67,9 +68,7 @@ def print_summary(reports: Iterable[Report], objective: Objective) -> None:
     print_table(headers, cells, headers[4:-1], [_COLOURS[status] for status in statuses])
     counts = ", ".join(f"{count} {word}" for word, count in tally.items() if count)
     print(f"{plural(len(rows), 'file')}: {counts}{mode}", flush=True)
-    for words in false:
-        print(printable(f"false: {words}"), flush=True)
-    _tell_notes(notes)
+    _tell_notes(notes, minor)
     if tally["infeasible"]:
         tell("note: to see the violations, validate one file, or use --json")
     for error in errors:
@@ -83,7 +82,14 @@ def false_value_in_words(value: FalseValue) -> str:
 
 def _details(report: FileReport) -> Iterator[str]:
     file, found, _, verdict, rejection, standing, *_ = report
-    yield f"{file}: feasible" if verdict.feasible else f"{file}: infeasible ({_counted(verdict)})"
+    if not verdict.feasible:
+        yield f"{file}: infeasible ({_counted(verdict)})"
+    else:
+        yield (
+            f"{file}: feasible, but {_false(report)}"
+            if report.false_values
+            else f"{file}: feasible"
+        )
     yield f"  instance    {found.instance.name} ({found.reason}: {found.path})"
     if report.five:
         from msrcpsp_validator.reports.five import five_lines
@@ -100,8 +106,6 @@ def _details(report: FileReport) -> Iterator[str]:
             yield f"              {words}"
         if words := standing.record_in_words():
             yield f"  record      {words}"
-    for value in report.false_values:
-        yield f"  false       {false_value_in_words(value)}"
     if rejection:
         yield f"  rejected    {rejection}"
     # The cut is by kind, so that a flood of one kind cannot hide another.
@@ -130,12 +134,17 @@ def _row(report: Report) -> tuple[str, ...]:
         f"{float(evaluation):.6f}",
     )
     if standing is None:
-        return *head, "feasible", *figures, "-", ""
+        return *head, "feasible", *figures, "-", _false(report)
     gap = "optimal" if standing.optimal else percent(standing.gap) if standing.gap else "-"
     remark = "new record" if standing.new_record else ""
     if not standing.optimal and standing.long_proof and standing.long_proof.bound == duration:
         remark = "optimal by a long proof, not checked now"
-    return *head, "feasible", *figures, gap, remark
+    return *head, "feasible", *figures, gap, "; ".join(filter(None, [remark, _false(report)]))
+
+
+def _false(report: FileReport) -> str:
+    quantities = dict.fromkeys(value.quantity for value in report.false_values)
+    return f"it states a false {' and '.join(quantities)}" if quantities else ""
 
 
 def _counted(verdict: Verdict) -> str:
@@ -156,9 +165,9 @@ def _named(objective: Objective) -> str:
     return f"{objective.mode.upper()} ({weight})" if objective.mode else f"a blend ({weight})"
 
 
-def _tell_notes(notes: dict[str, list[str]]) -> None:
-    # Notes on the first hour are the most common and matter least, so they are cut first.
-    ranked = sorted(notes, key=lambda note: note.startswith("the schedule begins at hour"))
+def _tell_notes(notes: dict[str, list[str]], minor: set[str]) -> None:
+    # A note on the first hour is the most common and matters least, so its files are cut first.
+    ranked = sorted(notes, key=minor.__contains__)
     for note in ranked[:_SHOWN]:
         first, *others = notes[note]
         tell(f"note: {first}{f' and {len(others)} more' if others else ''}: {note}")
