@@ -4,7 +4,6 @@ import argparse
 from pathlib import Path
 
 from msrcpsp_bench.cli import options
-from msrcpsp_bench.cli.progress import announce_compiling
 from msrcpsp_instances import InputError, load_instance
 from msrcpsp_instances.files.outputs import CERTIFICATE, Outputs
 from msrcpsp_instances.store import add_levels_option, locate
@@ -46,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
         outputs.file(args.output, CERTIFICATE)
     for note in instance.notes:
         tell(f"note: {note}")
-    with Progress(instance.name) as progress, announced_compiler(announce_compiling):
+    with Progress(instance.name) as progress, announced_compiler(options.announce_compiling):
         certificate = find_certificate(
             instance,
             None if args.curve else objective,

@@ -4,7 +4,6 @@ import argparse
 from pathlib import Path
 
 from msrcpsp_bench.cli import options
-from msrcpsp_bench.cli.progress import announce_compiling
 from msrcpsp_bench.fronts.bounded import BoundedFront
 from msrcpsp_bench.fronts.folder import FrontFolder
 from msrcpsp_bench.modes import not_for_five
@@ -68,7 +67,7 @@ def run(args: argparse.Namespace) -> int:
                 limits=options.limits_from(args),
                 seed=args.seed,
                 params=options.params_from(args),
-                on_compile=announce_compiling,
+                on_compile=options.announce_compiling,
             )
     except Interrupted as interrupted:
         if isinstance(interrupted.result, FrontResult):

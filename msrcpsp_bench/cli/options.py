@@ -6,6 +6,7 @@ import sys
 import textwrap
 from collections.abc import Mapping
 from fractions import Fraction
+from functools import cache
 from pathlib import Path
 
 from msrcpsp_instances import InputError
@@ -99,3 +100,9 @@ def print_json(fields: Mapping[str, object]) -> None:
 
 def _plain(value: object) -> float | str:
     return float(value) if isinstance(value, Fraction) else str(value)
+
+
+@cache
+def announce_compiling() -> None:
+    """Says why nothing seems to happen: once in a command, however many kernels and runs follow."""
+    tell("compiling kernels: this takes up to a minute, once, and is not counted as run time")

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from msrcpsp_bench.cli import options
-from msrcpsp_bench.cli.progress import announce_compiling
 from msrcpsp_bench.cli.solve_report import Goal, SolveReport
 from msrcpsp_instances import InputError, MsrcpspError, catalogue, load_instance
 from msrcpsp_instances.files.outputs import CERTIFICATE, PICTURE, SCHEDULE, Kind, Outputs
@@ -19,7 +18,7 @@ from msrcpsp_solvers import InfeasibleScheduleError, Interrupted, Result, solve
 from msrcpsp_solvers.protocol import Solver
 from msrcpsp_solvers.registry import DEFAULT_SOLVER, find_solver
 from msrcpsp_solvers.result import Improvement
-from msrcpsp_validator import format_schedule
+from msrcpsp_validator import Schedule, format_schedule
 from msrcpsp_validator.command import FAILED, GOOD, UNCHECKED, add_objective_options, tell
 from msrcpsp_validator.formats.table_format import format_table
 from msrcpsp_validator.modes import require_costs
@@ -67,6 +66,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE|FOLDER",
         help="where to write the schedule: .sol, or a table if the name ends in .csv",
     )
+    add("--starts", action="store_true", help="write start times alone, as PSPLIB's solvers do")
     add("--certificate", metavar="FILE|FOLDER", help="where to write the proof of the bound")
     add("--plot", metavar="FILE|FOLDER", help="where to draw the convergence: .svg, .png or .pdf")
     options.add_replace_option(parser)
@@ -125,7 +125,8 @@ def _declare_files(
             format_of(given)
         return outputs.file(given, kind)
 
-    kinds = (args.output, SCHEDULE), (args.certificate, CERTIFICATE), (args.plot, PICTURE)
+    schedule = SCHEDULE._replace(suffixes=(".csv", ".sol")) if args.starts else SCHEDULE
+    kinds = (args.output, schedule), (args.certificate, CERTIFICATE), (args.plot, PICTURE)
     return dict.fromkeys(names, _Files(outputs)) | {
         name: _Files(outputs, *(declare(given, stem, kind) for given, kind in kinds))
         for name, stem in stems.items()
@@ -143,6 +144,8 @@ def _solve(
     instance = load_instance(name, levels=args.levels)
     if goal.option:
         require_costs(instance, goal.option)
+    if args.starts and not instance.capacities:
+        raise InputError(f"--starts needs resources of one skill each, unlike {instance.name}'s")
     for note in instance.notes:
         tell(f"note: {note}")
     progress = Progress(instance.name)
@@ -162,24 +165,30 @@ def _solve(
                 params=params,
                 start=args.start,
                 on_improvement=improved,
-                on_compile=announce_compiling,
+                on_compile=options.announce_compiling,
             )
     except Interrupted as interrupted:
         if isinstance(interrupted.result, Result):
-            _write_and_print(SolveReport(instance, goal, interrupted.result), files, args.json)
+            _write_and_print(SolveReport(instance, goal, interrupted.result), files, args)
         raise
-    return _write_and_print(SolveReport(instance, goal, result), files, args.json)
+    return _write_and_print(SolveReport(instance, goal, result), files, args)
 
 
-def _write_and_print(report: SolveReport, files: _Files, as_json: bool) -> int:
+def _write_and_print(report: SolveReport, files: _Files, args: argparse.Namespace) -> int:
     """The files come first: the terminal may be gone."""
     result, write = report.result, files.outputs.write
-    assert result.problem is not None
     file = proof = None
     if files.schedule and report.met:
-        is_table = files.schedule.suffix.lower() == ".csv"
-        schedule = result.schedule
-        text = format_table(schedule, result.problem) if is_table else format_schedule(schedule)
+        instance, schedule = report.standing.instance, result.schedule
+        if args.starts:
+            ids = sorted(task.id for task in instance.tasks)
+            text = format_schedule(
+                Schedule.from_starts(dict(zip(ids, schedule.start_times(instance), strict=True)))
+            )
+        elif files.schedule.suffix.lower() == ".csv":
+            text = format_table(schedule, instance)
+        else:
+            text = format_schedule(schedule)
         file = write(files.schedule, text)
     if files.certificate:
         proof = write(files.certificate, report.certificate_text())
@@ -189,7 +198,7 @@ def _write_and_print(report: SolveReport, files: _Files, as_json: bool) -> int:
         traces, bound = {result.solver: result.trace}, report.standing.evaluation_bound
         plot = plot_convergence(traces, title=result.instance, lower_bound=bound)
         write(files.plot, plot.to_bytes(files.plot.suffix[1:]))
-    if as_json:
+    if args.json:
         options.print_json(report.fields() | {"file": file})
     else:
         print(*map(printable, report.lines(proof)), sep="\n")

@@ -17,7 +17,7 @@ from msrcpsp_validator.certificates.json_format import spread, to_json
 from msrcpsp_validator.command import objective_from
 from msrcpsp_validator.records import Record, record_for
 from msrcpsp_validator.reports.fields import score_fields
-from msrcpsp_validator.reports.standing import Standing
+from msrcpsp_validator.reports.standing import Standing, wait_in_words
 
 
 class Goal(NamedTuple):
@@ -95,7 +95,7 @@ class SolveReport:
             instance, goal.objective, result.scores, best or Fraction(0), known
         )
         # A long proof bounds the duration, and matters only beyond what has been checked.
-        claims = result.long_bound, getattr(self._record, "long_bound", None)
+        claims = result.long_bound, self._record.long_bound if self._record else None
         hours = max(filter(None, claims), default=0)
         matters = goal.objective.mode == "do" and hours > self.standing.lower_bound
         self._long_bound = hours if matters and not self.impossible else None
@@ -184,19 +184,15 @@ class SolveReport:
 
     def _long_proof_in_words(self, certificate: Path | None) -> list[str]:
         hours, own, record = self._long_bound, self.result.long_proof, self._record
-        if record and getattr(record, "long_bound", None) == hours and record.long_proof:
-            whose, seconds = "the record's", record.long_proof.seconds
-            how = f"run `msrcpsp records {record.long_proof.instance} --check`"
-        else:
-            assert own is not None
-            whose, seconds = "the solver's", seconds_for(own.work)
-            how = f"run `msrcpsp-validate SOLUTION --certificate {certificate or 'FILE'} --long`"
-            if certificate is None:
-                how = f"keep it with `solve --certificate FILE`, and {how}"
-        outcome = ", which would make this optimal" if hours == self.result.duration else ""
+        if record and record.long_bound == hours:
+            return [str(self.standing._replace(long_proof=record.long_proof).long_proof_in_words())]
+        assert own is not None
+        gives = "shows it optimal" if hours == self.result.duration else f"gives {hours} hours"
+        command = f"msrcpsp-validate SOLUTION --certificate {certificate or 'FILE'} --long"
+        check = f"`{command}` checks it in {wait_in_words(seconds_for(own.work))}"
         return [
-            f"not checked here: {whose} long proof of at least {hours} hours{outcome}",
-            f"to check that, in about {max(1, round(seconds))} s, {how}",
+            f"the solver's long proof, not checked now, {gives}",
+            check if certificate else f"keep it with --certificate FILE; then {check}",
         ]
 
     def _tie_in_words(self) -> list[str]:

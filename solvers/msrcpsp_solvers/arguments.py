@@ -7,13 +7,10 @@ from os import PathLike
 
 from msrcpsp_instances import InputError, Instance
 from msrcpsp_instances.errors import require
-from msrcpsp_instances.store import InstanceLike as InstanceLike
-from msrcpsp_instances.store import as_instance as as_instance
 from msrcpsp_validator import Objective, Schedule, Scores, read_schedule, validate
 from msrcpsp_validator.modes import FRONTS, PARETO
-from msrcpsp_validator.objective import ObjectiveLike as ObjectiveLike
-from msrcpsp_validator.objective import as_objective as as_objective
 from msrcpsp_validator.objective import objective_of
+from msrcpsp_validator.verdict import staffed
 
 ScheduleLike = Schedule | str | PathLike[str]
 """A schedule, or the path of its file."""
@@ -53,6 +50,7 @@ def checked_start(instance: Instance, start: ScheduleLike) -> Schedule:
     if violations := verdict.violations:
         more = f" (and {len(violations) - 1} more)" if violations[1:] else ""
         raise InputError(f"the start schedule is infeasible: {violations[0].message}{more}", path)
+    schedule = staffed(verdict.instance, schedule)
     # The verdict's instance is in the schedule's numbering, which may be an older one.
     theirs, ours = (sorted(task.id for task in i.tasks) for i in (verdict.instance, instance))
     own_id, first = dict(zip(theirs, ours, strict=True)), min(a.start for a in schedule)

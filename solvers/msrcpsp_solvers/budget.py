@@ -14,6 +14,7 @@ from msrcpsp_solvers.result import Improvement, LongProof, feasible
 from msrcpsp_validator import Objective, Schedule, Scores
 from msrcpsp_validator.certificates import Bounds, Certificate, check_certificate
 from msrcpsp_validator.scores import score
+from msrcpsp_validator.verdict import staffed
 
 CHECKPOINTS = 1, 2, 3, 5, 7
 """Times each power of ten, these are the budgets at which methods are compared."""
@@ -114,7 +115,7 @@ class Budget:
             return self.best[0]
         scores = self.validate(schedule)
         if self.best is None or scores < self.best[0]:
-            self.best = scores, schedule
+            self.best = scores, staffed(self._instance, schedule)
             self.improved()
             self.trace.append(Improvement(self.seconds, self.evaluations, *scores))
             if self._on_improvement:

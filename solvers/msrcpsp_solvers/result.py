@@ -15,6 +15,7 @@ from msrcpsp_validator.five import FivePoint as FivePoint
 from msrcpsp_validator.five import FiveScores, score_five
 from msrcpsp_validator.pareto import non_dominated
 from msrcpsp_validator.scores import score
+from msrcpsp_validator.verdict import staffed, validate
 
 
 class Improvement(NamedTuple):
@@ -186,18 +187,18 @@ class Interrupted(KeyboardInterrupt):
 
 
 def feasible(instance: Instance, schedule: object) -> Schedule:
-    """What a solver gave, once the validator has found that it keeps every rule."""
+    """What a solver gave, once the validator has found that it keeps every rule, with resources."""
     if not isinstance(schedule, Schedule):
         raise SolverError(f"the solver gave {type(schedule).__name__}, not a Schedule")
-    if violations := find_violations(instance, schedule):
-        raise InfeasibleScheduleError(schedule, tuple(violations))
-    return schedule
-
-
-def front_of(
-    instance: Instance, scored: Iterable[tuple[Scores, Schedule]], five: bool
-) -> tuple[Point | FivePoint, ...]:
-    return validated_front(instance, (schedule for _, schedule in scored), five)
+    if not schedule.starts_only:
+        violations = tuple(find_violations(instance, schedule))
+    elif instance.capacities:
+        violations = validate(instance, schedule).violations
+    else:
+        raise SolverError(f"the solver gave start times alone, and {instance.name} needs resources")
+    if violations:
+        raise InfeasibleScheduleError(schedule, violations)
+    return staffed(instance, schedule)
 
 
 def validated_front(

@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 
 from msrcpsp_bench.cli import COMMANDS, build_parser
-from msrcpsp_bench.cli.progress import announce_compiling
+from msrcpsp_bench.cli.options import announce_compiling
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 BRIEF = ("--evaluations", 200_000)

@@ -16,6 +16,8 @@ from msrcpsp_bench import (
     load_instance,
     read_certificate,
     read_schedule,
+    solve,
+    traits,
     validate,
     write_instance,
 )
@@ -228,6 +230,19 @@ def test_patterns_lists_and_levels_name_the_instances_and_their_files(msrcpsp, t
     assert "no salaries" in msrcpsp("front", own, "--levels", "-o", tmp_path / "f").stderr
 
 
+def test_start_times_go_in_and_out_where_each_resource_has_one_skill(msrcpsp, tmp_path):
+    assert "one skill" in msrcpsp("solve", "team_10", "--starts").stderr
+    msrcpsp("solve", "rcpsp_10", "--solver", "rule", "--starts", "-o", tmp_path)
+    starts = read_schedule(tmp_path / "rcpsp_10.csv")
+    assert starts.starts_only
+    for result in (
+        solve("rcpsp_10", traits(teams=True)(lambda *_: starts)),
+        solve("rcpsp_10", traits(teams=True)(lambda *given: given[2].start), start=starts),
+    ):
+        assert not result.schedule.starts_only
+        assert validate("rcpsp_10", result.schedule).scores == validate("rcpsp_10", starts).scores
+
+
 def test_a_repeated_parameter_is_warned_of(msrcpsp):
     words = "solve sample_10 --solver aco --evaluations 1 --param ants=2 --param ants=3"
     assert "--param ants is given twice, so '3' replaces '2'" in msrcpsp(*words.split()).stderr
@@ -251,8 +266,8 @@ def test_a_long_proof_is_kept_and_said_to_be_unchecked(msrcpsp, tmp_path, monkey
     assert found["lower_bound"] < found["long_bound"] == found["duration"]
     assert not found["optimal"]
     text = msrcpsp(*words).stdout
-    assert "not checked here: the solver's long proof" in text
-    assert "in about 50 s, run `msrcpsp-validate SOLUTION --certificate c.json --long`" in text
+    assert "the solver's long proof, not checked now, shows it optimal" in text
+    assert "`msrcpsp-validate SOLUTION --certificate c.json --long` checks it in about 50 s" in text
     check = "validate", "own.sol", "--certificate", "c.json", "--json"
     [quick], [long] = fields(msrcpsp(*check)), fields(msrcpsp(*check, "--long"))
     assert (quick["lower_bound"], long["optimal"]) == (found["lower_bound"], True)

@@ -31,9 +31,6 @@ from msrcpsp_instances.files.writing import (
 )
 from msrcpsp_instances.text import plural, printable
 
-EarlierFiles = Callable[[Path], Iterable[str]]
-FolderWriter = Callable[[Mapping[str, Content]], None]
-
 
 class Kind(NamedTuple):
     """A kind of single file. ``noun`` stands in messages, and ``suffixes`` are its usual ones.
@@ -124,40 +121,6 @@ class Outputs:
             write_atomic(copy, old)
             _note(f"{path} may be your own work, so it is kept as {copy}")
         return path
-
-    def folder(self, path: StrPath, names: Iterable[str], earlier: EarlierFiles) -> FolderWriter:
-        """Declares a folder, with the ``names`` in it that are known to be written.
-
-        Returns the function that writes it, given the content of every file by name. That removes
-        the ``earlier`` files, inputs apart, and keeps all others. It changes all or nothing.
-        """
-        with _explained(path):
-            folder = reachable(path)
-            _require_folder(real_path(folder), folder)
-            restore(folder)
-            own = set(earlier(folder)) if folder.is_dir() else set()
-            for name in dict.fromkeys(names):
-                if not is_stream(folder / name):
-                    self._claim(folder / name)
-                    self._protect_in(folder, name, own)
-
-        def write(files: Mapping[str, Content]) -> None:
-            with updating(folder) as changes:
-                own = set(earlier(folder))
-                for name in files:
-                    self._protect_in(folder, name, own)
-                for name in sorted(own.difference(files)):
-                    if _identity(folder / name) not in self._inputs:
-                        changes[name] = None
-                changes.update(files)
-
-        return write
-
-    def _protect_in(self, folder: Path, name: str, own: set[str]) -> None:
-        if not self._replace:
-            _refuse_input(folder / name, self._inputs)
-            if name not in own and _has_content(folder / name):
-                raise _would_be_lost("this is not a file as this command writes it", folder / name)
 
     def _claim(self, path: Path) -> None:
         """Refuses a place that another output needs."""

@@ -1,5 +1,0 @@
-"""Until its caller has moved to ``table``."""
-
-from msrcpsp_bench.fronts.table import CERTIFICATE_FILE, PLOT_FILE, TABLE_FILE, mode_of_table
-
-__all__ = ["CERTIFICATE_FILE", "PLOT_FILE", "TABLE_FILE", "mode_of_table"]
