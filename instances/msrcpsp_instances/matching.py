@@ -6,9 +6,16 @@ kinds, by shortest augmenting paths. Its work does not grow with the head counts
 
 from collections import Counter
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from functools import lru_cache
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from msrcpsp_instances.model import Instance
 
 Kind = frozenset[int]
+
+_FEW_ROLES = 6
+_FIELD = 20  # Bits for a count up to limits.MAX_TASKS, with a spare one on top.
 
 
 class Matching(NamedTuple):
@@ -60,6 +67,39 @@ def match(
             spare[last] -= amount
             wanted -= amount
     return Matching(filled, open_places, frozenset(short))
+
+
+@lru_cache(maxsize=16)
+def team_test(instance: "Instance") -> Callable[[int, list[int]], bool]:
+    """A function that says whether resources, each listed once, fill all places of a task, by ID.
+
+    With few roles it needs no matching. By Hall's theorem they do, if each set of roles has as
+    many resources with one of them as it has places. These counts are the fields of one integer,
+    so that one sum and one subtraction compare them all.
+    """
+    kinds = {resource.id: instance.kind(resource) for resource in instance.resources}
+    needs = {task.id: instance.head_counts(task) for task in instance.tasks}
+    roles = set().union(*needs.values())
+    if len(roles) > _FEW_ROLES:
+        return lambda task, team: (
+            not match(needs[task], Counter(map(kinds.__getitem__, team))).open_places
+        )
+    sets = [Kind()]
+    for role in roles:
+        sets += [other | {role} for other in sets]
+
+    def packed(kind: Kind) -> int:
+        return sum(1 << _FIELD * k for k, own in enumerate(sets) if own & kind)
+
+    of_kind = {kind: packed(kind) for kind in {*kinds.values(), *(Kind([r]) for r in roles)}}
+    supply = {resource: of_kind[kind] for resource, kind in kinds.items()}
+    spare = sum(1 << _FIELD * k for k in range(len(sets))) << _FIELD - 1
+    slack = {
+        task: spare - sum(count * of_kind[Kind([role])] for role, count in counts.items())
+        for task, counts in needs.items()
+    }
+    # A field that goes below zero borrows its spare bit.
+    return lambda task, team: sum(map(supply.__getitem__, team), slack[task]) & spare == spare
 
 
 def _augmenting_path(

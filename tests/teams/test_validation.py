@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from msrcpsp_instances import InputError, Instance, Resource, Skill, Task
-from msrcpsp_instances.matching import match
+from msrcpsp_instances.matching import match, team_test
 from msrcpsp_validator import Objective, Schedule, validate
 from msrcpsp_validator.teams import places_of
 
@@ -174,3 +174,34 @@ def test_the_matching_is_largest_and_its_shortage_is_real(places, kinds):
     )
     holders = sum(not kind.isdisjoint(short) for kind in kinds)
     assert sum(place in short for place in places) - holders == open_places
+
+
+@pytest.mark.parametrize("other_roles", [0, 6], ids=["by counting", "by matching"])
+@given(st.data())
+def test_a_member_fills_only_a_place_of_its_level_or_below(other_roles, data):
+    levels = st.dictionaries(st.integers(1, 2), st.sampled_from([0, 1, 3]), min_size=1)
+    held = data.draw(st.lists(levels, min_size=1, max_size=4))
+    place = st.tuples(st.integers(1, 2), st.sampled_from([0, 1, 3]))
+    places = data.draw(st.lists(place, min_size=len(held), max_size=len(held)))
+    experts = [{1: 3, 2: 3, 3: 9}] * 4
+    instance = Instance(
+        [Task(0, 1, places), *(Task(k, 1, [(3, k)]) for k in range(1, other_roles + 1))],
+        [Resource(k, 0, list(own.items())) for k, own in enumerate([*experts, *held])],
+        teams=True,
+    )
+    rows = [(0, 4 + k, 0) for k in range(len(held))] + [
+        (k, 0, k) for k in range(1, other_roles + 1)
+    ]
+    can = any(
+        all(own.get(skill, -1) >= level for own, (skill, level) in zip(order, places, strict=True))
+        for order in permutations(held)
+    )
+    assert validate(instance, Schedule(rows)).feasible == can
+    assert team_test(instance)(0, [4 + k for k in range(len(held))]) == can
+
+
+def test_a_team_that_is_short_of_a_level_is_told_so():
+    staff = [Resource(1, 0, [(1, 0)]), Resource(2, 0, [(1, 3)])]
+    instance = Instance([Task(1, 1, [(1, 3)])], staff, teams=True)
+    (short,) = validate(instance, Schedule([(1, 1, 0)])).violations
+    assert ("it needs 1 for Q1:3" in short.message, short.capable_resources) == (True, (2,))

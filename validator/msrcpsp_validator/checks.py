@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from itertools import accumulate, groupby, islice
@@ -10,7 +11,7 @@ from operator import attrgetter
 from typing import Literal, NamedTuple
 
 from msrcpsp_instances import Instance, Task
-from msrcpsp_instances.matching import match
+from msrcpsp_instances.matching import match, team_test
 from msrcpsp_instances.text import decimal, listed
 from msrcpsp_validator.schedule import UNASSIGNED, Schedule
 
@@ -63,8 +64,12 @@ class Row:
 
 def find_violations(instance: Instance, schedule: Schedule) -> list[Violation]:
     """Every violation, in the order of the file's lines, with missing tasks last."""
-    if not instance.teams and not schedule.stated and _keeps_every_rule(instance, schedule):
-        return []
+    # A front or a comparison has thousands of schedules, nearly all feasible. So one quick pass
+    # comes first. Where it says no, the checks below decide, and say why.
+    keeps_every_rule = _teams_keep_every_rule if instance.teams else _keeps_every_rule
+    with suppress(KeyError):  # An unknown ID, a skill that is not held, or a task not yet begun.
+        if not schedule.stated and keeps_every_rule(instance, schedule):
+            return []
     found: list[Violation] = []
     rows: list[Row] = []
     lines = schedule.lines or [None] * len(schedule)
@@ -98,38 +103,52 @@ def find_violations(instance: Instance, schedule: Schedule) -> list[Violation]:
 
 
 def _keeps_every_rule(instance: Instance, schedule: Schedule) -> bool:
-    """The rules for tasks of one resource, in one quick pass: a front has thousands of schedules.
-
-    If it says no, the other checks decide, and say why.
-    """
     tasks, levels = tasks_and_levels(instance)
     finish: dict[int, int] = {}
     free = dict.fromkeys(levels, 0)
-    try:
-        for task, resource, start in schedule:  # By start hour, so predecessors come first.
-            duration, skills, predecessors = tasks[task]
-            if start < free[resource]:
+    for task, resource, start in schedule:  # By start hour, so predecessors come first.
+        duration, skills, predecessors = tasks[task]
+        if start < free[resource]:
+            return False
+        for skill_type, level in skills:
+            if levels[resource][skill_type] < level:
                 return False
-            for skill_type, level in skills:
-                if levels[resource][skill_type] < level:
-                    return False
-            for predecessor in predecessors:
-                if start < finish[predecessor]:
-                    return False
-            finish[task] = free[resource] = start + duration
-    except KeyError:  # An unknown ID, a skill that is not held, or a predecessor not yet begun.
-        return False
+        for predecessor in predecessors:
+            if start < finish[predecessor]:
+                return False
+        finish[task] = free[resource] = start + duration
     return len(schedule) == len(finish) == len(tasks)
 
 
-_Needs = tuple[int, list[tuple[int, int]], tuple[int, ...]]
+def _teams_keep_every_rule(instance: Instance, schedule: Schedule) -> bool:
+    tasks, levels = tasks_and_levels(instance)
+    starts: dict[int, int] = {}
+    teams: dict[int, list[int]] = {task: [] for task in tasks}
+    free = dict.fromkeys(levels, 0)
+    for task, resource, start in schedule:
+        if start < free[resource] or starts.setdefault(task, start) != start:
+            return False
+        free[resource] = start + tasks[task][0]
+        teams[task].append(resource)
+    finish: dict[int, int] = {}
+    fills = team_test(instance)
+    for task, duration, places, predecessors in instance.topological_order:
+        ready = max([finish[p] for p in predecessors], default=0)
+        start = starts[task] if duration else ready
+        if start < ready or len(teams[task]) != len(places) or not fills(task, teams[task]):
+            return False
+        finish[task] = start + duration
+    return True
 
 
-@lru_cache(maxsize=8)
+_Needs = tuple[int, list[tuple[int, ...]], tuple[int, ...]]
+
+
+@lru_cache(maxsize=16)
 def tasks_and_levels(instance: Instance) -> tuple[dict[int, _Needs], dict[int, dict[int, int]]]:
     """By ID, as plain tuples, which unpack fastest."""
     tasks = {
-        task.id: (task.duration, [(kind, level) for kind, level in task.skills], task.predecessors)
+        task.id: (task.duration, list(map(tuple, task.skills)), task.predecessors)
         for task in instance.tasks
     }
     return tasks, {resource.id: dict(resource.skills) for resource in instance.resources}

@@ -44,10 +44,12 @@ def in_numbering_of(schedule: Schedule, instance: Instance) -> tuple[Instance, s
 
     D1, D3, D5 and D6 circulate in two numberings under one name.
     """
+    if instance.teams:
+        return instance, None
     used = {assignment.task for assignment in schedule}
     own = {task.id for task in instance.tasks}
     misfits = len(used ^ own)
-    entry = catalogue.entry_of(instance) if misfits and not instance.teams else None
+    entry = catalogue.entry_of(instance) if misfits else None
     if entry is None or not entry.old_gaps:
         return instance, None
     current = list(range(1, len(own) + 1))
