@@ -53,9 +53,9 @@ def installed_path(entry: CatalogueEntry) -> Path | None:
     return next(filter(Path.is_file, paths), None) or next(zipped, None)
 
 
-def locate(name_or_path: StrPath) -> Path:
+def locate(name_or_path: StrPath, *, levels: bool = False) -> Path:
     """The file that a path or a catalogue name stands for. A file comes first."""
-    found = _file_or_entry(name_or_path)
+    found = _file_or_entry(name_or_path, levels)
     return found if isinstance(found, Path) else path_of(found)
 
 
@@ -115,6 +115,12 @@ def expand(words: Iterable[StrPath]) -> list[str]:
         else:
             found += _expanded(word)
     return found
+
+
+def select_entries(words: Iterable[str], *, levels: bool = False) -> list[CatalogueEntry]:
+    """Like ``expand``, for a command that takes only what the catalogue has."""
+    lists = (_listed_in(Path(word[1:])) if word.startswith("@") else [word] for word in words)
+    return catalogue.select((name for names in lists for name in names), levels=levels)
 
 
 def _load(path: Path, levels: bool) -> Instance:

@@ -6,29 +6,31 @@ from typing import Any
 from msrcpsp_instances import Instance, catalogue, load_instance
 from msrcpsp_instances.facts import facts_of
 from msrcpsp_instances.store import locate
-from msrcpsp_instances.text import decimal, percent
+from msrcpsp_instances.text import decimal, listed, percent
 from msrcpsp_validator import Objective
-from msrcpsp_validator.json_report import score_fields, standing_fields
-from msrcpsp_validator.objective import MODES
+from msrcpsp_validator.modes import WEIGHTED
 from msrcpsp_validator.records import record_for
-from msrcpsp_validator.standing import Standing
+from msrcpsp_validator.reports.fields import score_fields, standing_fields
+from msrcpsp_validator.reports.standing import Standing
+
+_OF_ITS_ENTRY = ("credit", "reported_duration", "claimed_optimal", "reported_bound")
 
 
-def sheet_fields(name_or_path: str) -> dict[str, Any]:
-    instance = load_instance(name_or_path)
+def sheet_fields(name_or_path: str, levels: bool) -> dict[str, Any]:
+    instance = load_instance(name_or_path, levels=levels)
     entry = catalogue.entry_of(instance)
-    modes = ["do"] if instance.teams else MODES
+    modes = (name for name, mode in WEIGHTED.items() if mode.fits(instance))
     return {
         "instance": instance.name,
-        "file": str(locate(name_or_path)),
+        "file": str(locate(name_or_path, levels=levels)),
         "catalogue_name": entry.name if entry else None,
         "sets": entry.sets if entry else (),
-        "credit": entry.credit if entry else None,
         "teams": instance.teams,
+        "levels": instance.has_levels,
         **facts_of(instance)._asdict(),
+        **({} if instance.has_costs else dict.fromkeys(["minimum_cost", "maximum_cost"])),
         **(_team_fields(instance) if instance.teams else {}),
-        "reported_duration": entry.reported_duration if entry else None,
-        "claimed_optimal": entry.claimed_optimal if entry else None,
+        **{key: getattr(entry, key, None) for key in _OF_ITS_ENTRY},
         "fingerprint": instance.fingerprint,
         "records": {mode: found for mode in modes if (found := _record(instance, mode))},
         "notes": instance.notes,
@@ -36,56 +38,64 @@ def sheet_fields(name_or_path: str) -> dict[str, Any]:
 
 
 def sheet_lines(fields: dict[str, Any]) -> Iterator[str]:
-    known = fields["catalogue_name"]
-    rows = {
-        "file": fields["file"],
-        "catalogue": f"{known}, in {', '.join(fields['sets'])}" if known else "not in it",
-        **({"source": fields["credit"]} if known else {}),
-        **{key: fields[key] for key in ("tasks", "resources", "relations")},
-        "skill types": fields["skill_types"],
-        "total duration": f"{fields['total_duration']} hours",
-        "critical path": f"{fields['critical_path']} hours",
-        **(_team_rows(fields) if fields["teams"] else _cost_rows(fields)),
-        "fingerprint": fields["fingerprint"],
-    }
+    yield fields["instance"]
+    yield from (f"  {label:<16}{value}" for label, value in _rows(fields))
+
+
+def _rows(fields: dict[str, Any]) -> Iterator[tuple[str, object]]:
+    known, has_costs = fields["catalogue_name"], fields["minimum_cost"] is not None
+    yield "file", fields["file"]
+    yield "catalogue", f"{known}, in {', '.join(fields['sets'])}" if known else "not in it"
+    if known:
+        yield "source", fields["credit"]
+    for key in ("tasks", "resources", "relations", "skill_types"):
+        yield key.replace("_", " "), fields[key]
+    yield "total duration", f"{fields['total_duration']} hours"
+    yield "critical path", f"{fields['critical_path']} hours"
+    if has_costs:
+        yield (
+            "cost range",
+            f"{decimal(fields['minimum_cost'])} to {decimal(fields['maximum_cost'])}",
+        )
+    if fields["teams"]:
+        places = f"{fields['places']} places in all, and up to {fields['largest_team']} in a task"
+        yield "teams", places + (", with skill levels" if fields["levels"] else "")
+        if fields["capacities"]:
+            yield "capacities", listed(fields["capacities"], 20)
+        else:
+            yield "resource kinds", f"{fields['resource_kinds']} different sets of skills"
+    else:
+        yield "assignments", f"{fields['assignments']} possible pairs of task and resource"
+        yield (
+            "solution space",
+            f"{_power(fields['solution_space_log10'])} (tasks! * resources^tasks)",
+        )
+    yield "fingerprint", fields["fingerprint"]
     for mode, record in fields["records"].items():
         gap = "above" if record["gap"] is None else f"{percent(record['gap'])} above"
-        cost = "" if fields["teams"] else f" at cost {record['cost_exact']}"
-        rows["record" if fields["teams"] else f"{mode.upper()} record"] = (
-            f"{record['duration']} hours{cost}, "
-            + ("optimal" if record["optimal"] else f"{gap} the checked lower bound")
-            + f" ({record['solver']}, seed {record['seed']}, {record['seconds']:.1f} s)"
-        )
-    if fields["reported_duration"] is not None:
-        claim = ", and called optimal" if fields["claimed_optimal"] else ""
-        rows["published"] = (
-            f"{fields['reported_duration']} hours, as reported by its authors{claim}"
-        )
-    yield fields["instance"]
-    yield from (f"  {label:<16}{value}" for label, value in rows.items())
+        cost = f" at cost {record['cost_exact']}" if has_costs else ""
+        standing = "optimal" if record["optimal"] else f"{gap} the checked lower bound"
+        origin = f"{record['solver']}, seed {record['seed']}, {record['seconds']:.1f} s"
+        label = f"{mode.upper()} record" if has_costs else "record"
+        yield label, f"{record['duration']} hours{cost}, {standing} ({origin})"
+    if (hours := fields["reported_duration"]) is not None:
+        bound = fields["reported_bound"]
+        words = "the best reported" if bound else "as reported by its authors"
+        if fields["claimed_optimal"]:
+            words += ", and called optimal"
+        elif bound:
+            words += f", with a reported lower bound of {bound}"
+        yield "published", f"{hours} hours, {words}"
 
 
 def _team_fields(instance: Instance) -> dict[str, object]:
-    """Costs and the paper's solution space mean nothing with teams."""
-    return dict.fromkeys(["minimum_cost", "maximum_cost", "solution_space_log10"]) | {
+    units = instance.capacities
+    return {
+        "solution_space_log10": None,  # The paper's estimate is for one resource a task.
         "places": sum(len(task.skills) for task in instance.tasks),
         "largest_team": max(len(task.skills) for task in instance.tasks),
-        "resource_kinds": len({resource.kind for resource in instance.resources}),
-    }
-
-
-def _team_rows(fields: dict[str, Any]) -> dict[str, str]:
-    return {
-        "teams": f"{fields['places']} places in all, and up to {fields['largest_team']} in a task",
-        "resource kinds": f"{fields['resource_kinds']} different sets of skills",
-    }
-
-
-def _cost_rows(fields: dict[str, Any]) -> dict[str, str]:
-    return {
-        "cost range": f"{decimal(fields['minimum_cost'])} to {decimal(fields['maximum_cost'])}",
-        "assignments": f"{fields['assignments']} possible pairs of task and resource",
-        "solution space": f"{_power(fields['solution_space_log10'])} (tasks! * resources^tasks)",
+        "resource_kinds": len(set(map(instance.kind, instance.resources))),
+        "capacities": units and [*units.values()],
     }
 
 

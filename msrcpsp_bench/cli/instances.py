@@ -2,37 +2,39 @@
 
 import argparse
 import sys
+from collections import Counter
+from contextlib import closing
 from pathlib import Path
 
-from msrcpsp_bench.cli.instance_fetch import fetch_instances
 from msrcpsp_bench.cli.instance_sheet import sheet_fields, sheet_lines
 from msrcpsp_bench.cli.options import add_json_option, add_replace_option, example, print_json
-from msrcpsp_instances import (
-    InputError,
-    Instance,
-    catalogue,
-    format_instance,
-    generate,
-    generate_teams,
-)
+from msrcpsp_instances import InputError, Instance, catalogue, format_instance
 from msrcpsp_instances.families import FAMILIES, generate_family
-from msrcpsp_instances.files import write_atomic
-from msrcpsp_instances.files.outputs import Outputs
-from msrcpsp_instances.formats import suffix_of, text_for
-from msrcpsp_instances.formats.kinds import generated_kind, generated_text
-from msrcpsp_instances.store import installed_path
-from msrcpsp_instances.text import printable
-from msrcpsp_validator.command import GOOD, tell
-from msrcpsp_validator.table import print_table
+from msrcpsp_instances.fetching import Fetched, fetch
+from msrcpsp_instances.fetching.servers import open_source
+from msrcpsp_instances.files.outputs import INSTANCE, Outputs
+from msrcpsp_instances.formats import text_for
+from msrcpsp_instances.generator import generate, generate_rcpsp, generate_teams
+from msrcpsp_instances.store import add_levels_option, data_folder, installed_path, select_entries
+from msrcpsp_instances.text import listed, printable
+from msrcpsp_validator.command import GOOD, UNCHECKED, tell
+from msrcpsp_validator.progress import Progress
+from msrcpsp_validator.reports.table import print_table
 
 EXAMPLE = "msrcpsp instances fetch d36"
 
 _COUNTS = ("tasks", "resources", "relations", "skill_types")
+_SHOWN_ERRORS = 10
+# A published instance, or a user's with a comment on top, is none that a release has generated.
+_GENERATED = INSTANCE._replace(
+    opening=rb"={58}\r?\nFile name: .*\n(% Generated|={58}\r?\nGeneral)|% .*\n% Generated"
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
-    sets = f"{', '.join(catalogue.set_names())}, official, or the name of an instance"
+    names = ", ".join([*catalogue.set_names(), "official", *catalogue.subset_names()])
+    sets = f"{names}, an instance's name, a pattern such as 'j30*_1', or @FILE"
 
     def action(name: str, purpose: str, words: str) -> argparse.ArgumentParser:
         return actions.add_parser(
@@ -46,13 +48,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     listing.add_argument(
         "sets", nargs="*", metavar="SET", help=f"{sets} (default: official and sample)"
     )
-    add_json_option(listing)
 
     show = action("show", "show an instance's figures and records", "sample_10")
-    show.add_argument(
-        "instance", metavar="INSTANCE", help="a .def, .dzn or .msrcp file, or a catalogue name"
-    )
-    add_json_option(show)
+    show.add_argument("instance", metavar="INSTANCE", help="an instance file, or a catalogue name")
 
     fetching = action("fetch", "download or import published instances", "MSLIB1 --from MSLIB.zip")
     fetching.add_argument("sets", nargs="*", metavar="SET", help=f"{sets} (default: official)")
@@ -60,17 +58,32 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--from",
         dest="source",
         metavar="URL|FOLDER|ZIP",
-        help="where to get them (default: the pinned commits of iMOPSE and MSPSP on GitHub)",
+        help="where to get them (default: each library's pinned commit on GitHub)",
     )
-    add_json_option(fetching)
+    for command in (listing, show, fetching):
+        add_levels_option(command)
+        add_json_option(command)
 
     making = action("generate", "make a random solvable instance", "--tasks 50 --seed 7 -o own.def")
     making.add_argument("--tasks", type=int, metavar="N", help="default: 100")
-    making.add_argument("--resources", type=int, metavar="N", help="default: 10")
+    making.add_argument(
+        "--resources", type=int, metavar="N", help="default: 10, or 48 with --rcpsp"
+    )
     making.add_argument("--relations", type=int, metavar="N", help="default: half the tasks")
     making.add_argument("--skill-types", type=int, metavar="N", help="default: 9, or 4 with teams")
     making.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
     making.add_argument("--teams", action="store_true", help="tasks need teams; writes .dzn")
+    making.add_argument(
+        "--levels",
+        type=int,
+        nargs="?",
+        const=3,
+        metavar="N",
+        help="teams with skill levels from 1 to N (default: 3); writes .msrcp",
+    )
+    making.add_argument(
+        "--rcpsp", action="store_true", help="each resource has one skill; writes .sm or .rcp"
+    )
     making.add_argument(
         "--largest-team", type=int, metavar="N", help="default: half the resources, at most 40"
     )
@@ -88,13 +101,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.action == "fetch":
-        return fetch_instances(args.sets, args.source, as_json=args.json)
-    return {"list": _list, "show": _show, "generate": _generate}[args.action](args)
+    return {"list": _list, "show": _show, "fetch": _fetch, "generate": _generate}[args.action](args)
 
 
 def _list(args: argparse.Namespace) -> int:
-    entries = catalogue.select(args.sets or ["official", "sample"])
+    entries = select_entries(args.sets or ["official", "sample"], levels=args.levels)
     if args.json:
         for entry in entries:
             fields = {key: value for key, value in entry._asdict().items() if key != "old_gaps"}
@@ -115,12 +126,12 @@ def _list(args: argparse.Namespace) -> int:
     for credit in dict.fromkeys(e.credit for e in entries if e.teams and not e.bundled):
         tell(f"note: source: {credit}")
     if not args.sets:
-        tell("note: for instances with teams, list mspsp, MSLIB1 or sample-teams")
+        tell("note: for instances with teams, list mspsp, MSLIB1, psplib or sample-teams")
     return GOOD
 
 
 def _show(args: argparse.Namespace) -> int:
-    fields = sheet_fields(args.instance)
+    fields = sheet_fields(args.instance, args.levels)
     if args.json:
         print_json(fields)
         return GOOD
@@ -131,39 +142,73 @@ def _show(args: argparse.Namespace) -> int:
     return GOOD
 
 
+def _fetch(args: argparse.Namespace) -> int:
+    results: list[Fetched] = []
+    with closing(open_source(args.source, lambda note: tell(f"note: {note}"))) as source:
+        entries = select_entries(args.sets or source.default_sets(), levels=args.levels)
+        try:
+            with Progress("fetching", len(entries), unit="files", shown=not args.json) as progress:
+                for result in progress.each(fetch(entries, source)):
+                    results.append(result)
+                    if args.json:
+                        print_json(result._asdict())
+        finally:  # Also when the server stops answering: what was fetched stays.
+            _tell_summary(results)
+    pairs = list(zip(entries, results, strict=True))
+    for credit in dict.fromkeys(entry.credit for entry, got in pairs if got.state == "fetched"):
+        tell(f"note: please cite the source: {credit}")
+    # With no set named, a folder or zip file gives whatever it has.
+    absent = [entry.file_name for entry, got in pairs if got.state == "absent"]
+    if absent and (args.sets or len(absent) == len(results)):
+        raise InputError(f"it has no {listed(absent, 5)}", args.source)
+    return UNCHECKED if any(result.state == "failed" for result in results) else GOOD
+
+
+def _tell_summary(results: list[Fetched]) -> None:
+    errors = [result.message for result in results if result.state == "failed"]
+    for message in errors[:_SHOWN_ERRORS]:
+        tell(f"error: {message}")
+    if len(errors) > _SHOWN_ERRORS:
+        tell(f"error: ... and {len(errors) - _SHOWN_ERRORS} more; --json lists them all")
+    if tally := Counter(result.state for result in results):
+        tell(f"{data_folder()}: {', '.join(f'{n} {state}' for state, n in tally.items())}")
+
+
 def _generate(args: argparse.Namespace) -> int:
-    if args.largest_team is not None and not args.teams:
+    teams = args.teams or args.levels is not None
+    if args.largest_team is not None and not teams:
         raise InputError("--largest-team needs --teams")
     if args.width is not None and not args.family:
         raise InputError("--width needs --family")
-    if args.family and (args.teams or args.relations is not None):
-        raise InputError("--family goes with neither --teams nor --relations")
-    if args.output:
-        Outputs(replace=args.replace).file(args.output, generated_kind(args.seed))
-    instance = _generated(args)
-    if args.output:
-        text = text_for(instance, args.output)
-        if text == format_instance(instance) and suffix_of(instance) in (".def", ".dzn"):
-            text = generated_text(instance, args.seed, family=bool(args.family))
-        write_atomic(args.output, text)
-        tell(f"wrote {args.output}")
-    else:
-        sys.stdout.write(format_instance(instance))
+    if args.family and (teams or args.rcpsp or args.relations is not None):
+        raise InputError("--family goes with none of --teams, --levels, --rcpsp and --relations")
+    if args.rcpsp and (args.levels is not None or args.largest_team is not None):
+        raise InputError("--rcpsp goes with neither --levels nor --largest-team")
+    if not args.output:
+        sys.stdout.write(format_instance(_generated(args, teams, None)))
+        return GOOD
+    outputs = Outputs(replace=args.replace)
+    outputs.file(args.output, _GENERATED)
+    text = text_for(_generated(args, teams, Path(args.output).stem), args.output)
+    tell(f"wrote {outputs.write(args.output, text)}")
+    if args.levels is not None:
+        tell("note: give --levels wherever it is read, or it is read as the basic problem")
     return GOOD
 
 
-def _generated(args: argparse.Namespace) -> Instance:
-    name = Path(args.output).stem if args.output else None
+def _generated(args: argparse.Namespace, teams: bool, name: str | None) -> Instance:
     if args.family:
         given = args.tasks, args.resources, args.skill_types, args.width
         return generate_family(args.family, *given, args.seed, name)
     tasks = 100 if args.tasks is None else args.tasks
     counts = (
         tasks,
-        10 if args.resources is None else args.resources,
+        (48 if args.rcpsp else 10) if args.resources is None else args.resources,
         tasks // 2 if args.relations is None else args.relations,
-        (4 if args.teams else 9) if args.skill_types is None else args.skill_types,
+        (4 if teams or args.rcpsp else 9) if args.skill_types is None else args.skill_types,
     )
-    if args.teams:
-        return generate_teams(*counts, args.seed, name, args.largest_team)
+    if args.rcpsp:
+        return generate_rcpsp(*counts, args.seed, name)
+    if teams:
+        return generate_teams(*counts, args.seed, name, args.largest_team, args.levels)
     return generate(*counts, args.seed, name)

@@ -3,6 +3,8 @@ import json
 import sys
 from dataclasses import replace
 from fractions import Fraction
+from hashlib import sha256
+from pathlib import Path
 
 import pytest
 
@@ -16,6 +18,7 @@ from msrcpsp_instances import (
     parse_instance,
 )
 from msrcpsp_instances.facts import facts_of
+from msrcpsp_instances.store import expand, locate
 from tests.instances import remake_catalogue
 
 
@@ -135,7 +138,7 @@ print(status, *opened)"""
     done = command(sys.executable, "-c", code)
     status, *opened = done.stdout.splitlines()[-1].split()
     assert (status, any("imopse.csv" in path for path in opened)) == ("0", True)
-    theirs = ("mspsp.csv", "mslib1.csv", "dzn_", "msrcp_format", "minizinc")
+    theirs = ("mspsp.csv", "mslib1", "psplib", "rcpsp_formats", "dzn_", "msrcp_format", "minizinc")
     assert [path for path in opened if any(word in path for word in theirs)] == []
 
 
@@ -170,3 +173,60 @@ def test_list_and_show_with_teams_have_no_cost(msrcpsp, shared, monkeypatch):
     )
     row = json.loads(msrcpsp("instances", "show", name, "--json").stdout)
     assert (row["teams"], row["minimum_cost"], row["reported_duration"]) == (True, None, 61)
+
+
+def test_psplib_is_read_from_its_zip_file_with_its_reported_bounds(msrcpsp, shared, monkeypatch):
+    monkeypatch.setenv("MSRCPSP_DATA", str(shared / "psplib"))
+    assert [len(catalogue.members(name)) for name in ("j30", "J120", "psplib")] == [480, 600, 2040]
+    assert sum(entry.claimed_optimal is False for entry in catalogue.members("psplib")) == 354
+    shown = msrcpsp("instances", "show", "j609_5").stdout
+    assert "85 hours, the best reported, with a reported lower bound of 84" in shown
+
+
+def test_levels_choose_the_variant_of_a_name_a_set_or_a_file(msrcpsp, shared, monkeypatch):
+    monkeypatch.setenv("MSRCPSP_DATA", str(shared / "teams"))
+    named = load_instance("MSLIB_Set1_3318_levels")
+    for given in ("MSLIB_Set1_3318", locate("MSLIB_Set1_3318")):
+        variant, basic = load_instance(given, levels=True), load_instance(given)
+        assert (variant, variant.name, variant.notes) == (named, named.name, ())
+        assert (basic, basic.name) == (named.basic, named.basic.name)
+    assert catalogue.entry_of(replace(named, name="renamed")).reported_duration == 142
+    assert catalogue.named_in("ga_MSLIB_Set1_3318_levels_2.sol").name == named.name
+    assert catalogue.select(["MSLIB1"], levels=True) == catalogue.members("MSLIB1-levels")
+    assert "with skill levels" in msrcpsp("instances", "show", "team_10", "--levels").stdout
+    assert "no skill levels" in load_instance("team_40", levels=True).notes[0]
+
+
+def test_wildcards_sets_and_lists_as_arguments(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "own").mkdir()
+    for name in ("own/a b.def", "own/c.def", "own/notes.txt"):
+        (tmp_path / name).touch()
+    (tmp_path / "own/list").write_text("# Mine\nsample_1?  # two\n\na b.def\nsample_10\n")
+    (tmp_path / "bad").write_text("sample_10\nsmaple_15\n")
+    assert expand(["J30?_1"]) == [f"j30{k}_1" for k in range(1, 10)]
+    assert expand(["MSLIB_Set1_3318*", "team_1*s"]) == ["MSLIB_Set1_3318", "team_10_levels"]
+    assert expand(["sample-psplib", "x.def"]) == ["rcpsp_10", "rcpsp_30", "x.def"]
+    assert [Path(file).name for file in expand(["own/*"])] == ["a b.def", "c.def"]
+    assert expand(["@own/list"]) == ["sample_10", "sample_15", str(Path("own/a b.def"))]
+    for word, error in [
+        ("j31*", "no name in the catalogue matches"),
+        ("@bad", "bad:2: smaple_15: .* did you mean sample_15"),
+        ("@own/notes.txt", "names no instance"),
+        ("@none", "cannot read it"),
+    ]:
+        with pytest.raises(InputError, match=error):
+            expand([word])
+
+
+def test_a_subset_never_changes():
+    frozen = {
+        "d36-fronts": "05ad2134",
+        "harder": "deb4dc45",
+        "mspsp-41": "ed3b0b60",
+        "teams-hard": "4bd6b558",
+    }
+    for name in catalogue.subset_names():
+        names = " ".join(entry.name for entry in catalogue.members(name))
+        assert sha256(names.encode()).hexdigest()[:8] == frozen.pop(name)
+    assert not frozen

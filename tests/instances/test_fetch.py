@@ -82,7 +82,11 @@ def fetch(msrcpsp):
 
 
 def installed(data):
-    return {path.stem: path.read_bytes() for path in data.rglob("*") if path.is_file()}
+    return {
+        path.stem: path.read_bytes()
+        for path in data.rglob("*")
+        if path.is_file() and path.name[0] != "."
+    }
 
 
 def zipped(members):
@@ -168,7 +172,7 @@ def test_a_server_that_does_not_answer_is_asked_for_one_file_only(fetch, server)
 def test_an_altered_file_is_replaced_but_not_lost(fetch, server, data):
     (data / "Small").mkdir(parents=True)
     (data / f"Small/{FIRST}.def").write_bytes(b"edited")
-    assert "had other content" in fetch(server.url).stderr
+    assert "see the copy kept" in fetch(server.url).stderr
     assert sorted(installed(data).values()) == sorted([*FILES.values(), b"edited"])
 
 
@@ -248,3 +252,15 @@ def test_mspsp_from_a_mirror_in_any_layout(fetch, shared, server, data, monkeypa
     server.files = {f"/{folder}/{file.name}": file.read_bytes() for file in files}
     assert fetch(server.url, [file.stem for file in files]).returncode == 0
     assert installed(data / "set-2c") == {file.stem: file.read_bytes() for file in files}
+
+
+def test_psplib_and_levels_from_their_zip_files(msrcpsp, shared, data, monkeypatch):
+    monkeypatch.setenv("MSRCPSP_DATA", str(data))
+    words = ("instances", "fetch", "j301_*", "--from", shared / "psplib/psplib.zip")
+    assert "Kolisch and Sprecher" in msrcpsp(*words).stderr
+    assert "10 present" in msrcpsp(*words).stderr
+    assert load_instance("j301_1").capacities == {1: 12, 2: 13, 3: 4, 4: 12}
+    msrcpsp("instances", "fetch", "MSLIB_Set1_7", "--levels", "--from", shared / "teams/MSLIB1.zip")
+    with_levels = load_instance("MSLIB_Set1_7_levels")
+    assert (with_levels.has_levels, with_levels.basic) == (True, load_instance("MSLIB_Set1_7"))
+    assert catalogue.by_name("j301_1").url.endswith("/benchmarks/rcpsp/data/j30/j301_1.sm")

@@ -5,15 +5,14 @@ import pytest
 from msrcpsp_instances import (
     InputError,
     format_instance,
-    generate,
     generate_family,
+    generate_rcpsp,
     generate_teams,
     load_instance,
     load_set,
     parse_instance,
 )
 from msrcpsp_instances.families import FAMILIES
-from msrcpsp_instances.formats.kinds import INSTANCE
 
 
 def test_the_team_samples_are_what_the_generator_makes():
@@ -87,7 +86,7 @@ def test_a_family_refuses_what_it_cannot_make(family, options, cause):
         ("a.dzn", ("--teams",)),
     ],
 )
-def test_only_an_unedited_generated_file_is_replaced_unasked(msrcpsp, tmp_path, name, options):
+def test_a_generated_file_is_replaced_and_an_edited_one_is_kept(msrcpsp, tmp_path, name, options):
     file = tmp_path / name
     first = ("instances", "generate", "--tasks", 12, *options, "-o", file)
     second = (*first, "--seed", 5, "--tasks", 9)
@@ -100,7 +99,9 @@ def test_only_an_unedited_generated_file_is_replaced_unasked(msrcpsp, tmp_path, 
     edited = load_instance(file)
     assert edited != instance
     done = msrcpsp(*second)
-    assert (done.returncode, "--replace" in done.stderr, load_instance(file)) == (2, True, edited)
+    # An edited .def file could be an earlier release's output, so it gives way to a copy.
+    kept = tmp_path / f"{name}.kept-1" if name == "a.def" else file
+    assert (done.returncode, load_instance(kept)) == (2 if kept == file else 0, edited)
     assert msrcpsp(*second, "--replace").returncode == 0
     assert load_instance(file) != edited
 
@@ -110,8 +111,22 @@ def test_a_name_of_the_wrong_format_is_refused(msrcpsp, tmp_path):
     assert (done.returncode, "written as .dzn" in done.stderr) == (2, True)
 
 
-@pytest.mark.parametrize("instance", [generate(5, 2, 2, 2), generate_teams(5, 2, 2, 2)], ids=repr)
-def test_a_written_instance_is_told_from_a_persons(instance):
-    text = format_instance(instance)
-    assert INSTANCE.recognises(text.encode())
-    assert not INSTANCE.recognises(f"{text}% mine\n".encode())
+def test_levels_are_added_to_the_instance_that_the_other_arguments_give(msrcpsp, tmp_path):
+    counts = [(10, 5, 8, 3), (20, 10, 24, 4)]
+    samples = load_set("sample-levels")
+    assert samples == [generate_teams(*four, seed=1, levels=3) for four in counts]
+    assert [sample.basic for sample in samples] == load_set("sample-teams")[:2]
+    file = tmp_path / "a.msrcp"
+    assert msrcpsp("instances", "generate", "--tasks", 8, "--levels", 5, "-o", file).returncode == 0
+    assert load_instance(file, levels=True) == generate_teams(8, 10, 4, 4, levels=5)
+    assert load_instance(file) == generate_teams(8, 10, 4, 4)
+
+
+def test_the_classic_generator(msrcpsp, tmp_path):
+    counts = [(10, 12, 8, 2), (30, 48, 40, 4)]
+    assert load_set("sample-psplib") == [generate_rcpsp(*four, seed=1) for four in counts]
+    for file in (tmp_path / "a.sm", tmp_path / "a.rcp"):
+        assert msrcpsp("instances", "generate", "--tasks", 8, "--rcpsp", "-o", file).returncode == 0
+        made = load_instance(file)
+        assert (made, made.format) == (generate_rcpsp(8, 48, 4, 4), file.suffix)
+        assert made.capacities == dict.fromkeys([1, 2, 3, 4], 12)

@@ -199,3 +199,38 @@ def test_what_dzn_cannot_hold_is_not_written(tmp_path):
     with pytest.raises(InputError, match=r"with teams is written as \.dzn"):
         write_instance(CLEAN, tmp_path / "a.def")
     assert list(tmp_path.iterdir()) == []
+
+
+LEVELS = MSRCP + "\n\\* Skill Level Requirements Module *\\\n-1\n3 1 2\n5\n-1\n"
+
+
+def test_levels_are_read_only_when_asked_for_and_are_written_again():
+    instance = parse_instance(LEVELS, levels=True)
+    assert instance.task(2).skills == ((1, 1), (1, 3), (2, 2))
+    assert instance.resource(2).skills == ((1, 1), (2, 5))
+    assert instance.basic == parse_instance(LEVELS) == CLEAN
+    assert parse_instance(format_instance(instance), levels=True) == instance
+    with pytest.raises(InputError, match=r"skill levels is written as \.msrcp"):
+        format_instance(instance, ".dzn")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "error"),
+    [
+        ("3 1 2", "3 1", "line 31: task 2 has 3 places, but 2 levels"),
+        ("3 1 2", "3 2 2", "line 31: no team can do task 2: it needs 2 for Q1:2, Q1:3"),
+        ("3 1 2", "3 -1 2", "line 31: task 2 has a negative skill type or level"),
+        ("3\t0\n1\t5", "3\t1\n1\t5", "line 19: a level in skill 2, which the Workforce"),
+        ("1\t5\n", "1\t500\n", "line 20: resource 2 has the skill level 500"),
+        ("Skill Level Req", "Other Req", "the file is cut, or has no skill levels"),
+    ],
+)
+def test_faults_in_the_levels(old, new, error):
+    with pytest.raises(InputError, match=error):
+        parse_instance(LEVELS.replace(old, new), levels=True)
+
+
+@pytest.mark.parametrize("path", ["notes.txt", "a.def", "a.dzn", "a.sm", "a.rcp", None])
+def test_an_unknown_text_gets_the_formats_that_are_read(path):
+    with pytest.raises(InputError, match=r"formats that are read .*def.*dzn.*msrcp.*sm.*rcp"):
+        parse_instance("Dear colleague,\nhere are 3 ideas.\n", path=path)

@@ -108,7 +108,7 @@ def test_other_weights_have_no_mode_and_floats_count_as_they_print():
     assert (Objective(0).mode, Objective(1).mode) == ("co", "do")
 
 
-@pytest.mark.parametrize("weight", ["-0.1", "1.01", "nan", "inf", "1/0", "", "1e-100", "1E-100"])
+@pytest.mark.parametrize("weight", ["-0.1", "1.01", "nan", "inf", "1/0", "", "1e-1000", "1E-100"])
 def test_bad_weights(weight):
     with pytest.raises(InputError) as caught:
         Objective(weight)

@@ -1,5 +1,6 @@
 """The normalised evaluation, in exact arithmetic."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
@@ -8,6 +9,7 @@ from typing import Literal
 
 from msrcpsp_instances import InputError, Instance
 from msrcpsp_instances.errors import require
+from msrcpsp_instances.files.numbers import typed, typed_whole
 from msrcpsp_instances.text import quoted
 from msrcpsp_validator import modes
 from msrcpsp_validator.modes import FIVE as FIVE
@@ -36,7 +38,8 @@ class Objective:
         if cost_term not in ("range", "max"):
             raise InputError(f"the cost term must be range or max, not {quoted(str(cost_term))}")
         five = str(weight).lower() == FIVE
-        weight = modes.MODES[FIVE].weight if five else _weight(str(weight))
+        if not (type(weight) is Fraction and 0 <= weight <= 1):
+            weight = modes.MODES[FIVE].weight if five else _weight(str(weight))
         vars(self).update(weight=weight, cost_term=cost_term, five=five)
 
     def __repr__(self) -> str:
@@ -102,12 +105,9 @@ def objective_of(mode: str) -> Objective:
 def _weight(text: str) -> Fraction:
     if text.lower() in WEIGHTED:
         return WEIGHTED[text.lower()].weight
-    try:
-        # Fraction would spell out a power such as 1e999999999.
-        if len(text.lower().partition("e")[2]) <= 3:
-            weight = Fraction(text.replace(",", "."))
-            if 0 <= weight <= 1:
-                return weight
-    except (ValueError, ZeroDivisionError):
-        pass
+    with suppress(InputError, ZeroDivisionError):
+        above, slash, below = text.partition("/")
+        weight = Fraction(typed_whole(above), typed_whole(below)) if slash else typed(text)
+        if 0 <= weight <= 1:
+            return weight
     raise InputError(f"the weight must be do, bo, co or a number from 0 to 1, not {quoted(text)}")

@@ -8,7 +8,9 @@ from typing import Literal, NamedTuple
 from msrcpsp_instances.catalogue.entry import CatalogueEntry
 from msrcpsp_instances.errors import InputError
 from msrcpsp_instances.fetching.source import Source, UnreachableError
-from msrcpsp_instances.files import decode, read_bytes, write_atomic
+from msrcpsp_instances.files import decode, read_bytes
+from msrcpsp_instances.files.locking import locked
+from msrcpsp_instances.files.outputs import OutputFolder
 from msrcpsp_instances.formats import format_instance, parse_instance
 from msrcpsp_instances.model import Instance
 from msrcpsp_instances.store import data_folder, installed_path
@@ -27,28 +29,36 @@ def fetch(entries: Iterable[CatalogueEntry], source: Source) -> Iterator[Fetched
 
     One failure does not stop the rest, but a server that stops answering raises an error.
     """
+    folder = None
     for entry in entries:
         path = installed_path(entry)
         if entry.bundled or (path and _installable(entry, own := read_bytes(path)) == own):
             yield Fetched(entry.name, "present")
+        elif isinstance(found := _find(entry, source), Fetched):
+            yield found
         else:
-            yield _fetch_one(entry, source)
+            # A file in the way may hold somebody's edits. The folder keeps a copy, and says so.
+            folder = folder or OutputFolder(data_folder(), "fetch")
+            folder.path.mkdir(parents=True, exist_ok=True)
+            with locked(folder.path):
+                folder.add({f"{entry.folder}/{entry.file_name}": found})
+            yield Fetched(entry.name, "fetched")
 
 
-def _fetch_one(entry: CatalogueEntry, source: Source) -> Fetched:
+def _find(entry: CatalogueEntry, source: Source) -> bytes | Fetched:
+    """What to install, or else why there is nothing."""
     result = Fetched(entry.name, "absent", f"the source has no {entry.file_name}")
-    data = None
     try:
         for copy in source.copies(entry):
             if data := _installable(entry, copy):
-                break
+                return data
             cause = "has the wrong checksum, and its content is not that of the published instance"
             result = Fetched(entry.name, "failed", f"{entry.file_name} {cause}")
     except UnreachableError:
         raise
     except InputError as error:
         return Fetched(entry.name, "failed", str(error))
-    return _install(entry, data) if data else result
+    return result
 
 
 def _installable(entry: CatalogueEntry, copy: bytes) -> bytes | None:
@@ -73,16 +83,3 @@ def _in_current_numbering(instance: Instance) -> Instance:
     ids = sorted(task.id for task in instance.tasks)
     tasks = instance.renumbered({task_id: k for k, task_id in enumerate(ids, 1)}).tasks
     return Instance(sorted(tasks), sorted(instance.resources), instance.name)
-
-
-def _install(entry: CatalogueEntry, data: bytes) -> Fetched:
-    target = data_folder() / entry.folder / entry.file_name
-    message = None
-    if target.is_file():
-        # It may hold somebody's edits.
-        old = read_bytes(target)
-        kept = target.with_suffix(f".{sha256(old).hexdigest()[:8]}.old")
-        write_atomic(kept, old)
-        message = f"{target} had other content, which is now in {kept.name}"
-    write_atomic(target, data)
-    return Fetched(entry.name, "fetched", message)

@@ -55,7 +55,8 @@ def parse_instance(
         if suffix := format_of(text):
             return _parse(suffix, text, name, levels)
         named = Path(path or "").suffix.lower()
-        suffix = named if named in SUFFIXES else ".def"
+        numbers = re.fullmatch(r"[0-9\s]++", text)
+        suffix = named if named in SUFFIXES else ".rcp" if numbers else ".def"
         try:
             return _parse(suffix, text, name, levels)
         except InputError as error:

@@ -120,13 +120,13 @@ def format_sm(instance: Instance) -> str:
         [
             "PROJECT INFORMATION:",
             "pronr.  #jobs rel.date duedate tardcost  MPM-Time",
-            _columns([1, real, 0, shortest, 0, shortest], [5, 7, 7, 9, 9, 9]),
+            _columns([1, real, 0, shortest, 0, shortest], [5, 6, 6, 8]),
         ],
         [
             f"{_RELATIONS}:",
             "jobnr.    #modes  #successors   successors",
             *(
-                _columns([t.id, 1, *successors_counted(instance, t)], [4, 9, 11, 12, 4])
+                _columns([t.id, 1, *successors_counted(instance, t)], [4, 8, 10, 11, 3])
                 for t in tasks
             ),
         ],
@@ -134,9 +134,9 @@ def format_sm(instance: Instance) -> str:
             f"{_REQUESTS}:",
             f"jobnr. mode duration{names}",
             "-" * 72,
-            *(_columns([t.id, 1, t.duration, *requests[t.id]], [3, 7, 6, 8, 5]) for t in tasks),
+            *(_columns([t.id, 1, t.duration, *requests[t.id]], [3, 6, 5, 7, 4]) for t in tasks),
         ],
-        [f"{_CAPACITIES}:", names, _columns(capacities, [5])],
+        [f"{_CAPACITIES}:", names, _columns(capacities, [5, 4])],
     ]
     rule = "*" * 72 + "\n"
     return rule + "".join("\n".join(section) + "\n" + rule for section in sections)
@@ -250,4 +250,4 @@ def _classic(instance: Instance, suffix: str) -> tuple[list[int], list[Task], di
 
 def _columns(values: Iterable[int], widths: list[int]) -> str:
     """The last width serves all further values."""
-    return "".join(f" {v:>{widths[min(k, len(widths) - 1)] - 1}}" for k, v in enumerate(values))
+    return " ".join(f"{v:>{widths[min(k, len(widths) - 1)]}}" for k, v in enumerate(values))

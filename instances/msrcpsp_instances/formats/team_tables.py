@@ -109,8 +109,11 @@ def without_delimiters(text: str) -> str:
 
 
 def whole_numbers(row: str, line: int) -> list[int]:
+    words = row.split()
+    if re.fullmatch(r"(?:\s*+[0-9]{1,9}+\b)*+\s*", row):
+        return list(map(int, words))
     with located(line=line):
-        return [whole(word, "a whole number") for word in row.split()]
+        return [whole(word, "a whole number") for word in words]
 
 
 def skill_types(instance: Instance, suffix: str) -> range:
