@@ -22,8 +22,7 @@ from benchmarks.report import Report
 from msrcpsp_bench import Limits, Objective
 from msrcpsp_bench.runner.method import Method
 from msrcpsp_bench.testing import ConformanceError, check_solver
-from msrcpsp_bench.testing.conformance import EXAMPLES, MAX_TASKS, WEIGHTS
-from msrcpsp_bench.testing.counterexamples import CounterexampleSearch
+from msrcpsp_bench.testing.conformance import EXAMPLES, MAX_TASKS, WEIGHTS, CounterexampleSearch
 from msrcpsp_bench.testing.timing import executors_for
 from msrcpsp_bench.testing.trials import Trial, Trials
 from tests.testing.schedulers import BUGS_AT_ANY_SIZE, BUGS_AT_SIZE, TEAM_BUGS

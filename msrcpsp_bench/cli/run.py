@@ -8,7 +8,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from msrcpsp_bench.cli import options
-from msrcpsp_bench.runner.backends.worker import FinishedRun
+from msrcpsp_bench.runner.backends.local import FinishedRun
 from msrcpsp_bench.runner.experiment import DEFAULT_RUNS, Experiment
 from msrcpsp_bench.runner.folder import MANIFEST_FILE, RunFolder, RunId
 from msrcpsp_bench.runner.folder.writer import Policy

@@ -55,10 +55,6 @@ class Method:
             )
         return cls(target, found.traits, dict(params or {}), found)
 
-    @classmethod
-    def of_solver(cls, solver: str, params: Mapping[str, object]) -> "Method":
-        return cls.of(solver, None, params)
-
     @property
     def command(self) -> Command | None:
         return self.target if isinstance(self.target, Command) else None

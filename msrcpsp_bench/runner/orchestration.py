@@ -10,8 +10,7 @@ from pathlib import Path
 
 from msrcpsp_bench.runner import machine
 from msrcpsp_bench.runner.backends.cluster import run_on_cluster
-from msrcpsp_bench.runner.backends.local import run_locally
-from msrcpsp_bench.runner.backends.worker import FinishedRun, OnFinished
+from msrcpsp_bench.runner.backends.local import FinishedRun, OnFinished, run_locally
 from msrcpsp_bench.runner.experiment import Experiment
 from msrcpsp_bench.runner.failures import FailureLog
 from msrcpsp_bench.runner.folder import RunFolder, RunId

@@ -7,7 +7,7 @@ from msrcpsp_bench.runner.experiment import Experiment
 from msrcpsp_bench.runner.failures import FailureLog
 from msrcpsp_bench.runner.folder import Manifest, RunFolder, RunId, StoredRun
 from msrcpsp_bench.runner.folder.combining import extended, other_settings, other_version, split_of
-from msrcpsp_bench.runner.folder.writer import Policy as Policy
+from msrcpsp_bench.runner.folder.writer import Policy
 from msrcpsp_bench.runner.versions import Version, changed, hashed_anew
 from msrcpsp_instances import InputError
 from msrcpsp_instances.text import listed

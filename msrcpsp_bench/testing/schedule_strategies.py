@@ -3,6 +3,7 @@
 They share no matching code with the validator.
 """
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import get_args
@@ -14,8 +15,8 @@ from hypothesis.errors import InvalidArgument
 from msrcpsp_bench.testing.brute_force import Team, fills
 from msrcpsp_instances import Instance, Resource, Task, limits
 from msrcpsp_validator import Assignment, Schedule
+from msrcpsp_validator.checks import Kind
 from msrcpsp_validator.schedule import UNASSIGNED
-from msrcpsp_validator.violation import Kind
 
 _IDLE_HOURS = st.sampled_from([0, 0, 0, 1, 7])
 _MOST_TEAMS = 8
@@ -32,10 +33,13 @@ def broken_schedules(instance: Instance, kind: Kind) -> st.SearchStrategy[Schedu
     """Schedules with exactly one violation, of this kind. The validator has no part in them.
 
     An example is rejected, as by ``assume``, if its instance leaves no room for the violation:
-    without predecessors, say, none can be too late.
+    without predecessors, say, none can be too late. An ``overload`` is a schedule of start times,
+    which needs resources with one skill each.
     """
     if kind not in get_args(Kind):
         raise InvalidArgument(f"kind must be one of {', '.join(get_args(Kind))}, not {kind!r}")
+    if kind == "overload":
+        return _overloaded(_without_dummies(instance))
     return st.composite(_FAULT_INJECTORS[kind])(_without_dummies(instance)).map(Schedule)
 
 
@@ -149,17 +153,10 @@ def _overlap(draw: st.DrawFn, instance: Instance) -> list[Assignment]:
 
 def _clash(draw: st.DrawFn, instance: Instance, related: bool) -> list[Assignment]:
     """Two tasks at once: related ones that share no resource, or unrelated ones that share one."""
-    earlier: dict[int, set[int]] = {}
-    for task in instance.topological_order:
-        earlier[task.id] = set(task.predecessors).union(*(earlier[p] for p in task.predecessors))
     teams = _choices(draw, instance)
     options = [
         (first, second, staffing)
-        for second in instance.tasks
-        for first in instance.tasks
-        if first != second and second.id not in earlier[first.id]
-        if (first.id in second.predecessors) == related
-        if not any(first.id in earlier[p] for p in second.predecessors)
+        for first, second in _pairs(instance, related)
         if (
             staffing := [
                 {first.id: one, second.id: other}
@@ -173,6 +170,41 @@ def _clash(draw: st.DrawFn, instance: Instance, related: bool) -> list[Assignmen
     first, second, choices = draw(st.sampled_from(options))
     chosen = _staffing(draw, instance) | draw(st.sampled_from(choices))
     return _timed(draw, instance, chosen, (first, second))
+
+
+@st.composite
+def _overloaded(draw: st.DrawFn, instance: Instance) -> Schedule:
+    """One task after another, but for two that together ask too much of one skill."""
+    capacities = (instance.capacities or {}).items()
+    options = [
+        pair
+        for pair in _pairs(instance, related=False)
+        for asked in [Counter(place.type for task in pair for place in task.skills)]
+        if sum(asked[skill] > capacity for skill, capacity in capacities) == 1
+    ]
+    assume(options)
+    first, second = draw(st.sampled_from(options))
+    rows, end = [], 0
+    for task in _order(draw, instance, (first, second)):
+        start = end - draw(st.integers(1, first.duration)) if task == second else end
+        rows.append(Assignment(task.id, UNASSIGNED, start))
+        end = max(end, start + task.duration)
+    return Schedule(rows, starts_only=True)
+
+
+def _pairs(instance: Instance, related: bool) -> list[tuple[Task, Task]]:
+    """Tasks of which the second can come right after the first, as its successor or not."""
+    earlier: dict[int, set[int]] = {}
+    for task in instance.topological_order:
+        earlier[task.id] = set(task.predecessors).union(*(earlier[p] for p in task.predecessors))
+    return [
+        (first, second)
+        for second in instance.tasks
+        for first in instance.tasks
+        if first != second and second.id not in earlier[first.id]
+        if (first.id in second.predecessors) == related
+        if not any(first.id in earlier[p] for p in second.predecessors)
+    ]
 
 
 _FAULT_INJECTORS: dict[Kind, Callable[[st.DrawFn, Instance], list[Assignment]]] = {

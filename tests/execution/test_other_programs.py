@@ -52,8 +52,8 @@ def run_timed(monkeypatch, tmp_path):
     def run_from_the_sign(text, arguments, grace=300):
         monkeypatch.setattr(command_process, "perf_counter", clock)
         idle = shlex.quote(f": > {sign}; exec sleep 600")
-        prelude = f"ready() {{ : > {sign}; }}; idle() {{ sh -c {idle}; }}; "
-        return run(prelude + text, arguments, replace(JOB, limits=Limits(0.1), grace=grace))
+        text = f"ready() {{ : > {sign}; }}; " + text.replace("idle", f"sh -c {idle}")
+        return run(text, arguments, replace(JOB, limits=Limits(0.1), grace=grace))
 
     return run_from_the_sign
 

@@ -33,6 +33,10 @@ def spread(instance, objective, budget, rng):
     ]
 
 
+def fits(resource, place):
+    return any(own.type == place.type and own.level >= place.level for own in resource.skills)
+
+
 @traits(teams=True)
 def in_turn(instance, objective, budget, rng):
     """One task after another, each with the first team that fits it."""
@@ -40,9 +44,7 @@ def in_turn(instance, objective, budget, rng):
     for task in instance.topological_order:
         if task.duration:
             teams = permutations(instance.resources, len(task.skills))
-            team = next(
-                t for t in teams if all(s in r.skills for s, r in zip(task.skills, t, strict=True))
-            )
+            team = next(team for team in teams if all(map(fits, team, task.skills)))
             rows += [(task.id, member.id, hour) for member in team]
             hour += task.duration
     return Schedule(rows)

@@ -51,11 +51,12 @@ def test_a_run_that_beats_the_record_is_announced_once(msrcpsp, subject, tmp_pat
     assert (first["new_record"], "new record" in usual.stderr) == (False, False)
     # Every sample's record is optimal, so a worse schedule has to stand in for it.
     instance = load_instance("sample_10")
-    later = Schedule((t, r, start + 1) for t, r, start in read_schedule(first["file"]))
+    *rows, last = sorted(read_schedule(first["file"]), key=lambda row: row.start)
+    later = Schedule([*rows, last._replace(start=1000 - instance.task(last.task).duration)])
     monkeypatch.setattr(orchestration, "record_for", lambda *_: validate(instance, later))
     done = msrcpsp(*words, tmp_path / "b")
     assert [json.loads(line)["new_record"] for line in done.stdout.splitlines()] == [True, True]
-    assert done.stderr.count(f"{first['duration']}, was {first['duration'] + 1}") == 1
+    assert done.stderr.count(f"{first['duration']}, was 1000") == 1
 
 
 def test_results_depend_on_neither_workers_nor_order(msrcpsp, subject, schedules, tmp_path):

@@ -3,10 +3,11 @@ import math
 import shlex
 import shutil
 import sys
+from pathlib import Path
 
 import pytest
 
-from msrcpsp_bench import RunFolder, read_schedule, write_instance
+from msrcpsp_bench import RunFolder, load_instance, read_schedule, write_instance
 from msrcpsp_instances import generate_teams
 
 CAT = f"{shlex.quote(sys.executable)} -Sc 'import sys; print(open(sys.argv[1]).read(), sys.argv)'"
@@ -56,3 +57,33 @@ def test_a_program_gets_a_dzn_file_and_may_print_a_minizinc_log(msrcpsp, shared,
     assert f"{instance.name}']" in next(folder.runs()).report.output
     assert folder.schedules(instance.stem) == [read_schedule(log)]
     assert folder.instance(instance.stem).teams, "it is not installed, so it needs a copy"
+
+
+@pytest.mark.parametrize("suffix", [".sm", ".rcp"])
+@pytest.mark.parametrize("form", ["task,start\n{table}", "{numbers}", "done\nstarts = {numbers}"])
+def test_a_program_gets_the_classic_format_and_may_answer_with_start_times(
+    msrcpsp, tmp_path, suffix, form
+):
+    write_instance(load_instance("rcpsp_10"), own := tmp_path / f"own{suffix}")
+    tasks = load_instance(own).tasks
+    starts = [sum(task.duration for task in tasks[:k]) for k in range(len(tasks))]
+    table = "".join(f"{task.id},{start}\n" for task, start in zip(tasks, starts, strict=True))
+    (answer := tmp_path / "answer.txt").write_text(form.format(table=table, numbers=starts))
+    code = "import sys; print(open(sys.argv[1]).read()); print(sys.argv[2], file=sys.stderr)"
+    template = shlex.join([sys.executable, "-Sc", code, str(answer)]) + " {instance}"
+    done = msrcpsp("run", "--command", template, "--teams", own, "-o", tmp_path / "out")
+    assert done.returncode == 0, done.stderr
+    folder = RunFolder.read(tmp_path / "out")
+    assert f"own{suffix}" in next(folder.runs()).report.output
+    assert folder.rows()[0]["duration"] == sum(task.duration for task in tasks)
+    assert not folder.schedules("own")[0].starts_only
+
+
+def test_levels_are_read_when_asked_and_kept_in_the_copy(msrcpsp, subject, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_instance(own := generate_teams(5, 4, 3, 2, levels=3), "own.msrcp")
+    Path("list.txt").write_text("own.msrcp\n")
+    for options, expected in (["--levels"], own), (["--replace"], own.basic):
+        words = "--solver", subject("in_turn"), "@list.txt", "--runs", 1, "-o", "out"
+        assert msrcpsp("run", *words, *options).returncode == 0
+        assert RunFolder.read("out").instance("own") == expected

@@ -11,7 +11,7 @@ import pytest
 from msrcpsp_bench import InputError, Limits, Objective, load_instance, load_set, validate
 from msrcpsp_bench.runner.method import Method
 from msrcpsp_bench.testing import ConformanceError, check_solver, timing
-from msrcpsp_bench.testing.counterexamples import CounterexampleSearch
+from msrcpsp_bench.testing.conformance import CounterexampleSearch
 from msrcpsp_bench.testing.transformations import conventional
 from msrcpsp_bench.testing.trials import Trials
 from tests.testing.schedulers import BUGS_AT_SIZE, schedule_with, staffing_teams

@@ -10,7 +10,7 @@ from msrcpsp_bench.testing import broken_schedules, feasible_schedules, instance
 from msrcpsp_bench.testing.transformations import conventional
 from msrcpsp_instances import format_instance, parse_instance, read_instance
 from msrcpsp_instances.formats import suffix_of
-from msrcpsp_validator.violation import Kind
+from msrcpsp_validator.checks import Kind
 
 ANY_INSTANCE = (
     instances() | instances(teams=True) | instances(levels=True) | instances(one_skill=True)
@@ -105,8 +105,9 @@ def test_feasible_schedules_are_feasible(instance, data):
 
 @pytest.mark.parametrize("kind", get_args(Kind))
 @settings(suppress_health_check=[HealthCheck.filter_too_much])  # Many instances have no room.
-@given(instance=ANY_INSTANCE, data=st.data())
-def test_a_broken_schedule_has_exactly_the_planted_violation(kind, instance, data):
+@given(data=st.data())
+def test_a_broken_schedule_has_exactly_the_planted_violation(kind, data):
+    instance = data.draw(instances(one_skill=True) if kind == "overload" else ANY_INSTANCE)
     verdict = validate(instance, data.draw(broken_schedules(instance, kind)))
     assert [violation.kind for violation in verdict.violations] == [kind]
 

@@ -8,7 +8,7 @@ import pytest
 from msrcpsp_bench import Limits, Objective, load_instance
 from msrcpsp_bench.runner.method import Method
 from msrcpsp_bench.testing import ConformanceError, check_solver
-from msrcpsp_bench.testing.counterexamples import CounterexampleSearch
+from msrcpsp_bench.testing.conformance import CounterexampleSearch
 from msrcpsp_bench.testing.timing import executors_for
 from msrcpsp_bench.testing.trials import Trials
 from tests.testing.schedulers import TEAM_BUGS

@@ -14,7 +14,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, Self
 
-from msrcpsp_bench.runner.backends.worker import FinishedRun, OnFinished, Worker
+from msrcpsp_bench.runner.backends.local import FinishedRun, OnFinished, Worker
 from msrcpsp_bench.runner.execution import Job, PickledSolver, Target
 from msrcpsp_bench.runner.experiment import Experiment
 from msrcpsp_bench.runner.folder.model import RunId

@@ -16,6 +16,7 @@ from msrcpsp_solvers import FrontResult, InfeasibleScheduleError, Result
 from msrcpsp_solvers.result import validated_front
 from msrcpsp_validator import Schedule, parse_schedule, read_schedule
 from msrcpsp_validator.formats import format_of
+from msrcpsp_validator.verdict import staffed
 
 _Reader = Callable[[], Schedule]
 
@@ -33,7 +34,7 @@ def written_result(
     """
     files = [file for file in sorted([place, *place.rglob("*")]) if file.is_file()]
     chosen = [file for file in files if file.suffix.lower() == ".sol"]
-    if chosen := chosen or list(filter(_is_schedule, files)):
+    if chosen := chosen or [file for file in files if _is_schedule(partial(_read, file), job)]:
         if cut:
             chosen.sort(key=lambda file: file.stat().st_mtime_ns)
         return _best(command, job, [partial(_read, file) for file in chosen], cut)
@@ -48,6 +49,8 @@ def printed_result(
 ) -> Result | FrontResult | Failure:
     """The last schedule in a program's output, or for a front all. See ``written_result``."""
     parts = _sol_parts(text, job.instance) if format_of(text) == "sol" else [text]
+    if not parts and job.instance.capacities and _is_schedule(partial(_parse, text), job):
+        parts = [text]  # Start times as bare numbers.
     if not parts:
         advice = "to have it write a file, put {solution} or {output} into the template"
         return Failure("missing", f"the command printed no schedule; {advice}")
@@ -89,7 +92,7 @@ def _best(
     for number, read in enumerate(readers, 1):
         try:
             schedule = read()
-            found.append((job.scores(schedule), schedule))
+            found.append((job.scores(schedule), staffed(job.instance, schedule)))
         except (InputError, InfeasibleScheduleError) as error:
             if cut and found and number == len(readers):
                 break
@@ -126,8 +129,9 @@ def _parse(text: str) -> Schedule:
         raise InputError(f"in the printed schedule, {error}") from None
 
 
-def _is_schedule(file: Path) -> bool:
+def _is_schedule(read: _Reader, job: Job) -> bool:
+    """A column of figures reads as start times, which are a schedule only in the classic RCPSP."""
     with suppress(InputError):
-        read_schedule(file)
-        return True
+        schedule, tasks = read(), sum(task.duration > 0 for task in job.instance.tasks)
+        return not schedule.starts_only or bool(job.instance.capacities and len(schedule) >= tasks)
     return False
