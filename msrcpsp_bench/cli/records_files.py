@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 from msrcpsp_bench.board.entry import About, SubmittedRun
 from msrcpsp_bench.board.intake.reading import read_submission
@@ -112,7 +113,8 @@ class Additions:
         if not entries:
             submission = read_submission(source, self._instances)
             self.problems += submission.problems
-            yield About(source.resolve().name, **submission.facts), submission.runs
+            facts: dict[str, Any] = submission.facts
+            yield About(source.resolve().name, **facts), submission.runs
 
 
 def _holds(file: Path, instance: Instance) -> bool:

@@ -14,6 +14,7 @@ from msrcpsp_bench import (
     InputError,
     Limits,
     Objective,
+    five_front,
     load_instance,
     load_set,
     record_for,
@@ -115,6 +116,16 @@ def test_the_samples_have_records(mode):
     for instance in load_set("sample"):
         record = record_for(instance, Objective(mode))
         assert record.evaluation_bound <= record.scores.evaluation
+
+
+def test_a_record_takes_the_arguments_that_solve_takes():
+    record = record_for(load_instance("sample_10"), Objective("bo"))
+    assert (
+        record_for("sample_10", "bo") == record_for("sample_10", 0.5, str(records.FOLDER)) == record
+    )
+    assert five_front("sample_10") == five_front(load_instance("sample_10"))
+    with pytest.raises(InputError, match="instance must be"):
+        record_for(10, "do")
 
 
 def test_version_1_opens():

@@ -199,10 +199,13 @@ def _known(
     most, record = claim.value + claim.rounding, record_for(instance)
     bounds = record.bounds if record else _plain_bounds(instance)
     if claim.column.quantity == "duration":
-        bound, best = Fraction(bounds.duration), record.scores.duration if record else None
+        bound, best = (
+            Fraction(bounds.duration),
+            Fraction(record.scores.duration) if record else None,
+        )
         long = record.long_bound if record and bound <= most < (record.long_bound or 0) else None
         new = best is not None and bound <= most < best and not long
-        return Known(bound, most < bound, long, best and Fraction(best), new)
+        return Known(bound, most < bound, long, best, new)
     if partner is None or (hours := int(partner.value + partner.rounding)) < bounds.duration:
         return Known(bounds.least_cost, most < bounds.least_cost)
     records = {mode: found for mode in WEIGHTED if (found := record_for(instance, mode))}

@@ -64,7 +64,7 @@ class Finder:
         self,
         instance: StrPath | None = None,
         levels: bool = False,
-        shown: Callable[[StrPath], str] = os.fspath,
+        shown: Callable[[StrPath], str] = str,
     ) -> None:
         self._levels, self._shown = levels, shown
         self._load = lru_cache(maxsize=300)(self._read)

@@ -56,7 +56,7 @@ def print_claims(reports: Sequence[ClaimReport]) -> None:
     ]
     headers = "instance", "column", "claimed", "found", "verdict", ""
     print_table(headers, rows, ("claimed", "found"), ["" if r.holds else "red" for r in reports])
-    counts = Counter(report.outcome for report in reports)
+    counts: Counter[str] = Counter(report.outcome for report in reports)
     words = ", ".join(f"{counts[key]} {word}" for key, word in _VERDICTS.items() if counts[key])
     if impossible := sum(report.known.impossible for report in reports):
         words += f"; {impossible} impossible"
