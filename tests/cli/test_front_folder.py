@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from msrcpsp_bench import generate, load_instance, read_schedule, validate, write_instance
+from msrcpsp_instances.files.checksums import LIST
 from msrcpsp_validator.five import five_scores
 
 RELEASED = Path(__file__).parents[1] / "frozen" / "outputs-0.1.0"
@@ -138,3 +139,12 @@ def test_a_front_of_either_mode_replaces_one_of_either_as_a_whole(front, first, 
     assert files() == before
     assert front(instance, "--mode", then, "--seed", 1, "--replace").returncode == 0
     assert files() == expected
+
+
+def test_a_front_of_five_without_a_list_is_kept_aside(front):
+    front("mine.def", "--mode", "five")
+    Path("f", LIST).unlink()
+    before = {data for name, data in files().items() if name.endswith(".sol")}
+    assert front("mine.def", "--replace").returncode == 0
+    assert_one_front("mine")
+    assert {path.read_bytes() for path in Path("f/kept-1").glob("*.sol.kept")} == before

@@ -15,6 +15,7 @@ import pytest
 
 from msrcpsp_bench.cli import COMMANDS, build_parser
 from msrcpsp_bench.cli.options import announce_compiling
+from msrcpsp_validator.progress import Progress
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 BRIEF = ("--evaluations", 200_000)
@@ -139,3 +140,13 @@ def test_bash_completes_on_tab(tmp_path):
     os.close(terminal)
     seen = (tmp_path / "seen").read_text().splitlines()
     assert [line.partition(" ")[2] for line in seen] == list(typed.values())
+
+
+def test_progress_estimates_the_time_left_from_this_calls_own_steps(monkeypatch):
+    now = [0.0]
+    monkeypatch.setattr("msrcpsp_validator.progress.monotonic", lambda: now[0])
+    with Progress("a\x1b", 10, 4, unit="runs") as progress:
+        now[0] = sum(progress.each([20, 40]))
+        progress.stage("1 failed")
+    assert str(progress).endswith(": 60 s, 6 of 10 runs, about 0:02:00 left, 1 failed")
+    assert "\x1b" not in str(progress)
