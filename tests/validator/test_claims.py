@@ -130,7 +130,9 @@ def test_bounds_and_records_speak_with_no_schedule_at_all(claims, validator, mon
     flags = [(row["impossible"], row["new_record"]) for row in done.claims[:3]]
     assert flags == [(True, False), (False, False), (False, True)]
     assert "did you mean sample_10" in done.claims[3]["message"]
-    assert "Download https://" in done.claims[4]["message"]
+    lacking = done.claims[4]
+    assert ("Download https://" in lacking["message"], lacking["impossible"]) == (True, False)
+    assert "impossible by the record's certificate, if" in lacking["message"]
     text = validator("--claims", "table.csv").stdout
     assert "impossible: below the proven bound, 66" in text
     assert text.endswith("5 claims: 5 missing; 1 impossible; 1 better than the record\n")

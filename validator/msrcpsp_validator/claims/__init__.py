@@ -1,5 +1,6 @@
 """Holds the values that a paper claims against its schedules, the bounds and the records."""
 
+import json
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
@@ -16,7 +17,7 @@ from msrcpsp_validator.claims.table import TableClaim, read_claims, words_of
 from msrcpsp_validator.lookup import Finder, NotInstalledError
 from msrcpsp_validator.modes import WEIGHTED
 from msrcpsp_validator.objective import Objective
-from msrcpsp_validator.records import record_for, reference_front
+from msrcpsp_validator.records import FOLDER, record_for, reference_front, stored_record
 from msrcpsp_validator.scores import Scores
 
 Outcome = Literal["backed", "beaten", "short", "missing"]
@@ -111,14 +112,17 @@ class Claims:
                 instance = found.instance
         except InputError as error:
             lacking = error.entry if isinstance(error, NotInstalledError) else None
+            if lacking and claim.column.quantity == "duration" and _looks_refuted(lacking, claim):
+                remarks.append("impossible by the record's certificate, if that is right")
             remarks.append(f"no bound was checked: {error}")
         if instance is None and entry is None:
             remarks.append(f"no instance has this name{catalogue.did_you_mean_instance(name)}")
         if instance and claim.column.quantity == "cost" and not instance.has_costs:
             return ClaimReport(claim, "missing", None, (), ("this instance has no costs",), Known())
         # A word of the header or of the row's method, such as GA, may name folders or files too.
-        if labels := claim.labels & self._path_words:
-            evidence = [e for e in evidence if labels <= words_of(e.file)]
+        labels = {word for word in claim.labels & self._path_words if not word.isdigit()}
+        if len(labelled := [e for e in evidence if labels <= words_of(e.file)]) < len(evidence):
+            evidence = labelled
             remarks.append(f"only files with {' and '.join(sorted(labels))} in their path count")
         feasible = [(e.file, e.scores) for e in evidence if e.scores]
         if infeasible := len(evidence) - len(feasible):
@@ -218,6 +222,14 @@ def _known(
         if claimed < found.scores and hours >= (found.long_bound or 0):
             return Known(bound, record=found.scores.cost, new_record=True)
     return Known(bound, most < bound)
+
+
+def _looks_refuted(entry: CatalogueEntry, claim: TableClaim) -> bool:
+    """Without the instance, a certificate can only be read."""
+    record = json.loads(stored_record(entry, "do", FOLDER) or "{}")
+    refutations = record.get("certificate", {}).get("refutations", [])
+    most = int(claim.value + claim.rounding)
+    return any(own["cost"] is None and most <= own["deadline"] for own in refutations)
 
 
 def _plain_bounds(instance: Instance) -> Bounds:
