@@ -96,6 +96,8 @@ class Scored(NamedTuple):
 
 def undominated(points: Sequence[Scored]) -> tuple[Scored, ...]:
     """The non-dominated points, shortest first."""
+    if len(points) == 1:
+        return tuple(points)
     flat = [(*point.values, point) for point in points]
     return tuple(row[-1] for row in non_dominated(flat, len(points[0].values)))
 

@@ -111,8 +111,9 @@ def _names_our_format(manifest: Path) -> bool:
 
 
 def _read_runs(submission: Submission, folder: RunFolder) -> None:
-    manifest, hardware, versions = folder.manifest, {}, {}
-    names = {}
+    manifest, names = folder.manifest, {}
+    hardware: dict[str, None] = {}
+    versions: dict[str, str] = {}
     for name, fingerprint in manifest.instances.items():
         met = submission.instances.get(name)  # In the folder of another method.
         same = met is not None and met.fingerprint == fingerprint

@@ -89,7 +89,7 @@ def _known_columns(
         return {"Known points": {name: number(len(front.points)) for name, front in fronts.items()}}
     optimal = all(own.optimal for own in best.values())
     beaten = any(own.new for own in best.values())
-    columns = {
+    columns: dict[str, Mapping[str, Fraction | None]] = {
         "Bound": {} if optimal else {name: own.bound for name, own in best.items()},
         "Long bound": {n: own.long_bound for n, own in best.items() if own.long_bound},
         "Optimum" if optimal else "Best known": {name: own.value for name, own in best.items()},

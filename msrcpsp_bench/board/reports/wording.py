@@ -25,7 +25,7 @@ def varied_params(rows: Sequence[RankingRow]) -> list[str]:
         key
         for a, b in combinations((row.entry for row in rows), 2)
         if a.about.details.get("solver") == b.about.details.get("solver")
-        for key in a.params | b.params
+        for key in (*a.params, *b.params)
         if a.params.get(key) != b.params.get(key)
     )
     return list(dict.fromkeys(found))
