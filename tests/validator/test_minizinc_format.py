@@ -131,7 +131,10 @@ def test_damaged_data(text, error):
         parse_instance(text)
 
 
-@pytest.mark.parametrize("banner", ["=====Schedule=====", "=====RESULT=====", "start = [0, 23, 0]"])
+@pytest.mark.parametrize(
+    "banner",
+    ["=====Schedule=====", "=====RESULT=====", "start = [0, 23, 0]", "start = [0]\nassign = [1]"],
+)
 @pytest.mark.parametrize("header", [0, 1])
 def test_a_banner_above_the_rows_of_a_schedule_makes_no_log(examples, banner, header):
     rows = (examples / "sample_10.sol").read_text().splitlines()[header:]

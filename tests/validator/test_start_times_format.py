@@ -32,6 +32,7 @@ def lines(form, pairs=PAIRS):
         "s = [0, 2, 0, 2, 6];\nobjective = 6;\n----------\n==========\n",
         "start = [0: 0, 1: 2, 2: 0, 3: 2, 4: 6];\n----------\n",
         "starts: [0, 0, 3, 5, 9]\nstarts: [0, 2, 0, 2, 6]\n",
+        "start: 12:30\ns = 4\nmakespan: 6 hours\nstart = [0, 2, 0, 2, 6]",
         "start_times = [0. 2. 0.\n 2. 6.]",
         '{"instance": "shed", "makespan": 6, "start": [0, 2, 0, 2, 6]}',
         "Makespan 6\nStart times: 0 2 0 2 6\n",

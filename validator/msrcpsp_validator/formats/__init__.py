@@ -17,8 +17,10 @@ from msrcpsp_validator.schedule import Schedule
 __all__ = ["format_of", "format_schedule", "parse_schedule", "read_schedule", "write_schedule"]
 
 _SOL_ROW = r"""(?m)^[ \t"]*-?\d+(?:[.,]0+)?[ \t;,:"]+-?\d+ ?- ?\d"""
-_ARRAY_NAMED = r"""(?m)(?:^|[{{,])[ \t"']*(?:{})["']?[ \t]*[=:]\s*(?:\[|array)"""
-_STARTS = "s|starts?|start(?:ing)?[ _]?times?"
+_START_ARRAY = (
+    r"""(?m)(?:^|[{,])[ \t"']*(?:s|starts?|start(?:ing)?[ _]?times?)["']?"""
+    r"[ \t]*[=:]\s*(?:\[|array)"
+)
 _MINIZINC_STATUS = (
     r'(?m)^[ \t"]*=====(?:un[a-z]+|error)=====|^makespan = \d+;?\n-{10}$'
     r'|^\{"type": ?"(?:solution|status)"'
@@ -67,19 +69,17 @@ def write_schedule(schedule: Schedule, path: StrPath, instance: InstanceLike | N
 def format_of(text: str) -> str:
     """``table``, ``log`` or ``starts`` if the text has the keywords of one, and otherwise ``sol``.
 
-    Rows of a ``.sol`` file outweigh a banner or a list of start times beside them.
+    Rows of a ``.sol`` file outweigh a banner or any arrays beside them.
     """
     text = text.lower()
     columns = {_columns(line) for line in text[:4000].split("\n") if "start" in line}
     if {"task", "resource", "start"} in columns:
         return "table"
-    if "[" in text and re.search(_ARRAY_NAMED.format("assign|assignment"), text):
-        return "log" if re.search(_ARRAY_NAMED.format(_STARTS), text) else "sol"
     if re.search(_SOL_ROW, text):
         return "sol"
     if {"task", "start"} in columns:
         return "table"
-    if re.search(_ARRAY_NAMED.format(_STARTS), text) or re.search(_MINIZINC_STATUS, text):
+    if re.search(_START_ARRAY, text) or re.search(_MINIZINC_STATUS, text):
         return "log"
     from msrcpsp_validator.formats.start_times import names_start_times
 

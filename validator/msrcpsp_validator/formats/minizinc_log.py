@@ -41,7 +41,7 @@ def parse_log(text: str) -> Schedule:
     if not (start := last.get("start") or last.get("s")):
         raise InputError("the MiniZinc log holds no solution with start times")
     claims, printed = [], ""
-    if makespan := last.get("makespan"):
+    if (makespan := last.get("makespan")) and re.fullmatch(r"\d{1,30}(\.0+)?\s*", makespan.text):
         claims.append(Claim("duration", Fraction(makespan.whole()), 0, makespan.line))
         printed = f", printed with makespan {claims[0].value}"
     which = f"the last of {len(solutions)} solutions" if solutions[1:] else "the solution"
@@ -61,6 +61,8 @@ def _solutions(text: str, line: int) -> list[_Solution]:
         for found in re.finditer(_FIELD, part):
             line += part.count("\n", position, found.start())
             position, name = found.start(), next(filter(found.group, _NAMES))
+            if name in ("start", "s") and "[" not in found["value"]:
+                continue  # Such as the time of day at which a run began.
             if name in solutions[-1]:
                 if "assignment" in solutions[-1]:
                     raise InputError(f"{name} is given twice in one solution", line=line)
