@@ -15,7 +15,7 @@ from msrcpsp_instances import (
     write_instance,
 )
 from msrcpsp_instances.files import decode
-from msrcpsp_instances.formats import dzn_writer
+from msrcpsp_instances.formats import dzn_format
 
 DZN = """\
 % A shed; nActs = 9
@@ -188,7 +188,7 @@ def test_the_writer_gives_the_published_fields(shared):
 
 
 def test_a_large_instance_is_written_without_the_derived_fields(monkeypatch):
-    monkeypatch.setattr(dzn_writer, "_MOST_DERIVED_PAIRS", 10)
+    monkeypatch.setattr(dzn_format, "_MOST_DERIVED_PAIRS", 10)
     text = format_instance(CLEAN)
     assert ("unpred" in text, parse_instance(text)) == (False, CLEAN)
 

@@ -38,7 +38,7 @@ class Violation(NamedTuple):
     capable_resources: tuple[int, ...] | None = None
 
 
-class Row:
+class _Work:
     """An assignment of a task that the instance has, with its line in the file."""
 
     __slots__ = ("finish", "line", "resource", "start", "task")
@@ -71,11 +71,11 @@ def find_violations(instance: Instance, schedule: Schedule) -> list[Violation]:
         if not schedule.stated and keeps_every_rule(instance, schedule):
             return []
     found: list[Violation] = []
-    rows: list[Row] = []
+    rows: list[_Work] = []
     lines = schedule.lines or [None] * len(schedule)
     for (task, resource, start), line in zip(schedule, lines, strict=True):
         try:
-            rows.append(Row(instance.task(task), resource, start, line))
+            rows.append(_Work(instance.task(task), resource, start, line))
         except KeyError:
             message = f"task {task} is not in the instance"
             found.append(Violation("unknown", message, task, resource, start, line))
@@ -158,7 +158,7 @@ def _misstated(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
     """A table's finish and cost are never used, but one that disagrees shows a broken edit."""
     for (task, resource, start), line, finish, cost in schedule.stated:
         try:
-            row = Row(instance.task(task), resource, start, line)
+            row = _Work(instance.task(task), resource, start, line)
             salary = Fraction(0) if schedule.starts_only else instance.resource(resource).salary
         except KeyError:  # An unknown ID is a violation of its own.
             continue
@@ -173,21 +173,21 @@ def _misstated(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
             yield row.breaks("assignment", words)
 
 
-def _first_of_each(rows: list[Row], *attributes: str) -> list[Row]:
-    first: dict[object, Row] = {}
+def _first_of_each(rows: list[_Work], *attributes: str) -> list[_Work]:
+    first: dict[object, _Work] = {}
     key = attrgetter(*attributes)
     return [row for row in rows if first.setdefault(key(row), row) is row]
 
 
-def _missing(instance: Instance, rows: list[Row]) -> Iterator[Violation]:
+def _missing(instance: Instance, rows: list[_Work]) -> Iterator[Violation]:
     present = {row.task.id for row in rows}
     for task in instance.tasks:
         if task.id not in present and task.duration:
             yield Violation("assignment", f"task {task.id} is missing from the schedule", task.id)
 
 
-def _repeats(rows: list[Row]) -> Iterator[Violation]:
-    seen: dict[int, Row] = {}
+def _repeats(rows: list[_Work]) -> Iterator[Violation]:
+    seen: dict[int, _Work] = {}
     for row in rows:
         first = seen.setdefault(row.task.id, row)
         if first is not row:
@@ -195,13 +195,13 @@ def _repeats(rows: list[Row]) -> Iterator[Violation]:
             yield row.breaks("assignment", words)
 
 
-def _negative_starts(rows: list[Row]) -> Iterator[Violation]:
+def _negative_starts(rows: list[_Work]) -> Iterator[Violation]:
     for row in rows:
         if row.start < 0:
             yield row.breaks("assignment", f"starts at hour {row.start}, before hour 0", earliest=0)
 
 
-def _staffing(instance: Instance, rows: list[Row]) -> Iterator[Violation]:
+def _staffing(instance: Instance, rows: list[_Work]) -> Iterator[Violation]:
     levels = {resource.id: dict(resource.skills) for resource in instance.resources}
     # Many tasks share their needs, and a broken schedule tends to repeat its mistake.
     faults: dict[object, tuple[Kind, str, tuple[int, ...]]] = {}
@@ -218,7 +218,7 @@ def _staffing(instance: Instance, rows: list[Row]) -> Iterator[Violation]:
 
 
 def _staffing_fault(
-    instance: Instance, row: Row, own: dict[int, int] | None
+    instance: Instance, row: _Work, own: dict[int, int] | None
 ) -> tuple[Kind, str, tuple[int, ...]]:
     capable = tuple(resource.id for resource in instance.capable(row.task))
     advice = f"capable resources: {listed(capable)}"
@@ -236,7 +236,7 @@ def _staffing_fault(
     return "skill", words, capable
 
 
-def _precedence(instance: Instance, rows: list[Row]) -> Iterator[Violation]:
+def _precedence(instance: Instance, rows: list[_Work]) -> Iterator[Violation]:
     last = {row.task.id: row for row in rows}
     for task in instance.topological_order:
         # A task of no duration stands for the predecessor that it waits for longest.
@@ -256,12 +256,12 @@ def _precedence(instance: Instance, rows: list[Row]) -> Iterator[Violation]:
                 yield row.breaks("precedence", words, other.task.id, earliest)
 
 
-def _overlaps(rows: list[Row]) -> Iterator[Violation]:
+def _overlaps(rows: list[_Work]) -> Iterator[Violation]:
     """Names each task that finds its resource busy once, with the task that holds it longest.
 
     All clashing pairs could be billions, and would say no more about what has to move.
     """
-    busy: dict[int, Row] = {}
+    busy: dict[int, _Work] = {}
     for row in rows:
         other = busy.get(row.resource)
         if other is not None and other.finish > row.start:
@@ -275,7 +275,7 @@ def _overlaps(rows: list[Row]) -> Iterator[Violation]:
             busy[row.resource] = row
 
 
-def _overloads(capacities: dict[int, int], rows: list[Row]) -> Iterator[Violation]:
+def _overloads(capacities: dict[int, int], rows: list[_Work]) -> Iterator[Violation]:
     """Names each hour at which starting tasks take the requests for a resource beyond its capacity.
 
     Tasks that keep to a capacity can always be dealt to its units, so no team is checked.
@@ -311,13 +311,13 @@ class _TeamCheck:
     The rows of the schedule come in order of time.
     """
 
-    def __init__(self, instance: Instance, rows: list[Row]) -> None:
+    def __init__(self, instance: Instance, rows: list[_Work]) -> None:
         self._instance = instance
         self._kinds = {resource.id: instance.kind(resource) for resource in instance.resources}
         self._rows = rows
 
     def violations(self) -> Iterator[Violation]:
-        teams: dict[int, list[Row]] = {}
+        teams: dict[int, list[_Work]] = {}
         for row in self._rows:
             teams.setdefault(row.task.id, []).append(row)
         for team in teams.values():
@@ -327,7 +327,7 @@ class _TeamCheck:
             else:
                 yield team[0].breaks("assignment", "has no duration and needs nobody: leave it out")
 
-    def _membership(self, team: list[Row]) -> Iterator[Violation]:
+    def _membership(self, team: list[_Work]) -> Iterator[Violation]:
         first, last = team[0], team[-1]
         if first.start != last.start:
             words = f"starts at hour {first.start} and at hour {last.start}; a team starts together"
@@ -343,7 +343,7 @@ class _TeamCheck:
                 yield row.breaks("assignment", f"lists resource {row.resource} more than once")
             seen.add(row.resource)
 
-    def _staffing(self, team: list[Row]) -> Iterator[Violation]:
+    def _staffing(self, team: list[_Work]) -> Iterator[Violation]:
         row = team[0]
         head_counts = self._instance.head_counts(row.task)
         members = {row.resource for row in team} & self._kinds.keys()
@@ -364,7 +364,7 @@ class _TeamCheck:
         )
         yield row.breaks("skill", words, capable=tuple(others))._replace(resource=None)
 
-    def _is_free(self, resource: int, during: Row) -> bool:
+    def _is_free(self, resource: int, during: _Work) -> bool:
         starts, latest_finishes = self._work.get(resource, ([], []))
         begun = bisect_left(starts, during.finish)
         return not begun or latest_finishes[begun - 1] <= during.start
@@ -372,7 +372,7 @@ class _TeamCheck:
     @cached_property
     def _work(self) -> dict[int, tuple[list[int], list[int]]]:
         """For each resource, the starts of its tasks, and the latest finish up to each."""
-        work: dict[int, list[Row]] = {}
+        work: dict[int, list[_Work]] = {}
         for row in self._rows:
             work.setdefault(row.resource, []).append(row)
         return {

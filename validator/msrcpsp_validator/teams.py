@@ -28,7 +28,8 @@ def dealt(instance: Instance, starts: Schedule) -> Schedule:
         for skill in resource.skills:
             units.setdefault(skill.type, []).append((starts.assignments[0].start, resource.id))
     tasks = {task.id: task for task in instance.tasks}
-    rows, lines = [], []
+    rows = []
+    lines: list[int] = []
     for k, (task_id, _, start) in enumerate(starts):
         team = [UNASSIGNED]
         if task := tasks.get(task_id):

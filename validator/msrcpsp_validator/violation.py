@@ -1,4 +1,3 @@
-"""Until its callers have moved to ``checks``."""
+"""The address at which releases have ``Violation``, and under which their pickles name it."""
 
-from msrcpsp_validator.checks import Kind as Kind
 from msrcpsp_validator.checks import Violation as Violation

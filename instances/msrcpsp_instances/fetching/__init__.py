@@ -7,7 +7,8 @@ from typing import Literal, NamedTuple
 
 from msrcpsp_instances.catalogue.entry import CatalogueEntry
 from msrcpsp_instances.errors import InputError
-from msrcpsp_instances.fetching.source import Source, UnreachableError
+from msrcpsp_instances.fetching.download import UnreachableError
+from msrcpsp_instances.fetching.servers import Source
 from msrcpsp_instances.files import decode, read_bytes
 from msrcpsp_instances.files.locking import locked
 from msrcpsp_instances.files.outputs import OutputFolder

@@ -6,7 +6,6 @@ from time import sleep, time
 from typing import TYPE_CHECKING
 
 from msrcpsp_instances.errors import InputError
-from msrcpsp_instances.fetching.source import UnreachableError
 from msrcpsp_instances.limits import MAX_DOWNLOAD_BYTES
 
 if TYPE_CHECKING:
@@ -19,6 +18,10 @@ _MOST_WAITING = 90  # Seconds for one file, over all its tries.
 _TIMEOUT = 30
 _BUSY = (408, 429, 500, 502, 503, 504)
 _ADVICE = "run the command again later, or give a folder or a zip file with --from"
+
+
+class UnreachableError(InputError):
+    """The source cannot be used, so asking it for further files would only waste time."""
 
 
 class NotFoundError(InputError):

@@ -14,7 +14,7 @@ from zipfile import BadZipFile, ZipFile, ZipInfo
 
 from msrcpsp_instances.catalogue.entry import LIBRARIES, CatalogueEntry, Library
 from msrcpsp_instances.errors import InputError, reason_of
-from msrcpsp_instances.fetching.source import UnreachableError
+from msrcpsp_instances.fetching.download import UnreachableError
 from msrcpsp_instances.files import decode, read_bytes
 from msrcpsp_instances.formats import SUFFIXES, parse_instance
 from msrcpsp_instances.limits import MAX_FILE_BYTES

@@ -3,14 +3,13 @@
 from collections.abc import Callable, Iterator
 
 from msrcpsp_instances.catalogue.entry import CatalogueEntry
-from msrcpsp_instances.fetching.download import Downloader, NotFoundError
+from msrcpsp_instances.fetching.download import Downloader, NotFoundError, UnreachableError
 from msrcpsp_instances.fetching.local import LocalSource
-from msrcpsp_instances.fetching.source import Source, UnreachableError
 
 MSLIB = "https://github.com/MarioVanhoucke/MSLIB-Multi-Skilled-Resource-Constrained-Project-Library"
 
 
-def open_source(place: str | None, tell: Callable[[str], None]) -> Source:
+def open_source(place: str | None, tell: Callable[[str], None]) -> "Source":
     """A folder, the path or URL of a zip file, a mirror, or for None the pinned commits.
 
     ``tell`` receives notes for the user.
@@ -61,6 +60,13 @@ class _Server:
                 self._known_folder[entry.folder] = folder
                 return data
         raise missing
+
+
+Source = LocalSource | _Server
+"""``copies(entry)`` gives, unverified, each file that may be the entry, the likeliest first.
+
+``default_sets()`` are those to fetch when the user names none.
+"""
 
 
 def _folders(entry: CatalogueEntry) -> list[str]:

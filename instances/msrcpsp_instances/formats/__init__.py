@@ -1,6 +1,6 @@
 """Reads and writes instances in the formats of iMOPSE, MSPSP, MSLIB, PSPLIB and Patterson.
 
-The team formats and the writers are imported when needed, to keep the validator's start-up short.
+Each is imported when it is needed, to keep the validator's start-up short.
 """
 
 import re
@@ -13,14 +13,9 @@ from msrcpsp_instances.errors import InputError, located
 from msrcpsp_instances.files import StrPath, plain, read_text, write_atomic
 from msrcpsp_instances.model import Instance
 
-# For each suffix, the modules that have its parse_ and its format_ function.
-_MODULES = {
-    ".def": ("def_format", "def_writer"),
-    ".dzn": ("dzn_format", "dzn_writer"),
-    ".msrcp": ("msrcp_format", "msrcp_format"),
-    ".sm": ("rcpsp_formats", "rcpsp_formats"),
-    ".rcp": ("rcpsp_formats", "rcpsp_formats"),
-}
+# For each suffix, the module that has its parse_ and its format_ function.
+_MODULES = {".def": "def_format", ".dzn": "dzn_format", ".msrcp": "msrcp_format"}
+_MODULES |= dict.fromkeys([".sm", ".rcp"], "rcpsp_formats")
 SUFFIXES = tuple(_MODULES)
 
 _FORMATS_READ = (
@@ -52,7 +47,7 @@ def parse_instance(
     with located(path):
         if not text.strip():
             raise InputError("the file is empty")
-        if suffix := format_of(text):
+        if suffix := suffix_by_content(text):
             return _parse(suffix, text, name, levels)
         named = Path(path or "").suffix.lower()
         numbers = re.fullmatch(r"[0-9\s]++", text)
@@ -95,7 +90,7 @@ def suffix_of(instance: Instance) -> str:
     return instance.format if instance.format in fitting else fitting[0]
 
 
-def format_of(text: str) -> str | None:
+def suffix_by_content(text: str) -> str | None:
     """The suffix of the instance format whose keywords the text has, if any."""
     text = text.lower()
     as_def = "taskid" in text and "resourceid" in text
@@ -120,7 +115,7 @@ def format_of(text: str) -> str | None:
 
 
 def _parse(suffix: str, text: str, name: str, levels: bool) -> Instance:
-    options = ()
+    options: tuple[bool, ...] = ()
     if suffix == ".msrcp":
         # The catalogue's name says which variant is meant, as in MSLIB_Set1_1_levels.
         entry = catalogue.by_name(name, levels=levels)
@@ -132,9 +127,7 @@ def _parse(suffix: str, text: str, name: str, levels: bool) -> Instance:
 
 
 def _function(verb: str, suffix: str) -> Any:
-    reader, writer = _MODULES[suffix]
-    module = import_module(f"{__name__}.{reader if verb == 'parse' else writer}")
-    return getattr(module, f"{verb}_{suffix[1:]}")
+    return getattr(import_module(f"{__name__}.{_MODULES[suffix]}"), f"{verb}_{suffix[1:]}")
 
 
 def _suffixes_for(instance: Instance) -> list[str]:

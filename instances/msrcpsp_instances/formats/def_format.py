@@ -1,17 +1,16 @@
-"""Reads iMOPSE ``.def`` files: free text and counts, then two tables."""
+"""Reads and writes iMOPSE ``.def`` files: free text and counts, then two tables."""
 
 import re
-from collections.abc import Iterable
-from functools import cache
+from collections.abc import Callable, Iterable
+from functools import cache, lru_cache
 
 from msrcpsp_instances import limits
 from msrcpsp_instances.errors import InputError
 from msrcpsp_instances.files import split_lines
-from msrcpsp_instances.files.numbers import decimal_mark, whole
-from msrcpsp_instances.formats import def_rows
-from msrcpsp_instances.model import Instance, Resource, Task
+from msrcpsp_instances.files.numbers import decimal_mark, number, whole
+from msrcpsp_instances.model import Instance, Resource, Skill, Task
 from msrcpsp_instances.rules import RowError
-from msrcpsp_instances.text import passed_over, quoted
+from msrcpsp_instances.text import decimal, passed_over, printable, quoted
 
 _LIMITS = {
     "resources": limits.MAX_RESOURCES,
@@ -20,6 +19,15 @@ _LIMITS = {
 }
 # What spreadsheets make of a rule of equals signs, which they take for a formula.
 _BROKEN_RULES = ("#name?", "#error!", "err:510")
+
+_HEADINGS = {
+    "resource": "ResourceID Salary Skills",
+    "task": "TaskID Duration Skill Predecessor IDs",
+}
+
+_DIGITS = f"[0-9]{{1,{limits.MAX_DIGITS}}}"
+# Nearly every task row. Matching it whole saves a sixth of the time to read a large file.
+_PLAIN_TASK = re.compile(f"({_DIGITS}) ({_DIGITS}) (q{_DIGITS}: ?{_DIGITS})((?: {_DIGITS})*+)")
 
 
 def parse_def(text: str, name: str) -> Instance:
@@ -34,6 +42,35 @@ def parse_def(text: str, name: str) -> Instance:
         cut = reader.line == len(reader.rows)
         hint = "; the file ends in this row, and may be cut" if cut else ""
         raise InputError(error.cause + hint, line=reader.line) from None
+
+
+def format_def(instance: Instance) -> str:
+    """The text of a ``.def`` file, laid out like the official ones."""
+    rule = "=" * 58
+    types = {skill.type for r in instance.resources for skill in r.skills}
+    rows = [
+        rule,
+        f"File name: {printable(instance.name)}.def",
+        rule,
+        "General characteristics:",
+        f"Tasks: {len(instance.tasks)}",
+        f"Resources: {len(instance.resources)}",
+        f"Precedence relations: {sum(len(t.predecessors) for t in instance.tasks)}",
+        f"Number of skill types: {len(types)}",
+        rule,
+        "ResourceID \t Salary \t Skills",
+        *(_written(r.id, decimal(r.salary), r.skills) for r in instance.resources),
+        rule,
+        "TaskID \t Duration \t Skill \t Predecessor IDs",
+        *(_written(t.id, t.duration, t.skills, *t.predecessors) for t in instance.tasks),
+        rule,
+    ]
+    return "\n".join(rows) + "\n"
+
+
+def _written(row_id: int, amount: object, skills: tuple[Skill, ...], *predecessors: int) -> str:
+    cells = (row_id, amount, *(f"Q{s.type}: {s.level}" for s in skills), *predecessors)
+    return "\t".join(map(str, cells))
 
 
 class _Reader:
@@ -77,7 +114,7 @@ class _Reader:
                 table[line] = row
             elif not row.strip("=-_' ") or row in _BROKEN_RULES:
                 self.ruled |= "=" in row
-            elif heading := def_rows.heading(row):
+            elif heading := _heading(row):
                 table = self.tables.setdefault(heading, {})
             elif table is None:
                 self._read_count(row)
@@ -90,7 +127,7 @@ class _Reader:
 
     def _is_data(self, line: int) -> bool:
         row = self.rows[line - 1]
-        return row[:1].isdigit() or (bool(row.strip("=")) and def_rows.could_be_data(row))
+        return row[:1].isdigit() or (bool(row.strip("=")) and _could_be_data(row))
 
     def _read_count(self, row: str) -> None:
         noun, _, count = map(str.strip, row.partition(":"))
@@ -100,7 +137,7 @@ class _Reader:
 
     def _require_headings(self) -> None:
         self.line = None
-        for table, heading in def_rows.HEADINGS.items():
+        for table, heading in _HEADINGS.items():
             if table not in self.tables:
                 self.line = self._place_of_heading(table)
                 if self.line is None:
@@ -114,10 +151,10 @@ class _Reader:
         filled = [(k, row) for k, row in enumerate(self.rows, 1) if row]
         is_row = [bool(re.match(r"\d+ \d\S* [a-z]", row)) for _, row in filled]
         firsts = [k for k, row in enumerate(is_row) if row and not (k and is_row[k - 1])]
-        if len(firsts) <= (nth := list(def_rows.HEADINGS).index(table)):
+        if len(firsts) <= (nth := list(_HEADINGS).index(table)):
             return None
         line_above, above = filled[max(0, firsts[nth] - 1)]
-        is_heading = above.strip("=- ") and not def_rows.heading(above)
+        is_heading = above.strip("=- ") and not _heading(above)
         return line_above if is_heading else filled[firsts[nth]][0]
 
     def _read_tables(self) -> int:
@@ -125,12 +162,12 @@ class _Reader:
         resources, tasks = self.tables["resource"], self.tables["task"]
         salary_mark = _decimal_mark(resources.values())
         for self.line, row in resources.items():
-            self.resources[self.line] = def_rows.resource(row, salary_mark)
+            self.resources[self.line] = _resource(row, salary_mark)
             _within_limit("resources", len(self.resources))
         duration_mark = cache(lambda: _decimal_mark(tasks.values()))
         relations = 0
         for self.line, row in tasks.items():
-            task = self.tasks[self.line] = def_rows.task(row, duration_mark)
+            task = self.tasks[self.line] = _task(row, duration_mark)
             relations += len(task.predecessors)
             _within_limit("tasks", len(self.tasks))
             _within_limit("precedence relations", relations)
@@ -168,3 +205,65 @@ def _within_limit(noun: str, count: int) -> int:
     if count > _LIMITS[noun]:
         raise InputError(f"more than the limit of {_LIMITS[noun]:,} {noun}")
     return count
+
+
+def _heading(row: str) -> str | None:
+    """``resource`` or ``task``, if the row opens that table."""
+    letters = "".join(filter(str.isalnum, row[:80]))
+    if letters.startswith("resourceidsalary"):
+        return "resource"
+    return "task" if letters.startswith("taskidduration") else None
+
+
+def _could_be_data(row: str) -> bool:
+    """Whether it could be a resource or a task, even a damaged one."""
+    return bool(re.match(r"\W*\d", row) or re.search(r"\bq ?\d+ ?:", row))
+
+
+def _resource(row: str, mark: str | None) -> Resource:
+    """``mark`` is the decimal mark of the salaries."""
+    words = _words(row)
+    resource_id = whole(words[0], "a resource ID")
+    what = f"a finite salary for resource {resource_id}"
+    salary = number(words[1] if words[1:] else "", what, mark)
+    return Resource(resource_id, salary, tuple(map(_skill, words[2:])))
+
+
+def _task(row: str, mark: Callable[[], str | None]) -> Task:
+    """``mark`` finds the decimal mark of the durations, which few files need."""
+    if plain := _PLAIN_TASK.fullmatch(row):
+        task_id, hours, skill, rest = plain.groups()
+        needs = (_skill(skill.replace(" ", "")),)
+        return Task(int(task_id), int(hours), needs, tuple(map(int, rest.split())))
+    first, *words = _words(row)
+    own_id = whole(first, "a task ID")
+    if len(words) < 2:
+        raise InputError(f"task {own_id} needs a duration and a skill")
+    duration = whole(words[0], "a duration in whole hours", mark())
+    if words[1].isdecimal() and "q" in row:
+        raise InputError(
+            f"task {own_id} has several durations. That is another problem than the MS-RCPSP, "
+            "where a task takes the same time on every resource"
+        )
+    skills = [_skill(words[1])]
+    before: list[int] = []
+    for word in words[2:]:
+        if word[0] == "q" and not before:
+            skills.append(_skill(word))
+        elif "," in word:  # 3,0 could be task 3, or tasks 3 and 0.
+            raise InputError(f"expected predecessor IDs between spaces, found {quoted(word)}")
+        else:
+            before.append(whole(word, "a predecessor ID"))
+    return Task(own_id, duration, tuple(skills), tuple(before))
+
+
+def _words(row: str) -> list[str]:
+    return row.replace(", ", " ").replace(" :", ":").replace(": ", ":").split()
+
+
+@lru_cache(maxsize=4096)
+def _skill(word: str) -> Skill:
+    kind, _, level = word[1:].partition(":")
+    if not (word[0] == "q" and kind.isdecimal() and level[:1].isdecimal()):
+        raise InputError(f"expected a skill such as 'Q4: 1', found {quoted(word)}")
+    return Skill(whole(kind, "a skill type"), whole(level, "a skill level"))

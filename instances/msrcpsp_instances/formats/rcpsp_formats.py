@@ -86,7 +86,8 @@ def parse_rcp(text: str, name: str) -> Instance:
         check_count("tasks", tasks)
         check_count("renewable resources", types)
     capacities = take(types, "the capacities")
-    work, relations = [], []
+    work = []
+    relations: list[tuple[int, int, int]] = []
     for task in range(1, tasks + 1):
         line, (*values, count) = take(types + 2, f"the end of task {task} of {tasks}")
         if not 0 <= count <= min(tasks, limits.MAX_RELATIONS - len(relations)):

@@ -9,7 +9,7 @@ from pathlib import Path
 from msrcpsp_instances import InputError
 from msrcpsp_instances.errors import located
 from msrcpsp_instances.files import StrPath, plain, read_text, write_atomic
-from msrcpsp_instances.formats import format_of as instance_format_of
+from msrcpsp_instances.formats import suffix_by_content
 from msrcpsp_instances.store import InstanceLike, as_instance
 from msrcpsp_validator.formats.sol_format import HEADER, format_schedule, parse_sol
 from msrcpsp_validator.schedule import Schedule
@@ -43,7 +43,7 @@ def parse_schedule(text: str, path: StrPath | None = None) -> Schedule:
         try:
             return _parse(text)
         except InputError as error:
-            if suffix := instance_format_of(text):
+            if suffix := suffix_by_content(text):
                 cause = (
                     f"this is an instance ({suffix}), not a schedule (.sol): are the arguments "
                     "swapped? The instance goes after --instance"
@@ -99,7 +99,7 @@ def _parse(text: str) -> Schedule:
     if kind == "starts" or not re.search(r"(?i)\d ?-|resource", text):
         from msrcpsp_validator.formats.start_times import parse_start_times
 
-        if not instance_format_of(text) and (schedule := parse_start_times(text)):
+        if not suffix_by_content(text) and (schedule := parse_start_times(text)):
             return schedule
     return parse_sol(text)
 
