@@ -7,10 +7,11 @@ from msrcpsp_bench.cli import options
 from msrcpsp_bench.plots.gantt import gantt
 from msrcpsp_bench.plots.plot import Plot, format_of
 from msrcpsp_instances.files.outputs import PICTURE, Outputs
+from msrcpsp_instances.store import add_levels_option
 from msrcpsp_validator import read_schedule, validate
 from msrcpsp_validator.command import FAILED, GOOD, tell
-from msrcpsp_validator.diagnosis import single_reason
 from msrcpsp_validator.lookup import find_instance
+from msrcpsp_validator.reports.diagnosis import single_reason
 
 EXAMPLE = "msrcpsp gantt sample_100.sol -o sample_100.svg"
 
@@ -31,13 +32,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=["tasks", "resources"],
         help="what has a row; under tasks stands the load on each skill (default: tasks for teams)",
     )
+    add_levels_option(parser)
     options.add_replace_option(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     picture_format = format_of(args.output)
     schedule = read_schedule(args.solution)
-    found = find_instance(args.solution, schedule, args.instance)
+    found = find_instance(args.solution, schedule, args.instance, args.levels)
     outputs = Outputs([args.solution, found.path], replace=args.replace)
     outputs.file(args.output, PICTURE)
     verdict = validate(found.instance, schedule)

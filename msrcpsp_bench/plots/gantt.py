@@ -85,7 +85,8 @@ def _width_for_ids(bars: list[Bar], hours: int) -> float:
 
 def _summary(verdict: Verdict) -> str:
     instance, scores = verdict.instance, verdict.scores
-    size = f"{plural(len(instance.tasks), 'task')}, {plural(len(instance.resources), 'resource')}"
+    resources = len(instance.capacities or instance.resources)
+    size = f"{plural(len(instance.tasks), 'task')}, {plural(resources, 'resource')}"
     if scores:
         cost = f", cost {decimal(scores.cost)}" if instance.has_costs else ""
         return f"{size}; duration (makespan) {scores.duration} h{cost}"
@@ -146,8 +147,9 @@ def _draw_bars(drawing: Drawing, chart: GanttChart, placed: list[tuple[Bar, Box]
             before, after = boxes[one.task], boxes[other.task]
             ends = [(after.x, box.y + box.height / 2) for box in (before, after)]
             drawing.add(Stroke(ends, INK, 1.4, dashed=other.cause == "resource"))
-    for violation in chart.verdict.violations:
-        if violation.kind == "precedence" and violation.other_task is not None:
+    early = (v for v in chart.verdict.violations if v.kind == "precedence" and v.task in boxes)
+    for violation in early:
+        if violation.other_task is not None and violation.other_task in boxes:
             before, after = boxes[violation.other_task], boxes[violation.task]
             ends = [(before.x + before.width, before.y + before.height), (after.x, after.y)]
             drawing.add(Stroke(ends, VIOLATION, 1.2, dashed=True), Dots(ends, VIOLATION, 6))

@@ -11,6 +11,7 @@ from msrcpsp_instances.text import listed, quoted
 from msrcpsp_validator import Schedule, Verdict
 from msrcpsp_validator.schedule import UNASSIGNED
 from msrcpsp_validator.teams import places_of
+from msrcpsp_validator.verdict import staffed
 
 RowsFor = Literal["tasks", "resources"]
 
@@ -80,6 +81,7 @@ def gantt_chart(
     if rows not in (None, "tasks", "resources"):
         raise InputError(f"the rows are for tasks or for resources, not {quoted(str(rows))}")
     instance = verdict.instance
+    schedule = staffed(instance, schedule)
     teams: dict[tuple[int, int], list[int]] = defaultdict(list)
     for task, resource, start in schedule:
         teams[task, start].append(resource)
@@ -111,7 +113,7 @@ def _task_rows(teams: Teams, verdict: Verdict, chain: set[int]) -> list[GanttRow
     for (number, start), team in teams.items():
         task, faults = tasks.get(number), messages[number, start]
         colour = VIOLATION if faults else CHAIN if number in chain else _TASK
-        members = [] if _has_capacities(instance) else [r for r in team if r != UNASSIGNED]
+        members = [] if instance.capacities else [r for r in team if r != UNASSIGNED]
         note = needs(instance, task) if task else "not in the instance"
         about = f", needs {note}" + (f", done by resources {listed(members)}" if members else "")
         bar = Bar(number, start, _finish(task, start), 0, colour, "; ".join([about, *faults]))
@@ -124,8 +126,8 @@ def _resource_rows(schedule: Schedule, teams: Teams, verdict: Verdict) -> list[G
     """Idle resources have one too. Tasks that overlap lie in lanes of their own."""
     instance = verdict.instance
     tasks = {task.id: task for task in instance.tasks}
-    rows = {resource.id: GanttRow(f"R{resource.id}", []) for resource in instance.resources}
-    skill_of = {role: skill.type for skill, role in instance.roles.items()}
+    prefix = "unit " if instance.capacities else "R"
+    rows = {resource.id: GanttRow(f"{prefix}{resource.id}", []) for resource in instance.resources}
     places = {
         (number, start): places_of(instance, tasks[number], team)
         for (number, start), team in teams.items()
@@ -134,18 +136,20 @@ def _resource_rows(schedule: Schedule, teams: Teams, verdict: Verdict) -> list[G
     messages = defaultdict(list)
     for violation in verdict.violations:
         # A team is early as a whole, though the validator names only one of its members.
-        whole_team = instance.teams and violation.kind == "precedence"
+        whole_team = instance.teams and violation.kind in ("precedence", "overload")
         who = None if whole_team else violation.resource
         messages[violation.task, who, violation.start].append(violation.message)
     free: dict[int, list[int]] = defaultdict(list)
     for number, resource, start in schedule:
         if resource not in rows:
-            rows[resource] = GanttRow("none" if resource == UNASSIGNED else f"R{resource}?", [])
+            rows[resource] = GanttRow(
+                "none" if resource == UNASSIGNED else f"{prefix}{resource}?", []
+            )
         task, skill, about = tasks.get(number), None, ""
         if task and instance.teams:
             about = f", done by resources {listed(teams[number, start])}"
             if resource in places[number, start]:
-                skill = skill_of[places[number, start][resource]]
+                skill = places[number, start][resource]
                 about += f", this member works as {_name(instance, skill)}"
         elif task and task.skills:
             skill, about = task.skills[0].type, f", needs {needs(instance, task)}"
@@ -168,12 +172,12 @@ def _take_lane(free_from: list[int], start: int, finish: int) -> int:
 
 def _loads(instance: Instance, teams: Teams) -> list[Load]:
     """Of the first skills. Where a resource can serve several, also of all resources together."""
-    holders = _holders(instance)
+    holders = Counter(skill.type for resource in instance.resources for skill in resource.skills)
     loads = [
         Load(_name(instance, skill), steps, holders[skill], _colour(skill))
         for skill, steps in sorted(_demand(instance, teams).items())[: len(_SKILL_COLOURS)]
     ]
-    if loads and not _has_capacities(instance):
+    if loads and not instance.capacities:
         work = ((t, s, len(t.skills) if instance.teams else 1) for t, s in _work(instance, teams))
         loads.append(Load("all", _steps(work), len(instance.resources), _TASK))
     return loads
@@ -211,11 +215,10 @@ def _chain(instance: Instance, teams: Teams) -> list[Wait]:
         if not task.duration and (before := [last[p] for p in task.predecessors if p in last]):
             last[task.id] = max(before, key=finish.__getitem__)
     room: dict[tuple[int, int], int] = {}
-    if capacities := _has_capacities(instance):
-        holders = _holders(instance)
+    if capacities := instance.capacities:
         for skill, steps in _demand(instance, teams).items():
             for (_, load), (hour, _) in pairwise(steps):
-                room[skill, hour] = holders[skill] - load
+                room[skill, hour] = capacities[skill] - load
     begins: dict[int, int] = {}
     waits: dict[int, tuple[Wait, int | None]] = {}
     released: dict[tuple[int, int], int] = {}
@@ -255,15 +258,6 @@ def _places(task: Task) -> Counter[int]:
     return Counter(skill.type for skill in task.skills)
 
 
-def _holders(instance: Instance) -> Counter[int]:
-    return Counter(skill.type for resource in instance.resources for skill in resource.skills)
-
-
-def _has_capacities(instance: Instance) -> bool:
-    alike = instance.teams and not instance.has_levels
-    return alike and all(len(resource.skills) == 1 for resource in instance.resources)
-
-
 def needs(instance: Instance, task: Task) -> str:
     """Such as "Q2:1", or for a team "2×Q1, 1×Q3"."""
     names = skill_names(instance, task.skills)
@@ -277,7 +271,8 @@ def skill_names(instance: Instance, skills: Iterable[Skill]) -> list[str]:
 
 
 def _name(instance: Instance, skill: int) -> str:
-    return f"Q{skill}"
+    """PSPLIB calls a skill a resource, and its holders the units."""
+    return f"R{skill}" if instance.capacities else f"Q{skill}"
 
 
 def _finish(task: Task | None, start: int) -> int:
