@@ -59,9 +59,15 @@ jobs:
           key: instances-${{ hashFiles('toolkit/instances/msrcpsp_instances/catalogue/*.csv') }}
           restore-keys: instances-
       # MSLIB1 has no fixed address, so entries on it can be ranked only on a local board.
-      - run: msrcpsp instances fetch official mspsp
+      - run: msrcpsp instances fetch official mspsp psplib
+      - run: npm install --prefix pyodide --no-save --no-package-lock --ignore-scripts pyodide@314.0.8
       - name: Revalidate every schedule, and build the site
-        run: msrcpsp leaderboard submitted/leaderboard -o site --format markdown >> "$GITHUB_STEP_SUMMARY"
+        env:
+          # The published site also checks every record that was fetched, and carries all their files.
+          CHECK: ${{ github.event_name == 'push' && '--check-records' || '' }}
+        run: >-
+          msrcpsp leaderboard submitted/leaderboard -o site $CHECK --pyodide pyodide
+          --toolkit "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY" --format markdown >> "$GITHUB_STEP_SUMMARY"
       - uses: actions/upload-pages-artifact@v5
         with:
           path: site
