@@ -20,6 +20,7 @@ _QUIET = (
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 )
 
 
@@ -29,7 +30,7 @@ def find_chromium() -> str | None:
 
 @contextmanager
 def chromium(executable: str) -> Iterator[Browser]:
-    """A headless browser that makes no connections of its own."""
+    """A headless browser that can reach nothing but 127.0.0.1."""
     with (
         sync_playwright() as playwright,
         playwright.chromium.launch(executable_path=executable, args=_QUIET) as browser,

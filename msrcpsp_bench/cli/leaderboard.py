@@ -1,8 +1,9 @@
 """``msrcpsp leaderboard``: revalidates and ranks a board, and builds its tables and site."""
 
 import argparse
-from collections.abc import Callable
+import re
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from msrcpsp_bench.board.ranking.model import Ranking, Standings
 from msrcpsp_bench.board.reports.fields import row_fields
@@ -10,14 +11,17 @@ from msrcpsp_bench.board.reports.new_records import new_records
 from msrcpsp_bench.board.reports.tables import MAX_METHODS
 from msrcpsp_bench.board.standings import build_standings
 from msrcpsp_bench.board.storage.board_folder import DEFAULT_BOARD
-from msrcpsp_bench.board.storage.validation import require_fit
 from msrcpsp_bench.cli.board_options import add_mode_option, add_output_options, print_tables
 from msrcpsp_bench.cli.options import add_replace_option, print_json
-from msrcpsp_bench.cli.progress import ProgressLine
 from msrcpsp_bench.tables.render import csv_text
 from msrcpsp_instances import InputError
-from msrcpsp_instances.text import listed
+from msrcpsp_instances.text import listed, quoted
 from msrcpsp_validator.command import FAILED, GOOD, tell
+from msrcpsp_validator.modes import MODES
+from msrcpsp_validator.progress import Progress
+
+if TYPE_CHECKING:
+    from msrcpsp_bench.site.building import Site
 
 EXAMPLE = """\
 msrcpsp leaderboard -o site
@@ -41,6 +45,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="with -o: check every record whose instance is installed, which may take minutes",
     )
+    parser.add_argument(
+        "--pyodide",
+        type=Path,
+        metavar="FOLDER",
+        help="with -o: let visitors check schedules in their browser, with this npm package",
+    )
+    parser.add_argument("--toolkit", metavar="URL", help="with -o: link to the toolkit's source")
     parser.add_argument("--set", help="print the rankings of this set only")
     add_mode_option(parser, "print the rankings of this mode only")
     parser.add_argument(
@@ -55,14 +66,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.check_records and not args.output:
-        raise InputError("--check-records goes with -o, since only the site shows the records")
-    build = _site_writer(args) if args.output else None
+    site = _site(args)
     standings = build_standings(args.board, args.set, args.entry)
     for line in (*standings.problems, *(f"note: {note}" for note in standings.notes)):
         tell(line)
     rankings = _chosen(standings, args)
-    site = build(standings) if build else None
+    if site:
+        with Progress("building the site") as progress:
+            folder = site.build(standings, progress.stage if args.check_records else None)
     rows = [row_fields(ranking, row) for ranking in rankings for row in ranking.rows]
     if args.json:
         for row in rows:
@@ -77,22 +88,23 @@ def run(args: argparse.Namespace) -> int:
     if not standings.rankings:
         tell("the board has no valid run yet: `msrcpsp submit` adds some")
     if site:
-        tell(f"wrote {site / 'index.html'} and {site / 'tables'}")
+        tell(f"wrote {folder / 'index.html'} and {folder / 'tables'}")
     return FAILED if standings.problems else GOOD
 
 
-def _site_writer(args: argparse.Namespace) -> Callable[[Standings], Path]:
-    from msrcpsp_bench.site.building import site_writer  # Only the site needs Jinja2.
+def _site(args: argparse.Namespace) -> "Site | None":
+    if not args.output:
+        for flag in ("check_records", "pyodide", "toolkit"):
+            if getattr(args, flag):
+                raise InputError(f"--{flag.replace('_', '-')} is for the site, and goes with -o")
+        return None
+    from msrcpsp_bench.site.building import Site  # Only the site needs Jinja2.
 
     if args.output.resolve().is_relative_to(args.board.resolve() / "entries"):
         raise InputError("the board's entries lie there: write the site elsewhere", args.output)
-    write = site_writer(args.output, args.replace)
-
-    def build(standings: Standings) -> Path:
-        with ProgressLine("building the site") as progress:
-            return write(standings, progress.stage if args.check_records else None)
-
-    return build
+    if args.toolkit and not re.fullmatch(r"https?://\S+", args.toolkit):
+        raise InputError(f"--toolkit takes an http or https address, not {quoted(args.toolkit)}")
+    return Site(args.output, args.replace, args.pyodide, args.toolkit or "")
 
 
 def _chosen(standings: Standings, args: argparse.Namespace) -> list[Ranking]:
@@ -103,7 +115,7 @@ def _chosen(standings: Standings, args: argparse.Namespace) -> list[Ranking]:
     rankings = [ranking for ranking in in_set if args.mode in (None, ranking.mode)]
     if standings.rankings and not rankings:
         for name in (name for ranking in in_set for name in ranking.best):
-            require_fit(standings.instances[name], args.mode)
+            MODES[args.mode].require_fit(standings.instances[name])
         offer = listed([f"{r.set_name} in {r.mode}" for r in standings.rankings])
         raise InputError(f"no ranking has that set and mode; there are {offer}", args.board)
     return rankings

@@ -5,7 +5,9 @@ from hashlib import sha256
 
 from msrcpsp_bench.board.entry import Entry
 from msrcpsp_bench.board.ranking.model import Ranking
-from msrcpsp_bench.modes import FRONTS, PARETO
+from msrcpsp_validator.modes import FRONTS, PARETO
+
+MANUAL, TOOLKIT = "manual/index.html", "manual/toolkit.html"
 
 
 def of_ranking(ranking: Ranking) -> str:
@@ -16,8 +18,8 @@ def of_entry(entry: Entry) -> str:
     return f"methods/{_safe(entry.slug)}.html"
 
 
-def of_instance(name: str) -> str:
-    return f"instances/{_safe(name)}.html"
+def of_instance(name: str, mode: str = "") -> str:
+    return f"instances/{_safe(name)}.html" + (mode and f"#{mode}")
 
 
 def of_record(name: str, mode: str) -> str:

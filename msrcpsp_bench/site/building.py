@@ -1,19 +1,48 @@
-"""Writes the site and its tables as one whole, and replaces only what an earlier build wrote."""
+"""Renders the pages of the site from their templates, and writes it as one whole."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
-from msrcpsp_bench.board.ranking.model import Standings
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from msrcpsp_bench.board.anytime import EFFORTS, anytime
+from msrcpsp_bench.board.built_in import BUILT_IN
+from msrcpsp_bench.board.entry import Entry
+from msrcpsp_bench.board.ranking.model import Ranking, RankingRow, Standings
+from msrcpsp_bench.board.reports import anytime_tables, caveats, indicator_table, wording
+from msrcpsp_bench.board.reports import tables as reports
 from msrcpsp_bench.board.reports.export import table_files
-from msrcpsp_bench.site.pages import files_of
-from msrcpsp_bench.site.records.record_sets import Progress, record_sets
+from msrcpsp_bench.board.reports.new_records import new_records
+from msrcpsp_bench.literature.reported.tables import reported_tables
+from msrcpsp_bench.site import addresses, tables
+from msrcpsp_bench.site.browser import bundle
+from msrcpsp_bench.site.figures import Figures
+from msrcpsp_bench.site.manual import manual
+from msrcpsp_bench.site.records import tables as record_tables
+from msrcpsp_bench.site.records.record_sets import (
+    Files,
+    RecordSet,
+    downloads,
+    record_sets,
+    tally_of,
+)
+from msrcpsp_bench.tables.html import html_text
 from msrcpsp_instances.files.checksums import LIST, RELEASED_LISTS
 from msrcpsp_instances.files.outputs import OutputFolder
+from msrcpsp_instances.text import decimal, percent, printable
+from msrcpsp_instances.version import __version__
+from msrcpsp_validator import format_schedule, one_file
+from msrcpsp_validator.command import tell
+from msrcpsp_validator.modes import MODES
 
 _TABLES = tuple(
     f"tables/{name}"
     for name in (*(f"leaderboard.{s}" for s in ("md", "tex", "json", "csv")), "results.csv")
 )
+_PAPERS = re.compile("|".join(re.escape(own.paper) for own in BUILT_IN.values() if own.paper))
 
 
 def build_site(standings: Standings, folder: Path) -> None:
@@ -22,27 +51,161 @@ def build_site(standings: Standings, folder: Path) -> None:
     An earlier build is replaced, and other files stay. Raises ``InputError``, and changes nothing,
     if a file of the user's is in the way.
     """
-    site_writer(folder)(standings, None)
+    Site(folder).build(standings)
 
 
-def site_writer(path: Path, replace: bool = False) -> Callable[[Standings, Progress | None], Path]:
-    """Checks the folder now, before the board is ranked, and returns the function that builds.
+class Site:
+    """Checks its folder at once, before the board is ranked.
 
-    Given a function to tell its progress, that checks every record whose instance is installed.
+    ``pyodide`` is the folder of that package, and ``source`` the address of the toolkit's source.
     """
-    known = "index.html", *_TABLES
-    folder = OutputFolder(path, "site", known, replace=replace, unlisted=_unlisted_tables)
 
-    def build(standings: Standings, recheck: Progress | None) -> Path:
-        files = {f"tables/{name}": text for name, text in table_files(standings).items()}
-        everything = {**files, **dict(files_of(standings, record_sets(standings, recheck)))}
-        folder.declare(name for name in everything if name not in known)
-        return folder.write(everything)
+    def __init__(
+        self, path: Path, replace: bool = False, pyodide: Path | None = None, source: str = ""
+    ) -> None:
+        self._pyodide = bundle.read_pyodide(pyodide) if pyodide else {}
+        self._source = source
+        self._declared = "index.html", *_TABLES
+        self._folder = OutputFolder(
+            path, "site", self._declared, replace=replace, unlisted=_unlisted_tables
+        )
 
-    return build
+    def build(self, standings: Standings, recheck: Callable[[str], None] | None = None) -> Path:
+        """Returns where the site went. For ``recheck``, see ``record_sets``."""
+        sets = record_sets(standings, recheck)
+        tally = tally_of(sets)
+        if stale := tally.records - tally.checked:
+            tell(
+                f"note: {stale:,} records are shown without figures, since they or the checker "
+                "have changed since their last check; --check-records checks those installed"
+            )
+        files = _downloads(standings, sets)
+        files[one_file.NAME] = validator = one_file.build()
+        if self._pyodide:
+            files |= self._pyodide | dict(bundle.page_files(validator))
+        files |= dict(_pages(standings, sets, files, self._source))
+        self._folder.declare(name for name in files if name not in self._declared)
+        return self._folder.write(files)
 
 
 def _unlisted_tables(folder: Path) -> tuple[str, ...]:
     """The first release listed a site's pages, but not its tables."""
     released = (folder / RELEASED_LISTS["site"]).is_file() and not (folder / LIST).exists()
     return _TABLES if released else ()
+
+
+def _downloads(standings: Standings, sets: Sequence[RecordSet]) -> Files:
+    files: Files = {f"tables/{name}": text for name, text in table_files(standings).items()}
+    files["tables/records.csv"] = record_tables.as_csv(sets)
+    for asset in sorted(Path(__file__).with_name("assets").iterdir()):
+        files[f"assets/{asset.name}"] = asset.read_text("utf-8")
+    for own in sets:
+        files |= downloads(own) if own.downloads else {}
+    for ranking in standings.rankings:  # An instance may have no shipped record in a mode.
+        for name, best in ranking.best.items():
+            if (address := addresses.of_record(name, ranking.mode)) not in files:
+                files[address] = format_schedule(best.schedule)
+    return files | dict(manual().pictures)
+
+
+def _pages(
+    standings: Standings, sets: Sequence[RecordSet], files: Files, source: str
+) -> Iterator[tuple[str, str]]:
+    by_instance, placings = _by_instance(standings), _placings(standings)
+    reported, figures, templates = reported_tables(by_instance), Figures(standings), _templates()
+    templates.globals.update(
+        standings=standings,
+        sets=sets,
+        files=files,
+        figures=figures,
+        source=source,
+        as_html=partial(tables.as_html, colours=figures.colours, pages=by_instance),
+    )
+
+    def page(address: str, template: str = "", **values: object) -> tuple[str, str]:
+        own = {"root": "../" * address.count("/"), "address": address, **values}
+        return address, templates.get_template(template or address).render(own)
+
+    for name, rankings in by_instance.items():
+        own = {"instance": standings.instances[name], "reported": reported_tables([name])}
+        yield page(addresses.of_instance(name), "instance.html", rankings=rankings, **own)
+    for entry, placed in placings.items():
+        yield page(addresses.of_entry(entry), "method.html", entry=entry, placings=placed)
+    for ranking in standings.rankings:
+        views = [view for effort in EFFORTS if (view := anytime(ranking, effort))]
+        yield page(addresses.of_ranking(ranking), "ranking.html", ranking=ranking, views=views)
+    for records in sets:
+        yield page(addresses.of_records(records.key), "record_set.html", records=records)
+    for address, text in manual().pages.items():
+        yield page(address, "manual.html", page=text, contents=manual().contents)
+    if reported:
+        yield page("reported.html", reported=reported)
+    yield page("methods.html", placings=placings)
+    yield page("instances.html", by_instance=by_instance)
+    yield from map(page, ("records.html", "enter.html"))
+    yield page("check.html", origins=bundle.ORIGINS, one_file=one_file.NAME)
+    announced = list(dict.fromkeys(line for r in standings.rankings for line in new_records(r)))
+    yield page("index.html", announced=announced, has_reported=bool(reported))
+
+
+def _by_instance(standings: Standings) -> Mapping[str, list[Ranking]]:
+    """For each instance, a ranking per mode: of sets that overlap, that with most entries on it."""
+    found: dict[str, dict[str, list[Ranking]]] = {}
+    for ranking in standings.rankings:
+        for name in [*ranking.best, *ranking.fronts]:
+            found.setdefault(name, {}).setdefault(ranking.mode, []).append(ranking)
+    return {
+        name: [
+            max(modes[mode], key=lambda r: sum(name in row.summaries for row in r.rows))
+            for mode in MODES
+            if mode in modes
+        ]
+        for name, modes in found.items()
+    }
+
+
+def _placings(standings: Standings) -> tables.Placings:
+    placings: dict[Entry, list[tuple[Ranking, RankingRow]]] = {e: [] for e in standings.entries}
+    for ranking in standings.rankings:
+        for row in ranking.rows:
+            placings[row.entry].append((ranking, row))
+    return placings
+
+
+def _templates() -> Environment:
+    templates = Environment(
+        loader=PackageLoader("msrcpsp_bench.site"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=_plain,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    templates.globals.update(
+        addresses=addresses,
+        anytime_tables=anytime_tables,
+        caveats=caveats,
+        indicators=indicator_table,
+        record_tables=record_tables,
+        reports=reports,
+        tables=tables,
+        wording=wording,
+        tally_of=tally_of,
+        with_papers=_with_papers,
+        decimal=decimal,
+        percent=percent,
+        modes=MODES,
+        version=__version__,
+    )
+    return templates
+
+
+def _with_papers(note: str) -> Markup:
+    """A note may quote a submitter, so only the addresses of our solvers' papers become links."""
+    return Markup(_PAPERS.sub(r'<a href="\g<0>">\g<0></a>', html_text(note)))
+
+
+def _plain(value: object) -> object:
+    """Spells out control characters, such as those that would turn the rest of a line around."""
+    return printable(value) if type(value) is str else value

@@ -5,25 +5,25 @@ from fractions import Fraction
 
 from markupsafe import Markup
 
-from msrcpsp_bench.board.anytime import Anytime, Curve
+from msrcpsp_bench.board.anytime import Anytime, Curve, gap_steps
 from msrcpsp_bench.board.entry import SubmittedRun
 from msrcpsp_bench.board.ranking.gaps import gap
-from msrcpsp_bench.board.ranking.model import BestFront, Ranking, Row, Standings
+from msrcpsp_bench.board.ranking.model import BestFront, Ranking, RankingRow, Standings
 from msrcpsp_bench.board.reports.figures import EFFORT_LABELS, in_percent
 from msrcpsp_bench.board.reports.wording import label
-from msrcpsp_bench.modes import FIVE
 from msrcpsp_bench.plots import charts
 from msrcpsp_bench.plots.colours import palette
-from msrcpsp_bench.plots.drawing import XY, Drawing
+from msrcpsp_bench.plots.drawing import Drawing
 from msrcpsp_bench.plots.gantt import gantt
 from msrcpsp_bench.plots.line_chart import LineChart, laid_out
 from msrcpsp_bench.plots.strip_chart import Strip, strip_chart
 from msrcpsp_bench.plots.svg import as_svg
 from msrcpsp_bench.site.records.record_sets import RecordSet
-from msrcpsp_bench.site.wording import LEADING, short_title
+from msrcpsp_bench.site.tables import LEADING, short_title
 from msrcpsp_bench.tables.table import RECONSTRUCTED
 from msrcpsp_instances import Instance
 from msrcpsp_validator import validate
+from msrcpsp_validator.modes import MODES
 
 # The width of a chart and the height of its axes. A phone gets a layout of its own, because the
 # text of a wide one would shrink with it.
@@ -46,7 +46,7 @@ class Figures:
     def profile(self, ranking: Ranking) -> Markup:
         gaps = {
             _name(row): [float(summary.gap) for summary in row.summaries.values()]
-            for row in ranking.rows[:LEADING]
+            for row in ranking.ranked[:LEADING]
         }
         size, title = len(ranking.instances), "Performance profile"
         return _responsive(charts.profile(gaps, size, title, colours=self._by_name))
@@ -78,13 +78,12 @@ class Figures:
 
     def convergence(self, ranking: Ranking, name: str, effort: str) -> Markup:
         """A best run that does not state this effort is left out."""
-        best = float(ranking.best[name].value)
-        traces = {
-            entry: [
-                (x, 100 * max(0, value - best) / (best or 1)) for x, value in _trace(run, effort)
-            ]
-            for entry, run in _best_runs(ranking, name).items()
-        }
+        traces = {}
+        for row in ranking.rows[:LEADING]:
+            if (own := row.summaries.get(name)) and own.best_run.trace:
+                steps = gap_steps(ranking, row, name, effort)[own.runs.index(own.best_run)]
+                least = 1 if effort == "evaluations" else 0
+                traces[_name(row)] = [(max(least, spent), 100 * gap) for spent, gap in steps]
         labels = EFFORT_LABELS[effort], _GAP
         title = f"Each best run over {effort}"
         return _responsive(charts.gaps(traces, title, labels, colours=self._by_name))
@@ -95,7 +94,7 @@ class Figures:
         title, colours = "Front of each best run", self._by_name
         if not fronts:
             return Markup()
-        if ranking.mode == FIVE:
+        if MODES[ranking.mode].objectives > 2:
             return _inline(charts.front(fronts, title, colours=colours))
         drawing = charts.front(fronts, title, _bound(best), known=best.points, colours=colours)
         return _responsive(drawing, _FULL)
@@ -126,7 +125,7 @@ class Figures:
             Strip(
                 short_title(own.name, own.mode),
                 [100 * gap for gap in own.open_gaps],
-                f"{len(own.open_gaps):,} of {own.checked:,} open",
+                f"{len(own.open_gaps):,} of {own.tally.checked:,} open",
                 _OPEN,
             )
             for own in sets
@@ -136,22 +135,13 @@ class Figures:
         return _both(strip_chart(strips, caption, 760), strip_chart(brief, caption, _PHONE[0]))
 
 
-def _name(row: Row) -> str:
-    return label(row) + RECONSTRUCTED * row.entry.reconstruction
+def _name(row: RankingRow) -> str:
+    return label(row) + (RECONSTRUCTED if row.entry.reconstruction else "")
 
 
 def _best_runs(ranking: Ranking, name: str) -> dict[str, SubmittedRun]:
     rows = (row for row in ranking.rows[:LEADING] if name in row.summaries)
     return {_name(row): row.summaries[name].best_run for row in rows}
-
-
-def _trace(run: SubmittedRun, effort: str) -> list[XY]:
-    """It goes on to the end of the run."""
-    if not run.trace or not (end := getattr(run, effort)):
-        return []
-    least = 1 if effort == "evaluations" else 0
-    steps = [(max(least, getattr(step, effort)), step.value) for step in run.trace]
-    return [*steps, (max(end, steps[-1][0]), steps[-1][1])]
 
 
 def _bound(best: BestFront) -> list[tuple[int, Fraction]]:

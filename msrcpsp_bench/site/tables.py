@@ -1,262 +1,291 @@
-"""The tables of a board's entries: those of its reports with links added, and the site's own."""
+"""The site's own tables of a board's entries, and the links and colours that any table gets."""
 
 from bisect import bisect_left
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from fractions import Fraction
 
-from msrcpsp_bench.board.anytime import Anytime
-from msrcpsp_bench.board.entry import Entry
-from msrcpsp_bench.board.ranking.model import BestKnown, Ranking, Row, Standings, Summary
-from msrcpsp_bench.board.reports.caveats import (
-    CANNOT_KNOW,
-    budget_notes,
-    name_notes,
-    sign_notes,
-    signs,
-)
-from msrcpsp_bench.board.reports.indicator_table import indicator_table
-from msrcpsp_bench.board.reports.tables import front_figures, ranking_table
-from msrcpsp_bench.board.reports.wording import UNITS, label, valued
-from msrcpsp_bench.modes import FIVE, FRONTS
-from msrcpsp_bench.site import addresses
-from msrcpsp_bench.site.html_tables import HtmlCell, HtmlTable, Item, Link, html_table
-from msrcpsp_bench.site.wording import (
-    LEADING,
-    ON_HOME_PAGE,
-    budget_text,
-    ordinal,
-    rank_text,
-    short_title,
-)
-from msrcpsp_bench.tables.table import MATCHED, RECONSTRUCTED, Column, Table, number, share
+from markupsafe import Markup
 
+from msrcpsp_bench.board.entry import Entry
+from msrcpsp_bench.board.ranking.model import BestKnown, Ranking, RankingRow, Standings, Summary
+from msrcpsp_bench.board.ranking.tracks import TRACKS
+from msrcpsp_bench.board.reports.caveats import failure_notes, sign_notes, signed, signs
+from msrcpsp_bench.board.reports.tables import front_figures
+from msrcpsp_bench.board.reports.wording import best_cell, label, mean_cell, valued
+from msrcpsp_bench.plots.colours import Palette
+from msrcpsp_bench.site import addresses
+from msrcpsp_bench.tables.html import html
+from msrcpsp_bench.tables.table import (
+    MATCHED,
+    RECONSTRUCTED,
+    Column,
+    Datum,
+    Link,
+    Table,
+    instance_cell,
+    number,
+    share,
+)
+from msrcpsp_instances.catalogue.entry import LIBRARY_OF_SET, MSPSP_SETS
+from msrcpsp_validator.modes import FRONTS, MODES
+
+LEADING = 10
+"""So many entries of a ranking are drawn, and given a column."""
 HEAT_STEPS = 0, 0.001, 0.01, 0.05, 0.2
 """The largest gap of each shade but the last."""
+_LONG = 50
+"""A table with more rows shows its first ones, and has a filter."""
+_NOTHING = number(None)
+
+Cells = dict[str, Datum]
+"""A row, by the titles of the columns."""
+Placings = Mapping[Entry, Sequence[tuple[Ranking, RankingRow]]]
 
 
-def standing(ranking: Ranking) -> HtmlTable:
-    table = ranking_table(ranking)
-    rows: list[Sequence[Item]] = [
-        (_rank(row), _described(row), _gap(row.gap), *rest, _budget(row))
-        for row, (_, _, _, *rest, _) in zip(ranking.rows, table.rows, strict=True)
-    ]
-    return HtmlTable(table.columns, rows, sign_notes(ranking.rows))
+def site_table(rows: Sequence[Cells], notes: Iterable[str] = ()) -> Table:
+    """A column that says nothing in any row is left out. One without a number holds text."""
+    titles = dict.fromkeys(title for row in sorted(rows, key=len, reverse=True) for title in row)
+    cells = {title: [row.get(title, _NOTHING) for row in rows] for title in titles}
+    kept = {
+        Column(title, any(cell.value is not None for cell in own)): own
+        for title, own in cells.items()
+        if any(cell.small or cell.text not in ("", _NOTHING.text) for cell in own)
+    }
+    return Table("", tuple(kept), tuple(zip(*kept.values(), strict=True)), tuple(notes))
 
 
-def leaders(ranking: Ranking) -> HtmlTable:
-    """The top of a ranking, narrow enough for a phone."""
-    rows, size = ranking.rows[:ON_HOME_PAGE], len(ranking.instances)
-    lines = []
-    for row in rows:
-        covered = [f"{len(row.summaries):,} of {size:,} instances"] * (len(row.summaries) < size)
-        budget = budget_text(row) if row.budget else "budget not stated"
-        lines.append(
+def as_html(table: Table, root: str, mode: str, colours: Palette, pages: Container[str]) -> Markup:
+    """Entries link to their pages, and so do the instances that have ``pages``, at the ``mode``."""
+
+    def linked(cell: Datum) -> Datum:
+        if isinstance(row := cell.about, RankingRow):
+            colour = colours.get(row.entry.about.name, "")
+            return cell._replace(link=addresses.of_entry(row.entry), style="entry", colour=colour)
+        if isinstance(name := cell.about, str):
+            link = addresses.of_instance(name, mode) if name in pages else ""
+            return cell._replace(link=link, style="name")
+        return cell
+
+    grid = html(table._replace(rows=tuple(tuple(map(linked, row)) for row in table.rows)), root)
+    return Markup(
+        f'<div class="{"table long" if len(table.rows) > _LONG else "table"}">{grid}</div>'
+    )
+
+
+def rankings(standings: Standings) -> Table:
+    """A line for each, with its leader."""
+    rows: list[Cells] = []
+    for ranking in standings.rankings:
+        first = [row for row in ranking.ranked if row.rank == 1]
+        title = short_title(ranking.set_name, ranking.mode)
+        about = (f"{MODES[ranking.mode].unit} on {len(ranking.instances):,} instances",)
+        cells = {"Ranking": Datum(title, link=addresses.of_ranking(ranking), small=about)}
+        if first:
+            joint = (f"jointly with {len(first) - 1} more",) if first[1:] else ()
+            cells["Leader"] = signed(first[0])._replace(small=joint)
+            cells["Its mean gap"] = gap_cell(first[0].gap)
+        apart = (f"+{len(ranking.unranked)} unranked",) if ranking.unranked else ()
+        rows.append(cells | {"Entries": number(len(ranking.ranked))._replace(small=apart)})
+    return site_table(rows)
+
+
+def tracks(standings: Standings) -> Table:
+    entered = {ranking.set_name: ranking for ranking in standings.rankings if ranking.track}
+    rows: list[Cells] = []
+    for name, track in TRACKS.items():
+        ranking = entered.get(name)
+        link = addresses.of_ranking(ranking) if ranking else ""
+        rows.append(
             {
-                "Rank": _rank(row),
-                "Entry": _described(row, budget),
-                "Mean gap": _gap(row.gap)._replace(small=covered),
-                "Distinct runs": HtmlCell(
-                    f"{row.distinct_runs:,}", row.distinct_runs, small=[f"of {row.runs:,}"]
-                ),
+                "Track": Datum(name, link=link, style="entry", small=(track.about,)),
+                "Entries": number(len(ranking.ranked) if ranking else 0),
+                "Command": Datum(track.command(), style="prose command"),
             }
         )
-    return html_table(lines)
+    return site_table(rows)
 
 
-def rules(ranking: Ranking) -> list[str]:
-    """The notes of the ranking's table that hold for any entry."""
-    rows = ranking.rows
-    shown_apart = {CANNOT_KNOW, *name_notes(rows), *budget_notes(rows), *sign_notes(rows)}
-    return [note for note in ranking_table(ranking).notes if note not in shown_apart]
+def standing(ranking: Ranking) -> Table:
+    """What decides the ranking, narrow enough for a phone."""
+    rows = [
+        {
+            "Rank": Datum(ordinal(rank), rank, style="rank first" if rank == 1 else "rank"),
+            "Entry": _described(row, row.short_budget if row.budget else "budget not stated"),
+            "Mean gap": gap_cell(row.gap),
+            "Records": number(row.records),
+        }
+        for row in ranking.rows
+        if (rank := row.rank)
+    ]
+    return site_table(rows, [*failure_notes(ranking, ranking.ranked), *sign_notes(ranking.ranked)])
 
 
-def matrix(ranking: Ranking) -> HtmlTable:
+def matrix(ranking: Ranking) -> Table:
     """The best known on each instance, and the leading entries' mean gaps to it."""
-    shown, rows = ranking.rows[:LEADING], []
-    for name in [*ranking.best, *ranking.fronts]:
-        gaps = [_gap(row.summaries[name].gap if name in row.summaries else None) for row in shown]
-        known = _known(ranking, name)
-        rows.append([*known.values(), *gaps])
-    columns = [*html_table([known]).columns, *(Column(label(row) + signs(row)) for row in shown)]
+    shown, names = ranking.rows[:LEADING], [*ranking.best, *ranking.fronts]
+    known = site_table([_known(ranking, name) for name in names])
+    rows = tuple(
+        (*cells, *(_mean_gap(row.summaries.get(name)) for row in shown))
+        for name, cells in zip(names, known.rows, strict=True)
+    )
+    columns = *known.columns, *(Column(label(row) + signs(row)) for row in shown)
     note = "An entry's column is its mean gap to the best known."
     if len(ranking.rows) > LEADING:
         note += f" These are the first {LEADING} entries; each entry's page has its own figures."
-    return HtmlTable(columns, rows, [note])
+    return Table("", columns, rows, (note, *failure_notes(ranking, shown)))
 
 
-def of_budgets(table: Table, view: Anytime) -> HtmlTable:
-    """Of a table with a line for each curve of the view."""
-    lines = zip(view.curves, table.rows, strict=True)
-    rows: list[list[Item]]
-    rows = [[_entry(curve.row), _budget(curve.row), *rest] for curve, (_, _, *rest) in lines]
-    spelt_out = budget_notes([curve.row for curve in view.curves])
-    return HtmlTable(table.columns, rows, [note for note in table.notes if note not in spelt_out])
-
-
-def of_entry(ranking: Ranking, row: Row) -> HtmlTable:
+def of_entry(ranking: Ranking, row: RankingRow) -> Table:
     rows = [
-        {"Instance": _instance(name, ranking.mode), **_results(ranking.mode, summary)}
+        {"Instance": instance_cell(name), **_results(ranking.mode, summary)}
         for name, summary in row.summaries.items()
     ]
-    return html_table(rows, [_results_note(ranking)])
+    return site_table(rows, [_results_note(ranking), *failure_notes(ranking, [row])])
 
 
-def of_instance(ranking: Ranking, name: str) -> HtmlTable:
-    covering = sorted(
-        (r for r in ranking.rows if name in r.summaries), key=lambda r: r.summaries[name].gap
-    )
-    # The signs and the budget are those of this instance alone.
-    here = [row._replace(summaries={name: row.summaries[name]}) for row in covering]
-    here = [row._replace(runs=len(row.summaries[name].runs)) for row in here]
+def of_instance(ranking: Ranking, name: str) -> Table:
+    here = []
+    for row in ranking.rows:
+        if own := row.summaries.get(name):  # The signs and the counts are this instance's alone.
+            unsolved = {} if own.solved else {name: len(own.runs)}
+            counts = row._replace(runs=len(own.runs), failed=own.failed, unsolved=unsolved)
+            here.append(counts._replace(summaries={name: own}))
+    here.sort(key=lambda row: row.summaries[name].gap)
     rows = [
-        {
-            "Entry": _described(row),
-            **_results(ranking.mode, row.summaries[name]),
-            "Budget": _budget(row),
-        }
+        {"Entry": _described(row, row.short_budget), **_results(ranking.mode, row.summaries[name])}
         for row in here
     ]
-    return html_table(rows, [_results_note(ranking), *sign_notes(here)])
+    notes = [_results_note(ranking), *failure_notes(ranking, here), *sign_notes(here)]
+    return site_table(rows, notes)
 
 
-def indicators(ranking: Ranking, name: str | None = None) -> HtmlTable:
-    """Each entry's indicators on one instance, or their means over the set."""
-    table = indicator_table(ranking, ranking.rows, [name] if name else ())
-    rows = [row for row in ranking.rows if name is None or name in row.summaries]
-    lines = table.rows[-len(rows) :]
-    cells: list[list[Item]]
-    cells = [[_entry(row), *line[2:]] for row, line in zip(rows, lines, strict=True)]
-    return HtmlTable(table.columns[1:], cells, table.notes)
-
-
-def methods(placings: Mapping[Entry, Sequence[tuple[Ranking, Row]]]) -> HtmlTable:
+def methods(placings: Placings) -> Table:
     rows = []
     for entry, own in placings.items():
         address = addresses.of_entry(entry)
-        ranks = [
-            Link(f"{rank_text(r, row)} in {short_title(r.set_name, r.mode)}", f"{address}#{r.key}")
+        places = (
+            Link(f"{place(r, row)} in {short_title(r.set_name, r.mode)}", f"{address}#{r.key}")
             for r, row in own
-        ]
-        budgets = dict.fromkeys(budget_text(row) for _, row in own)
-        matched = any(row.copied_runs for _, row in own)
-        name = HtmlCell(
-            entry.about.name,
-            link=address,
-            style="entry",
-            signs=RECONSTRUCTED * entry.reconstruction + MATCHED * matched,
-            key=entry.about.name,
-            small=[*_description(entry), *["some runs match known schedules"] * matched],
         )
+        marks, small = RECONSTRUCTED if entry.reconstruction else "", _description(entry)
+        if any(row.copied_runs for _, row in own):
+            marks, small = marks + MATCHED, (*small, "some runs match known schedules")
+        name = Datum(entry.about.name, signs=marks, link=address, style="entry", small=small)
+        budgets = dict.fromkeys(row.short_budget for _, row in own)
         rows.append(
             {
-                "Entry": name,
-                "Method": HtmlCell(entry.about.method, style="prose"),
-                "Budget": HtmlCell("; ".join(budgets) or entry.about.budget, style="budget"),
-                "Ranks": HtmlCell("", style="prose ranks", small=ranks),
+                "Entry": name._replace(about=own[0][1] if own else None),
+                "Method": Datum(entry.about.method, style="prose"),
+                "Budget": Datum("; ".join(budgets) or entry.about.budget, style="budget"),
+                "Ranks": Datum("", style="prose ranks", small=tuple(places)),
             }
         )
-    return html_table(rows)
+    return site_table(rows)
 
 
-def instances(standings: Standings, tracks: Mapping[str, Sequence[Ranking]]) -> HtmlTable:
-    modes = dict.fromkeys(r.mode for r in standings.rankings if r.mode not in FRONTS)
+def instances(standings: Standings, by_instance: Mapping[str, Sequence[Ranking]]) -> Table:
     rows = []
-    for name, rankings in tracks.items():
+    for name, own in by_instance.items():
         instance = standings.instances[name]
-        best = {r.mode: r.best[name] for r in rankings if r.mode not in FRONTS}
         rows.append(
             {
-                "Instance": _instance(name),
+                "Instance": instance_cell(name),
                 "Tasks": number(len(instance.tasks)),
                 "Resources": number(len(instance.resources)),
                 "Relations": number(sum(len(task.predecessors) for task in instance.tasks)),
-                **{mode.upper(): _record(name, mode, best.get(mode)) for mode in modes},
+                **{r.mode.upper(): _record(name, r.mode, r.best[name]) for r in own if r.best},
             }
         )
-    return html_table(rows)
+    return site_table(rows)
 
 
-def linked(table: Table) -> HtmlTable:
-    """Of a table whose first column names instances."""
-    rows: list[list[Item]] = [[_instance(name.text), *rest] for name, *rest in table.rows]
-    return HtmlTable(table.columns, rows, table.notes)
+def gap_cell(gap: Fraction | float | None) -> Datum:
+    return share(gap)._replace(style="" if gap is None else f"heat{bisect_left(HEAT_STEPS, gap)}")
 
 
-def heat(gap: Fraction | float) -> str:
-    return f"heat{bisect_left(HEAT_STEPS, gap)}"
+def marked(cell: Datum, optimal: bool, new: bool = False) -> Datum:
+    marks = {"optimal": optimal, "new": new}
+    return cell._replace(style=" ".join(filter(marks.get, marks)))
 
 
-def _known(ranking: Ranking, name: str) -> dict[str, Item]:
-    first: dict[str, Item] = {"Instance": _instance(name, ranking.mode)}
+def ordinal(number: int) -> str:
+    suffix = {1: "st", 2: "nd", 3: "rd"}.get(number % 10, "th")
+    return f"{number}{'th' if 11 <= number % 100 <= 13 else suffix}"
+
+
+def place(ranking: Ranking, row: RankingRow) -> str:
+    if row.rank is None:
+        return "unranked"
+    tied = any(other.rank == row.rank and other is not row for other in ranking.rows)
+    return f"joint {ordinal(row.rank)}" if tied else ordinal(row.rank)
+
+
+def short_title(set_name: str, mode: str) -> str:
+    """A set without costs has one mode. Those of MSPSP do not say whose they are."""
+    library = LIBRARY_OF_SET.get(set_name)
+    if set_name in TRACKS or (library and library.suffix != ".def"):
+        return f"MSPSP {set_name}" if set_name in MSPSP_SETS else set_name
+    return f"{set_name} {MODES[mode].short_title}"
+
+
+def _known(ranking: Ranking, name: str) -> Cells:
+    cells = {"Instance": instance_cell(name)}
     if best := ranking.best.get(name):
         record = _record(name, ranking.mode, best)
-        return first | {"Best known": record, "Bound": valued(ranking.mode, best.bound)}
+        return cells | {"Best known": record, "Bound": valued(ranking.mode, best.bound)}
     front = ranking.fronts[name]
-    first["Known points"] = number(len(front.points))
-    if ranking.mode == FIVE:
-        return first | {"Hypervolume": valued(FIVE, front.hypervolume)}
-    return first | {"New points": number(front.new)}
+    cells["Known points"] = number(len(front.points))
+    if MODES[ranking.mode].fixed_scale:
+        return cells | {"Hypervolume": valued(ranking.mode, front.hypervolume)}
+    return cells | {"New points": number(front.new)}
 
 
-def _results(mode: str, summary: Summary) -> dict[str, Item]:
+def _mean_gap(summary: Summary | None) -> Datum:
+    if summary is None:
+        return _NOTHING
+    failed = (f"{summary.failed} failed",) if summary.failed else ()
+    return gap_cell(summary.gap)._replace(small=failed)
+
+
+def _results(mode: str, summary: Summary) -> Cells:
     times = [run.seconds for run in summary.runs if run.seconds is not None]
-    best = HtmlCell(*valued(mode, summary.best)[:2], style="best" * summary.record)
     return {
-        "Mean gap": _gap(summary.gap),
-        "Best": best,
-        "Mean": valued(mode, summary.mean),
+        "Mean gap": _mean_gap(summary),
+        "Best": best_cell(mode, summary)._replace(bold=summary.record),
+        "Mean": mean_cell(mode, summary),
         "SD": valued(mode, summary.deviation),
         **(front_figures(summary.indicators) if mode in FRONTS else {}),
         "Runs": number(len(summary.runs)),
         "Distinct": number(len(summary.distinct)),
-        "Matching": number(sum(map(bool, summary.matches))),
+        "Matching": number(sum(map(bool, summary.matches)) or None),
         "Seconds": number(sum(times) / len(times) if times else None, ".2f"),
     }
 
 
 def _results_note(ranking: Ranking) -> str:
     return (
-        f"Best, mean and SD are of the {UNITS[ranking.mode]}. Bold: the best known value, by a "
-        "schedule of the entry's own. Matching runs have a schedule that was known before."
+        f"Best, mean and SD are of the {MODES[ranking.mode].unit}. Bold: the best known value, by "
+        "a schedule of the entry's own, and with * a new record. Matching runs have a schedule "
+        "that was known before."
     )
 
 
-def _record(name: str, mode: str, best: BestKnown | None) -> Item:
-    if best is None:
-        return number(None)
-    style = " ".join(["optimal"] * best.optimal + ["new"] * best.new)
-    return HtmlCell(*valued(mode, best.value)[:2], addresses.of_record(name, mode), style)
+def _record(name: str, mode: str, best: BestKnown) -> Datum:
+    cell = marked(valued(mode, best.value), best.optimal, best.new)
+    return cell._replace(link=addresses.of_record(name, mode))
 
 
-def _gap(gap: Fraction | None) -> HtmlCell:
-    return HtmlCell(*share(gap)[:2], style="" if gap is None else heat(gap))
-
-
-def _budget(row: Row) -> HtmlCell:
-    return HtmlCell(budget_text(row), style="budget")
-
-
-def _rank(row: Row) -> HtmlCell:
-    return HtmlCell(ordinal(row.rank), row.rank, style="rank first" if row.rank == 1 else "rank")
-
-
-def _entry(row: Row) -> HtmlCell:
-    address = addresses.of_entry(row.entry)
-    return HtmlCell(label(row), None, address, "entry", signs(row), row.entry.about.name)
-
-
-def _described(row: Row, *more: str) -> HtmlCell:
+def _described(row: RankingRow, budget: str) -> Datum:
     """The entry, with what its name and signs stand for."""
-    verb = "matches" if row.copied_runs == 1 else "match"
-    matches = [f"{row.copied_runs} of {row.runs} runs {verb} known schedules"]
-    small = [*_description(row.entry), *matches * bool(row.copied_runs), *more]
-    return _entry(row)._replace(small=small)
+    small = [*_description(row.entry), budget]
+    if row.copied_runs:
+        verb = "matches" if row.copied_runs == 1 else "match"
+        small.append(f"{row.copied_runs} of {row.runs} runs {verb} known schedules")
+    if row.failed:
+        small.append(f"{row.failed} of {row.runs} runs failed")
+    return signed(row)._replace(small=tuple(small))
 
 
-def _description(entry: Entry) -> list[str | Link]:
-    parts: list[str | Link] = [entry.full_name] * (entry.full_name != entry.about.name)
-    return [*parts, Link("reconstruction", entry.paper)] if entry.reconstruction else parts
-
-
-def _instance(name: str, mode: str = "") -> HtmlCell:
-    return HtmlCell(name, link=addresses.of_instance(name) + f"#{mode}" * bool(mode), style="name")
+def _description(entry: Entry) -> tuple[str | Link, ...]:
+    name = () if entry.full_name == entry.about.name else (entry.full_name,)
+    return (*name, Link("reconstruction", entry.paper)) if entry.reconstruction else name

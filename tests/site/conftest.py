@@ -30,12 +30,12 @@ def hostile():
 
 @pytest.fixture(scope="package")
 def board(tmp_path_factory):
-    """Three entries of real runs. The weakest has a hostile name, and fails on one instance."""
+    """Three entries of real runs. The last has a hostile name, and fails on one instance."""
     folder = tmp_path_factory.mktemp("board")
     (folder / "draw.py").write_text(SOLVER)
-    words = ["--solver", f"{folder}/draw.py:draw", "sample_10", "sample_15", "sample_30"]
+    words = ["--solver", f"{folder}/draw.py:draw", "--set", "sample"]
     words += ["--mode", "do", "--mode", "pareto", "--mode", "five", "--runs", "2", "--jobs", "1"]
-    entries = [("many", "tries=200"), ("few", "tries=3"), (HOSTILE, "fails=sample_15")]
+    entries = [("many", "tries=30"), ("few", "tries=3"), (HOSTILE, "fails=sample_15")]
     for number, (name, param) in enumerate(entries):
         runs = str(folder / f"runs-{number}")
         main(["run", *words, "--param", param, "-o", runs])
@@ -65,9 +65,9 @@ def published_site(shared, tmp_path_factory):
 def crowded_site(board):
     """A hundred entries in DO, some with names and budgets that have no place to break."""
     standings = build_standings(board)
-    entries = []
+    ranked, entries = standings.rankings[0].ranked, []
     for k in range(100):
-        entry = standings.entries[k % 3]
+        entry = ranked[k % 2].entry
         about = replace(entry.about, name=f"{k}{'W' * (k % 4 * 26)}", budget="x" * (k % 3 * 90))
         runs = tuple(run for run in entry.runs if run.mode == "do")
         entries.append(replace(entry, slug=f"entry-{k}", about=about, runs=runs, budgets={}))

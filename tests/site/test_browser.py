@@ -6,33 +6,35 @@ def entries(table):
     return table.locator("td.entry > a").all_text_contents()
 
 
-def test_tables_sort_by_number_and_by_name_in_both_directions(page, hostile):
-    table = page.locator("#sample-do table")
-    assert entries(table) == ["many", "few", hostile]
+def test_tables_sort_by_number_and_by_name_in_both_directions(page):
+    page.locator("#rankings").get_by_role("link", name="sample DO").click()
+    page.wait_for_load_state()
+    table = page.locator("#ranking table")
+    assert entries(table) == ["many", "few"]
     table.get_by_role("button", name="Entry").click()
-    assert entries(table) == [hostile, "few", "many"]
+    assert entries(table) == ["few", "many"]
     table.get_by_role("button", name="Entry").press("Enter")
-    assert entries(table) == ["many", "few", hostile]
+    assert entries(table) == ["many", "few"]
     assert table.locator("th[aria-sort=descending]").all_text_contents() == ["Entry"]
 
-    page.get_by_role("link", name="Charts and statistics").first.click()
-    page.wait_for_load_state()
+    page.get_by_text("Instance by instance").click()
     matrix = page.locator("#instances table")
     gaps = {}
     for direction in ("up", "down"):
-        matrix.locator("th").last.click()
-        *known, missing = column(matrix, 6)
-        gaps[direction] = [float(text.rstrip("%")) for text in known]
-        assert missing == "–"
+        matrix.get_by_role("button", name="few").click()
+        gaps[direction] = [float(text.rstrip("%")) for text in column(matrix, 5)]
     assert gaps["up"] == sorted(gaps["up"]) == gaps["down"][::-1] != gaps["down"]
 
 
 def test_links_lead_from_the_ranking_to_a_hostile_method_and_on_to_a_chart(page, hostile):
-    page.locator("#sample-do").get_by_role("link", name=hostile).click()
+    page.locator("#rankings").get_by_role("link", name="sample DO").click()
+    assert "sample_15" in page.locator("#unranked td").last.text_content()
+    page.locator("#unranked").get_by_role("link", name=hostile).click()
     page.wait_for_load_state()
     assert page.locator("h1").text_content() == hostile
     assert page.title().startswith(hostile)
     assert "Failed runs: 6" in page.locator("summary").all_text_contents()
+    page.locator("#sample-do summary").click()
     page.locator("#sample-do").get_by_role("link", name="sample_30").click()
     page.wait_for_load_state()
     assert page.locator("#do .gantt rect > title").count() == 30

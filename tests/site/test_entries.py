@@ -1,5 +1,6 @@
 """What the pages say of entries: their names, signs, budgets, colours and curves."""
 
+import html
 import re
 from dataclasses import replace
 
@@ -7,11 +8,12 @@ import pytest
 
 from msrcpsp_bench import compare
 from msrcpsp_bench.board.built_in import BUILT_IN
+from msrcpsp_bench.board.ranking.tracks import TRACKS
 from msrcpsp_bench.board.standings import build_standings
 from msrcpsp_bench.cli import main
 from msrcpsp_bench.plots.colours import palette
-from msrcpsp_bench.site import build_site
-from msrcpsp_bench.site.wording import LEADING, ordinal
+from msrcpsp_bench.site.building import Site
+from msrcpsp_bench.site.tables import LEADING, ordinal
 
 PAPER = BUILT_IN["hantco"].paper
 
@@ -26,11 +28,12 @@ def pages(tmp_path_factory):
     about = ["--name", "Echo", "--mode", "do", "--budget", "7 hours"]
     assert main(["submit", str(folder / "best"), *about, "--board", str(folder / "board")]) == 0
     standings = build_standings(folder / "board", only=["Echo", "aco", "hantco", "rs", "sls"])
-    build_site(replace(standings, address="https://example.org/board?a&b"), folder / "site")
+    site = Site(folder / "site", source="https://example.org/source")
+    site.build(replace(standings, address="https://example.org/board?a&b"))
     return {
         file.stem: file.read_text("utf-8")
         for file in folder.glob("site/**/*.html")
-        if file.parent.name != "records"
+        if file.parent.name not in ("records", "manual")
     }
 
 
@@ -45,7 +48,7 @@ def colours_in(page):
     return {name: {colour for colour, own in found if own == name} for _, name in found}
 
 
-@pytest.mark.parametrize("name", ["index", "sample-do", "sample_200", "methods"])
+@pytest.mark.parametrize("name", ["sample-do", "sample_200", "methods"])
 def test_wherever_entries_are_ranked_they_carry_names_signs_and_budgets(pages, name):
     echo, hantco, rs = (line_of(entry, pages[name]) for entry in ("Echo", "hantco", "rs"))
     assert all(text in echo for text in ("‡", "known schedules", "7 hours"))
@@ -56,7 +59,7 @@ def test_wherever_entries_are_ranked_they_carry_names_signs_and_budgets(pages, n
 
 
 def test_a_methods_page_gives_its_place_and_what_a_citation_must_know(pages):
-    assert "1st place</strong>of 5 in sample DO" in pages["echo"]
+    assert "1st</strong>of 5 in sample DO" in pages["echo"]
     assert "of 6 runs match a shipped record" in pages["echo"]
     assert "This is a reconstruction" in pages["hantco"]
     assert f'href="{PAPER}"' in pages["hantco"]
@@ -85,10 +88,11 @@ def test_hantcos_early_lead_over_aco_is_plain_to_see(pages):
 
 
 def test_the_site_names_only_the_address_that_its_board_states(pages, site):
-    assert '<a href="https://example.org/board?a&amp;b">' in pages["index"]
-    silent = (site / "index.html").read_text("utf-8")
+    assert '<a href="https://example.org/board?a&amp;b">' in pages["enter"]
+    assert '<a href="https://example.org/source">' in pages["index"]
+    silent = (site / "enter.html").read_text("utf-8")
     assert "states no address" in silent
-    assert not re.search("clone|pull request|github", silent + pages["index"], re.IGNORECASE)
+    assert not re.search("clone|pull request|github", silent + pages["enter"], re.IGNORECASE)
 
 
 def test_a_method_has_one_colour_on_the_site_and_in_a_comparison(pages):
@@ -108,3 +112,16 @@ def test_of_a_hundred_entries_all_are_ranked_and_the_leaders_drawn(crowded_site)
     colours = colours_in(page)
     assert len(colours) == len(set().union(*colours.values())) == LEADING
     assert f"first {LEADING} of the 100 entries" in page
+
+
+def test_the_home_page_leads_with_a_visitors_tasks(pages):
+    doors = re.findall(r'<a href="(\w+).html"><strong>', pages["index"].partition("<main>")[0])
+    assert doors == ["check", "records", "enter"]
+    assert all(html.escape(track.command()) in pages["enter"] for track in TRACKS.values())
+
+
+def test_failed_runs_are_shown_wherever_their_means_are(site):
+    (method,) = site.glob("methods/script*.html")
+    for file in method, site / "instances/sample_15.html", site / "rankings/sample-do.html":
+        assert "<span>2 failed</span>" in file.read_text("utf-8")
+    assert "<strong>Not ranked.</strong>" in method.read_text("utf-8")

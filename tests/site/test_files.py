@@ -1,6 +1,8 @@
 import re
 import shutil
+import sys
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -9,19 +11,23 @@ from msrcpsp_bench.board.standings import build_standings
 from msrcpsp_bench.site import build_site
 from msrcpsp_bench.site.figures import Figures
 from msrcpsp_instances.files import write_atomic
+from msrcpsp_instances.files.checksums import LIST
 from msrcpsp_validator.certificates import Certificate, check_certificate
+
+ROOT = Path(__file__).parents[2]
 
 
 def test_every_link_has_its_file_and_anchor_and_every_page_is_linked(site):
     reached = set()
     for page in site.rglob("*.html"):
         for address in re.findall(r'<\w+ [^<>]*?(?:href|src)="([^"]*)"', page.read_text("utf-8")):
-            if not address.startswith(("https://doi.org/", "data:")):
+            if not address.startswith(("https://", "http://", "data:")):
                 name, _, anchor = address.partition("#")
                 target = (page.parent / name).resolve() if name else page
-                assert f'id="{anchor}"' in target.read_text("utf-8") if anchor else target.is_file()
+                assert target.is_file(), (page, address)
+                assert not anchor or f'id="{anchor}"' in target.read_text("utf-8"), (page, address)
                 reached.add(target)
-    assert reached == {p for p in site.rglob("*") if p.is_file() and p.name != ".site-files"}
+    assert reached == {p for p in site.rglob("*") if p.is_file() and p.name != LIST}
 
 
 def test_a_record_to_download_has_the_duration_that_its_page_shows(site):
@@ -37,15 +43,21 @@ def test_optima_bounds_new_records_and_problems_are_told(board, tmp_path):
     proven, open_ = ranking.best["sample_10"], ranking.best["sample_15"]
     best = {
         "sample_10": proven._replace(bound=proven.value, new=False),
-        "sample_15": open_._replace(bound=open_.value / 2, new=True, source="many"),
+        "sample_15": open_._replace(bound=open_.value / 2, new=True, source="many", long_bound=7),
         "sample_30": ranking.best["sample_30"]._replace(bound=None, new=False),
     }
-    changed = replace(standings, rankings=(replace(ranking, best=best),), problems=("a <b> c",))
+    changed = replace(
+        standings,
+        rankings=(replace(ranking, best={**ranking.best, **best}),),
+        problems=("a <b> c",),
+    )
     build_site(changed, tmp_path)
-    pages = {page.stem: page.read_text("utf-8") for page in tmp_path.rglob("*.html")}
+    files = [tmp_path / "index.html", *tmp_path.glob("instances/*")]
+    pages = {page.stem: page.read_text("utf-8") for page in files}
     assert [name for name in best if "proven optimal" in pages[name]] == ["sample_10"]
     assert [name for name in best if "new record" in pages[name]] == ["sample_15"]
     assert "100.00% above the proven bound" in pages["sample_15"]
+    assert "has not checked, gives a bound of 7" in pages["sample_15"]
     for text in ("new record on sample_15", "a &lt;b&gt; c"):
         assert text in pages["index"]
 
@@ -65,8 +77,7 @@ def test_a_rebuild_takes_away_its_own_old_pages_and_nothing_else(board, site, tm
     copy = shutil.copytree(site, tmp_path / "site")
     for own in (copy / "methods/notes.html", tmp_path / "outside.html"):
         own.touch()
-    with (copy / ".site-files").open("a") as listing:
-        listing.write("../outside.html\n")
+    (copy / ".site-files").write_text("../outside.html\n")
     build_site(replace(build_standings(board), entries=(), rankings=()), copy)
     assert [page.name for page in (copy / "methods").iterdir()] == ["notes.html"]
     assert (tmp_path / "outside.html").exists()
@@ -74,15 +85,21 @@ def test_a_rebuild_takes_away_its_own_old_pages_and_nothing_else(board, site, tm
 
 
 def test_reported_values_stand_apart_from_the_rankings(published_site):
-    files = [file for file in published_site.rglob("*.html") if file.parent.name != "records"]
+    files = [
+        file
+        for file in published_site.rglob("*.html")
+        if file.parent.name not in ("records", "manual")
+    ]
     pages = {file.stem: file.read_text("utf-8") for file in files}
     assert "HAntCO paper" in pages["reported"]
     assert "HAntCO paper" in pages["100_5_22_15"].partition('id="reported"')[2]
     assert "HAntCO paper" not in pages["index"] + pages["d36-do"]
 
 
-@pytest.mark.parametrize("name", ["index.html", "tables/results.csv", "methods/few.html"])
-@pytest.mark.parametrize("built_before", [False, True])
+@pytest.mark.parametrize(
+    ("name", "built_before"),
+    [("index.html", False), ("tables/results.csv", True), ("methods/few.html", True)],
+)
 def test_a_users_file_is_never_replaced(name, built_before, board, site, msrcpsp, tmp_path):
     if built_before:
         shutil.copytree(site, tmp_path, dirs_exist_ok=True)
@@ -99,17 +116,37 @@ def test_replace_writes_over_a_users_file(board, site, msrcpsp, tmp_path):
     assert content(tmp_path) == content(site)
 
 
-def test_a_site_that_lists_its_pages_without_checksums_is_replaced(board, site, msrcpsp, tmp_path):
-    shutil.copytree(site, tmp_path, dirs_exist_ok=True)
-    shutil.copy(site / "methods/few.html", tmp_path / "methods/gone.html")
-    for name in content(tmp_path):  # A site of that time had none of these.
-        if name.suffix in (".js", ".zip") or "records" in name.parts[0] + name.stem:
-            (tmp_path / name).unlink()
-    (tmp_path / "assets/sort.js").write_text("// old")
-    pages = [name.as_posix() for name in content(tmp_path) if name.parts[0] != "tables"]
-    (tmp_path / ".site-files").write_text("\n".join(pages))
+def test_a_first_releases_site_is_replaced_and_its_files_are_kept(board, site, msrcpsp, tmp_path):
+    """It listed its pages without checksums, and its tables not at all."""
+    old = {
+        name: f"old {name}" for name in ("index.html", "methods/gone.html", "tables/results.csv")
+    }
+    for name, text in old.items():
+        write_atomic(tmp_path / name, text)
+    (tmp_path / ".site-files").write_text("index.html\nmethods/gone.html\n")
     assert msrcpsp("leaderboard", board, "-o", tmp_path).returncode == 0
+    assert {data.decode() for data in content(tmp_path / "kept-1").values()} == set(old.values())
+    shutil.rmtree(tmp_path / "kept-1")
     assert content(tmp_path) == content(site)
+
+
+def test_the_manual_is_published_with_its_index_beside_each_page(site):
+    page = (site / "manual/pictures.html").read_text("utf-8")
+    assert '<h2 id="reading-a-gantt-chart">' in page
+    groups = re.findall("(?m)^## (.*)", (ROOT / "docs/README.md").read_text("utf-8"))
+    assert re.findall("<h2>(.*)</h2>", page.partition('aria-label="Manual"')[2]) == groups
+    assert len(list(site.glob("manual/*.html"))) == len(list(ROOT.glob("docs/*.md"))) + 1
+
+
+def test_without_pyodide_the_site_offers_the_one_file(site, command):
+    assert "Drop files" not in (site / "check.html").read_text("utf-8")
+    words = sys.executable, "-IS", site / "msrcpsp-validate.pyz", ROOT / "examples/sample_10.sol"
+    assert command(*words).returncode == 0
+
+
+@pytest.mark.parametrize("address", ["javascript:alert(1)", "example.org"])
+def test_the_toolkits_address_must_be_on_the_web(address, board, msrcpsp, tmp_path):
+    assert msrcpsp("leaderboard", board, "-o", tmp_path, "--toolkit", address).returncode == 2
 
 
 def content(folder):

@@ -4,6 +4,9 @@ import pytest
 
 PAGES = [
     "index.html",
+    "check.html",
+    "enter.html",
+    "manual/site.html",
     "methods.html",
     "instances.html",
     "records.html",
@@ -21,7 +24,7 @@ FAULTS = """async () => {
   await new Promise((done) => setTimeout(() => requestAnimationFrame(done)));
   const width = document.documentElement.clientWidth;
   const faults = document.documentElement.scrollWidth > width ? ["the page is too wide"] : [];
-  for (const table of document.querySelectorAll("table")) {
+  for (const table of document.querySelectorAll(".table table")) {
     const box = table.parentElement, name = table.rows[0].textContent;
     if (box.scrollWidth > box.clientWidth) faults.push(`clipped table: ${name}`);
   }
@@ -29,7 +32,7 @@ FAULTS = """async () => {
   const range = document.createRange();
   for (let node; (node = texts.nextNode()); ) {
     const cell = node.parentElement.closest("td, th, .tiles li");
-    if (!cell?.checkVisibility()) continue;
+    if (!cell?.checkVisibility() || cell.closest(".scroll")) continue;
     const edges = cell.getBoundingClientRect();
     for (const number of node.data.matchAll(/(?<!\\S)[-+<]?\\d[\\d.,/]*%?(?!\\S)/g)) {
       range.setStart(node, number.index);
@@ -91,4 +94,11 @@ def test_a_table_fits_again_when_the_phone_is_turned(page, site):
     for width, stacked in (390, 1), (1400, 0):
         page.set_viewport_size({"width": width, "height": 800})
         assert page.evaluate(FAULTS) == []
-        assert page.locator("#ranking .stacked").count() == stacked
+        assert page.locator("#figures .stacked").count() == stacked
+
+
+def test_a_ranking_is_a_few_screens_long_on_a_phone(page, site):
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.goto((site / "rankings/sample-do.html").as_uri())
+    assert page.evaluate("document.documentElement.scrollHeight") < 5 * 800
+    assert page.locator("#ranking .stacked").count() == 0

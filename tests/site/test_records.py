@@ -1,25 +1,28 @@
 """The records pages: their figures, their files, and the cache of checks behind them."""
 
 import csv
+import functools
 import html
 import os
 import re
 import shlex
 import shutil
+import sys
 import zipfile
 from dataclasses import replace
 from fractions import Fraction
 
 import pytest
 
+from msrcpsp_bench.board.ranking.model import Standings
 from msrcpsp_bench.board.standings import build_standings
 from msrcpsp_bench.site import build_site
 from msrcpsp_bench.site.records import __main__ as refresh
+from msrcpsp_bench.site.records import check_cache, checks
 from msrcpsp_bench.site.records import record_sets as sets
 from msrcpsp_bench.site.records.check_cache import CheckCache, record_files
 from msrcpsp_bench.site.records.checks import ScheduleFigures, check
-from msrcpsp_bench.site.records.downloads import downloads
-from msrcpsp_bench.site.records.tables import of_set
+from msrcpsp_bench.site.records.tables import of_libraries, of_set
 from msrcpsp_instances import catalogue
 from msrcpsp_instances.store import installed_path
 from msrcpsp_validator import records
@@ -48,79 +51,139 @@ def test_the_cache_agrees_with_a_new_check_of_each_set_and_mode(shared, monkeypa
         smallest[file.entries[0].sets[0], file.mode] = file
     for file in smallest.values():
         if installed_path(entry := file.entries[0]):
-            found = check(entry.name, file.mode)
+            found = check(entry, file.mode)
             assert cache.get(file)[entry.name] == pytest.approx(found), REMEDY
 
 
-def test_a_changed_record_loses_its_cached_figures_and_so_does_its_front(tmp_path, monkeypatch):
+@pytest.fixture
+def cache(tmp_path, monkeypatch):
+    """Of one sample's records, checked now, in place of the shipped one."""
+    monkeypatch.setattr(check_cache, "CACHE", tmp_path / "cache.json")
+    assert refresh.main(["sample_10", "--cache", str(check_cache.CACHE)]) == 0
+    return check_cache.CACHE
+
+
+def vouched():
+    cache = CheckCache()
+    return [file.mode for file in record_files() if cache.get(file)]
+
+
+def test_a_changed_record_loses_its_cached_figures_and_so_does_its_front(
+    cache, tmp_path, monkeypatch
+):
     for mode in ("do", "bo", "co", "pareto"):
         (tmp_path / mode).mkdir()
         shutil.copy(records.FOLDER / mode / "sample_10.json", tmp_path / mode)
     monkeypatch.setattr(records, "FOLDER", tmp_path)
     with (tmp_path / "bo/sample_10.json").open("a") as file:
         file.write(" ")
-    assert [file.mode for file in record_files() if CheckCache().get(file)] == ["do", "co"]
+    assert vouched() == ["do", "co"]
+
+
+@pytest.mark.parametrize(
+    ("edited", "holds"),
+    [
+        ("msrcpsp_validator/certificates/steps.py", False),
+        ("msrcpsp_validator/checks.py", False),
+        ("msrcpsp_instances/model.py", False),
+        ("msrcpsp_validator/cli.py", True),
+    ],
+)
+def test_nothing_is_vouched_for_once_the_checker_has_changed(
+    cache, edited, holds, tmp_path, monkeypatch
+):
+    package = sys.modules[name := edited.partition("/")[0]]
+    ignored = shutil.ignore_patterns("best_known", "__pycache__")
+    shutil.copytree(package.__path__[0], tmp_path / name, ignore=ignored)
+    with (tmp_path / edited).open("a") as file:
+        file.write("LIMIT = 0\n")
+    monkeypatch.setattr(package, "__path__", [str(tmp_path / name)])
+    monkeypatch.setattr(check_cache, "checker", functools.cache(check_cache.checker.__wrapped__))
+    assert len(vouched()) == (5 if holds else 0)
+
+
+def test_a_new_checker_of_proofs_gives_the_same_figures_without_the_fronts_schedules(
+    cache, monkeypatch
+):
+    before = cache.read_text("utf-8")
+    cache.write_text(before.replace(check_cache.checker()["proofs"], "another"), "utf-8")
+    assert vouched() == []
+    for name in ("schedules_of", "five_front"):
+        monkeypatch.delattr(checks, name)
+    assert refresh.main(["sample_10", "--cache", str(cache)]) == 0
+    assert cache.read_text("utf-8") == before
 
 
 def test_refreshing_checks_what_is_installed_and_names_what_is_not(tmp_path, capsys):
     path = tmp_path / "cache.json"
     assert refresh.main(["sample-teams", "Small", "--cache", str(path)]) == 2
     assert "msrcpsp instances fetch Small" in capsys.readouterr().err
-    (file,) = (file for file in record_files() if CheckCache(path).get(file))
-    assert CheckCache(path).get(file) == CheckCache().get(file)
+    cache = CheckCache(path)
+    assert [file.key for file in record_files() if cache.get(file)] == ["teams/sample-teams.zip"]
 
 
-def test_without_instances_all_sets_are_listed_as_not_checked_in_this_build(site):
+def test_a_build_says_which_records_it_checked_which_were_checked_and_which_nobody_did(
+    cache, tmp_path, capsys
+):
+    build_site(Standings("", (), {}, ()), site := tmp_path / "site")
+    assert "records are shown without figures" in capsys.readouterr().err
     figures = figures_of(site)
-    with_record = {entry.name for file in record_files() for entry in file.entries}
-    assert {name for name, mode in figures if mode == "do"} == with_record
-    now = {name for (name, _), row in figures.items() if row["checked_in_this_build"] == "True"}
-    assert now == {entry.name for entry in catalogue.select(["sample", "sample-teams"])}
+    earlier = {key for key, row in figures.items() if row["checked_in_this_build"] == "False"}
+    assert earlier == {("sample_10", "pareto"), ("sample_10", "five")}
+    assert all(catalogue.by_name(name).bundled for name, _ in figures)
+    assert "1 were recomputed when the toolkit was packaged" in text_of(
+        site / "records/sample-five.html"
+    )
     text = text_of(site / "records/d36-bo.html")
-    assert "recomputed none of these 36" in text
+    assert "36 records have no figures" in text
     assert "msrcpsp instances fetch d36\nmsrcpsp records d36 --mode bo --export best" in text
+    assert "Download" not in text
     assert all("sample" in file.name for file in site.glob("records/*.zip"))
 
 
-def test_the_home_page_counts_the_records_that_are_open(site):
-    figures = figures_of(site)
-    rows = [figures[entry.name, "bo"] for entry in catalogue.members("d36")]
-    unsolved = [row for row in rows if float(row["value"]) > float(row["bound"])]
-    home = (site / "index.html").read_text("utf-8")
-    assert home.index(f"{len(unsolved)} of 36 open") < home.index('id="rankings"')
-    listed = re.findall(
-        r'class="text name">(\w+)', (site / "records/d36-bo.html").read_text("utf-8")
+def record_set(entry, *figures):
+    """Each of the figures is a duration, its bound and its long proof's."""
+    rows = (
+        sets.RecordRow(
+            entry, ScheduleFigures.of(Fraction(hours), Fraction(bound), hours, 0, long), True
+        )
+        for hours, bound, long in figures
     )
-    assert set(listed[: len(unsolved)]) == {row["instance"] for row in unsolved}
+    return sets.RecordSet(entry.sets[0], "do", (), tuple(rows), False)
+
+
+def cells(table, title):
+    place = [column.title for column in table.columns].index(title)
+    return [row[place].text for row in table.rows]
+
+
+def test_a_long_proof_is_counted_apart_and_enters_no_bound():
+    entry = catalogue.members("set-1a")[0]
+    own = record_set(entry, (50, 50, None), (50, 40, 50), (50, 49, None), (50, 45, 48))
+    counts = [cells(of_libraries([own]), title) for title in ("Proven", "By a long proof", "Open")]
+    assert counts == [["1"], ["1"], ["2"]]
+    table = of_set(own, ())
+    assert cells(table, "Bound") == ["45", "49", "40", "50"]
+    assert cells(table, "Long proof's bound") == ["48", "–", "50", "–"]
+    assert [row[2].style for row in table.rows] == ["", "", "", "optimal"]
+    assert any("has not checked" in note for note in table.notes)
 
 
 @pytest.mark.parametrize(
-    ("value", "bound", "remark", "claimed"),
+    ("value", "bound", "remark"),
     [
-        (0, 0, "", 0),
-        (0, -1, "", 1),
-        (1, -1, ", shorter", 0),
-        (-1, -1, ", longer", 0),
-        (2, 1, ", below our bound", 0),
+        (0, 0, ""),
+        (1, -1, ", ours is 1 h longer"),
+        (-2, -2, ", ours is 2 h shorter"),
+        (2, 1, ", theirs is below our bound"),
     ],
 )
-def test_a_reported_value_is_set_against_ours(value, bound, remark, claimed):
+def test_a_remark_says_whose_schedule_is_longer(value, bound, remark):
     entry = next(entry for entry in catalogue.members("set-1a") if entry.claimed_optimal)
-    ours = Fraction(entry.reported_duration + value), Fraction(entry.reported_duration + bound)
-    row = sets.RecordRow(entry, ScheduleFigures.of(*ours, int(ours[0]), Fraction(0)), True)
-    own = sets.RecordSet("set-1a", "do", (), (row,), False)
-    *_, reported, said = of_set(own, (), ()).rows[0]
-    assert (reported.value, said.text) == (entry.reported_duration, f"claimed optimal{remark}")
-    assert own.claimed_optimal == claimed
-
-
-def test_a_record_that_nobody_checked_shows_no_figure(board, tmp_path, monkeypatch):
-    monkeypatch.setattr(sets, "CheckCache", lambda: CheckCache(tmp_path / "none.json"))
-    build_site(replace(build_standings(board), entries=(), rankings=()), tmp_path / "site")
-    assert {row["checked_in_this_build"] for row in figures_of(tmp_path / "site").values()} == {
-        "True"
-    }
-    assert "36 of the instances have no figures" in text_of(tmp_path / "site/records/d36-do.html")
+    theirs = entry.reported_duration
+    table = of_set(record_set(entry, (theirs + value, theirs + bound, None)), ())
+    assert cells(table, "Reported") == [str(theirs)]
+    assert cells(table, "Remark") == [f"reported as optimal{remark}"]
 
 
 def test_check_records_checks_the_fronts_too(board, msrcpsp, tmp_path, monkeypatch):
@@ -129,20 +192,20 @@ def test_check_records_checks_the_fronts_too(board, msrcpsp, tmp_path, monkeypat
     assert msrcpsp("leaderboard", board, "--check-records").returncode == 2
     assert msrcpsp("leaderboard", board, "-o", tmp_path, "--check-records").returncode == 0
     figures = figures_of(tmp_path)
-    earlier = [key for key, row in figures.items() if row["checked_in_this_build"] == "False"]
-    assert (earlier, len(figures)) == ([("10_3_5_3", "do")], 6)
+    now = [name for (name, _), row in figures.items() if row["checked_in_this_build"] == "True"]
+    assert now == ["sample_10"] * 5
     assert (tmp_path / "records/Small-do.zip").is_file()
 
 
 def test_a_front_whose_schedules_are_not_installed_keeps_its_earlier_check(
-    board, tmp_path, monkeypatch
+    cache, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr(records, "schedules_path", lambda *_: tmp_path / "absent.xz")
+    monkeypatch.setattr(check_cache, "schedules_path", lambda *_: tmp_path / "absent.xz")
     (file,) = (file for file in record_files() if file.key == "pareto/sample_10.json")
     monkeypatch.setattr(sets, "record_files", lambda: [file])
-    (own,) = sets.record_sets(build_standings(board), recheck=print)
-    assert (own.checked_now, own.rows[0].figures) == (0, CheckCache().get(file)["sample_10"])
-    assert not [address for address, _ in downloads(own) if address.endswith(".xz")]
+    (own,) = sets.record_sets(Standings("", (), {}, ()), recheck=print)
+    assert (own.tally.checked_now, own.rows[0].figures) == (0, CheckCache().get(file)["sample_10"])
+    assert not [address for address in sets.downloads(own) if address.endswith(".xz")]
 
 
 def test_a_boards_better_schedule_takes_the_place_of_the_record(board):
@@ -165,8 +228,8 @@ def test_the_command_on_a_page_checks_its_archive(site, key, msrcpsp, tmp_path, 
     done = msrcpsp(*words[1:])
     assert done.returncode == 0, done.stderr
     if words[1] == "records":
-        points = figures_of(site)["sample_10", key.removeprefix("sample-")]["points"]
-        assert len(list(tmp_path.glob("front/*.sol"))) == int(points)
+        figures = check(catalogue.by_name("sample_10"), key.removeprefix("sample-"))
+        assert len(list(tmp_path.glob("front/*.sol"))) == figures.points
     else:
         assert "optimal" in done.stdout or "bound" in done.stdout
 

@@ -1,13 +1,14 @@
-"""Checks the shipped records that have changed, and stores the results for the site."""
+"""Checks the shipped records whose files or checker have changed, and stores the results."""
 
 import argparse
 from collections.abc import Sequence
 from pathlib import Path
 
-from msrcpsp_bench.site.records.check_cache import CACHE, CheckCache, record_files
-from msrcpsp_bench.site.records.checks import check
-from msrcpsp_instances import InputError
+from msrcpsp_bench.site.records.check_cache import CACHE, CheckCache, RecordFile, record_files
+from msrcpsp_bench.site.records.checks import Figures, check
+from msrcpsp_instances import InputError, catalogue
 from msrcpsp_validator.command import GOOD, UNCHECKED, tell
+from msrcpsp_validator.progress import Progress
 
 
 def main(words: Sequence[str] | None = None) -> int:
@@ -17,26 +18,33 @@ def main(words: Sequence[str] | None = None) -> int:
     parser.add_argument("--cache", type=Path, default=CACHE, metavar="FILE")
     args = parser.parse_args(words)
     cache, status = CheckCache(args.cache), GOOD
-    files = [f for f in record_files() if not args.sets or set(f.entries[0].sets) & set(args.sets)]
-    if not files:
-        parser.error("no set of these names has records")
     try:
-        for file in files:
-            if not file.whole:
-                tell(f"{file.key}: its schedules are missing; they come with the source")
-                status = UNCHECKED
-            elif args.all or cache.get(file) is None:
+        asked = set(catalogue.select(args.sets))
+    except InputError as error:
+        parser.error(str(error))
+    files = [file for file in record_files() if not asked or not asked.isdisjoint(file.entries)]
+    stale = [file for file in files if args.all or not cache.get(file)]
+    try:
+        with Progress("checking", sum(len(f.entries) for f in stale), unit="records") as progress:
+            for file in stale:
+                earlier = {} if args.all else cache.get(file, any_proofs=True)
                 try:
-                    found = {entry.name: check(entry.name, file.mode) for entry in file.entries}
+                    cache.put(file, _checked(file, earlier, progress))
                 except InputError as error:
                     tell(f"{file.key}: {error}")
                     status = UNCHECKED
-                else:
-                    cache.put(file, {name: own for name, own in found.items() if own})
-                    tell(f"{file.key}: checked")
     finally:
         cache.save()  # Ctrl-C loses no finished file.
     return status
+
+
+def _checked(
+    file: RecordFile, earlier: dict[str, Figures], progress: Progress
+) -> dict[str, Figures]:
+    if not file.whole:
+        raise InputError("its schedules are missing; they come with the source")
+    found = {e.name: check(e, file.mode, earlier.get(e.name)) for e in progress.each(file.entries)}
+    return {name: figures for name, figures in found.items() if figures}
 
 
 if __name__ == "__main__":

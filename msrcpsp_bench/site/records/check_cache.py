@@ -1,23 +1,27 @@
-"""The results of checking the shipped records, kept under the SHA-256 of the files checked.
+"""The results of checking the shipped records, under the hashes of the records and the checker.
 
 Checking them all takes minutes and needs every published instance, so the results ship with
-the package. A result is used only while its files have that hash, and only by the site, which
-says so. ``python -m msrcpsp_bench.site.records`` brings the cache up to date.
+the package. They are used only while both hashes hold, and only by the site, which says so.
+``python -m msrcpsp_bench.site.records`` renews them.
 """
 
+import ast
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import cache
 from hashlib import sha256
+from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
-from msrcpsp_bench.modes import FRONTS, MODES, PARETO
+from msrcpsp_bench.site.records import checks
 from msrcpsp_bench.site.records.checks import Figures, FrontFigures, ScheduleFigures
 from msrcpsp_instances import catalogue
-from msrcpsp_instances.catalogue.entry import CatalogueEntry
+from msrcpsp_instances.catalogue.entry import LEVELS, CatalogueEntry
 from msrcpsp_instances.files import write_atomic
-from msrcpsp_validator import objective, records
-from msrcpsp_validator.records.packs import pack_path
+from msrcpsp_validator import records
+from msrcpsp_validator.modes import FRONTS, MODES, PARETO, WEIGHTED
+from msrcpsp_validator.records.paths import pack_path, record_path, schedules_path
 
 CACHE = Path(__file__).with_name("checked.json")
 
@@ -37,7 +41,7 @@ class RecordFile(NamedTuple):
     def schedules(self) -> Path | None:
         """Those of a Pareto front lie beside it. The front names their hash."""
         name = self.entries[0].name
-        return records.schedules_path(records.FOLDER, name) if self.mode == PARETO else None
+        return schedules_path(records.FOLDER, name) if self.mode == PARETO else None
 
     @property
     def whole(self) -> bool:
@@ -45,11 +49,13 @@ class RecordFile(NamedTuple):
         return self.schedules is None or self.schedules.is_file()
 
     def digest(self) -> str:
-        """A front includes the records of the three modes, so its hash covers those too."""
-        modes = objective.MODES if self.mode == PARETO else ()
-        paths = [self.path, *(records.FOLDER / mode / self.path.name for mode in modes)]
-        content = b"".join(path.read_bytes() for path in paths if path.is_file())
-        return sha256(content.replace(b"\r\n", b"\n")).hexdigest()  # Git may change line ends.
+        """A front includes the records of the three modes, and levels take the basic bounds."""
+        paths = [self.path]
+        if self.mode == PARETO:
+            paths += [records.FOLDER / mode / self.path.name for mode in WEIGHTED]
+        if basic := catalogue.by_name(self.entries[0].name.removesuffix(LEVELS)):
+            paths += [pack_path(records.FOLDER, basic)] if self.entries[0].levels else []
+        return _digest(filter(Path.is_file, paths))
 
 
 def record_files() -> Iterator[RecordFile]:
@@ -62,28 +68,61 @@ def record_files() -> Iterator[RecordFile]:
             files = [RecordFile(pack_path(records.FOLDER, entries[0]), "do", tuple(entries))]
         else:
             files = [
-                RecordFile(records.record_path(records.FOLDER, entry.name, mode), mode, (entry,))
+                RecordFile(record_path(records.FOLDER, entry.name, mode), mode, (entry,))
                 for mode in MODES
                 for entry in entries
             ]
         yield from (file for file in files if file.path.is_file())
 
 
-class CheckCache:
-    def __init__(self, path: Path = CACHE) -> None:
-        self._path = path
-        self._files = json.loads(path.read_bytes()) if path.is_file() else {}
+@cache
+def checker() -> dict[str, str]:
+    """Hashes of all our code that ``checks`` imports: of that for proofs, and of the rest."""
+    found: dict[str, Path] = {}
+    waiting = [checks.__name__]
+    while waiting:
+        if (name := waiting.pop()) not in found and (source := _source(name)):
+            found[name] = source
+            for node in ast.walk(ast.parse(source.read_bytes())):
+                if isinstance(node, ast.ImportFrom) and str(node.module).startswith("msrcpsp_"):
+                    waiting += [str(node.module), *(f"{node.module}.{n.name}" for n in node.names)]
+    proofs = {name for name in found if name.startswith("msrcpsp_validator.certificates")}
+    parts = {"rules": found.keys() - proofs, "proofs": proofs}
+    return {part: _digest(found[name] for name in sorted(names)) for part, names in parts.items()}
 
-    def get(self, file: RecordFile) -> dict[str, Figures] | None:
-        """The figures by instance name, or None if the file was not checked as it is now."""
-        stored = self._files.get(file.key)
-        if stored is None or stored["sha256"] != file.digest():
-            return None
+
+def _source(module: str) -> Path | None:
+    package, *parts = module.split(".")
+    place = Path(import_module(package).__path__[0], *parts)
+    # On some systems, the class Schedule would find the file schedule.py.
+    files = (place / "__init__.py", place.with_suffix(".py")) if module.islower() else ()
+    return next(filter(Path.is_file, files), None)
+
+
+def _digest(paths: Iterable[Path]) -> str:
+    content = b"".join(path.read_bytes() for path in paths)
+    return sha256(content.replace(b"\r\n", b"\n")).hexdigest()[:32]  # Git may change line ends.
+
+
+class CheckCache:
+    def __init__(self, path: Path | None = None) -> None:
+        self._path = path or CACHE
+        self._files = json.loads(self._path.read_bytes()) if self._path.is_file() else {}
+
+    def get(self, file: RecordFile, *, any_proofs: bool = False) -> dict[str, Figures]:
+        """The figures by instance name. There are none unless the file and the checker are as
+        they were, but for ``any_proofs``: the checker of those may then have changed."""
+        stored = self._files.get(file.key, {})
+        now = {"records": file.digest(), **checker()}
+        if any_proofs:
+            del now["proofs"]
+        if any(stored.get(part) != digest for part, digest in now.items()):
+            return {}
         kind = FrontFigures if file.mode in FRONTS else ScheduleFigures
         return {name: kind(*row) for name, row in stored["figures"].items()}
 
     def put(self, file: RecordFile, figures: dict[str, Figures]) -> None:
-        self._files[file.key] = {"sha256": file.digest(), "figures": figures}
+        self._files[file.key] = {"records": file.digest(), **checker(), "figures": figures}
 
     def save(self) -> None:
         """A line for each file, which keeps diffs short."""

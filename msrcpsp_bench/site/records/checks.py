@@ -3,35 +3,43 @@
 from fractions import Fraction
 from typing import NamedTuple
 
-from msrcpsp_bench.board.ranking.gaps import gap, value_function
-from msrcpsp_bench.board.storage.instances import Instances
 from msrcpsp_bench.fronts.bounded import BoundedFront
-from msrcpsp_bench.modes import FIVE, PARETO
 from msrcpsp_bench.statistics.indicators import Points, hypervolume
-from msrcpsp_instances import Instance
+from msrcpsp_instances import InputError, Instance
+from msrcpsp_instances.catalogue.entry import CatalogueEntry
+from msrcpsp_instances.store import load_entry
 from msrcpsp_validator import Objective
+from msrcpsp_validator.modes import FIVE, PARETO
 from msrcpsp_validator.records import record_for, reference_front, schedules_of
 from msrcpsp_validator.records.five_fronts import five_front
 
 
 class ScheduleFigures(NamedTuple):
-    """``value`` and ``bound`` are in the unit of the mode. ``gap`` is 0 only for an optimum."""
+    """``value`` and ``bound`` are in the unit of the mode. ``gap`` is 0 only for an optimum.
+
+    ``long_bound`` is what the record says of its long proof, which is not checked here.
+    """
 
     value: float
     bound: float
     gap: float
     duration: int
     cost: float
+    long_bound: int | None = None
 
     @classmethod
     def of(
-        cls, value: Fraction, bound: Fraction, duration: int, cost: Fraction
+        cls, value: Fraction, bound: Fraction, duration: int, cost: Fraction, long: int | None
     ) -> "ScheduleFigures":
-        return cls(float(value), float(bound), float(gap(value, bound)), duration, float(cost))
+        return cls(float(value), float(bound), _gap(value, bound), duration, float(cost), long)
+
+    @property
+    def closed(self) -> bool:
+        return self.gap == 0
 
     @property
     def open(self) -> bool:
-        return self.gap > 0
+        return not self.closed and self.long_bound != self.duration
 
 
 class FrontFigures(NamedTuple):
@@ -42,47 +50,63 @@ class FrontFigures(NamedTuple):
 
     points: int
     hypervolume: float
-    deadlines: int = 0
-    proven: int = 0
-    gap: float = 0
+    deadlines: int | None = None
+    proven: int | None = None
+    gap: float | None = None
+
+    @property
+    def closed(self) -> bool:
+        return self.deadlines is not None and self.proven == self.deadlines
 
     @property
     def open(self) -> bool:
-        return self.proven < self.deadlines
+        return self.proven != self.deadlines
 
 
 Figures = ScheduleFigures | FrontFigures
 
 
-def check(name: str, mode: str) -> Figures | None:
-    """None if the instance has no record in this mode. It must be installed."""
-    instance = Instances()[name]
+def check(entry: CatalogueEntry, mode: str, validated: Figures | None = None) -> Figures | None:
+    """None if the instance has no record in this mode. It must be installed.
+
+    ``validated`` are a front's figures under the same rules for schedules, which then need no
+    second look: they take nearly all the time.
+    """
+    instance = load_entry(entry)
+    if instance.fingerprint != entry.fingerprint:
+        raise InputError(f"the installed {entry.name} is not the catalogue's")
     if mode == PARETO:
-        return _front(instance)
+        return _front(instance, validated.points if isinstance(validated, FrontFigures) else None)
     if mode == FIVE:
-        points = five_front(instance)
-        return FrontFigures(len(points), _volume(instance, points)) if points else None
+        points = None if validated else five_front(instance)
+        return FrontFigures(len(points), _volume(instance, points)) if points else validated
     objective = Objective(mode)
     if (record := record_for(instance, objective)) is None:
         return None
-    _, duration, cost = record.scores
-    bound = objective.figure(instance, record.evaluation_bound)
-    return ScheduleFigures.of(value_function(instance, mode)(duration, cost), bound, duration, cost)
+    evaluation, duration, cost = record.scores
+    value, bound = (objective.figure(instance, x) for x in (evaluation, record.evaluation_bound))
+    return ScheduleFigures.of(value, bound, duration, cost, record.long_bound)
 
 
-def _front(instance: Instance) -> FrontFigures | None:
+def _front(instance: Instance, valid: int | None) -> FrontFigures | None:
     if (front := reference_front(instance)) is None:
         return None
-    points = list(schedules_of(instance, front.points))  # Only those with a valid schedule count.
+    points = list(front.points)
+    if valid != len(points):  # Only points with a valid schedule count.
+        points = list(schedules_of(instance, points))
     bounded = BoundedFront(points, front.bounds)
     # A point is furthest from the bound at the last deadline before the next point.
     ends = [*(duration - 1 for duration, _ in points[1:]), instance.total_duration]
     widest = max(
-        gap(cost, front.bounds.cost_at(end) or cost)
+        _gap(cost, front.bounds.cost_at(end) or cost)
         for (_, cost), end in zip(points, ends, strict=True)
     )
     volume = _volume(instance, points)
-    return FrontFigures(len(points), volume, bounded.deadlines, bounded.proven(), float(widest))
+    return FrontFigures(len(points), volume, bounded.deadlines, bounded.proven(), widest)
+
+
+def _gap(value: Fraction, bound: Fraction) -> float:
+    return float((value - bound) / (bound or 1))
 
 
 def _volume(instance: Instance, points: Points) -> float:

@@ -1,26 +1,34 @@
-"""The shipped records by set and mode, with what a board has improved."""
+"""The shipped records by set and mode, with what a board has improved, and their files."""
 
-from collections.abc import Callable, Iterator
+import io
+import json
+import zipfile
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from msrcpsp_bench.board.ranking.model import BestKnown, Standings
-from msrcpsp_bench.modes import FRONTS
+from msrcpsp_bench.site import addresses
 from msrcpsp_bench.site.records.check_cache import CheckCache, RecordFile, record_files
 from msrcpsp_bench.site.records.checks import Figures, ScheduleFigures, check
 from msrcpsp_instances import catalogue
 from msrcpsp_instances.catalogue.entry import CatalogueEntry
 from msrcpsp_instances.store import installed_path
+from msrcpsp_validator import format_schedule
+from msrcpsp_validator.formats.sol_format import HEADER
+from msrcpsp_validator.modes import FRONTS
+from msrcpsp_validator.records.packs import stored_records
+from msrcpsp_validator.records.short_form import certificate_json, schedule_of
 
-Progress = Callable[[str], None]
-_Ranked = dict[tuple[str, str], BestKnown]
-"""The board's best known schedules, by instance and mode."""
+Files = dict[str, str | bytes]
+"""Contents by address."""
+_FAST_DEFLATE = 3
 
 
 class RecordRow(NamedTuple):
-    """``figures`` is None if nothing was checked, in this build or under the file's present hash.
+    """``figures`` is None unless the record, as it is, was checked by the checker, as it is.
 
     ``ranked`` is the board's best known schedule, which may be newer than the shipped one.
     """
@@ -29,6 +37,17 @@ class RecordRow(NamedTuple):
     figures: Figures | None
     checked_now: bool
     ranked: BestKnown | None = None
+
+
+class Tally(NamedTuple):
+    """Numbers of records. ``long`` ones are closed by a long proof, which no build checks."""
+
+    records: int
+    checked: int
+    checked_now: int
+    proven: int
+    long: int
+    open: int
 
 
 @dataclass(frozen=True)
@@ -51,34 +70,25 @@ class RecordSet:
         return self.rows[0].entry
 
     @cached_property
-    def checked(self) -> int:
-        return sum(row.figures is not None for row in self.rows)
-
-    @cached_property
-    def checked_now(self) -> int:
-        return sum(row.checked_now for row in self.rows)
-
-    @cached_property
     def open_gaps(self) -> list[float]:
-        return [row.figures.gap for row in self.rows if row.figures and row.figures.open]
+        return [f.gap or 0 for _, f, *_ in self.rows if f and f.open]
 
-    @property
-    def claimed_optimal(self) -> int:
-        """How many open records have the duration that others report as optimal."""
-        return sum(
-            bool(entry.claimed_optimal)
-            and figures.open
-            and figures.value == entry.reported_duration
-            for entry, figures, *_ in self.rows
-            if isinstance(figures, ScheduleFigures)
-        )
-
-    def has_own_files(self, row: RecordRow) -> bool:
-        """The thousands of records with teams come in archives, unless the board ranks them."""
-        return self.downloads and bool(not row.entry.teams or row.entry.bundled or row.ranked)
+    @cached_property
+    def tally(self) -> Tally:
+        known = [row.figures for row in self.rows if row.figures]
+        long = sum(isinstance(f, ScheduleFigures) and not (f.closed or f.open) for f in known)
+        now, proven = sum(row.checked_now for row in self.rows), sum(f.closed for f in known)
+        return Tally(len(self.rows), len(known), now, proven, long, len(self.open_gaps))
 
 
-def record_sets(standings: Standings, recheck: Progress | None = None) -> list[RecordSet]:
+def tally_of(sets: Iterable[RecordSet]) -> Tally:
+    nothing = (0,) * len(Tally._fields)
+    return Tally(*map(sum, zip(nothing, *(own.tally for own in sets), strict=True)))
+
+
+def record_sets(
+    standings: Standings, recheck: Callable[[str], None] | None = None
+) -> list[RecordSet]:
     """Ranking has just checked the schedules that the board uses, and the quick ones follow here.
 
     The fronts and the other records with teams take minutes, and come from the cache. With
@@ -86,42 +96,80 @@ def record_sets(standings: Standings, recheck: Progress | None = None) -> list[R
     """
     cache = CheckCache()
     ranked = {(name, r.mode): best for r in standings.rankings for name, best in r.best.items()}
-    families = {_family(known) for known in map(catalogue.by_name, standings.instances) if known}
+    libraries = {known.library for known in map(catalogue.by_name, standings.instances) if known}
+
+    def rows_of(file: RecordFile, checking: bool) -> Iterator[RecordRow]:
+        cached = cache.get(file)
+        for entry in file.entries:
+            best = ranked.get((entry.name, file.mode))
+            if best and best.bound is not None:
+                long = best.long_bound and int(best.long_bound)
+                own = ScheduleFigures.of(best.value, best.bound, *best.scores[1:], long or None)
+                yield RecordRow(entry, own, True, best)
+            elif checking and file.whole and installed_path(entry):
+                if recheck:
+                    recheck(f"{entry.name} in {file.mode}")
+                figures = check(entry, file.mode)
+                yield RecordRow(entry, figures, figures is not None)
+            else:
+                yield RecordRow(entry, cached.get(entry.name), False)
+
     found = []
     for (name, mode), group in groupby(record_files(), lambda f: (f.entries[0].sets[0], f.mode)):
         files = tuple(group)
-        family = _family(files[0].entries[0])
-        downloads = bool(recheck) or family in {*families, "samples"}
-        quick = downloads and family != "teams" and mode not in FRONTS
-        checking = recheck or (_silent if quick else None)
-        rows = tuple(row for file in files for row in _rows(file, cache, ranked, checking))
+        first = files[0].entries[0]
+        # A site carries only the files of what its board ranks, so that a small one stays small.
+        downloads = bool(recheck) or first.bundled or first.library in libraries
+        quick = downloads and (first.bundled or not first.teams) and mode not in FRONTS
+        rows = tuple(row for file in files for row in rows_of(file, bool(recheck) or quick))
         found.append(RecordSet(name, mode, files, rows, downloads))
     return found
 
 
-def _rows(
-    file: RecordFile, cache: CheckCache, ranked: _Ranked, recheck: Progress | None
-) -> Iterator[RecordRow]:
-    cached = cache.get(file) or {}
-    for entry in file.entries:
-        best = ranked.get((entry.name, file.mode))
-        if best and best.bound is not None:
-            _, duration, cost = best.scores
-            yield RecordRow(
-                entry, ScheduleFigures.of(best.value, best.bound, duration, cost), True, best
-            )
-        elif recheck and file.whole and installed_path(entry):
-            recheck(f"{entry.name} in {file.mode}")
-            figures = check(entry.name, file.mode)
-            yield RecordRow(entry, figures, figures is not None)
-        else:
-            yield RecordRow(entry, cached.get(entry.name), False)
+def downloads(records: RecordSet) -> Files:
+    """Each record's own files, and the archive of them all. None of them needs an instance.
+
+    The thousands of records with teams are only in the archive, unless the board ranks them.
+    """
+    rows = {row.entry.name: row for row in records.rows}
+    offered: Files = {}
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for file in records.files:
+            for name, record in _stored(file):
+                row = rows[name]
+                files = _files(file, row, record)
+                if row.ranked or row.entry.bundled or not row.entry.teams:
+                    offered |= files
+                for address, content in files.items():
+                    # ZipInfo has no date, so that the same records give the same bytes.
+                    member = zipfile.ZipInfo(address.removeprefix("records/"))
+                    member.external_attr = 0o644 << 16
+                    archive.writestr(member, content, zipfile.ZIP_DEFLATED, _FAST_DEFLATE)
+    return offered | {addresses.of_archive(records.key): buffer.getvalue()}
 
 
-def _silent(_: str) -> None:
-    pass
+def _stored(file: RecordFile) -> Iterator[tuple[str, Mapping[str, Any]]]:
+    if file.entries[0].teams:
+        return ((record["instance"], record) for record in stored_records(file.path))
+    return iter([(file.entries[0].name, json.loads(file.path.read_bytes()))])
 
 
-def _family(entry: CatalogueEntry) -> str:
-    """A site carries only the files of what its board ranks, so that a small one stays small."""
-    return "samples" if entry.bundled else "teams" if entry.teams else "iMOPSE"
+def _files(file: RecordFile, row: RecordRow, record: Mapping[str, Any]) -> Files:
+    name, mode = row.entry.name, file.mode
+    if mode in FRONTS:
+        text = json.dumps(record)
+    elif row.ranked:
+        text = format_schedule(row.ranked.schedule)
+    elif "schedule" in record:  # To parse it and write it again would take seconds for a set.
+        text = "\n".join([HEADER, *record["schedule"], ""])
+    else:
+        text = format_schedule(schedule_of(record))
+    files: Files = {addresses.of_record(name, mode): text}
+    if file.schedules and file.whole:
+        files[addresses.of_front_schedules(name)] = file.schedules.read_bytes()
+    if mode not in FRONTS or "certificate" in record:
+        certificate = certificate_json(record, row.entry.fingerprint)
+        text = json.dumps(certificate, separators=(",", ":"))
+        files[addresses.of_certificate(name, mode)] = text + "\n"
+    return files

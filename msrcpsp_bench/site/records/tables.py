@@ -2,177 +2,196 @@
 
 from collections.abc import Container, Sequence
 from heapq import nsmallest
+from itertools import groupby
 from statistics import fmean
 
-from msrcpsp_bench.board.reports.wording import UNITS, valued
-from msrcpsp_bench.literature.reported.tables import reported_tables
-from msrcpsp_bench.modes import FIVE, FRONTS, PARETO
+from msrcpsp_bench.board.reports.wording import valued
+from msrcpsp_bench.literature.reported.tables import reported_duration
 from msrcpsp_bench.site import addresses
-from msrcpsp_bench.site.html_tables import HtmlCell, HtmlTable, Item, Link, html_table
 from msrcpsp_bench.site.records.checks import FrontFigures, ScheduleFigures
-from msrcpsp_bench.site.records.record_sets import RecordRow, RecordSet
-from msrcpsp_bench.site.tables import heat
-from msrcpsp_bench.site.wording import short_title
+from msrcpsp_bench.site.records.record_sets import RecordRow, RecordSet, Tally, tally_of
+from msrcpsp_bench.site.tables import Cells, gap_cell, marked, short_title, site_table
 from msrcpsp_bench.tables.render import csv_text
-from msrcpsp_bench.tables.table import Datum, number, share
+from msrcpsp_bench.tables.table import Datum, Link, Table, instance_cell, number, share
+from msrcpsp_instances.text import listed
+from msrcpsp_validator.modes import FIVE, MODES, PARETO
 
-_FEW_KINDS = 4
+LONG_PROOF = (
+    "A long proof takes up to two minutes to check, so this site has not checked it, and it is "
+    "no part of a bound or a gap here. msrcpsp records NAME --check checks one."
+)
+_LIBRARIES = {
+    "official": ("iMOPSE", "one resource for each task"),
+    "mspsp": ("MSPSP", "a team for each task"),
+    "MSLIB1": ("MSLIB1", "a team for each task"),
+    "MSLIB1-levels": ("MSLIB1 with levels", "teams, with skill levels"),
+    "psplib": ("PSPLIB", "the classic RCPSP"),
+}
+_SAMPLES = "Samples", "bundled with the toolkit"
+
+Library = tuple[str, str, list[RecordSet]]
+"""Its name, what its instances are, and its sets."""
 
 
-def overview(sets: Sequence[RecordSet]) -> HtmlTable:
-    rows: list[dict[str, Item]] = []
+def libraries(sets: Sequence[RecordSet]) -> list[Library]:
+    """The samples come last, as one."""
+    ordered = sorted(sets, key=lambda own: own.first.bundled)
+    groups = groupby(ordered, lambda own: _LIBRARIES.get(own.first.library.name, _SAMPLES))
+    return [(*words, list(group)) for words, group in groups]
+
+
+def of_libraries(sets: Sequence[RecordSet]) -> Table:
+    """The shortest schedules of the published instances."""
+    rows: list[Cells] = []
+    for name, about, own in libraries([s for s in sets if s.mode == "do" and not s.first.bundled]):
+        link = f"records.html#{own[0].first.library.name}"
+        title = Datum(name, link=link, style="entry", small=(about,))
+        rows.append({"Library": title, **_counts(tally_of(own), bounded=True)})
+    return site_table(rows)
+
+
+def overview(sets: Sequence[RecordSet]) -> Table:
+    rows: list[Cells] = []
     for own in sets:
-        gaps, bounded = own.open_gaps, own.mode != FIVE
-        proven = own.checked - len(gaps)
-        archive = [Link("zip", addresses.of_archive(own.key))] if own.downloads else []
+        name = short_title(own.name, own.mode)
+        archive = Datum("zip", link=addresses.of_archive(own.key))
         rows.append(
             {
-                "Set": HtmlCell(
-                    short_title(own.name, own.mode), None, addresses.of_records(own.key), "entry"
-                ),
-                "Instances": _count(len(own.rows)),
-                "Proven": _count(proven if bounded else None),
-                "Open": HtmlCell(
-                    *_count(len(gaps) if bounded else None)[:2], style="best" * bool(gaps)
-                ),
-                "Mean open gap": share(fmean(gaps) if gaps else None),
-                "Widest gap": _gap(max(gaps, default=None)),
-                "Checked in this build": _count(own.checked_now),
-                "Checked before": _count(own.checked - own.checked_now),
-                "Download": HtmlCell("", style="files", small=archive),
+                "Set": Datum(name, link=addresses.of_records(own.key), style="entry"),
+                **_counts(own.tally, MODES[own.mode].bounded),
+                "Mean open gap": share(fmean(own.open_gaps) if own.open_gaps else None),
+                "Download": archive if own.downloads else number(None),
             }
         )
-    return html_table(rows)
+    return site_table(rows)
 
 
-def smallest_open(sets: Sequence[RecordSet], on_board: Container[str]) -> HtmlTable:
-    """Where to begin: the open instances with the fewest tasks, of each library in each mode."""
-    kinds: dict[tuple[str, str], list[tuple[RecordSet, RecordRow, ScheduleFigures]]] = {}
-    for own in sets:
-        library = own.first.suffix  # Each has its own format.
-        kinds.setdefault((library, own.mode), []).extend(
-            (own, row, row.figures)
+def _counts(tally: Tally, bounded: bool) -> Cells:
+    known = bounded and tally.checked > 0
+    return {
+        "Instances": _count(tally.records),
+        "Proven": _count(tally.proven if known else None),
+        "By a long proof": _count(tally.long or None),
+        "Open": _count(tally.open if known else None)._replace(bold=tally.open > 0),
+        "Not checked": _count(tally.records - tally.checked or None),
+    }
+
+
+def smallest_open(sets: Sequence[RecordSet]) -> Table:
+    """Where to begin: of each library, the open instances in DO that have the fewest tasks."""
+    rows: list[Cells] = []
+    for _, _, group in libraries([own for own in sets if own.mode == "do"]):
+        found = [
+            (own, row.entry, row.figures)
+            for own in group
             for row in own.rows
             if isinstance(row.figures, ScheduleFigures) and row.figures.open
-        )
-    each = 2 if sum(map(bool, kinds.values())) <= _FEW_KINDS else 1
-    rows: list[dict[str, Item]] = []
-    for found in kinds.values():
-        for own, row, figures in nsmallest(each, found, lambda f: (f[1].entry.tasks, -f[2].gap)):
-            name = _name(row, on_board)
-            link = name.link or addresses.of_records(own.key)
-            small = [f"{short_title(own.name, own.mode)}, {row.entry.tasks} tasks"]
+        ]
+        for own, entry, figures in nsmallest(2, found, lambda f: (f[1].tasks, -f[2].gap)):
+            where = Link(own.name, addresses.of_records(own.key)), f"{entry.tasks} tasks"
             rows.append(
                 {
-                    "Instance": name._replace(link=link, small=small),
-                    "Best known": valued(own.mode, figures.value),
-                    "Bound": valued(own.mode, figures.bound),
+                    "Instance": instance_cell(entry.name)._replace(small=where),
+                    "Best known": valued("do", figures.value),
+                    "Bound": valued("do", figures.bound),
                 }
             )
-    return html_table(rows)
+    return site_table(rows)
 
 
-def of_set(own: RecordSet, on_board: Container[str], files: Container[str]) -> HtmlTable:
+def of_set(own: RecordSet, files: Container[str]) -> Table:
     """The open instances come first, by falling gap."""
-    reported, notes = _reported(own)
-    with_files = any(map(own.has_own_files, own.rows))
-    mixed = 0 < own.checked_now < own.checked
-    rows: list[dict[str, Item]] = []
-    for row in sorted(own.rows, key=lambda row: -row.figures.gap if row.figures else 1):
-        cells: dict[str, Item] = {"Instance": _name(row, on_board)}
-        cells["Tasks"] = number(row.entry.tasks)
-        if own.mode in FRONTS:
-            cells |= _front(own.mode, row)
-        else:
-            cells |= _schedule(own.mode, row)
-        if reported:
-            value = reported.get(row.entry.name)
-            cells["Reported"] = HtmlCell(*(value or number(None))[:2], style="reported")
-            cells["Remark"] = HtmlCell(_remark(value, row), style="reported")
-        if mixed:
-            cells["Checked"] = Datum("now" if row.checked_now else "before" if row.figures else "–")
-        if with_files:
-            offered = links(row.entry.name, own.mode, files)
-            cells["Download"] = HtmlCell("", style="files", small=offered)
+    mixed = 0 < own.tally.checked_now < own.tally.checked
+    rows: list[Cells] = []
+    sources = set()
+    for row in sorted(own.rows, key=_urgency):
+        name = row.entry.name
+        cells: Cells = {"Instance": instance_cell(name), "Tasks": number(row.entry.tasks)}
+        if isinstance(row.figures, FrontFigures):
+            cells |= _front(own.mode, row.figures)
+        elif row.figures:
+            cells |= _schedule(own.mode, row, row.figures)
+        if own.mode == "do" and (reported := reported_duration(name)):
+            sources.add(reported.source)
+            cells["Reported"] = number(reported.hours)._replace(style="reported")
+            cells["Reported bound"] = number(row.entry.reported_bound)._replace(style="reported")
+            cells["Remark"] = Datum(_remark(reported.hours, row), style="reported")
+        if mixed and row.figures:
+            cells["Recomputed"] = Datum("in this build" if row.checked_now else "when packaged")
+        if offered := links(name, own.mode, files):
+            cells["Download"] = Datum("", style="files", small=tuple(offered))
         rows.append(cells)
-    return html_table(rows, [_meaning(own), *notes])
+    notes = [_meaning(own)]
+    if any(isinstance(f, ScheduleFigures) and f.long_bound for _, f, *_ in own.rows):
+        notes.append(LONG_PROOF)
+    if sources:
+        notes.append(
+            " ".join(["Reported values are other people's, and unchecked.", *sorted(sources)])
+        )
+    return site_table(rows, notes)
+
+
+def _urgency(row: RecordRow) -> tuple[bool, float]:
+    return (not row.figures.open, -(row.figures.gap or 0)) if row.figures else (True, 1)
 
 
 def links(name: str, mode: str, files: Container[str]) -> list[Link]:
     """To those of a record's files that the site has."""
     main = {PARETO: "points", FIVE: "schedules"}.get(mode, "schedule")
     found = [Link(main, addresses.of_record(name, mode))]
-    found += [Link("schedules", addresses.of_front_schedules(name))] * (mode == PARETO)
-    found += [Link("certificate", addresses.of_certificate(name, mode))]
+    if found[0].address not in files:
+        return []
+    if mode == PARETO:
+        found.append(Link("schedules", addresses.of_front_schedules(name)))
+    found.append(Link("certificate", addresses.of_certificate(name, mode)))
     return [link for link in found if link.address in files]
 
 
 def as_csv(sets: Sequence[RecordSet]) -> str:
-    blank = dict.fromkeys([*ScheduleFigures._fields, *FrontFigures._fields])
-    return csv_text(
-        [
-            {"set": own.name, "mode": own.mode, "instance": row.entry.name}
-            | blank
-            | row.figures._asdict()
-            | {"checked_in_this_build": row.checked_now}
-            | ({"gap": None, "deadlines": None, "proven": None} if own.mode == FIVE else {})
-            | ({"cost": None} if row.entry.teams else {})
-            for own in sets
-            for row in own.rows
-            if row.figures
-        ]
-    )
+    blank = dict.fromkeys([*ScheduleFigures._fields[:-1], *FrontFigures._fields])
+    rows = [
+        {"set": own.name, "mode": own.mode, "instance": row.entry.name}
+        | blank
+        | {"checked_in_this_build": row.checked_now, "long_bound": None}
+        | row.figures._asdict()
+        | ({} if row.entry.has_costs else {"cost": None})
+        for own in sets
+        for row in own.rows
+        if row.figures
+    ]
+    return csv_text(rows)
 
 
-def _schedule(mode: str, row: RecordRow) -> dict[str, Item]:
-    figures = row.figures if isinstance(row.figures, ScheduleFigures) else None
-    value, bound, gap, duration, cost = figures or (None,) * 5
-    style = "optimal" * (gap == 0) + " new" * bool(row.ranked and row.ranked.new)
-    cells: dict[str, Item] = {
-        "Best known": HtmlCell(*valued(mode, value)[:2], style=style),
-        "Bound": valued(mode, bound),
-        "Gap": _gap(gap),
+def _schedule(mode: str, row: RecordRow, figures: ScheduleFigures) -> Cells:
+    new = row.ranked is not None and row.ranked.new
+    return {
+        "Best known": marked(valued(mode, figures.value), figures.closed, new),
+        "Bound": valued(mode, figures.bound),
+        "Gap": gap_cell(figures.gap) if figures.open else share(figures.gap),
+        "Long proof's bound": number(figures.long_bound),
+        "Duration": number(None if mode == "do" else figures.duration),
+        "Cost": valued("co", figures.cost if row.entry.has_costs and mode != "co" else None),
     }
-    if mode != "do":
-        cells["Duration"] = number(duration)
-    if mode != "co" and not row.entry.teams:
-        cells["Cost"] = valued("co", cost)
-    return cells
 
 
-def _front(mode: str, row: RecordRow) -> dict[str, Item]:
-    figures = row.figures if isinstance(row.figures, FrontFigures) else None
-    points, volume, deadlines, proven, gap = figures or (None,) * 5
-    cells: dict[str, Item] = {"Points": _count(points), "Hypervolume": valued(mode, volume)}
-    if mode == PARETO:
-        style = "optimal" if figures and not figures.open else ""
-        cells["Deadlines"] = _count(deadlines)
-        cells["Proven"] = HtmlCell(*_count(proven)[:2], style=style)
-        cells["Widest gap"] = _gap(gap)
-    return cells
+def _front(mode: str, figures: FrontFigures) -> Cells:
+    return {
+        "Points": _count(figures.points),
+        "Hypervolume": valued(mode, figures.hypervolume),
+        "Deadlines": _count(figures.deadlines),
+        "Proven": marked(_count(figures.proven), figures.closed),
+        "Widest gap": gap_cell(figures.gap) if figures.open else share(figures.gap),
+    }
 
 
-def _reported(own: RecordSet) -> tuple[dict[str, Datum], list[str]]:
-    """The shortest published duration of each instance, and the notes on its source."""
-    tables = reported_tables({row.entry.name for row in own.rows}) if own.mode == "do" else []
-    for table in tables:
-        if table.columns[1].title in ("Best reported", "Reported"):
-            notes = [note for note in table.notes[1:] if not note.startswith("Published A")]
-            said = (
-                "Reported values are other people's and unchecked; a remark sets them against ours."
-            )
-            return {name.text: value for name, value, *_ in table.rows}, [" ".join([said, *notes])]
-    return {}, []
-
-
-def _remark(reported: Datum | None, row: RecordRow) -> str:
-    remarks = ["claimed optimal"] * bool(row.entry.claimed_optimal)
-    if reported and reported.value is not None and isinstance(row.figures, ScheduleFigures):
-        if reported.value < row.figures.bound:
-            remarks.append("below our bound")
-        elif reported.value != row.figures.value:
-            remarks.append("shorter" if reported.value < row.figures.value else "longer")
-    return ", ".join(remarks)
+def _remark(reported: int, row: RecordRow) -> str:
+    remarks = ["reported as optimal"] if row.entry.claimed_optimal else []
+    if isinstance(ours := row.figures, ScheduleFigures):
+        if reported < ours.bound:
+            remarks.append("theirs is below our bound")
+        elif ahead := reported - ours.duration:
+            remarks.append(f"ours is {abs(ahead)} h {'shorter' if ahead > 0 else 'longer'}")
+    return listed(remarks)
 
 
 def _meaning(own: RecordSet) -> str:
@@ -185,21 +204,11 @@ def _meaning(own: RecordSet) -> str:
             "cost. One is proven if the front's cost there meets the bound, and the widest gap is "
             f"the largest share by which it does not. {volume}"
         )
+    basic = " A bound may come from the record without levels." if own.first.levels else ""
     return (
-        f"Best known and bound are of the {UNITS[own.mode]}. The gap is the share by which the "
-        "first exceeds the second: either a better schedule or a stronger proof can close it."
+        f"Best known and bound are of the {MODES[own.mode].unit}. The gap is the share by which "
+        f"the first exceeds the second: a better schedule or a stronger proof can close it.{basic}"
     )
-
-
-def _name(row: RecordRow, on_board: Container[str]) -> HtmlCell:
-    name = row.entry.name
-    return HtmlCell(
-        name, link=addresses.of_instance(name) if name in on_board else "", style="name"
-    )
-
-
-def _gap(gap: float | None) -> HtmlCell:
-    return HtmlCell(*share(gap)[:2], style=heat(gap) if gap else "")
 
 
 def _count(count: int | None) -> Datum:

@@ -1,0 +1,1 @@
+"""The page that runs the validator in a browser."""

@@ -1,0 +1,98 @@
+"""The toolkit's README and manual as pages of the site."""
+
+import posixpath
+import re
+from collections.abc import Iterator, Mapping
+from functools import cache
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+from markdown_it import MarkdownIt
+from markdown_it.token import Token
+from markupsafe import Markup
+
+from msrcpsp_bench.site.addresses import MANUAL, TOOLKIT
+from msrcpsp_bench.tables.table import Link
+
+_IN_WHEEL = Path(__file__).with_name("project")
+_PROJECT = _IN_WHEEL if _IN_WHEEL.is_dir() else Path(__file__).parents[2]
+_MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table")
+
+
+class ManualPage(NamedTuple):
+    title: str
+    body: Markup
+
+
+class Manual(NamedTuple):
+    """Pages and pictures by address. ``contents`` has the index's links under its headings."""
+
+    pages: Mapping[str, ManualPage]
+    pictures: Mapping[str, bytes]
+    contents: Mapping[str, list[Link]]
+
+
+@cache
+def manual() -> Manual:
+    sources = ["README.md", *(f"docs/{file.name}" for file in sorted(_PROJECT.glob("docs/*.md")))]
+    addresses = {source: f"manual/{Path(source).stem}.html" for source in sources}
+    addresses |= {"README.md": TOOLKIT, "docs/README.md": MANUAL}
+    pictures: dict[str, bytes] = {}
+    tokens = {addresses[source]: _parsed(source, addresses, pictures) for source in sources}
+    pages = {address: _page(own) for address, own in tokens.items()}
+    contents: dict[str, list[Link]] = {}
+    for heading, address in _links(tokens.get(MANUAL, [])):
+        if heading and address in pages:
+            links = contents.setdefault(heading, [])
+            if (link := Link(pages[address].title, address)) not in links:
+                links.append(link)
+    return Manual(pages, pictures, contents)
+
+
+def _parsed(source: str, addresses: Mapping[str, str], pictures: dict[str, bytes]) -> list[Token]:
+    """With GitHub's anchors, and with links that lead to pages. Adds the ``pictures`` it shows."""
+    text = (_PROJECT / source).read_text("utf-8")
+    tokens = _MARKDOWN.parse(re.sub(r"(?m)^<!--.*-->$", "", text))
+    for before, token in pairwise(tokens):
+        if before.type == "heading_open":
+            before.attrSet("id", re.sub(r"[^\w -]", "", _plain(token).lower()).replace(" ", "-"))
+        for part in token.children or ():
+            path, mark, anchor = str(part.attrs.get("href", part.attrs.get("src", ""))).partition(
+                "#"
+            )
+            if not path or "://" in path:
+                continue
+            target = posixpath.normpath(posixpath.join(posixpath.dirname(source), path))
+            if part.type == "image" and (_PROJECT / target).is_file():
+                pictures[f"manual/{Path(target).name}"] = (_PROJECT / target).read_bytes()
+                part.attrSet("src", Path(target).name)
+            elif target in addresses:
+                part.attrSet("href", posixpath.basename(addresses[target]) + mark + anchor)
+            else:  # A file of the source, which the site does not have.
+                part.attrs = {}
+    return tokens
+
+
+def _page(tokens: list[Token]) -> ManualPage:
+    """The first three tokens are its title."""
+    body = _MARKDOWN.renderer.render(tokens[3:], _MARKDOWN.options, {})
+    body = body.replace("<table>", '<div class="scroll"><table>').replace(
+        "</table>", "</table></div>"
+    )
+    return ManualPage(_plain(tokens[1]), Markup(body))  # The renderer escapes every text.
+
+
+def _links(tokens: list[Token]) -> Iterator[tuple[str, str]]:
+    """The address of each link, with the heading of its section."""
+    heading = ""
+    for before, token in pairwise(tokens):
+        if before.type == "heading_open" and before.tag == "h2":
+            heading = _plain(token)
+        for part in token.children or ():
+            if part.type == "link_open":
+                yield heading, f"manual/{part.attrs.get('href')}"
+
+
+def _plain(inline: Token) -> str:
+    return "".join(part.content for part in inline.children or ())
