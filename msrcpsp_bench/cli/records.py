@@ -109,7 +109,7 @@ def _refuse_mistakes(args: argparse.Namespace, entries: list[CatalogueEntry]) ->
         team := next((e for e in entries if not e.has_costs), None)
     ):
         raise no_costs(team.name, f"--mode {args.mode}")
-    Limits(evaluations=args.evaluations)
+    Limits(evaluations=args.evaluations)  # It refuses a budget below 1.
     for entry in entries:
         path_of(entry)  # It says how to fetch an instance that is missing.
 

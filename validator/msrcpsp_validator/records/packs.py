@@ -18,7 +18,6 @@ from pathlib import Path
 from typing import Any
 
 from msrcpsp_instances import InputError
-from msrcpsp_validator.records.paths import pack_path as pack_path
 from msrcpsp_validator.records.paths import read_file
 
 COMMENT = b"msrcpsp-records"

@@ -1,3 +1,0 @@
-"""Moved: this stays until its callers have followed."""
-
-from msrcpsp_validator.reports.standing import Standing as Standing
