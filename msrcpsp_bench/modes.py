@@ -1,16 +1,7 @@
-"""The modes in which solvers are run and ranked: three for one schedule, and two for a front."""
+"""Words and file names for the modes that give a front. The table of modes is the validator's."""
 
 from collections import Counter
 from collections.abc import Iterable
-
-from msrcpsp_validator import modes
-from msrcpsp_validator.modes import FIVE as FIVE
-from msrcpsp_validator.modes import PARETO as PARETO
-from msrcpsp_validator.objective import objective_of as objective_of
-
-# Until their callers have moved to msrcpsp_validator.modes.
-FRONTS = {name: mode.objectives for name, mode in modes.FRONTS.items()}
-MODES = tuple(modes.MODES)
 
 
 def not_for_five(solver: str) -> str:

@@ -11,12 +11,9 @@ from msrcpsp_instances import InputError, Instance
 from msrcpsp_instances.errors import require
 from msrcpsp_instances.files.numbers import typed, typed_whole
 from msrcpsp_instances.text import quoted
-from msrcpsp_validator import modes
-from msrcpsp_validator.modes import FIVE as FIVE
-from msrcpsp_validator.modes import PARETO, WEIGHTED, require_costs
+from msrcpsp_validator.modes import FIVE, MODES, PARETO, WEIGHTED, require_costs
 
 CostTerm = Literal["range", "max"]
-MODES = WEIGHTED  # Until its callers have moved to msrcpsp_validator.modes.
 
 
 @dataclass(frozen=True, init=False)
@@ -39,7 +36,7 @@ class Objective:
             raise InputError(f"the cost term must be range or max, not {quoted(str(cost_term))}")
         five = str(weight).lower() == FIVE
         if not (type(weight) is Fraction and 0 <= weight <= 1):
-            weight = modes.MODES[FIVE].weight if five else _weight(str(weight))
+            weight = MODES[FIVE].weight if five else _weight(str(weight))
         vars(self).update(weight=weight, cost_term=cost_term, five=five)
 
     def __repr__(self) -> str:
@@ -99,7 +96,7 @@ def as_objective(objective: ObjectiveLike) -> Objective:
 
 def objective_of(mode: str) -> Objective:
     """What a solver is handed in a mode. For a front of duration and cost, that is BO."""
-    return Objective(modes.MODES[mode].weight if mode == PARETO else mode)
+    return Objective(MODES[mode].weight if mode == PARETO else mode)
 
 
 def _weight(text: str) -> Fraction:
