@@ -30,7 +30,6 @@ EQUIVALENT = {
         ("starts = [", "1 -> 0", "a raised first value keeps a curve convex"),
         ("start + bisect_left", "-> value(d + 1) > value(d)", SAME_VALUE),
         ("groupby(sorted(", "sorted -> list", "a repeated line proves the same"),
-        ("if idlers:", "-> if True", SHORTCUT),
         ("first, (height, _) =", "0 ->", "no deadline is below 1"),
         ("if overtakes >", "overtakes >=", "a line that is highest nowhere is never looked up"),
     ],
@@ -39,11 +38,11 @@ EQUIVALENT = {
         ("lambda claims, items", "None -> 7", "nobody reads what it returns"),
         ("isinstance(data, str) and", "-> data == side", "the model's own string is returned"),
     ],
-    "certificates.hourly": [
+    "certificates.cost_steps": [
+        ("if idlers:", "-> if True", SHORTCUT),
+        ("if not known.absurd:", "-> if True", SHORTCUT),
         ("map(sub, paid", "1 -> 2", "the other slice ends the pairs"),
         ("map(sub, paid", "-> last + hours", "the other slice ends the pairs"),
-    ],
-    "certificates.knapsack": [
         ("not in project.knapsacks", "-> if True", CACHE),
         ("self._tabulated_below = 0", "0 -> -1", CACHE),
         ("if spare > self", "-> if True", CACHE),
@@ -52,6 +51,22 @@ EQUIVALENT = {
         ("if added < spare else", "if True else", SHORTCUT),
         ("if added < spare else", "added <= spare", SHORTCUT),
         ("if extra + added <", "added <= table", SAME_VALUE),
+    ],
+    "certificates.nogoods": [
+        *((line, "", ESTIMATE) for line in ("staff, var", "roles =", "sources =", "shares =")),
+        *((line, "", ESTIMATE) for line in ("rules = sum(", "yield shares", "yield 30")),
+        ("work = {-k", "len(rule.others)", ESTIMATE),
+        ("work = {-k", "4 ->", ESTIMATE),
+        ("work = {-k", "2 ->", ESTIMATE),
+        ("work[number] =", "8 ", ESTIMATE),
+        ("_NOTHING =", "0 -> 1", "no tail is negative either"),
+        ("_NOTHING =", "1 -> ", "no head is negative"),
+        ("group is None", "None -> 7", "the form gives every such rule a group"),
+        ("side = variable & 1 if", "0 -> 1", "an overlap is one in both directions of time"),
+        ("never = self._deadline", "1 -> ", "no task finishes after the deadline"),
+        ("= never, -1, room", "1 -> ", "no latest start is negative"),
+        ("hours < first_finish", "<= first_finish", SAME_VALUE),
+        ("> last_start:", "known[far] >= last_start", SAME_VALUE),
     ],
     "certificates.project": [
         ("self.salary =", "//", "the unit divides every salary"),
@@ -69,13 +84,12 @@ EQUIVALENT = {
         ("task, work =", "5 ->", ESTIMATE),
         ("denials[0]()", "0 -> -1", "the list has one item"),
     ],
-    "certificates.steps": [
+    "certificates.resource_steps": [
         ("room = len(staff) *", "0 -> 1", "nothing follows from an empty window"),
         ("() if known.absurd", "if False", SHORTCUT),
         ("allowed if weight else", "if True", SHORTCUT),
         ("held + weight >", "weight >= by_load", SAME_VALUE),
         ("held + weight >", "0 -> -1", "a weight here is positive"),
-        ("if not known.absurd:", "-> if True", SHORTCUT),
     ],
     "certificates.supposition": [
         ("while waiting and", "-> waiting", SHORTCUT),

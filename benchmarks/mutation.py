@@ -1,18 +1,22 @@
 """Mutation testing of the checks, scores and certificates: would the tests notice a wrong line?
 
 Each mutant is compiled in a forked process and never written, so the files stay as they are.
-Give names of modules, such as ``scores`` or ``certificates.steps``, to try only those.
+Give names of modules, such as ``scores`` or ``certificates.nogoods``, to try only those.
+``--every K`` tries every K-th mutant.
 """
 
+import argparse
 import ast
 import os
 import signal
 import sys
 import tempfile
 from importlib.machinery import SourceFileLoader
+from itertools import islice
 from pathlib import Path
 
 import hypothesis.strategies  # noqa: F401 - imported once here, rather than by every child
+import numba  # noqa: F401 - likewise
 import pytest
 
 import msrcpsp_instances  # noqa: F401 - likewise
@@ -27,6 +31,7 @@ NUMBERING, TEAMS = "validator/test_numbering", "teams/test_validation"
 STEPS, CHECKER = "certificates/test_steps", "certificates/test_checker"
 KNAPSACK, HOURLY = "certificates/test_knapsack", "certificates/test_hourly"
 DURATION = "certificates/test_duration_steps"
+NOGOODS, STATES = "certificates/test_nogoods", "teams/test_states"
 TESTS = {
     "checks": [CHECKS, TEAMS],
     "teams": [TEAMS],
@@ -35,13 +40,14 @@ TESTS = {
     "verdict": [SCORES, NUMBERING, CHECKS, TEAMS],
     "numbering": [NUMBERING],
     "certificates.bounds": [CHECKER, DURATION],
-    "certificates.form": [CHECKER, KNAPSACK, HOURLY, DURATION],
-    "certificates.hourly": [HOURLY],
-    "certificates.json_format": [CHECKER, DURATION],
-    "certificates.knapsack": [KNAPSACK],
+    "certificates.cost_steps": [KNAPSACK, HOURLY, CHECKER, STEPS],
+    "certificates.form": [CHECKER, NOGOODS, KNAPSACK, HOURLY, DURATION, STATES],
+    "certificates.json_format": [CHECKER, NOGOODS, DURATION],
+    "certificates.nogoods": [NOGOODS],
     "certificates.project": [CHECKER, STEPS, DURATION],
-    "certificates.refutation": [CHECKER, STEPS, KNAPSACK, HOURLY, DURATION],
-    "certificates.steps": [STEPS, DURATION, CHECKER],
+    "certificates.refutation": [CHECKER, STEPS, NOGOODS, KNAPSACK, HOURLY, DURATION, STATES],
+    "certificates.resource_steps": [STEPS, DURATION, CHECKER],
+    "certificates.states": [STATES],
     "certificates.supposition": [STEPS, CHECKER, DURATION],
     "certificates.team_steps": [STEPS, CHECKER],
 }
@@ -91,13 +97,17 @@ def passes(module: str, tree: ast.Module) -> bool:
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("modules", nargs="*")
+    parser.add_argument("--every", type=int, default=1)
+    args = parser.parse_args()
     report = Report("Mutation testing of the validator")
-    for module in sys.argv[1:] or TESTS:
+    for module in args.modules or TESTS:
         source = (ROOT / f"validator/msrcpsp_validator/{module.replace('.', '/')}.py").read_text()
         if not passes(module, ast.parse(source)):
             raise SystemExit(f"the tests of {module} fail without any mutation")
         tally = dict.fromkeys(["killed", "equivalent", "survived"], 0)
-        for line, change, tree in mutants(source):
+        for line, change, tree in islice(mutants(source), 0, None, args.every):
             reason = excuse(module, line, change)
             if not reason and not passes(module, tree):
                 tally["killed"] += 1

@@ -16,6 +16,7 @@ from msrcpsp_validator.certificates import (
     check_certificate,
     project,
     read_certificate,
+    seconds_for,
     write_certificate,
 )
 from msrcpsp_validator.certificates.json_format import from_json, spread, to_json
@@ -31,6 +32,7 @@ from msrcpsp_validator.certificates.model import (
     Use,
     Weights,
     Window,
+    WorkLimitError,
 )
 from tests.certificates import tiny
 
@@ -211,6 +213,37 @@ def test_work_is_limited_however_small_the_certificate_is_in_memory(monkeypatch)
         proof = (Case("head", 1, 0, proof),) * 2
     with pytest.raises(InvalidCertificateError, match="limit of 53,000 units of work"):
         check(SINGLE, Refutation(9, None, proof))
+
+
+def test_a_long_proof_has_a_higher_limit_and_tells_of_its_progress(monkeypatch):
+    claims = (load(9),) * 4000
+    certificate, heard = Certificate("", SINGLE.fingerprint, claims), []
+    work = check_certificate(SINGLE, certificate, progress=heard.append).work
+    assert [done // 1_000_000 for done in heard] == list(range(work // 1_000_000 + 1))
+    assert seconds_for(work) == work / 1e7
+    monkeypatch.setattr(project, "WORK_LIMIT", work - 3001)
+    monkeypatch.setattr(project, "LONG_WORK_LIMIT", work - 3000)
+    with pytest.raises(WorkLimitError, match="units of work"):
+        check_certificate(SINGLE, certificate, progress=heard.append)
+    assert check_certificate(SINGLE, certificate, long=True).work == work
+    with pytest.raises(InvalidCertificateError) as refusal:
+        check(SINGLE, load(10))
+    assert not isinstance(refusal.value, WorkLimitError)
+
+
+def test_with_levels_a_certificate_of_the_basic_problem_holds_but_not_the_reverse():
+    staff = [Resource(7, 0, [Skill(1, 2)]), Resource(8, 0, [Skill(1, 1)])]
+    tasks = [task._replace(skills=[Skill(1, 2)]) for task in TASKS]
+    levels = Instance(tasks, staff, "levels", teams=True)
+    both = Refutation(4, None, (Overload((Window(7, 0, 4), Window(8, 0, 4))),))
+    basic = Certificate("", levels.basic.fingerprint, (both,))
+    assert (check_certificate(levels, basic).duration, check(levels, load(9)).duration) == (6, 10)
+    with pytest.raises(InvalidCertificateError, match="without a contradiction"):
+        check_certificate(levels, basic._replace(refutations=(load(9),)))
+    with pytest.raises(InvalidCertificateError, match="another instance"):
+        check_certificate(levels.basic, basic._replace(fingerprint=levels.fingerprint))
+    with pytest.raises(InvalidCertificateError, match=r"not that of levels$"):
+        check_certificate(levels, basic._replace(fingerprint=TEAMS.fingerprint))
 
 
 def test_lines_that_all_have_one_hash_are_as_cheap_as_any():

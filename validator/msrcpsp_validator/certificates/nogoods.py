@@ -22,7 +22,7 @@ from msrcpsp_validator.certificates.project import Project
 from msrcpsp_validator.certificates.supposition import Supposition
 
 Deduction = Callable[[list[int]], tuple[int, int]]
-_NOTHING = 0, 0  # No head is negative.
+_NOTHING = 0, -1  # Every head is more than that already.
 
 
 def apply_nogoods(supposed: Supposition, step: Nogoods) -> None:
@@ -50,12 +50,9 @@ def work_of(project: Project, step: Nogoods) -> Iterator[int]:
     staff, variables = len(project.salary), 2 * (len(project.duration) + len(step.counts))
     roles = max(map(len, project.head_counts))
     sources = min(2 * len(project.duration), len(step.rules))
-    yield (
-        (len(step.groups) * len(project.duration) + 2 * len(step.counts))
-        * (10 + roles * (2 + staff // 8))
-        + sources * 4 * project.size
-        + sum(40 + len(r.others) * (15 + staff if r.name == "sum" else 8) for r in step.rules)
-    )
+    shares = len(step.groups) * len(project.duration) + 2 * len(step.counts)
+    rules = sum(40 + len(r.others) * (15 + staff if r.name == "sum" else 8) for r in step.rules)
+    yield shares * (10 + roles * (2 + staff // 8)) + sources * 4 * project.size + rules
     work = {-k: 4 + 2 * len(rule.others) for k, rule in enumerate(step.rules, 1)}
     for number, (supposed, _, hints) in enumerate(step.nogoods, 1):
         try:
@@ -105,7 +102,7 @@ class _Variables:
 
     def __init__(self, supposed: Supposition, step: Nogoods) -> None:
         project = self._project = supposed.project
-        tasks = range(len(project.duration))
+        tasks, self._deadline = range(len(project.duration)), supposed.deadline
         self.task = [task for task in tasks for _ in SIDES]
         self.least = [supposed.margin[side][task] for task in tasks for side in SIDES]
         self.span = [supposed.deadline - project.duration[task] for task in self.task]
@@ -184,7 +181,8 @@ class _Variables:
             for t in tasks
             if t != task or not waits
         ]
-        own, single, never = duration[task], len(crowd) == 1, self.span[0] + duration[0] + 1
+        own, single = duration[task], len(crowd) == 1
+        never = self._deadline + 1
 
         def deduce(known: list[int]) -> tuple[int, int]:
             first_finish, last_start, left = never, -1, room
