@@ -30,7 +30,7 @@ class Room(NamedTuple):
 
 
 # By whether the proof closes the gap. Every load of a record checks its quick proof.
-QUICK = {True: Room(0.5, 30_000), False: Room(0.25, 4_000)}
+QUICK = {True: Room(0.2, 30_000), False: Room(0.1, 4_000)}
 LONG = {True: Room(120, 30_000), False: Room(120, 4_000)}
 
 
