@@ -46,6 +46,11 @@ class Anytime(NamedTuple):
     """Of the ranked rows whose valid runs all state that effort, by rank."""
 
 
+def views(ranking: Ranking) -> list[Anytime]:
+    """One for each effort that some entry states."""
+    return [view for effort in EFFORTS if (view := anytime(ranking, effort))]
+
+
 @lru_cache(maxsize=len(EFFORTS))
 def anytime(ranking: Ranking, effort: str) -> Anytime | None:
     """None for fronts, which have no traces, and if no entry states that effort."""

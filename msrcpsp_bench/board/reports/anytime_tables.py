@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from math import log10
 
-from msrcpsp_bench.board.anytime import EFFORTS, TARGETS, Anytime, anytime
+from msrcpsp_bench.board.anytime import TARGETS, Anytime
 from msrcpsp_bench.board.ranking.model import Ranking
 from msrcpsp_bench.board.reports.caveats import (
     budget_cell,
@@ -28,16 +28,6 @@ _TARGETS = (
     "value on each instance. A failed run reaches none. Bold: the most."
 )
 _MOST_COLUMNS = 10
-
-
-def budget_tables(ranking: Ranking) -> list[Table]:
-    """The gap at fixed budgets: a table for each effort that some entry states."""
-    return [gap_table(ranking, view) for effort in EFFORTS if (view := anytime(ranking, effort))]
-
-
-def target_tables(ranking: Ranking) -> list[Table]:
-    """The share of targets reached, likewise."""
-    return [target_table(ranking, view) for effort in EFFORTS if (view := anytime(ranking, effort))]
 
 
 def gap_table(ranking: Ranking, view: Anytime) -> Table:

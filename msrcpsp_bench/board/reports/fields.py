@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from msrcpsp_bench.board.anytime import EFFORTS, anytime
+from msrcpsp_bench.board.anytime import views
 from msrcpsp_bench.board.entry import Entry
 from msrcpsp_bench.board.ranking.model import Indicators, Ranking, RankingRow
 from msrcpsp_bench.board.reports.caveats import match_text
@@ -98,9 +98,7 @@ def summary_fields(ranking: Ranking, rows: Sequence[RankingRow]) -> Iterator[Fie
             best = ranking.best.get(name)
             published = reported_duration(name) if ranking.mode == "do" else None
             yield {
-                "set": ranking.set_name,
-                "mode": ranking.mode,
-                "entry": row.entry.about.name,
+                **_whose(ranking, row),
                 "instance": name,
                 "runs": len(summary.runs),
                 "best": summary.best if summary.solved else None,
@@ -129,22 +127,12 @@ def summary_fields(ranking: Ranking, rows: Sequence[RankingRow]) -> Iterator[Fie
 
 def anytime_fields(ranking: Ranking) -> Iterator[tuple[RankingRow, Fields]]:
     """For each effort, entry and budget."""
-    for view in filter(None, (anytime(ranking, effort) for effort in EFFORTS)):
+    for view in views(ranking):
         for row, gaps, reached in view.curves:
+            own = _whose(ranking, row) | {"effort": view.effort}
             for spent, gap, share in zip(view.budgets, gaps, reached, strict=True):
-                yield (
-                    row,
-                    {
-                        "set": ranking.set_name,
-                        "mode": ranking.mode,
-                        "entry": row.entry.about.name,
-                        "effort": view.effort,
-                        "spent": spent,
-                        "self_reported_gap": gap,
-                        "self_reported_targets": share,
-                        "reconstruction": row.entry.reconstruction,
-                    },
-                )
+                figures = {"spent": spent, "self_reported_gap": gap, "self_reported_targets": share}
+                yield row, own | figures | {"reconstruction": row.entry.reconstruction}
 
 
 def ranking_fields(ranking: Ranking) -> Fields:
@@ -159,6 +147,10 @@ def ranking_fields(ranking: Ranking) -> Fields:
         "pairs": list(map(pair_fields, pair_tests(ranking.ranked))),
         "anytime": [fields for _, fields in anytime_fields(ranking)],
     }
+
+
+def _whose(ranking: Ranking, row: RankingRow) -> Fields:
+    return {"set": ranking.set_name, "mode": ranking.mode, "entry": row.entry.about.name}
 
 
 def _excess_field(share: Fraction | None) -> Fields:

@@ -4,15 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from msrcpsp_bench.board.anytime import (
-    EFFORTS,
-    LEAST,
-    Anytime,
-    anytime,
-    gap_steps,
-    gaps_at,
-    valid_runs,
-)
+from msrcpsp_bench.board.anytime import LEAST, Anytime, gap_steps, gaps_at, valid_runs, views
 from msrcpsp_bench.board.ranking.model import Ranking, RankingRow
 from msrcpsp_bench.board.reports.wording import label, scope
 from msrcpsp_bench.board.statistics import LEVEL, friedman_test
@@ -47,10 +39,8 @@ def convergence_figure(ranking: Ranking) -> Drawing:
 
 def targets_figure(ranking: Ranking) -> Drawing:
     """Over evaluations if every method with a curve counts them, and else over seconds."""
-    views = [view for effort in EFFORTS if (view := anytime(ranking, effort))]
-    if not views:
+    if not (view := max(views(ranking), key=lambda view: len(view.curves), default=None)):
         raise InputError("there is no figure of targets: no method states its effort on schedules")
-    view = max(views, key=lambda view: len(view.curves))
     curves = {_cited(curve.row): in_percent(view, curve.reached) for curve in view.curves}
     title = f"Targets reached on {scope(ranking)}"
     labels = EFFORT_LABELS[view.effort], "Targets reached, %"

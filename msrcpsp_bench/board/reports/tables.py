@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
+from msrcpsp_bench.board.anytime import views
 from msrcpsp_bench.board.entry import params_text
 from msrcpsp_bench.board.ranking.model import Indicators, Ranking, RankingRow
-from msrcpsp_bench.board.reports.anytime_tables import budget_tables, target_tables
+from msrcpsp_bench.board.reports.anytime_tables import gap_table, target_table
 from msrcpsp_bench.board.reports.caveats import (
     CANNOT_KNOW,
     budget_cell,
@@ -162,8 +163,8 @@ def tables_of(
         "excess": lambda: excess_tables(ranking),
         "indicators": lambda: [indicator_table(ranking, rows[:most])] if ranking.fronts else [],
         "ranking": lambda: [ranking_table(ranking, every_column=csv), *apart],
-        "budgets": lambda: budget_tables(ranking),
-        "targets": lambda: target_tables(ranking),
+        "budgets": lambda: [gap_table(ranking, view) for view in views(ranking)],
+        "targets": lambda: [target_table(ranking, view) for view in views(ranking)],
         "friedman": lambda: [_friedman_table(ranking)],
         "pairs": lambda: [_pair_table(ranking, ranked[: most and _MAX_PAIRED], pairs)],
         "instances": lambda: [_instance_test_table(ranking, *ranked[:2])],

@@ -14,12 +14,14 @@ from pathlib import Path
 
 from msrcpsp_bench.board.about import one_line, web_address
 from msrcpsp_bench.board.entry import Entry
-from msrcpsp_bench.board.storage.documents import format_document, no_link, read_document
 from msrcpsp_bench.board.storage.entry_folder import (
     ENTRY_FILE,
     StoredEntry,
+    format_document,
     format_entry,
     named_safely,
+    no_link,
+    read_document,
     read_entry,
 )
 from msrcpsp_bench.board.storage.instances import Instances

@@ -1,28 +1,36 @@
-"""The folder of one entry.
+"""The folder of one entry, and the form of a board's JSON files.
 
 entry.json      format, version, the submitter's words, and each instance's fingerprint and time
 INSTANCE.csv    the runs; see ``runs_csv``
 """
 
+import json
 import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import asdict
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from msrcpsp_bench.board.about import checked_about
 from msrcpsp_bench.board.entry import About, Entry, SubmittedRun
-from msrcpsp_bench.board.storage.documents import format_document, no_link, read_document
 from msrcpsp_bench.board.storage.instances import Instances, catalogued
 from msrcpsp_bench.board.storage.runs_csv import RunsFile, format_runs, read_runs
 from msrcpsp_instances import InputError
-from msrcpsp_instances.files.json_text import COUNT, OBJECT, checked, object_of
+from msrcpsp_instances.files.json_text import (
+    COUNT,
+    OBJECT,
+    checked,
+    object_of,
+    read_object,
+    version_of,
+)
 from msrcpsp_instances.text import quoted
 from msrcpsp_validator.modes import MODES
 
 ENTRY_FILE = "entry.json"
+_NEWEST_ENTRY = max(mode.format_version for mode in MODES.values())
 
 
 class StoredEntry(NamedTuple):
@@ -112,3 +120,21 @@ def format_entry(entry: Entry, instances: Instances) -> dict[str, str]:
         "entry", asdict(entry.about) | {"instances": facts}, version
     )
     return files
+
+
+def format_document(kind: str, content: Mapping[str, object], version: int = 1) -> str:
+    document = {"format": f"msrcpsp-{kind}", "version": version, **content}
+    return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
+
+
+def read_document(path: Path, kind: str) -> dict[str, Any]:
+    data = read_object(no_link(path))
+    version_of(data, f"msrcpsp-{kind}", _NEWEST_ENTRY if kind == "entry" else 1, path)
+    return data
+
+
+def no_link(path: Path) -> Path:
+    """A link in a pull request could make the build read, and publish, any file."""
+    if path.is_symlink():
+        raise InputError("a board holds plain files, and this is a symbolic link", path)
+    return path

@@ -9,11 +9,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from msrcpsp_bench.board.storage.documents import no_link
 from msrcpsp_bench.board.storage.entry_folder import (
     ENTRY_FILE,
     StoredEntry,
     named_safely,
+    no_link,
     read_entry,
 )
 from msrcpsp_bench.board.storage.instances import catalogued

@@ -118,8 +118,7 @@ def _keep(
 
 def _scored(arm: str, work: OpenExperiment) -> list[ScoredRun]:
     runs = []
-    for run_id in work.experiment.manifest.run_ids():
-        _, report, [path] = work.folder.stored(run_id)
+    for run_id, report, [path] in work.folder.runs():
         instance = work.experiment.instances[run_id.instance]
         verdict = validate(instance, read_schedule(path), Objective(run_id.mode))
         if verdict.scores is None:
