@@ -133,10 +133,11 @@ def _placing(entry: Entry, ranking: Ranking) -> Placing:
 
 
 def _among_references(placing: Placing, instances: Instances, notes: list[str]) -> Placing | None:
+    """None too if it failed on some instance: the rest alone would flatter it."""
     ranking, own = placing
-    if own.rank and any(row.entry.reference for row in ranking.ranked):
+    if own.unsolved or (own.rank and any(row.entry.reference for row in ranking.ranked)):
         return None
-    solved = own.summaries.keys() - own.unsolved.keys()
+    solved = own.summaries.keys()
     rivals = [row.entry for row in ranking.rows if row.entry.reference] or [
         stored.load(instances, notes, solved, [ranking.mode])
         for stored in reference_entries(reference_sets_of(solved))

@@ -43,7 +43,7 @@ def with_records(monkeypatch, change=lambda record: record):
 
 
 def test_a_solver_that_crashes_on_an_instance_ranks_last_and_every_table_says_so(
-    msrcpsp, folder, tmp_path
+    msrcpsp, folder, submit, tmp_path
 ):
     (tmp_path / "fragile.py").write_text(FRAGILE)
     msrcpsp("run", "--solver", f"{tmp_path}/fragile.py:solve", *SOME, "-o", tmp_path / "fragile")
@@ -58,6 +58,8 @@ def test_a_solver_that_crashes_on_an_instance_ranks_last_and_every_table_says_so
     assert "3 failed in all" in (tmp_path / "paper/do.tex").read_text()
     _, line, *_ = csv.DictReader((tmp_path / "paper/do.csv").read_text().splitlines())
     assert (line["fragile Best"], line["fragile Failed"]) == ("", "3.0")
+    placed = submit(tmp_path / "fragile", "fragile").stdout
+    assert ("not ranked" in placed, "reference entries" in placed) == (True, False)
 
     with pytest.warns(UserWarning, match="invalid runs"):
         alone, both = compare(words[1]), compare(*words[1:])
