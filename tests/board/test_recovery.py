@@ -12,13 +12,13 @@ from msrcpsp_bench.board.storage.board_folder import write_entry
 from msrcpsp_bench.board.submitting import prepare
 
 DIES_BETWEEN_RENAMES = """
-import os, pathlib, sys
+import os, sys
 from msrcpsp_bench.cli import main
 
-def replace(self, target, move=pathlib.Path.replace):
-    return os._exit(9) if self.suffix == ".new" else move(self, target)
+def replace(source, target, move=os.replace):
+    return os._exit(9) if str(source).endswith(".new") else move(source, target)
 
-pathlib.Path.replace = replace
+os.replace = replace
 main(sys.argv[1:])
 """
 

@@ -128,6 +128,7 @@ def test_the_command_runs_reprints_and_trusts_only_schedules(shared, msrcpsp, tm
     again = msrcpsp(*words)
     assert "runs to do" not in again.stderr
     assert all(f"Table {number}: " in again.stdout for number in range(2, 8))
+    assert msrcpsp(*words, "--format=csv").stdout.startswith("table,Instance,")
 
     slow = tmp_path / "sls" / "do" / "run-1" / f"{NAME}.sol"
     slow.write_bytes((tmp_path / "rs" / "co" / "run-1" / f"{NAME}.sol").read_bytes())

@@ -24,7 +24,6 @@ from msrcpsp_validator.modes import MODES
 
 SHARED = "shared instances"
 """Stands for the name of a set in the rankings of ``compare``."""
-TITLES = {name: mode.title for name, mode in MODES.items()}
 
 
 class BestKnown(NamedTuple):
@@ -195,9 +194,6 @@ class RankingRow(NamedTuple):
     def short_budget(self) -> str:
         """The same for a column, whose heading says that it is of one run."""
         return "; ".join(own.words or own.limits for own in self.allowances) or "not stated"
-
-
-Row = RankingRow
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,8 +10,6 @@ from msrcpsp_bench.tables.table import NEW_RECORD, Datum
 from msrcpsp_instances.text import decimal, plural
 from msrcpsp_validator.modes import MODES
 
-UNITS = {name: mode.unit for name, mode in MODES.items()}
-
 
 def label(row: RankingRow, short: bool = True) -> str:
     """What a table calls an entry. If it was given as a path, ``short`` is the path's last part."""
