@@ -16,13 +16,12 @@ from msrcpsp_bench.runner.failures import FailureLog
 from msrcpsp_bench.runner.folder import RunFolder, RunId
 from msrcpsp_bench.runner.folder.writer import Policy, RunWriter, writing
 from msrcpsp_bench.runner.resuming import EditedProgramError, Say, after_run, resume
-from msrcpsp_instances import InputError
+from msrcpsp_instances import InputError, Instance
 from msrcpsp_instances.files import StrPath
-from msrcpsp_validator import Objective, Scores
+from msrcpsp_validator import Objective, Scores, records, validate
 from msrcpsp_validator.command import tell
 from msrcpsp_validator.modes import MODES
 from msrcpsp_validator.progress import Progress
-from msrcpsp_validator.records import record_for
 
 Backend = Callable[[Experiment, Sequence[RunId], OnFinished], None]
 OnStored = Callable[[RunFolder, RunId, FinishedRun, bool], None]
@@ -104,8 +103,7 @@ class _RecordWatch:
             Objective(run_id.mode),
         )
         if key not in self._shipped:
-            record = record_for(instance, objective)
-            self._shipped[key] = record.scores.evaluation if record else None
+            self._shipped[key] = _shipped_evaluation(instance, objective)
         if (shipped := self._shipped[key]) is None or scores.evaluation >= shipped:
             return False
         if scores.evaluation < self._announced.get(key, shipped):
@@ -114,6 +112,15 @@ class _RecordWatch:
             unit = MODES[run_id.mode].unit
             tell(f"new record on {run_id.instance}: {unit} {new:.10g}, was {old:.10g}; see {file}")
         return True
+
+
+def _shipped_evaluation(instance: Instance, objective: Objective) -> Fraction | None:
+    """From the record's schedule alone: its proof could take longer to check than a run."""
+    schedule = records.load(
+        instance, objective.mode, records.FOLDER, partial(records.stored_schedule, instance)
+    )
+    scores = None if schedule is None else validate(instance, schedule, objective).scores
+    return scores.evaluation if scores else None
 
 
 def run_experiment(
@@ -131,7 +138,7 @@ def run_experiment(
     with open_experiment(experiment, output, policy, tell, inputs) as work:
         tally = Tally(total, total - len(work.due), work.old_failures)
         progress = Progress(str(output), total, tally.done, unit="runs", shown=show_progress)
-        failures, records, turn = FailureLog(tell), _RecordWatch(experiment), threading.Lock()
+        failures, watch, turn = FailureLog(tell), _RecordWatch(experiment), threading.Lock()
 
         def keep(run_id: RunId, finished: FinishedRun) -> None:
             report, scores = finished.files.report, finished.scores
@@ -144,7 +151,7 @@ def run_experiment(
                     progress.stage(f"{tally.failed} failed")
                     failures.add(work.folder, run_id, report)
                 file = work.folder.solution_path(run_id)
-                new_record = scores is not None and records.beaten_by(run_id, scores, file)
+                new_record = scores is not None and watch.beaten_by(run_id, scores, file)
                 on_stored(work.folder, run_id, finished, new_record)
 
         if work.due and show_progress:

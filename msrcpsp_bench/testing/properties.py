@@ -85,7 +85,10 @@ class PropertyChecker:
         first = partial(self._runner.probe, trial, "none")
         later = partial(self._runner.probe, trial, history)
         self.applied["stateless"] += 1
-        if _outcome(first(timed=True)) == _outcome(later(timed=True)):
+        run = later(timed=True)
+        # If the process hung or died, that may have happened in one of the earlier calls.
+        lost = run.status is not None or (run.failure and run.failure.reason == "hang")
+        if (lost and history == "like trials") or _outcome(run) == _outcome(first(timed=True)):
             return None
         # The clock or an unseeded generator would also make runs differ, but then fresh ones too.
         fresh = first(timed=False)

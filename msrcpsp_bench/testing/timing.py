@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 
 from msrcpsp_bench.runner.execution import Executor, Job, JobResult, Target
 from msrcpsp_bench.runner.method import Method
-from msrcpsp_bench.testing.transformations import with_other_durations
+from msrcpsp_bench.testing.transformations import lookalikes
 from msrcpsp_bench.testing.trials import Trial
 from msrcpsp_instances import InputError
 from msrcpsp_solvers import Limits
@@ -76,8 +76,8 @@ class TrialRunner:
         if history == "all trials":
             return self._executors.used.run(job)
         if history == "like trials":
-            twin = replace(job, instance=with_other_durations(job.instance))
-            earlier = twin, replace(job, seed=job.seed + 1), job
+            twins = (replace(job, instance=twin) for twin in lookalikes(job.instance))
+            earlier = *twins, replace(job, seed=job.seed + 1)
             job = replace(job, earlier=earlier, timeout=job.hung_after * (1 + len(earlier)))
         return self._executors.fresh.run(job)
 

@@ -111,8 +111,9 @@ def scaled(instance: Instance, hours: int, salaries: int) -> Instance:
     )
 
 
-def with_other_durations(instance: Instance) -> Instance:
-    """Another instance that a careless cache would take for this one."""
+def lookalikes(instance: Instance) -> tuple[Instance, Instance]:
+    """What a careless cache would take for this instance: with other IDs, or other durations."""
     hours = [task.duration + 1 for task in instance.tasks if task.duration]
     tasks = (t._replace(duration=hours.pop()) if t.duration else t for t in instance.tasks)
-    return replace(instance, tasks=tuple(tasks))
+    other_ids = instance.renumbered({task.id: task.id + 1 for task in instance.tasks})
+    return replace(instance, tasks=tuple(tasks)), other_ids

@@ -15,8 +15,8 @@ from msrcpsp_bench import (
     validate,
     write_instance,
 )
-from msrcpsp_bench.runner import orchestration
 from msrcpsp_bench.runner.folder import RunFolder
+from msrcpsp_validator import records
 
 SUBJECTS = Path(__file__).with_name("subjects.py")
 PROGRAM = shlex.join([sys.executable, str(SUBJECTS)]) + " {instance} {solution} {seed} {weight}"
@@ -53,7 +53,7 @@ def test_a_run_that_beats_the_record_is_announced_once(msrcpsp, subject, tmp_pat
     instance = load_instance("sample_10")
     *rows, last = sorted(read_schedule(first["file"]), key=lambda row: row.start)
     later = Schedule([*rows, last._replace(start=1000 - instance.task(last.task).duration)])
-    monkeypatch.setattr(orchestration, "record_for", lambda *_: validate(instance, later))
+    monkeypatch.setattr(records, "stored_schedule", lambda *_: later)
     done = msrcpsp(*words, tmp_path / "b")
     assert [json.loads(line)["new_record"] for line in done.stdout.splitlines()] == [True, True]
     assert done.stderr.count(f"{first['duration']}, was 1000") == 1
