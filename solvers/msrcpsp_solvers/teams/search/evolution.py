@@ -58,9 +58,11 @@ class Evolution:
         most = context.allowance(
             self._effort, founding - born if born < founding else self._length // 16
         )
+        if context.duration == NEVER:  # The first schedule is made whatever the clock says.
+            most = 1
         state = context.arrays.relaxation, context.profile, context.staffing, population
         spacing = self._spacing * max(0.0, 1 - done)
-        generated, found = evolve(*state, context.rng_state, spacing, goal, max(most, born == 0))
+        generated, found = evolve(*state, context.rng_state, spacing, goal, most)
         context.spend_on_search(generated * self._effort + 30_000, generated)
         context.relaxed_duration = min(context.relaxed_duration, int(population.counts[SHORTEST]))
         return population.child_start.copy() if found else None
@@ -92,8 +94,8 @@ class Evolution:
         noise = self._context.rng.normal(0, _NOISE * relaxation.duration.mean(), (len(order), size))
         noise[:, 0] = 0
         keys = noise - (relaxation.margin[1 - side] + relaxation.duration)[:, None]
-        at, before = relaxation.before_at[side].tolist(), relaxation.before[side].tolist()
+        at, before = relaxation.before_at[side].tolist(), relaxation.before[side]
         for task in order.tolist():
-            for other in before[at[task] : at[task + 1]]:
-                np.maximum(keys[task], keys[other], out=keys[task])
+            latest = keys[before[at[task] : at[task + 1]]].max(axis=0, initial=-np.inf)
+            keys[task] = np.maximum(keys[task], latest)
         return order[np.argsort(keys[order].T, kind="stable")]

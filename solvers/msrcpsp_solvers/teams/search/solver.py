@@ -37,7 +37,7 @@ class _Worker:
 
 
 def solve_teams(
-    instance: Instance, budget: Budget, rng: np.random.Generator, proving: float = 0.45
+    instance: Instance, budget: Budget, rng: np.random.Generator, proving: float
 ) -> Schedule:
     """The provers get the share ``proving`` of the effort, for as long as they have work."""
     context = Context(instance, budget, rng)
