@@ -60,6 +60,7 @@ EQUIVALENT = {
         ("work = {-k", "2 ->", ESTIMATE),
         ("work[number] =", "8 ", ESTIMATE),
         ("_NOTHING =", "0 -> 1", "no tail is negative either"),
+        ("hours.get(2 * task", "0 -> -1", "no path is negative"),
         ("_NOTHING =", "1 -> ", "no head is negative"),
         ("group is None", "None -> 7", "the form gives every such rule a group"),
         ("side = variable & 1 if", "0 -> 1", "an overlap is one in both directions of time"),

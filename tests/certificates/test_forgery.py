@@ -160,12 +160,13 @@ def test_thousands_of_empty_claims_are_cheap(monkeypatch):
 @pytest.mark.parametrize(
     ("file", "kinds"),
     [
-        ("teams.dzn", ("clash", "weights", "lemma", "use")),
-        ("layers.def", ("energy", "packing", "stages", "lemma", "use")),
+        ("certificate-v2/teams.dzn", ("clash", "weights", "lemma", "use")),
+        ("certificate-v2/layers.def", ("energy", "packing", "stages", "lemma", "use")),
+        ("certificate-v3/teams.dzn", ("states", "nogoods", "path", "wait", "share", "sum")),
     ],
 )
-def test_version_2_still_proves_what_it_did(file, kinds):
-    path = Path(__file__).parents[1] / "frozen" / "certificate-v2" / file
+def test_versions_2_and_3_still_prove_what_they_did(file, kinds):
+    path = Path(__file__).parents[1] / "frozen" / file
     text = path.with_suffix(".json").read_text()
     assert all(f'["{kind}"' in text for kind in kinds)
     bounds = check_certificate(load_instance(path), read_certificate(path.with_suffix(".json")))
