@@ -1,9 +1,10 @@
-"""The ways in which a run can fail."""
+"""The ways in which a run can fail or be interrupted."""
 
 import os
 import re
 from pathlib import Path
 from traceback import extract_tb
+from typing import Any
 
 from msrcpsp_instances import MsrcpspError
 from msrcpsp_validator import Schedule, Violation
@@ -30,6 +31,14 @@ class InfeasibleScheduleError(SolverError):
     def __str__(self) -> str:
         more = f" (and {len(self.violations) - 1} more)" if self.violations[1:] else ""
         return f"the solver's schedule is infeasible: {self.violations[0].message}{more}"
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended the run. ``result``, a ``Result`` or ``FrontResult``, is its best so far."""
+
+    def __init__(self, result: Any) -> None:
+        super().__init__(result)
+        self.result = result
 
 
 def described(error: BaseException) -> str:

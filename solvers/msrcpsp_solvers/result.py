@@ -178,14 +178,6 @@ class FrontResult(_Run):
         ]
 
 
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C ended the run. ``result`` is the best that the solver had found."""
-
-    def __init__(self, result: Result | FrontResult) -> None:
-        super().__init__(result)
-        self.result = result
-
-
 def feasible(instance: Instance, schedule: object) -> Schedule:
     """What a solver gave, once the validator has found that it keeps every rule, with resources."""
     if not isinstance(schedule, Schedule):

@@ -17,7 +17,7 @@ from msrcpsp_solvers.arguments import (
     within_limit,
 )
 from msrcpsp_solvers.budget import Budget, Limits, decoded_so_far
-from msrcpsp_solvers.errors import SolverError, described
+from msrcpsp_solvers.errors import Interrupted, SolverError, described
 from msrcpsp_solvers.guards import announced_compiler, gentle_interrupt, untimed_compiler
 from msrcpsp_solvers.protocol import Solver, SolverFunction
 from msrcpsp_solvers.registry import (
@@ -29,7 +29,6 @@ from msrcpsp_solvers.registry import (
 from msrcpsp_solvers.result import (
     FrontResult,
     Improvement,
-    Interrupted,
     LongProof,
     Result,
     validated_front,

@@ -19,7 +19,6 @@ from msrcpsp_instances.errors import InputError, StrPath, reason_of
 from msrcpsp_instances.files import checksums
 from msrcpsp_instances.files.checksums import LIST, Written, checksum, checksum_of
 from msrcpsp_instances.files.folders import Changes, restore, updating
-from msrcpsp_instances.files.kinds import FileKind
 from msrcpsp_instances.files.locking import locked
 from msrcpsp_instances.files.writing import (
     Content,
@@ -76,7 +75,7 @@ class Outputs:
         self._folders: set[object] = set()
         self._found: dict[Path, str | None] = {}
 
-    def file(self, path: StrPath, kind: Kind | FileKind) -> Path:
+    def file(self, path: StrPath, kind: Kind) -> Path:
         """Declares a file, before the work begins."""
         with _explained(path):
             path = reachable(path)
@@ -132,13 +131,10 @@ class Outputs:
         self._files.add(identity)
         self._folders |= parents
 
-    def _protect(self, path: Path, kind: Kind | FileKind) -> None:
+    def _protect(self, path: Path, kind: Kind) -> None:
         _refuse_input(path, self._inputs)
-        if _has_content(path) and not (
-            checksums.has_stamp(path, data := path.read_bytes()) or re.match(kind.opening, data)
-            if isinstance(kind, Kind)
-            else kind.wrote(path)
-        ):
+        data = path.read_bytes() if _has_content(path) else b""
+        if data and not (checksums.has_stamp(path, data) or re.match(kind.opening, data)):
             raise _would_be_lost(f"this is not {kind.noun} as this command writes it", path)
         suffix = path.suffix.lower()
         if suffix in _RESERVED and suffix not in kind.suffixes and not path.exists():
