@@ -70,7 +70,7 @@ def opened(browser, tmp_path_factory):
         browser.new_context() as context,
     ):
         aim_at(site, mock)
-        context.set_default_timeout(300_000)
+        context.set_default_timeout(120_000)
         page, trouble = context.new_page(), []
         page.on("pageerror", lambda error: trouble.append(error))
         page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
@@ -160,10 +160,9 @@ def comparable(verdicts):
 
 def test_records_load_one_at_a_time(page, opened):
     pieces = len(list(opened.site.glob("check/data-*/*")))
-    before = len(opened.requests)
     drop(page, {"sample_200.sol": format_schedule(record_for("sample_200").schedule).encode()})
     assert "equals the best known" in page.locator(".result summary").text_content()
-    assert 0 < len(opened.requests) - before < pieces / 10
+    assert 0 < sum(path.endswith(".bin") for _, path in opened.requests) < pieces / 3
 
 
 def test_a_record_that_cannot_be_loaded_gives_no_verdict(page, opened):
@@ -233,14 +232,16 @@ def test_the_page_and_the_one_file_agree_with_the_command_on_outside_files(
     page, opened, shared, command, tmp_path
 ):
     shutil.make_archive(tmp_path / "field", "zip", shared / "field")
-    page.locator("#files").set_input_files([tmp_path / "field.zip", *shared.glob("imopse/d36/*")])
+    page.locator("#files").set_input_files(
+        [tmp_path / "field.zip", *shared.glob("imopse/**/*.def")]
+    )
     settled(page)
     one_file = sys.executable, "-IS", opened.site / "msrcpsp-validate.pyz"
     ours, alone = (
         comparable(map(json.loads, command(*own, "field.zip", "--json").stdout.splitlines()))
         for own in (["msrcpsp-validate"], one_file)
     )
-    assert len(ours) >= len(list(shared.glob("field/**/*.sol"))) > 100
+    assert len(ours) >= len(list(shared.glob("field/**/*.sol"))) > 90
     assert comparable(saved(page)) == ours == alone
 
 

@@ -13,7 +13,7 @@ from msrcpsp_instances.catalogue.entry import LIBRARIES
 
 PYODIDE_VERSION = "314.0.8"
 """That of the npm package with which the page is tested."""
-PIECE = 1 << 16
+PIECE = 1 << 15
 ORIGINS = sorted({f"https://{urlsplit(own.address).netloc}" for own in LIBRARIES if own.address})
 """Where the page may fetch an official instance, and nowhere else."""
 

@@ -70,7 +70,9 @@ async function add(files) {
   if (files.reduce((sum, [, file]) => sum + file.size, 0) > MAX_BYTES) {
     throw new Error(`these files are more than ${MAX_BYTES / 2 ** 20} MB; use the validator as one file`);
   }
-  for (const [path, file] of files) await ask("add", path, new Uint8Array(await file.arrayBuffer()));
+  const problems = [];
+  for (const [path, file] of files) problems.push(await ask("add", path, new Uint8Array(await file.arrayBuffer())));
+  return problems.filter(Boolean);
 }
 
 // A folder's name may be that of the instance, so paths are kept.
@@ -89,7 +91,7 @@ async function fetchInstances(wanted) {
   for (const [k, { name, address }] of wanted.entries()) {
     say(`Fetching instance ${k + 1} of ${wanted.length}…`, "busy");
     try {
-      const response = await fetch(address, { credentials: "omit", referrerPolicy: "no-referrer" });
+      const response = await fetch(address, { cache: "no-store", credentials: "omit", referrer: "" });
       if (!response.ok) throw new Error(`the server answered ${response.status}`);
       const problem = await ask("install", name, new Uint8Array(await response.arrayBuffer()));
       if (problem) problems.push(problem);

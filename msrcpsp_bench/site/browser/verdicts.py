@@ -13,6 +13,7 @@ from typing import Any, Protocol
 from msrcpsp_bench.plots.gantt import gantt
 from msrcpsp_bench.plots.svg import as_svg
 from msrcpsp_instances import InputError, catalogue
+from msrcpsp_instances.errors import reason_of
 from msrcpsp_instances.files import read_text
 from msrcpsp_instances.formats import SUFFIXES
 from msrcpsp_instances.text import decimal, listed, plural, printable
@@ -45,14 +46,18 @@ class Desk:
             own.mkdir(parents=True)
         os.environ["MSRCPSP_DATA"] = str(self._fetched)
 
-    def add(self, name: str, content: Buffer) -> None:
-        """A name may hold folders, but cannot lead out of the desk."""
+    def add(self, name: str, content: Buffer) -> str | None:
+        """Keeps a file, or says why not. A name may hold folders, but cannot lead outside."""
         parts = [
             part if part.strip(".") else "_" for part in name.replace("\0", "").split("/") if part
         ]
         path = self._dropped.joinpath(*parts or ["_"])
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(content.to_bytes())
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content.to_bytes())
+        except (OSError, ValueError) as error:
+            return printable(f"{name} is left out: {reason_of(error)}")
+        return None
 
     def install(self, name: str, content: Buffer) -> str | None:
         """Keeps a fetched instance, or says why not."""
