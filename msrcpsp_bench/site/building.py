@@ -192,7 +192,7 @@ def _templates() -> Environment:
         tables=tables,
         wording=wording,
         tally_of=tally_of,
-        with_papers=_with_papers,
+        as_note=_as_note,
         decimal=decimal,
         percent=percent,
         modes=MODES,
@@ -201,9 +201,10 @@ def _templates() -> Environment:
     return templates
 
 
-def _with_papers(note: str) -> Markup:
+def _as_note(note: str) -> Markup:
     """A note may quote a submitter, so only the addresses of our solvers' papers become links."""
-    return Markup(_PAPERS.sub(r'<a href="\g<0>">\g<0></a>', html_text(note)))
+    linked = _PAPERS.sub(r'<a href="\g<0>">\g<0></a>', html_text(note))
+    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", linked))
 
 
 def _plain(value: object) -> object:

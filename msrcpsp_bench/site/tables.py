@@ -191,7 +191,7 @@ def instances(standings: Standings, by_instance: Mapping[str, Sequence[Ranking]]
             {
                 "Instance": instance_cell(name),
                 "Tasks": number(len(instance.tasks)),
-                "Resources": number(len(instance.resources)),
+                "Resources": number(len(instance.capacities or instance.resources)),
                 "Relations": number(sum(len(task.predecessors) for task in instance.tasks)),
                 **{r.mode.upper(): _record(name, r.mode, r.best[name]) for r in own if r.best},
             }

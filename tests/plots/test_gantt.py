@@ -23,6 +23,8 @@ from msrcpsp_bench import (
     read_schedule,
     record_for,
     validate,
+    write_instance,
+    write_schedule,
 )
 from msrcpsp_bench.plots import Plot
 from msrcpsp_bench.plots.critical_difference import critical_difference
@@ -228,3 +230,25 @@ def test_a_picture_with_the_users_own_work_is_never_lost(msrcpsp, tmp_path, name
     done = msrcpsp("gantt", EXAMPLES / "sample_10.sol", "-o", picture)
     (kept,) = (file for file in tmp_path.iterdir() if file.read_bytes() == own)
     assert kept.name in done.stderr
+
+
+def test_start_times_are_drawn_with_each_capacitys_use(msrcpsp, tmp_path):
+    instance = load_instance("rcpsp_10")
+    file = tmp_path / "rcpsp_10.csv"
+    file.write_text("task,start\n" + "".join(f"{task.id},0\n" for task in instance.tasks))
+    for rows in ("resources", "tasks"):
+        assert msrcpsp("gantt", file, "--rows", rows, "-o", tmp_path / "a.svg").returncode == 1
+    captions = {f"R{skill} ≤ {units}" for skill, units in instance.capacities.items()}
+    assert {text for text in texts(tmp_path / "a.svg") if "≤" in text} == captions
+    assert ElementTree.parse(tmp_path / "a.svg").findall(f"{{*}}path[@fill='{VIOLATION}']")
+
+
+def test_levels_are_drawn_if_asked_for(msrcpsp, tmp_path):
+    write_instance(load_instance("team_10_levels"), tmp_path / "own.msrcp")
+    write_schedule(record_for("team_10_levels").schedule, tmp_path / "own.sol")
+    for flags in ([], ["--levels"]):
+        assert not msrcpsp(
+            "gantt", tmp_path / "own.sol", *flags, "-o", tmp_path / "a.svg"
+        ).returncode
+        needs = [text for text in texts(tmp_path / "a.svg") if "×" in text]
+        assert {":" in text for text in needs} == {bool(flags)}

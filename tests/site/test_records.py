@@ -131,7 +131,7 @@ def test_a_build_says_which_records_it_checked_which_were_checked_and_which_nobo
     earlier = {key for key, row in figures.items() if row["checked_in_this_build"] == "False"}
     assert earlier == {("sample_10", "pareto"), ("sample_10", "five")}
     assert all(catalogue.by_name(name).bundled for name, _ in figures)
-    assert "1 were recomputed when the toolkit was packaged" in text_of(
+    assert "Those of 1 were recomputed when the toolkit was packaged" in text_of(
         site / "records/sample-five.html"
     )
     text = text_of(site / "records/d36-bo.html")
@@ -217,7 +217,9 @@ def test_a_boards_better_schedule_takes_the_place_of_the_record(board):
     assert found["sample-do"].open_gaps == [1]
 
 
-@pytest.mark.parametrize("key", ["sample-bo", "sample-teams-do", "sample-pareto", "sample-five"])
+@pytest.mark.parametrize(
+    "key", ["sample-bo", "sample-levels-do", "sample-psplib-do", "sample-pareto", "sample-five"]
+)
 def test_the_command_on_a_page_checks_its_archive(site, key, msrcpsp, tmp_path, monkeypatch):
     shutil.unpack_archive(site / f"records/{key}.zip", tmp_path)
     for file in tmp_path.glob("*/*"):

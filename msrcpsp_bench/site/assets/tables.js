@@ -2,7 +2,7 @@
 // Without this script a table is whole, and scrolls sideways where it is too wide.
 "use strict";
 
-const FIRST_ROWS = 25;
+const FIRST_ROWS = innerWidth > 600 ? 25 : 10;
 const collator = new Intl.Collator("en", { numeric: true });
 const boxes = [...document.querySelectorAll(".table")];
 const rowsOf = (box) => [...box.querySelector("tbody").rows];
@@ -18,7 +18,10 @@ function fit(box) {
   if (!tooWide()) return;
   const headings = [...box.querySelectorAll("th")].map((cell) => cell.textContent);
   for (const row of rowsOf(box).filter((row) => !row.hidden)) {
-    headings.forEach((heading, k) => (row.cells[k].dataset.heading = heading));
+    for (const cell of row.cells) {
+      cell.dataset.heading = headings[cell.cellIndex];
+      cell.classList.toggle("blank", ["", "–"].includes(cell.textContent));
+    }
   }
   box.classList.replace("tight", "stacked");
 }

@@ -18,7 +18,7 @@ from msrcpsp_validator.modes import FIVE, MODES, PARETO
 
 LONG_PROOF = (
     "A long proof takes up to two minutes to check, so this site has not checked it, and it is "
-    "no part of a bound or a gap here. msrcpsp records NAME --check checks one."
+    "no part of a bound or a gap here. `msrcpsp records NAME --check` checks one."
 )
 _LIBRARIES = {
     "official": ("iMOPSE", "one resource for each task"),
@@ -124,10 +124,7 @@ def of_set(own: RecordSet, files: Container[str]) -> Table:
     notes = [_meaning(own)]
     if any(isinstance(f, ScheduleFigures) and f.long_bound for _, f, *_ in own.rows):
         notes.append(LONG_PROOF)
-    if sources:
-        notes.append(
-            " ".join(["Reported values are other people's, and unchecked.", *sorted(sources)])
-        )
+    notes += (f"Reported, and not checked here: {source}." for source in sorted(sources))
     return site_table(rows, notes)
 
 
