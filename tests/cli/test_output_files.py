@@ -155,6 +155,15 @@ def test_a_folder_grows_by_appending_to_its_list_even_after_a_cut_line(tmp_path)
     assert OutputFolder(tmp_path, "a").owns("3")
 
 
+def test_a_released_list_goes_only_if_it_is_surely_one(tmp_path):
+    fill(tmp_path, {"a/page": "old", "a/.site-files": f"page {checksum(b'old')}\n"})
+    fill(tmp_path, {"b/.site-files": "my notes\n"})
+    for name in "ab":
+        OutputFolder(tmp_path / name, "site").write({"index": "new"})
+    assert listed(tmp_path / "a") == {"index": "new"}
+    assert listed(tmp_path / "b") == {"index": "new", "kept-1/.site-files.kept": "my notes\n"}
+
+
 def test_a_list_cannot_reach_outside_its_folder(tmp_path):
     fill(tmp_path, {"out": "mine", "else/out": "mine"})
     names = "../out", str(tmp_path / "out"), "link/out"

@@ -156,7 +156,7 @@ def test_a_pipe_is_written_through(call, output):
         ("bound own.txt -o proof.pdf", "as .json"),
         ("front own.txt -o own.txt", "is a file"),
         ("leaderboard board -o own.txt", "is a file"),
-        ("run own.txt --solver rs -o own.txt", "nor a folder"),
+        ("run own.txt --solver rs -o own.txt", "nor an empty folder"),
         ("check --solver rs -o own.txt", "is a file"),
         ("compare frozen --board board -o own.txt", "is a file"),
         ("submit sample_10.sol --name mine --board own.txt", "is a file"),

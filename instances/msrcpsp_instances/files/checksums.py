@@ -7,6 +7,7 @@ the user's state folder. A file that was edited no longer has its checksum, and 
 
 import json
 import os
+import re
 from binascii import crc32
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -53,8 +54,11 @@ def read_list(folder: Path) -> set[Written]:
     """A line that is cut or damaged vouches for nothing. None can name a file outside."""
     entries = set()
     for owner, name in RELEASED_LISTS.items():
-        for line in _lines(folder / name):
-            entries.add(Written(owner, *line.partition(" ")[::2]))
+        if lines := _lines(folder / name):
+            entries |= {Written(owner, *line.partition(" ")[::2]) for line in lines}
+            # The first of these had no checksums, and so may be anybody's.
+            sure = all(re.fullmatch(r"\S+ [0-9a-f]{16}", line) for line in lines)
+            entries.add(Written(owner, name, (sure and checksum_of(folder / name)) or ""))
     head, *lines = _lines(folder / LIST) or [format_list([]).strip()]
     if head != format_list([]).strip() or (folder / LIST).is_symlink():
         cause = "this is no list of written files, or that of a later release"

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from msrcpsp_instances.errors import InputError, StrPath, reason_of
 from msrcpsp_instances.files import checksums
-from msrcpsp_instances.files.checksums import LIST, Written, checksum, checksum_of
+from msrcpsp_instances.files.checksums import LIST, RELEASED_LISTS, Written, checksum, checksum_of
 from msrcpsp_instances.files.folders import Changes, restore, updating
 from msrcpsp_instances.files.locking import locked
 from msrcpsp_instances.files.writing import (
@@ -207,12 +207,10 @@ class OutputFolder:
             overtaken = bool(others if named is None else others & (named | new.keys()))
             overtaken = overtaken or any(self._changed(name, data) for name, data in new.items())
             if not overtaken:
-                going = set(self.earlier()) if named is None else named
-                note, written = self._plan(new, going, changes)
-                if released := checksums.RELEASED_LISTS.get(self._owner):
-                    changes[released] = None
+                going = self.earlier() if named is None else named
+                note, written = self._plan(new, sorted({*going, *RELEASED_LISTS.values()}), changes)
                 entries -= {entry for entry in self._mine(entries) if entry.name in changes}
-                entries |= written
+                entries = {entry for entry in entries | written if entry.checksum}
                 changes[LIST] = checksums.format_list(sorted(entries))
         if overtaken:
             return self._write_beside(new)
