@@ -16,16 +16,6 @@ from msrcpsp_solvers.protocol import Solver
 from msrcpsp_validator.command import tell
 
 
-class HelpFormatter(argparse.HelpFormatter):
-    """Wraps each paragraph of a description, but leaves indented lines as they are."""
-
-    def _fill_text(self, text: str, width: int, indent: str) -> str:
-        fill = super()._fill_text
-        return "\n\n".join(
-            part if "\n  " in part else fill(part, width, indent) for part in text.split("\n\n")
-        )
-
-
 def example(commands: str) -> str:
     """The end of a help text, from one command a line."""
     return "example:\n" + textwrap.indent(commands.strip(), "  ")

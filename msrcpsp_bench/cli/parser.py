@@ -5,12 +5,21 @@ import re
 from collections.abc import Callable
 from typing import Any, NoReturn
 
-from msrcpsp_bench.cli.options import HelpFormatter
 from msrcpsp_instances import InputError
 from msrcpsp_instances.files.numbers import typed, typed_whole
 from msrcpsp_instances.text import did_you_mean, printable
 
 _INVALID_CHOICE = re.compile(r"invalid choice: '(.*)' \(choose from (.*)\)")
+
+
+class HelpFormatter(argparse.HelpFormatter):
+    """Wraps each paragraph of a description, but leaves indented lines as they are."""
+
+    def _fill_text(self, text: str, width: int, indent: str) -> str:
+        fill = super()._fill_text
+        return "\n\n".join(
+            part if "\n  " in part else fill(part, width, indent) for part in text.split("\n\n")
+        )
 
 
 def _option_type(read: Callable[[str], object]) -> Callable[[str], object]:

@@ -18,7 +18,6 @@ class Check(NamedTuple):
 
 
 TEXT = Check(lambda value: isinstance(value, str), "text")
-FLAG = Check(lambda value: isinstance(value, bool), "true or false")
 COUNT = Check(lambda value: type(value) is int and value >= 0, "a whole number from 0 up")
 AMOUNT = Check(lambda v: type(v) in (int, float) and 0 <= v < 1e300, "a number from 0 up")
 OBJECT = Check(lambda value: isinstance(value, dict), "an object")
