@@ -1,6 +1,6 @@
 """The charts of measured figures: convergence, performance profile and front.
 
-Each takes ``colours`` by name. Without them, the names get those of ``colours.palette``.
+Without ``colours`` by name, the names get those of ``colours.palette``.
 """
 
 from bisect import bisect_left
@@ -29,21 +29,19 @@ _UNPROVEN = "#c3cad4"
 
 Front = Sequence[Sequence[Any]]
 """Points that begin with their two or five objectives."""
+Curves = Mapping[str, Sequence[XY]]
+Bands = Mapping[str, Sequence[tuple[float, float, float, float]]]
+"""At each effort, a low, a middle and a high gap in percent."""
 
 
 def convergence(
-    traces: Mapping[str, Sequence[XY]],
-    title: str,
-    labels: tuple[str, str],
-    bound: tuple[str, float] | None = None,
-    *,
-    colours: Palette | None = None,
+    traces: Curves, title: str, labels: tuple[str, str], bound: tuple[str, float] | None = None
 ) -> Drawing:
     """Traces are (effort, best value so far). ``bound`` names a level to draw.
 
     An outlier leaves the chart at the top, so that it does not flatten the other traces.
     """
-    series = _coloured(_clamped(traces), "trace", colours)
+    series = _traces(traces)
     ceiling = _ceiling(series, [bound[1]] if bound else [])
     if bound:
         reach = Axis.around((x for s in series for x, _ in s.points), 0, 1, "log")
@@ -53,46 +51,32 @@ def convergence(
 
 
 def gaps(
-    traces: Mapping[str, Sequence[XY]],
-    title: str,
-    labels: tuple[str, str],
-    *,
-    colours: Palette | None = None,
+    traces: Curves, title: str, labels: tuple[str, str], *, colours: Palette | None = None
 ) -> Drawing:
     """Traces are (effort, gap in percent). Both axes are logarithmic, and the gaps reach 0."""
-    series = _coloured(_clamped(traces), "trace", colours)
-    return laid_out(LineChart(title, series, labels, "log", y_scale="gap"))
+    return laid_out(LineChart(title, _traces(traces, colours), labels, "log", y_scale="gap"))
 
 
 def shares(
-    curves: Mapping[str, Sequence[XY]],
-    title: str,
-    labels: tuple[str, str],
-    *,
-    colours: Palette | None = None,
+    curves: Curves, title: str, labels: tuple[str, str], *, colours: Palette | None = None
 ) -> Drawing:
     """Curves are (effort, a share in percent), such as that of the targets reached."""
-    series = _coloured(_clamped(curves), "trace", colours)
-    return laid_out(LineChart(title, series, labels, "log", (0, 100)))
+    return laid_out(LineChart(title, _traces(curves, colours), labels, "log", (0, 100)))
 
 
 def convergence_band(
-    bands: Mapping[str, Sequence[tuple[float, float, float, float]]],
-    title: str,
-    labels: tuple[str, str],
-    *,
-    colours: Palette | None = None,
+    bands: Bands, title: str, labels: tuple[str, str], *, colours: Palette | None = None
 ) -> Drawing:
-    """Each point is an effort and a low, middle and high gap in percent: a line over a band."""
+    """A line for each middle gap, over a band from the low to the high one."""
     middles = {name: [(x, middle) for x, _, middle, _ in points] for name, points in bands.items()}
     series = [
         one._replace(band=[(low, high) for _, low, _, high in bands[one.name]])
-        for one in _coloured(_clamped(middles), "trace", colours)
+        for one in _traces(middles, colours)
     ]
     return laid_out(LineChart(title, series, labels, "log", y_scale="gap"))
 
 
-def lines(curves: Mapping[str, Sequence[XY]], title: str, labels: tuple[str, str]) -> Drawing:
+def lines(curves: Curves, title: str, labels: tuple[str, str]) -> Drawing:
     """Measured points joined by straight lines, over a logarithmic axis. Heights begin at 0."""
     return laid_out(LineChart(title, _coloured(curves, "line", None), labels, "log", (0,)))
 
@@ -131,7 +115,13 @@ def front(
     if min(lengths, default=0) >= len(_OBJECTIVES):
         if bound:
             raise InputError("a bound is drawn for duration and cost alone: give each point[:2]")
-        return _front_of_five(fronts, title, colours or palette(fronts))
+        colours = colours or palette(fronts)
+        clouds = [
+            scatter_matrix.Cloud(name, [list(map(float, p[:5])) for p in points], colours[name])
+            for name, points in fronts.items()
+            if len(points)
+        ]
+        return scatter_matrix.laid_out(scatter_matrix.ScatterMatrix(title, clouds, _OBJECTIVES))
     series = _coloured({name: _floats(points) for name, points in fronts.items()}, "dots", colours)
     floor, best = _floats(bound or ()), _floats(known)
     proven = _meeting(floor, {*best, *(point for one in series for point in one.points)})
@@ -144,9 +134,7 @@ def front(
     return laid_out(LineChart(title, drawn, (_DURATION, "Cost"), "whole", size=_FRONT_SIZE))
 
 
-def excess(
-    fronts: Mapping[str, Sequence[XY]], title: str, *, colours: Palette | None = None
-) -> Drawing:
+def excess(fronts: Curves, title: str, *, colours: Palette | None = None) -> Drawing:
     """Points are (duration, cost above the bound in percent). This tells close fronts apart."""
     labels = _DURATION, "Cost above the bound, %"
     series = _coloured(fronts, "dots", colours)
@@ -172,26 +160,16 @@ def _ceiling(series: Sequence[Series], levels: Sequence[float]) -> float | None:
     return max(kept) if len(kept) < len(starts) else None
 
 
-def _front_of_five(fronts: Mapping[str, Front], title: str, colours: Palette) -> Drawing:
-    clouds = [
-        scatter_matrix.Cloud(name, [[float(v) for v in p[:5]] for p in points], colours[name])
-        for name, points in fronts.items()
-        if len(points)
-    ]
-    return scatter_matrix.laid_out(scatter_matrix.ScatterMatrix(title, clouds, _OBJECTIVES))
-
-
 def _floats(points: Front) -> list[XY]:
     return sorted((float(point[0]), float(point[1])) for point in points)
 
 
-def _clamped(curves: Mapping[str, Sequence[XY]]) -> dict[str, list[XY]]:
-    return {name: [(max(x, _SHORTEST), y) for x, y in curve] for name, curve in curves.items()}
+def _traces(curves: Curves, colours: Palette | None = None) -> list[Series]:
+    clamped = {name: [(max(x, _SHORTEST), y) for x, y in own] for name, own in curves.items()}
+    return _coloured(clamped, "trace", colours)
 
 
-def _coloured(
-    curves: Mapping[str, Sequence[XY]], style: Style, colours: Palette | None
-) -> list[Series]:
+def _coloured(curves: Curves, style: Style, colours: Palette | None) -> list[Series]:
     """An empty curve is not drawn, but takes its colour, so that the others keep theirs."""
     colours = colours or palette(curves)
     return [Series(name, points, style, colours[name]) for name, points in curves.items() if points]

@@ -65,13 +65,13 @@ class Plot:
 
         The axes get the chart's own units, such as hours and cost, so you can add to them.
         """
-        from msrcpsp_bench.plots.on_axes import draw
+        from msrcpsp_bench.plots.with_matplotlib import draw_on
 
         if ax is None:
             from matplotlib import pyplot
 
             ax = pyplot.gca()
-        draw(self._drawing, ax)
+        draw_on(self._drawing, ax)
         return ax
 
     def __repr__(self) -> str:

@@ -1,19 +1,43 @@
-"""Renders a drawing as PNG or PDF with matplotlib, whose state and settings it leaves alone."""
+"""Hands a drawing to matplotlib, whose state and settings it leaves alone.
+
+A file gets the drawing's own shapes. The user's axes get the chart in its own units, so that they
+can add to it.
+"""
 
 import io
 import warnings
-from typing import Literal
+from collections.abc import Sequence
+from typing import Any, Literal
 
 from matplotlib import style
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Polygon, Rectangle
+from matplotlib.patches import Patch, Polygon, Rectangle
 from matplotlib.text import Text
+from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Affine2D
 
-from msrcpsp_bench.plots.drawing import Area, Box, Dots, Drawing, Label, Shape, Stroke
+from msrcpsp_bench.plots.axis import Axis
+from msrcpsp_bench.plots.drawing import (
+    BAND_OPACITY,
+    MUTED,
+    Area,
+    Box,
+    Dots,
+    Drawing,
+    Label,
+    Shape,
+    Stroke,
+    text_width,
+)
+from msrcpsp_bench.plots.gantt_rows import VIOLATION, GanttChart
+from msrcpsp_bench.plots.line_chart import LineChart, Series
+from msrcpsp_bench.plots.scatter_matrix import ScatterMatrix
+from msrcpsp_instances.text import printable
 
+_TASK_FONT = 7
 _ALIGN: dict[str, Literal["left", "center", "right"]]
 _ALIGN = {"start": "left", "middle": "center", "end": "right"}
 _MAX_PIXELS = 12_000
@@ -36,7 +60,7 @@ def rendered(drawing: Drawing, file_format: str) -> bytes:
         flip = Affine2D().scale(1 / drawing.width, -1 / drawing.height).translate(0, 1)
         place = flip + figure.transFigure
         for shape in drawing.shapes:
-            artist = artist_of(shape)
+            artist = _artist(shape)
             artist.set(transform=place, zorder=0)
             figure.add_artist(artist)
         figure.savefig(
@@ -45,7 +69,7 @@ def rendered(drawing: Drawing, file_format: str) -> bytes:
     return file.getvalue()
 
 
-def artist_of(shape: Shape) -> Artist:
+def _artist(shape: Shape) -> Artist:
     match shape:
         case Box(x, y, width, height, fill, edge):
             return Rectangle((x, y), width, height, fc=fill, ec=edge or "none", lw=0.6)
@@ -71,3 +95,121 @@ def artist_of(shape: Shape) -> Artist:
                 rotation_mode="anchor",
                 parse_math=False,
             )
+
+
+def draw_on(drawing: Drawing, ax: Axes) -> None:
+    match drawing.source:
+        case LineChart() as chart:
+            _line_chart(chart, ax)
+        case GanttChart() as chart:
+            _gantt_chart(chart, ax)
+        case ScatterMatrix() as matrix:
+            _scatter_matrix(matrix, ax)
+        case _:
+            _diagram(drawing, ax)
+
+
+def _line_chart(chart: LineChart, ax: Axes) -> None:
+    lines = [_series(series, ax) for series in chart.series]
+    if chart.scale == "log":
+        ax.set_xscale("log")
+    elif chart.scale == "gap":
+        ax.set_xscale("symlog", linthresh=0.1)
+    if chart.y_scale == "gap":
+        ax.set_yscale("symlog", linthresh=0.1)
+    if chart.ceiling is not None:
+        lowest = min(y for series in chart.series for _, y in series.points)
+        ax.set_ylim(Axis.around([lowest, chart.ceiling], 0, 1, "linear")[:2])
+    ax.set_title(printable(chart.title), parse_math=False)
+    ax.set_xlabel(chart.labels[0], parse_math=False)
+    ax.set_ylabel(chart.labels[1], parse_math=False)
+    _legend(ax, lines, [chart.key(series).name for series in chart.series])
+
+
+def _series(series: Series, ax: Axes) -> Artist:
+    xs, ys = zip(*series.points, strict=True)
+    [line] = ax.plot(xs, ys, color=series.colour, label=printable(series.name))
+    if series.style == "dots":
+        line.set(linestyle="", marker="o", markersize=4)
+    elif series.style == "rings":
+        line.set(linestyle="", marker="o", markersize=7, zorder=1.9)
+    elif series.style in ("bound", "floor"):
+        line.set(drawstyle="steps-post", linestyle="--", linewidth=1, zorder=1.8)
+    elif series.style == "line":
+        line.set(marker="o", markersize=4)
+    else:
+        line.set(drawstyle="steps-post")
+    if series.style == "trace":
+        line.set(marker="o", markevery=[-1])
+    if series.band:
+        low, high = zip(*series.band, strict=True)
+        ax.fill_between(xs, low, high, step="post", color=series.colour, alpha=BAND_OPACITY, lw=0)
+    return line
+
+
+def _gantt_chart(chart: GanttChart, ax: Axes) -> None:
+    """x is the hour, and y the number of the row, from 0 at the top."""
+    labels = []
+    for y, row in enumerate(chart.rows):
+        height = 0.8 / row.lanes
+        for lane in range(row.lanes):
+            bars = [bar for bar in row.bars if bar.lane == lane]
+            top = y - 0.4 + lane * height
+            spans = [(float(bar.start), float(bar.finish - bar.start)) for bar in bars]
+            colours = [bar.colour for bar in bars]
+            ax.broken_barh(spans, (top, height), facecolors=colours, edgecolor=MUTED, linewidth=0.5)
+            labels += [(bar, top + height / 2) for bar in bars]
+    ax.set_yticks(range(len(chart.rows)), [row.name for row in chart.rows])
+    ax.set_ylim(len(chart.rows) - 0.5, -0.5)
+    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    ax.set_xlabel("Hour")
+    ax.set_title(printable(chart.title), parse_math=False)
+    first, last = ax.get_xlim()
+    points_per_hour = ax.bbox.width * 72 / ax.figure.dpi / (last - first)
+    for bar, middle in labels:
+        if text_width(str(bar.task), _TASK_FONT) < (bar.finish - bar.start) * points_per_hour:
+            colour = "white" if bar.colour == VIOLATION else "black"
+            style = {"ha": "center", "va": "center", "size": _TASK_FONT, "clip_on": True}
+            ax.text((bar.start + bar.finish) / 2, middle, str(bar.task), style, color=colour)
+    patches = [Patch(facecolor=colour, edgecolor=MUTED) for _, colour in chart.legend]
+    _legend(ax, patches, [name for name, _ in chart.legend], beside=True)
+
+
+def _scatter_matrix(matrix: ScatterMatrix, ax: Axes) -> None:
+    """The panels are ``ax.child_axes``, column by column."""
+    ax.set_axis_off()
+    ax.set_title(printable(matrix.title), parse_math=False)
+    last = len(matrix.labels) - 1
+    for x, y in matrix.pairs:
+        panel = ax.inset_axes((x / last, 1 - y / last, 0.93 / last, 0.93 / last))
+        for cloud in reversed(matrix.clouds):
+            xs, ys = ([point[k] for point in cloud.points] for k in (x, y))
+            panel.plot(xs, ys, "o", color=cloud.colour, markersize=2, markeredgewidth=0)
+        panel.locator_params(nbins=3)
+        panel.tick_params(labelbottom=y == last, labelleft=x == 0, labelsize="x-small")
+        panel.set_xlabel(matrix.labels[x] if y == last else "", size="small")
+        panel.set_ylabel(matrix.labels[y] if x == 0 else "", size="small")
+    patches = [Patch(color=cloud.colour) for cloud in matrix.clouds]
+    _legend(ax, patches, [cloud.name for cloud in matrix.clouds])
+
+
+def _diagram(drawing: Drawing, ax: Axes) -> None:
+    """A diagram has no units: its shapes fill the axes, and its text shrinks with them."""
+    ax.set(xlim=(0, drawing.width), ylim=(drawing.height, 0))
+    ax.set_axis_off()
+    zoom = 72 / ax.figure.dpi * min(ax.bbox.width / drawing.width, ax.bbox.height / drawing.height)
+    for shape in drawing.shapes:
+        artist = ax.add_artist(_artist(shape))
+        if isinstance(artist, Text):
+            artist.set_fontsize(float(artist.get_fontsize()) * min(1, zoom))
+
+
+def _legend(
+    ax: Axes, handles: Sequence[Artist], names: Sequence[str], *, beside: bool = False
+) -> None:
+    """matplotlib would read ``$`` as mathematics, and leave out a name that begins with ``_``."""
+    if handles:
+        place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)} if beside else {}
+        legend = ax.legend(handles, [" "] * len(handles), fontsize="small", **place)
+        for text, name in zip(legend.get_texts(), names, strict=True):
+            text.set(text=printable(name), parse_math=False)

@@ -30,8 +30,6 @@ from msrcpsp_validator.modes import MODES
 _HALF, _FULL, _PHONE = (590, 300), (1200, 460), (350, 260)
 _BOUND_STEPS = 250
 _OPEN = "#c2410c"
-_GAP = "Gap to the best known, %"
-_MEAN_GAP = "Mean gap to the best known, %"
 
 
 class Figures:
@@ -51,17 +49,16 @@ class Figures:
         size, title = len(ranking.instances), "Performance profile"
         return _responsive(charts.profile(gaps, size, title, colours=self._by_name))
 
-    def gaps(self, view: Anytime, curves: Sequence[Curve]) -> Markup:
-        lines = {_name(curve.row): in_percent(view, curve.gaps) for curve in curves}
-        title = f"Fixed budgets of {view.effort}"
-        labels = EFFORT_LABELS[view.effort], _MEAN_GAP
-        return _responsive(charts.gaps(lines, title, labels, colours=self._by_name))
-
-    def targets(self, view: Anytime, curves: Sequence[Curve]) -> Markup:
-        lines = {_name(curve.row): in_percent(view, curve.reached) for curve in curves}
-        title = f"Targets reached over {view.effort}"
-        labels = EFFORT_LABELS[view.effort], "Targets reached, %"
-        return _responsive(charts.shares(lines, title, labels, colours=self._by_name))
+    def anytime(self, view: Anytime, curves: Sequence[Curve]) -> tuple[Markup, Markup]:
+        """The gaps at fixed budgets, and the targets reached."""
+        effort, colours = view.effort, self._by_name
+        gaps = {_name(curve.row): in_percent(view, curve.gaps) for curve in curves}
+        reached = {_name(curve.row): in_percent(view, curve.reached) for curve in curves}
+        labels = EFFORT_LABELS[effort], "Mean gap to the best known, %"
+        left = charts.gaps(gaps, f"Fixed budgets of {effort}", labels, colours=colours)
+        labels = EFFORT_LABELS[effort], "Targets reached, %"
+        right = charts.shares(reached, f"Targets reached over {effort}", labels, colours=colours)
+        return _responsive(left), _responsive(right)
 
     @staticmethod
     def leading(ranking: Ranking, view: Anytime) -> list[Curve]:
@@ -84,7 +81,7 @@ class Figures:
                 steps = gap_steps(ranking, row, name, effort)[own.runs.index(own.best_run)]
                 least = 1 if effort == "evaluations" else 0
                 traces[_name(row)] = [(max(least, spent), 100 * gap) for spent, gap in steps]
-        labels = EFFORT_LABELS[effort], _GAP
+        labels = EFFORT_LABELS[effort], "Gap to the best known, %"
         title = f"Each best run over {effort}"
         return _responsive(charts.gaps(traces, title, labels, colours=self._by_name))
 

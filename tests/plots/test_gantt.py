@@ -1,5 +1,4 @@
 from collections import defaultdict
-from pathlib import Path
 from random import Random
 from xml.etree import ElementTree
 
@@ -32,18 +31,7 @@ from msrcpsp_bench.plots.drawing import Area, Box, Label, Stroke
 from msrcpsp_bench.plots.gantt import gantt
 from msrcpsp_bench.plots.gantt_rows import VIOLATION
 from msrcpsp_bench.plots.svg import as_svg
-
-EXAMPLES = Path(__file__).parents[2] / "examples"
-NAME = r"$\frac{$ <b>&amp; 調度"
-SMALL = load_instance("sample_10")
-
-
-def texts(path):
-    return [element.text for element in ElementTree.parse(path).findall("{*}text")]
-
-
-def shapes(drawing, kind):
-    return [shape for shape in drawing.shapes if isinstance(shape, kind)]
+from tests.plots.drawings import EXAMPLES, NAME, SMALL, shapes, texts
 
 
 def test_gantt_marks_exactly_the_tasks_that_break_a_rule(msrcpsp, tmp_path):

@@ -1,7 +1,6 @@
 """Plots as objects: files, the user's axes, and the figures that compare methods."""
 
 import io
-from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -9,19 +8,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
 
-from msrcpsp_bench import InputError, load_instance, read_schedule
+from msrcpsp_bench import InputError, read_schedule
 from msrcpsp_bench.plots import Plot, charts, plot_front, plot_gantt, save_gantt
 from msrcpsp_bench.plots.critical_difference import critical_difference, groups_within
 from msrcpsp_bench.plots.drawing import Area, Dots, Label, Stroke, text_width
+from tests.plots.drawings import EXAMPLES, SMALL, shapes
 
 NAME = r"_$\frac{$ <b>&amp;"
-SMALL = load_instance("sample_10")
-SCHEDULE = read_schedule(Path(__file__).parents[2] / "examples" / "sample_10.sol")
+SCHEDULE = read_schedule(EXAMPLES / "sample_10.sol")
 BANDS = {NAME: [(10, 10, 30, 100), (1000, 0, 5, 10)], "empty": []}
-
-
-def shapes(drawing, kind):
-    return [shape for shape in drawing.shapes if isinstance(shape, kind)]
 
 
 @pytest.mark.parametrize(

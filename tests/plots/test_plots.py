@@ -1,32 +1,17 @@
 from fractions import Fraction
-from pathlib import Path
-from xml.etree import ElementTree
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from msrcpsp_bench import (
-    load_instance,
     read_schedule,
 )
 from msrcpsp_bench.plots import charts, save_convergence, save_front, save_gantt
 from msrcpsp_bench.plots.drawing import Dots, Label, Stroke
 from msrcpsp_bench.plots.strip_chart import Strip, strip_chart
 from msrcpsp_solvers.result import Improvement
-
-EXAMPLES = Path(__file__).parents[2] / "examples"
-NAME = r"$\frac{$ <b>&amp; 調度"
-SMALL = load_instance("sample_10")
-
-
-def texts(path):
-    return [element.text for element in ElementTree.parse(path).findall("{*}text")]
-
-
-def shapes(drawing, kind):
-    return [shape for shape in drawing.shapes if isinstance(shape, kind)]
-
+from tests.plots.drawings import EXAMPLES, NAME, SMALL, shapes, texts
 
 POINTS = st.lists(st.tuples(st.floats(0, 1e18), st.floats(0, 1e18)), max_size=4)
 
