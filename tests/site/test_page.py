@@ -258,3 +258,17 @@ def test_a_folder_without_pyodide_is_refused_with_the_version_that_ci_installs(m
     assert (done.returncode, pinned in done.stderr) == (2, True)
     for file in [ROOT / ".ci/run", *ROOT.glob(".github/workflows/*.yml")]:
         assert pinned in file.read_text("utf-8")
+
+
+def test_start_times_and_levels_are_checked_too(page):
+    starts = record_for("rcpsp_10").schedule.start_times(load_instance("rcpsp_10"))
+    files = {
+        "rcpsp_10.csv": ",".join(map(str, starts)),
+        "team_10_levels.sol": format_schedule(record_for("team_10_levels").schedule),
+    }
+    assert (
+        drop(page, {name: text.encode() for name, text in files.items()})
+        == "2 schedules: 2 feasible."
+    )
+    page.locator(".result summary").first.click()
+    assert page.locator(".result svg text", has_text="R1 ≤").text_content()

@@ -19,7 +19,7 @@ from msrcpsp_instances.formats import SUFFIXES
 from msrcpsp_instances.text import decimal, listed, plural, printable
 from msrcpsp_validator import Objective, Schedule, format_schedule
 from msrcpsp_validator.claims import ClaimReport
-from msrcpsp_validator.formats import format_of
+from msrcpsp_validator.formats import format_of, parse_schedule
 from msrcpsp_validator.records import record_for
 from msrcpsp_validator.reports.claims import claim_fields, claim_in_words
 from msrcpsp_validator.reports.fields import report_fields
@@ -117,11 +117,15 @@ class Desk:
 
 
 def _holds_claims(path: Path) -> bool:
-    """Any table that is no schedule."""
+    """Any table that neither has a schedule's columns nor reads as bare start times."""
+    if path.suffix.lower() not in (".csv", ".tsv"):
+        return False
+    text = ""
     try:
-        return path.suffix.lower() in (".csv", ".tsv") and format_of(read_text(path)) == "sol"
+        parse_schedule(text := read_text(path))
     except InputError:
-        return False  # The validator says what is wrong with it.
+        return bool(text) and format_of(text) == "sol"
+    return False
 
 
 def _shown(
