@@ -56,8 +56,11 @@ def read_list(folder: Path) -> set[Written]:
     for owner, name in RELEASED_LISTS.items():
         if lines := _lines(folder / name):
             entries |= {Written(owner, *line.partition(" ")[::2]) for line in lines}
-            # The first of these had no checksums, and so may be anybody's.
-            sure = all(re.fullmatch(r"\S+ [0-9a-f]{16}", line) for line in lines)
+            # The first of these named files without checksums. Any other text may be anybody's.
+            sure = all(
+                re.fullmatch(r"\S+ [0-9a-f]{16}", line) or os.path.isfile(folder / line)  # noqa: PTH113
+                for line in lines
+            )
             entries.add(Written(owner, name, (sure and checksum_of(folder / name)) or ""))
     head, *lines = _lines(folder / LIST) or [format_list([]).strip()]
     if head != format_list([]).strip() or (folder / LIST).is_symlink():
