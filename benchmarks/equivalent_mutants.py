@@ -92,6 +92,15 @@ EQUIVALENT = {
         ("held + weight >", "weight >= by_load", SAME_VALUE),
         ("held + weight >", "0 -> -1", "a weight here is positive"),
     ],
+    "certificates.states": [
+        ("if (free - other) & guard", "other | guard", SHORTCUT),
+        ("if not running:", "-> if False", SHORTCUT),
+        ("[:1] or ready", "1 -> 0", SHORTCUT),
+        ("if not due & ~tasks and", "-> not due & ~tasks", SHORTCUT),
+        ("if r[0] > until", "r[0] >= until", "a task that has just finished is let go at once"),
+        ("if not running or not", "-> not blocked", "with nothing running, nothing is blocked"),
+        ("if t.bit & task.partners and", "-> self.fits(", "heavier sets only prune less"),
+    ],
     "certificates.supposition": [
         ("while waiting and", "-> waiting", SHORTCUT),
         ("if -negated >", "-negated >=", SAME_VALUE),

@@ -32,6 +32,8 @@ STEPS, CHECKER = "certificates/test_steps", "certificates/test_checker"
 KNAPSACK, HOURLY = "certificates/test_knapsack", "certificates/test_hourly"
 DURATION = "certificates/test_duration_steps"
 NOGOODS, STATES = "certificates/test_nogoods", "teams/test_states"
+# These two test the solver, whose compiling would pass for an endless loop.
+NO_KERNELS = "not test_the_prover_decides and not test_both_sides_end"
 TESTS = {
     "checks": [CHECKS, TEAMS],
     "teams": [TEAMS],
@@ -47,7 +49,7 @@ TESTS = {
     "certificates.project": [CHECKER, STEPS, DURATION],
     "certificates.refutation": [CHECKER, STEPS, NOGOODS, KNAPSACK, HOURLY, DURATION, STATES],
     "certificates.resource_steps": [STEPS, DURATION, CHECKER],
-    "certificates.states": [STATES],
+    "certificates.states": [STATES, STEPS],
     "certificates.supposition": [STEPS, CHECKER, DURATION],
     "certificates.team_steps": [STEPS, CHECKER],
 }
@@ -91,7 +93,7 @@ def passes(module: str, tree: ast.Module) -> bool:
         SourceFileLoader.get_code = get_code
         files = [str(ROOT / f"tests/{name}.py") for name in TESTS[module]]
         options = ["-x", "--noconftest", "--assert=plain", "--tb=no", "-p", "no:cacheprovider"]
-        status = pytest.main([*options, *files], [ORDER])
+        status = pytest.main([*options, "-k", NO_KERNELS, *files], [ORDER])
     finally:
         os._exit(status)
 

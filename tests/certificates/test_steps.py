@@ -18,6 +18,7 @@ from msrcpsp_validator.certificates.model import (
     Margins,
     Overload,
     Queue,
+    States,
     Use,
     Weights,
     Window,
@@ -286,3 +287,14 @@ def test_a_lemma_denies_its_last_open_margin():
         assert outcome(known) == expected
         apply(known, Use(0))
         assert known.absurd
+
+
+@pytest.mark.parametrize("hours", range(1, 9))
+def test_states_do_not_refute_work_that_fills_every_hour_to_the_brim(hours):
+    """The sums are then as large as their fields allow."""
+    staff = [Resource(r, 0, [Skill(1, 0)]) for r in range(3)]
+    drawn = Instance([Task(t, hours, [Skill(1, 0)]) for t in range(3)], staff, teams=True)
+    for deadline in (hours, hours + 1):
+        known = Supposition(Project(drawn), deadline)
+        apply(known, States("head", ((1, 1, 1), (1, 2, 2)), ((1,),)))
+        assert not known.absurd
