@@ -75,12 +75,10 @@ def test_team_20_needs_staffing_to_be_proven(scale):
     assert bounds.work <= staffed.work <= 1.2 * bounds.work
 
 
-def test_a_hint_leads_to_a_schedule_too():
-    first = new_prover(TEAM_20, BEST + 1, staffed=True)
-    assert first.advance(20_000) == SATISFIED
-    second = new_prover(TEAM_20, BEST, hint=first.start_hours(), staffed=True)
-    assert second.advance(20_000) == SATISFIED
-    assert validate(TEAM_20, second.schedule()).scores.duration == BEST
+def test_it_finds_the_best_schedule_of_team_20():
+    staffed = new_prover(TEAM_20, BEST, staffed=True)
+    assert staffed.advance(20_000) == SATISFIED
+    assert validate(TEAM_20, staffed.schedule()).scores.duration == BEST
 
 
 def test_the_proof_depends_neither_on_the_slices_nor_on_when_the_log_grows(monkeypatch):

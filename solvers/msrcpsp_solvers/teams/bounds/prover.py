@@ -38,17 +38,11 @@ def can_staff(instance: Instance) -> bool:
 class Prover:
     """Decides whether the relaxation, or if ``staffed`` the instance, can meet a deadline.
 
-    It works in slices, and neither its answer nor its proof depends on how long they are. ``hint``
-    has the start hours of a good schedule, near which it looks for a shorter one.
+    It works in slices, and neither its answer nor its proof depends on how long they are.
     """
 
     def __init__(
-        self,
-        instance: Instance,
-        arrays: TeamArrays,
-        deadline: int,
-        hint: Ints | None = None,
-        staffed: bool = False,
+        self, instance: Instance, arrays: TeamArrays, deadline: int, staffed: bool = False
     ) -> None:
         self.deadline, self._instance = deadline, instance
         self._work: int | None = None
@@ -61,11 +55,8 @@ class Prover:
         self._learner = ln.new_learner(
             trail, problem.duration, formulation.pairs.distance, max(0, int(span.max())), _TUNING
         )
-        tasks = len(problem.duration)
-        phase = value[::2].copy()
-        if hint is not None:
-            phase[:tasks] = hint
-        self._work_space = new_timetable(problem), np.zeros((tasks, 3), np.int64), phase
+        crowd, phase = np.zeros((len(problem.duration), 3), np.int64), value[::2].copy()
+        self._work_space = new_timetable(problem), crowd, phase
         too_short = (value[::2] + value[1::2] > span).any()
         self._status = ln.REFUTED if too_short else ln.UNDECIDED
 
