@@ -26,7 +26,15 @@ from msrcpsp_validator.certificates.model import (
 from msrcpsp_validator.certificates.project import Project
 from msrcpsp_validator.certificates.refutation import apply
 from msrcpsp_validator.certificates.supposition import Supposition
-from tests.certificates.tiny import SIDES, ancestors, margins, outcome, raised, states
+from tests.certificates.tiny import (
+    SIDES,
+    all_schedules,
+    ancestors,
+    margins,
+    outcome,
+    raised,
+    states,
+)
 
 Q = Skill(0, 0)
 
@@ -298,3 +306,15 @@ def test_states_do_not_refute_work_that_fills_every_hour_to_the_brim(hours):
         known = Supposition(Project(drawn), deadline)
         apply(known, States("head", ((1, 1, 1), (1, 2, 2)), ((1,),)))
         assert not known.absurd
+
+
+def test_states_compare_hours_up_to_the_deadline_itself():
+    """With a bit less for each hour, a state would seem dominated, and 12 hours too few."""
+    staff = [Resource(r, 0, [Skill(1, 0)]) for r in range(2)]
+    rows = [(6, 1, []), (1, 1, []), (3, 1, []), (4, 2, [2]), (2, 2, [])]
+    tasks = [Task(t, hours, [Skill(1, 0)] * n, before) for t, (hours, n, before) in enumerate(rows)]
+    drawn = Instance(tasks, staff, teams=True)
+    for deadline in (11, 12):
+        known = Supposition(Project(drawn), deadline)
+        apply(known, States("head", (), ((1,),)))
+        assert known.absurd != any(all_schedules(drawn, deadline))
