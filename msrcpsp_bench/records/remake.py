@@ -29,6 +29,8 @@ _WITH_TIES = {
 _DURATION_ONLY = Limits(seconds=60, evaluations=60_000_000)
 _TEAMS = Limits(evaluations=1_000_000)
 _FIVE_PER_TASK, _FIVE_AT_MOST = 200_000, 40_000_000
+# A long proof that leaves a gap is not worth more of the checker's work.
+_MOST_WORK_WITH_A_GAP = 15_000_000
 _SHORT_PROOF = 300  # A proof that is not quick gets one of this many conflicts beside it.
 
 
@@ -126,7 +128,9 @@ def offers_of_run(
         {"start": "the record before it"} if started else {}
     )
     long_proof, recipe = None, None
-    if result.long_proof is not None:
+    if result.long_proof is not None and (
+        result.long_bound == result.duration or result.long_proof.work <= _MOST_WORK_WITH_A_GAP
+    ):
         long_proof, recipe = result.long_proof.certificate, result.long_proof.recipe
     own = finding(
         instance,
