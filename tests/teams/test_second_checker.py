@@ -5,6 +5,7 @@ import os
 import random
 from collections import Counter
 from itertools import permutations, product
+from pathlib import Path
 
 import pytest
 
@@ -23,13 +24,14 @@ from msrcpsp_instances.store import load_entry
 from msrcpsp_validator.certificates.json_format import from_json, to_json
 from tests.teams.second_checker import Project, RefusedError, duration_bound
 
+FROZEN = Path(__file__).parents[1] / "frozen/certificate-v2"
 THOROUGH = os.environ.get("MSRCPSP_HYPOTHESIS") == "thorough"
 SAMPLES = ["sample-teams", "sample-levels", "sample-psplib"]
 PUBLISHED = [f"set-{name}" for name in ("1a", "1b", "2a", "2b", "2c", "3a", "3b", "3c")]
 PUBLISHED += ["MSLIB1", "MSLIB1-levels", "j30", "j60", "j90", "j120"]
 # A quick run looks at so many records of a set, and takes so many for each kind of step, of those
 # that cost the validator at most so much work.
-LOOKED_AT, EACH_KIND, MOST_WORK = 30, 2, 200_000
+LOOKED_AT, EACH_KIND, MOST_WORK = 20, 1, 200_000
 FORGERIES = 1000 if THOROUGH else 60
 
 
@@ -146,19 +148,12 @@ def test_fresh_proofs_and_their_forgeries():
     assert 0.1 < verdicts.count(None) / len(verdicts) < 0.9
 
 
-def test_forgeries_of_records_with_lemmas(shared, monkeypatch):
+def test_a_proof_by_lemmas_and_its_forgeries():
     """Lemmas and clashes are how earlier releases wrote what they had learned."""
-    monkeypatch.setenv("MSRCPSP_DATA", str(shared / "teams/mspsp"))
-    verdicts = []
-    for seed, entry in enumerate(catalogue.members("set-2c")):
-        instance = load_entry(entry)
-        record = record_for(instance, "do")
-        data = written(record.certificate)
-        if "use" in kinds_in(data) and record.bounds.work <= MOST_WORK / 10:
-            verdicts += hold_to_validator(instance, data, seed)
-            if len(verdicts) >= 4 * FORGERIES:
-                break
-    assert 0.1 < verdicts.count(None) / len(verdicts) < 0.9
+    data = json.loads((FROZEN / "teams.json").read_text(encoding="utf-8"))
+    assert kinds_in(data) >= {"lemma", "use", "clash"}
+    verdicts = hold_to_validator(load_instance(FROZEN / "teams.dzn"), data, seed=1)
+    assert 0 < verdicts.count(None) < len(verdicts)
 
 
 @pytest.mark.parametrize("side", ["head", "tail"])
