@@ -81,6 +81,18 @@ def test_it_finds_the_best_schedule_of_team_20():
     assert validate(TEAM_20, staffed.schedule()).scores.duration == BEST
 
 
+@pytest.mark.parametrize("staffed", [False, True])
+def test_one_kind_and_no_dummy_tasks_at_every_deadline(staffed):
+    skills = [Skill(1, 0)]
+    tasks = [Task(t, 5, skills) for t in range(3)]
+    instance = Instance(tasks, [Resource(1, 0, skills)], teams=True)
+    for deadline in range(15):
+        attempt = new_prover(instance, deadline, staffed=staffed)
+        assert attempt.advance(1000) == REFUTED
+        assert checked(instance, deadline, attempt.proof()).duration > deadline
+    assert new_prover(instance, 15, staffed=staffed).advance(1000) == SATISFIED
+
+
 def test_the_proof_depends_neither_on_the_slices_nor_on_when_the_log_grows(monkeypatch):
     whole = new_prover(TEAM_20, BEST - 1, staffed=True)
     assert whole.advance(20_000) == REFUTED

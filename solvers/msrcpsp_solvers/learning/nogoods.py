@@ -50,7 +50,7 @@ def new_nogoods(
 ) -> Nogoods:
     """``room`` is for so many literals, events and records. ``lists`` is for each variable."""
     literals, events, records = room
-    highest = int(trail.span.max()) + 1
+    highest = int(trail.span.max(initial=0)) + 1
     shift = (highest // lists).bit_length()
     return Nogoods(
         np.zeros((records + 1, NEXT_WATCH + 2), np.int64),

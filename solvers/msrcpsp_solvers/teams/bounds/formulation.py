@@ -27,7 +27,7 @@ _HALL_SETS = 256
 class Problem(NamedTuple):
     """Precedence is as in a ``Network``. A task takes at least ``least[task, group]`` members.
 
-    ``count[task, group]`` is the variable for how many it does take, or -1. The tasks that it can
+    ``count_of[task, group]`` is the variable for how many it does take, or -1. The tasks it can
     never overlap are ``rivals[rivals_at[task]:rivals_at[task + 1]]``, for want of members of the
     group ``scarce[task, rival]``.
 
@@ -42,7 +42,7 @@ class Problem(NamedTuple):
     before: Indices
     size: Ints
     least: Ints
-    count: Ints
+    count_of: Ints
     rivals_at: Ints
     rivals: Ints
     scarce: Ints
@@ -97,7 +97,7 @@ class Formulation:
             bit = {resource: 1 << position for position, resource in enumerate(self._ids)}
             self.kinds = [sum(map(bit.__getitem__, ids)) for ids in kinds_of(instance).values()]
             self.groups += self.kinds
-        self.count = np.full((len(self._places), len(self.groups)), -1, np.int64)
+        self.count_of = np.full((len(self._places), len(self.groups)), -1, np.int64)
         self.rows = list(map(self._rows, range(len(self._places)))) if staffed else []
 
     def resources(self, group: int) -> tuple[int, ...]:
@@ -131,7 +131,7 @@ class Formulation:
             relaxation.before,
             size,
             np.ascontiguousarray(least),
-            self.count,
+            self.count_of,
             _offsets(self.pairs.clashing.sum(axis=1).tolist()),
             np.ascontiguousarray(self.pairs.clashing.nonzero()[1], np.int64),
             np.array([(least + own > size).argmax(axis=1) for own in least], np.int64),
@@ -178,7 +178,7 @@ class Formulation:
             variable(whole)
         for k, group in enumerate(self.groups):
             if group & able in wholes:
-                self.count[task, k] = variable(group & able)
+                self.count_of[task, k] = variable(group & able)
         rows = []
         for whole in wholes:
             if whole not in kinds:

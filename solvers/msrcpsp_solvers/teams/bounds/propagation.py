@@ -233,7 +233,7 @@ def _pack_counts(problem: Problem, staffing: Staffing, trail: Trail) -> None:
         for w in range(len(problem.guard)):
             problem.demand[task, w] = staffing.grow[task, w] = 0
         for group in range(len(problem.size)):
-            count, least, more = problem.count[task, group], problem.least[task, group], 0
+            count, least, more = problem.count_of[task, group], problem.least[task, group], 0
             if count >= 0:
                 least, more = trail.value[count], upper(trail, count) - trail.value[count]
             problem.demand[task, problem.word[group]] += least << problem.shift[group]
@@ -250,7 +250,7 @@ def _shares(problem: Problem, staffing: Staffing, trail: Trail, table: Timetable
                 continue
             for group in range(len(problem.size)):
                 count, taken = (
-                    problem.count[task, group],
+                    problem.count_of[task, group],
                     _field(problem, problem.demand, task, group),
                 )
                 most = taken + _field(problem, table.spare, segment, group)

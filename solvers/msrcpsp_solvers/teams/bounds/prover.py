@@ -53,7 +53,7 @@ class Prover:
         trail = self._trail = tr.new_trail(value, span)
         self._nogoods = ng.new_nogoods(trail, _FIRST_ROOM, _WATCH_LISTS, np.int32)
         self._learner = ln.new_learner(
-            trail, problem.duration, formulation.pairs.distance, max(0, int(span.max())), _TUNING
+            trail, problem.duration, formulation.pairs.distance, int(span.max(initial=0)), _TUNING
         )
         crowd, phase = np.zeros((len(problem.duration), 3), np.int64), value[::2].copy()
         self._work_space = new_timetable(problem), crowd, phase
@@ -111,7 +111,7 @@ class Prover:
 
     def _teams(self) -> Ints:
         """Tasks × kinds."""
-        count = self._problem.count[:, -len(self._formulation.kinds) :]
+        count = self._problem.count_of[:, -len(self._formulation.kinds) :]
         return np.where(count >= 0, self._trail.value[count], 0)
 
     def _fills_all_places(self) -> bool:
@@ -144,7 +144,7 @@ class _Names(dict[int, int]):
 
 
 def _write(formulation: Formulation, name: _Names, trail: tr.Trail, log: ng.Nogoods) -> Nogoods:
-    span, tasks = trail.span.tolist(), len(formulation.count)
+    span, tasks = trail.span.tolist(), len(formulation.count_of)
     # The nogood of an entry at the root is its opposite.
     root = trail.entries[: trail.levels[0, 0] if trail.counts[tr.DEPTH] else trail.counts[tr.SIZE]]
     opposite = {

@@ -235,7 +235,7 @@ def _explain_crowd(
         if own and share:
             member = variable ^ 1
         elif takes - spared > problem.least[other, group]:
-            member, excess = problem.count[other, group], excess - spared
+            member, excess = problem.count_of[other, group], excess - spared
             require(learner, member, takes - spared)
         else:
             excess -= spared
@@ -245,7 +245,7 @@ def _explain_crowd(
 @inlined_kernel
 def _taken(problem: Problem, trail: Trail, task: int, group: int, size: int) -> int:
     """The least that the task took from the group when the trail had that size."""
-    count = problem.count[task, group]
+    count = problem.count_of[task, group]
     return int(problem.least[task, group]) if count < 0 else value_before(trail, count, size)
 
 
