@@ -1,7 +1,7 @@
 """Raises the bound on the cost at one deadline where precedence keeps cheap resources idle.
 
 It is the time-indexed Lagrangian relaxation: each hour of each resource has a price, and tasks may
-overlap. The validator's ``certificates.hourly`` has the argument. The prices are found by
+overlap. The validator's ``certificates.cost_steps`` has the argument. The prices are found by
 subgradient steps: an hour that two tasks want gets dearer, and one that none wants cheaper.
 """
 

@@ -2,7 +2,7 @@
 
 The linear bound fills each resource with a multiplier up to the deadline. Whole tasks can often do
 that only with dearer choices, or not at all. For one group of such resources, a knapsack finds the
-least that this adds. The validator's ``certificates.knapsack`` has the argument.
+least that this adds. The validator's ``certificates.cost_steps`` has the argument.
 """
 
 import math

@@ -129,7 +129,8 @@ class _Search:
             due, room = limits(hour)
             if due & ~started or (room - work) & weight_guard != weight_guard:
                 return
-            ready, blocked = [], []
+            ready: list[_Task] = []
+            blocked: list[_Task] = []
             for task in eligible:
                 can = not task.ancestors & ~finished and (spare - task.demand) & guard == guard
                 (ready if can else blocked).append(task)

@@ -106,10 +106,11 @@ class TeamBound:
         effort = {self._by_learning(staffed=False): 0.0, self.by_weights(): 30e6}
         if sum(task.duration > 0 for task in self._instance.tasks) <= states.MOST_TASKS:
             effort |= {self._by_states(HEAD): 1e6, self._by_states(TAIL): 3e6}
-        favoured, staffed = None, self._by_learning(staffed=True)
+        favoured, may_staff = None, can_staff(self._instance)
         while self.value < self.ceiling:
-            if staffed and self.relaxed_ceiling < self.ceiling and can_staff(self._instance):
-                effort[staffed], staffed = min(effort.values(), default=0), None
+            if may_staff and self.relaxed_ceiling < self.ceiling:
+                effort[self._by_learning(staffed=True)] = min(effort.values(), default=0)
+                may_staff = False
             if not effort:
                 return
             prover, before = min(effort, key=effort.__getitem__), self.value

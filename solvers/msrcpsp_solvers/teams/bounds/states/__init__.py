@@ -5,9 +5,10 @@ that each meets all that dominate it. Now and then it finds the best weights for
 Those weightings are the whole proof: the checker repeats the search.
 """
 
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from msrcpsp_solvers.kernels.arrays import Ints
 from msrcpsp_solvers.kernels.network import HEAD
@@ -36,7 +37,7 @@ from msrcpsp_solvers.teams.bounds.states.expansion import (
     search,
 )
 from msrcpsp_solvers.teams.kernels.arrays import TeamArrays
-from msrcpsp_validator.certificates.model import States, Step
+from msrcpsp_validator.certificates.model import Side, States, Step
 from msrcpsp_validator.certificates.project import LONG_WORK_LIMIT
 from msrcpsp_validator.certificates.states import MOST_STATES
 
@@ -75,15 +76,15 @@ class StateProver:
             relaxation.demand[order],
         )
         self._sets = concurrent_sets(self._tasks, _MOST_SETS)
-        self.usable = self._sets.count <= _MOST_SETS
+        self.usable = self._sets.total <= _MOST_SETS
         self._weights, self._gains = np.zeros((2, len(order), 0), np.int32)
-        self.effort = self._sets.count * 60
+        self.effort = self._sets.total * 60
 
     def begin(self, deadline: int) -> Self:
         """Drops the search so far, and turns to this deadline."""
         self.deadline, self._weighed_at = deadline, -_SLICE
         self.effort, self._weighing_effort = 200_000, 0
-        rows = 1000 + self._sets.count
+        rows = 1000 + self._sets.total
         started, heap = np.zeros(rows, np.int64), np.zeros(rows, np.int64)
         table = np.zeros((rows, RUNNING + self._sets.widest + 1), np.int32)
         self._store = Store(started, table, heap, np.zeros(1024, np.int32), np.zeros(8, np.int64))
@@ -100,7 +101,7 @@ class StateProver:
             self._weigh()
         self._make_room()
         state = self._tasks, self._limits, self._store, self._scratch
-        complete = search(*state, done + min(pause, _SLICE), self._sets.count)
+        complete = search(*state, done + min(pause, _SLICE), self._sets.total)
         self.effort += self._search_effort() - before + 20_000
         if complete:
             return SATISFIED
@@ -111,10 +112,10 @@ class StateProver:
     @property
     def work(self) -> int:
         """A cautious estimate of the checker's work for the search so far."""
-        taken, compared, expanded, choices = self._store.counts[TAKEN:].tolist()
-        size, weightings = self._weights.shape
+        taken, compared, expanded, choices = map(int, self._store.counts[TAKEN:])
+        size, weightings = map(int, self._weights.shape)
         unit = 1 + (20 * weightings + 10 * size + 64 * len(self._tasks.guard)) // 2000
-        tables = 50 * self._sets.count * (weightings > 0) + size * (15 * size + 12 * self.deadline)
+        tables = 50 * self._sets.total * (weightings > 0) + size * (15 * size + 12 * self.deadline)
         return unit * (
             tables + 60 * taken + 2 * compared + (150 + 3 * size) * expanded + 18 * choices
         )
@@ -124,7 +125,7 @@ class StateProver:
         rows = np.zeros((len(self._numbers), self._weights.shape[1]), np.int64)
         rows[np.array(self._numbers)[self._order] - 1] = self._weights
         weightings = tuple(map(tuple, (rows // np.gcd.reduce(rows).clip(1)).T.tolist()))
-        side = "head" if self._side == HEAD else "tail"
+        side: Side = "head" if self._side == HEAD else "tail"
         return (States(side, weightings, tuple(self._arrays.skill_sets.sets)),)
 
     def start_hours(self) -> Ints:
@@ -184,9 +185,12 @@ class StateProver:
     def _make_room(self) -> None:
         """One expansion has at most a child for each set of tasks that can run at once."""
         started, rows, heap, kept, counts = self._store
-        if counts[ROWS] + self._sets.count > len(rows):
-            started, rows, heap = (np.concatenate([a, np.zeros_like(a)]) for a in self._store[:3])
-            self._store = Store(started, rows, heap, kept, counts)
+        if counts[ROWS] + self._sets.total > len(rows):
+            self._store = Store(_doubled(started), _doubled(rows), _doubled(heap), kept, counts)
         if 2 * counts[EXPANDED] > len(kept):
             self._store = self._store._replace(kept=np.zeros(4 * len(kept), np.int32))
             rehash(self._store, kept)
+
+
+def _doubled(array: NDArray[Any]) -> NDArray[Any]:
+    return np.concatenate([array, np.zeros_like(array)])

@@ -36,12 +36,12 @@ class Tasks(NamedTuple):
 class Concurrent(NamedTuple):
     """``sets[at[k]:at[k + 1]]`` end with task k, and have no room for any task before it.
 
-    ``count`` is the number of all sets that can run at once, and ``widest`` their largest size.
+    ``total`` is the number of all sets that can run at once, and ``widest`` their largest size.
     """
 
     sets: Ints
     at: Ints
-    count: int
+    total: int
     widest: int
 
 
