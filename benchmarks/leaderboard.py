@@ -42,7 +42,7 @@ METHODS, RUNS, EVALUATIONS = 10, 10, 20_000
 
 
 class Build(NamedTuple):
-    """Of the whole command, start-up included."""
+    """Of the whole command, start-up included. The memory is that of its largest process."""
 
     seconds: float
     cpu_seconds: float
@@ -102,8 +102,8 @@ def comparison(report: Report, set_name: str, count: int) -> None:
         write_run_folders(folders, instances)
         found = build("compare", *folders)
     what = f"compare, {METHODS} methods × {len(instances)} of {set_name} × {RUNS} runs"
-    met = found.cpu_seconds <= 60 and found.megabytes <= 1000
-    report.target(what, str(found), "at most 60 s of CPU and 1,000 MB", met)
+    met = found.seconds <= 60 and found.megabytes <= 1000
+    report.target(what, str(found), "at most 60 s and 1,000 MB", met)
 
 
 def write_run_folders(folders: list[Path], instances: list[Instance]) -> None:

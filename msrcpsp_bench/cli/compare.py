@@ -24,6 +24,7 @@ from msrcpsp_bench.cli.board_options import (
     print_tables,
 )
 from msrcpsp_bench.cli.options import add_replace_option, print_json
+from msrcpsp_bench.runner import machine
 from msrcpsp_bench.tables.render import csv_text
 from msrcpsp_instances import InputError
 from msrcpsp_instances.files.outputs import require_folder
@@ -70,7 +71,7 @@ def run(args: argparse.Namespace) -> int:
     if args.output:
         _check_folder(args.output)
     methods, chosen = [("", word) for word in args.methods], [*args.set, *args.instance]
-    comparer = Comparer(args.board, args.mode, chosen, args.levels)
+    comparer = Comparer(args.board, args.mode, chosen, args.levels, machine.cores())
     rankings, problems = comparer.rankings(methods), comparer.problems
     for line in (*problems, *(f"note: {note}" for note in comparer.notes)):
         tell(line)

@@ -16,8 +16,10 @@ from msrcpsp_bench import (
     write_instance,
     write_schedule,
 )
+from msrcpsp_bench.board.comparing import methods, parallel
 from msrcpsp_bench.board.ranking import gaps
 from msrcpsp_bench.board.reports.figures import band
+from msrcpsp_bench.runner import machine
 from msrcpsp_instances import catalogue
 from msrcpsp_instances.facts import critical_path
 from msrcpsp_validator.records import record_for
@@ -95,6 +97,19 @@ def test_three_shards_compare_and_submit_as_one_run(msrcpsp, submit, tmp_path):
     assert "6 of 6 runs are valid" in submit(tmp_path / "shards", "mine").stdout
     shutil.rmtree(tmp_path / "shards/2")
     assert "shard" in msrcpsp("compare", tmp_path / "shards").stderr
+
+
+def test_folders_read_on_several_cores_compare_the_same(msrcpsp, tmp_path, monkeypatch):
+    folders = [tmp_path / seed for seed in "12"]
+    for folder in folders:
+        msrcpsp("run", "--solver=random", *SOME, f"--seed={folder.name}", "-o", folder)
+    (tmp_path / "2/do/run-1/sample_10.sol").write_text("0 1-1\n")
+    alone = msrcpsp("compare", *folders, "sls", "--json")
+    monkeypatch.setattr(parallel, "MANY_RUNS", 1)
+    monkeypatch.setattr(machine, "cores", lambda: 2)
+    monkeypatch.setattr(methods, "read_variants", None)  # Only the other processes can read now.
+    done = msrcpsp("compare", *folders, "sls", "--json")
+    assert (done.returncode, done.stdout, done.stderr) == (1, alone.stdout, alone.stderr)
 
 
 def test_variants_are_told_apart_by_their_parameters_and_not_marked(msrcpsp, submit, tmp_path):

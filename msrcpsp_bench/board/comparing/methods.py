@@ -8,6 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 from msrcpsp_bench.board.about import checked_about, slug_of
+from msrcpsp_bench.board.comparing.parallel import read_ahead
 from msrcpsp_bench.board.entry import Entry, params_text
 from msrcpsp_bench.board.intake.reading import read_variants
 from msrcpsp_bench.board.intake.results_csv import in_two_objectives
@@ -34,12 +35,16 @@ Method = tuple[str, StrPath]
 
 @dataclass
 class Comparer:
-    """Collects problems and notes. ``chosen`` names the sets or instances to keep, if not all."""
+    """Collects problems and notes. ``chosen`` names the sets or instances to keep, if not all.
+
+    Only the command gives more ``jobs``: a process would run a user's unguarded script again.
+    """
 
     board: Path
     mode: str | None
     chosen: Sequence[str]
     levels: bool = False
+    jobs: int = 1
     instances: Instances = field(default_factory=Instances)
     problems: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -73,7 +78,9 @@ class Comparer:
 
     def _load(self, methods: Sequence[Method]) -> list[Entry]:
         """The entries in the order of the methods, with distinct labels."""
-        found = [(name, self._find(source)) for name, source in (self._split(*m) for m in methods)]
+        methods = [self._split(*method) for method in methods]
+        self._read = read_ahead([Path(source) for _, source in methods], self.jobs)
+        found = [(name, self._find(source)) for name, source in methods]
         others = [entry for _, own in found if isinstance(own, list) for entry in own]
         self._check_chosen(others)
         entries = []
@@ -95,7 +102,9 @@ class Comparer:
         """The entries, or the name of a reference entry, to be read once the others are known."""
         path, word = Path(source), os.fspath(source)
         if word and os.path.lexists(path) and not (path / ENTRY_FILE).is_file():
-            found = read_variants(path, self.instances, self.mode, self.levels)
+            found = self._read.get(path) or read_variants(
+                path, self.instances, self.mode, self.levels
+            )
             return [self._submitted(own, path, len(found) > 1) for own in found]
         if word and os.path.lexists(path):
             return [read_entry(path).load(self.instances, self.problems)]

@@ -21,10 +21,10 @@ class PublishedExcess(NamedTuple):
 
 
 def baseline(instance: Instance, best: Fraction) -> Fraction | None:
-    """The critical path, or in j30 the optimum. None unless each resource has just one skill."""
-    if not instance.capacities:
-        return None
+    """The critical path, or in j30 the optimum. None for an instance of another kind."""
     entry = catalogue.entry_of(instance)
+    if not (entry.suffix == ".sm" if entry else instance.capacities):
+        return None
     if entry and entry.reported_duration and OVER_OPTIMUM in entry.sets:
         return min(best, Fraction(entry.reported_duration))
     return Fraction(critical_path(instance))
