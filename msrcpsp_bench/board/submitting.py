@@ -18,7 +18,8 @@ from msrcpsp_bench.board.storage.board_folder import ranked_entries, to_replace
 from msrcpsp_bench.board.storage.entry_folder import StoredEntry, time_text
 from msrcpsp_bench.board.storage.instances import Instances, catalogued
 from msrcpsp_bench.board.storage.reference import reference_entries, reference_sets_of
-from msrcpsp_instances import InputError
+from msrcpsp_instances import InputError, catalogue
+from msrcpsp_instances.store import installed_path
 
 
 class Placing(NamedTuple):
@@ -37,10 +38,14 @@ class Placing(NamedTuple):
 
 
 class Nearest(NamedTuple):
-    """A track that the entry does not complete, and the ``command`` that would make its runs."""
+    """A track that the entry does not complete, and the ``command`` that would make its runs.
+
+    ``fetch`` installs its instances, and is empty if they are there.
+    """
 
     track: Track
     command: str
+    fetch: str
 
 
 class PendingEntry(NamedTuple):
@@ -162,7 +167,9 @@ def _tracks(entry: Entry, submission: Submission) -> tuple[list[Track], Nearest 
     else:
         teams = any(submission.instances[run.instance].teams for run in entry.runs)
         track = tracks.FOR_TEAMS if teams else tracks.FOR_IMOPSE
-    return [], Nearest(track, _command(track, entry, submission))
+    installed = all(map(installed_path, catalogue.members(track.set_name)))
+    fetch = "" if installed else f"msrcpsp instances fetch {track.set_name}"
+    return [], Nearest(track, _command(track, entry, submission), fetch)
 
 
 def _command(track: Track, entry: Entry, submission: Submission) -> str:

@@ -84,9 +84,9 @@ def _lines(pending: PendingEntry, folder: Path | None) -> list[str]:
     if pending.completed:
         lines.append(f"tracks completed: {', '.join(track.name for track in pending.completed)}")
     elif pending.nearest and pending.placings:
-        track, command = pending.nearest
+        track, command, fetch = pending.nearest
         lines.append(f"it completes no track; the nearest is {track.name}, {track.title}:")
-        lines.append(f"  {command}")
+        lines += [f"  {words}" for words in (fetch, command) if words]
     verb = "replaced" if pending.replaces else "added"
     return [*lines, f"{verb} {folder}" if folder else "nothing was added"]
 
@@ -139,7 +139,11 @@ def _fields(pending: PendingEntry, folder: Path | None) -> dict[str, object]:
         ],
         "tracks": [track.name for track in pending.completed],
         "nearest_track": pending.nearest
-        and {"name": pending.nearest.track.name, "command": pending.nearest.command},
+        and {
+            "name": pending.nearest.track.name,
+            "command": pending.nearest.command,
+            "fetch": pending.nearest.fetch,
+        },
         "new_records": [line for p in pending.placings for line in new_records(p.ranking, name)],
         "problems": pending.problems,
         "notes": pending.notes,

@@ -63,6 +63,7 @@ def test_a_partial_entry_is_listed_apart_with_what_it_lacks(folder, submit, msrc
     assert f"not ranked: it lacks {lack}" in done.stdout
     assert "on the 2 instances that they share with it" in done.stdout
     assert " rank " not in done.stdout
+    assert "  msrcpsp instances fetch harder\n  msrcpsp run --command TEMPLATE" in done.stdout
     assert (rows()["partial"]["rank"], rows()["partial"]["lacks"]) == (None, lack)
     for form in ("terminal", "markdown", "latex", "csv"):
         text = msrcpsp("leaderboard", board, "--table=ranking", "--format", form).stdout

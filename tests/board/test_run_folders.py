@@ -3,6 +3,7 @@
 import csv
 import json
 import shutil
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -124,6 +125,13 @@ def test_variants_are_told_apart_by_their_parameters_and_not_marked(msrcpsp, sub
     text = msrcpsp(*words).stdout
     assert "a (solver ga, population=4)" in text
     assert ("Parameters" in text, "‡" in text) == (True, False)
+
+
+def test_a_run_that_states_no_effort_leaves_its_method_out_of_the_convergence(msrcpsp, tmp_path):
+    board = Path(__file__).parents[1] / "frozen/board-v1"
+    done = msrcpsp("compare", "frozen", "--board", board, "--mode=do", "-o", tmp_path)
+    assert (done.returncode, "no convergence figure" in done.stderr) == (0, True)
+    assert ("Wins" in done.stdout, "Records" in done.stdout) == (False, False)
 
 
 def test_a_new_record_is_marked_beside_the_shipped_one(monkeypatch, lasting, folder, msrcpsp):

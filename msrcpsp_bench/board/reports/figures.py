@@ -53,8 +53,9 @@ def in_percent(view: Anytime, shares: Sequence[float | None]) -> list[XY]:
 
 
 def has_traces(row: RankingRow) -> bool:
-    solved = [summary for summary in row.summaries.values() if summary.solved]
-    return bool(solved) and all(any(run.trace for run in summary.runs) for summary in solved)
+    """On each solved instance. A run without one counts from its end, so it must state that."""
+    traced = [any(run.trace for run in own.runs) for own in row.summaries.values() if own.solved]
+    return bool(traced) and all(traced) and all(run.seconds is not None for run in valid_runs(row))
 
 
 def band(ranking: Ranking, row: RankingRow, effort: str) -> Band:

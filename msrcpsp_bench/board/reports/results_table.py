@@ -49,14 +49,15 @@ def results_table(ranking: Ranking, rows: Sequence[RankingRow], pairs: Sequence[
     columns = [Column("Instance", numeric=False), *map(Column, known)]
     lines = [[instance_cell(n), *(own.get(n, _UNKNOWN) for own in known.values())] for n in names]
     lines += [[Datum(title), *[_BLANK] * len(known)] for title in ("Mean gap", "Wins")]
-    least = {name: _least_gaps(name, rows) for name in names}
+    rivals = rows if len(rows) > 1 else ()  # A method alone wins nothing.
+    least = {name: _least_gaps(name, rivals) for name in names}
     for row in rows:
         column, tested = partial(Column, group=label(row), signs=signs(row)), row is not rows[0]
         columns += [column("Best"), column("Mean", marked=tested), column("SD")]
         tests = rank_sum_tests(row, rows[0]) if tested else {}
         body = [_on_instance(mode.name, n, row, least[n], tests.get(n)) for n in names]
         wins = [number(sum(line[k].bold for line in body)) for k in (0, 1)]
-        body += _overall(row, rows, pairs), [*wins, _BLANK]
+        body += _overall(row, rows[0], rivals, pairs), [*wins, _BLANK]
         if row.failed:
             columns.append(column("Failed"))
             counts = {name: own.failed for name, own in row.summaries.items()} | dict(row.unsolved)
@@ -70,10 +71,10 @@ def results_table(ranking: Ranking, rows: Sequence[RankingRow], pairs: Sequence[
     return Table(
         f"Results on {scope(ranking)}",
         tuple(columns),
-        tuple(map(tuple, lines)),
+        tuple(map(tuple, lines if rivals else lines[:-1])),
         (*_known_notes(ranking, published), *_notes(ranking, rows)),
         caption=f"Best, mean and standard deviation (SD) of the {unit}. {_settings(rows)}.",
-        footer=2,
+        footer=2 if rivals else 1,
         label=f"results-{ranking.mode if ranking.comparison else ranking.key}",
     )
 
@@ -142,12 +143,14 @@ def _on_instance(
     ]
 
 
-def _overall(row: RankingRow, rows: Sequence[RankingRow], pairs: Sequence[PairTest]) -> list[Datum]:
+def _overall(
+    row: RankingRow, first: RankingRow, rows: Sequence[RankingRow], pairs: Sequence[PairTest]
+) -> list[Datum]:
     """Only ranked rows have means over the same instances, and only those that solve all win."""
     if not row.rank:
         return [_UNKNOWN] * 3
     rivals = [other for other in rows if other.rank and not other.missing and not row.missing]
-    sides = {row.entry, rows[0].entry}
+    sides = {row.entry, first.entry}
     better = next((p.better for p in pairs if {p.a.entry, p.b.entry} == sides), None)
     mark = "" if better is None else "better" if better.entry is row.entry else "worse"
     best_gap = min((other.best_gap for other in rivals), default=None)
@@ -191,11 +194,9 @@ def _described(row: RankingRow, varied: Sequence[str]) -> str:
 
 
 def _notes(ranking: Ranking, rows: Sequence[RankingRow]) -> list[str]:
-    notes = [
-        "Bold: the best of these methods, ties included; Wins counts them. Gaps are to the best "
-        "known value."
-    ]
+    notes = ["Gaps are to the best known value."]
     if len(rows) > 1:
+        notes.append("Bold: the best of these methods, ties included; Wins counts them.")
         notes.append(
             f"Marks: significantly better (+) or worse (−) than {label(rows[0])}, two-sided at "
             f"{LEVEL}. Instances: Wilcoxon's rank-sum test with Holm's correction over them, on "

@@ -32,18 +32,15 @@ from msrcpsp_bench.statistics.significance import Significance
 from msrcpsp_bench.tables.table import Column, Datum, Table, instance_cell, number, share, table
 from msrcpsp_validator.modes import FIVE, FRONTS, MODES, PARETO
 
+_BY_GAP = (
+    "rank by their mean gap to the best known value: the mean over an instance's runs, then over "
+    "the instances. Exact ties share a rank. Budgets and times are self-reported."
+)
 RULE = (
-    "Entries that have a valid run on every instance rank by their mean gap to the best known "
-    "value: the mean over an instance's runs, then over the instances. The others are listed "
-    "apart. A failed run counts as the worst result. Exact ties share a rank. Distinct counts the "
-    "runs that repeat no other. Budgets and times are self-reported."
+    f"Entries that have a valid run on every instance {_BY_GAP} A failed run counts as the worst "
+    "result. The other entries are listed apart."
 )
-_COMPARED = (
-    "Methods rank by their mean gap to the best known value: the mean over an instance's runs, "
-    "then over the instances. One that has no valid run on some instance ranks behind those that "
-    "have. Exact ties share a rank. Distinct counts the runs that repeat no other. Budgets and "
-    "times are self-reported."
-)
+_COMPARED = f"Methods {_BY_GAP} One with no valid run on some instance ranks behind the others."
 _FRONT_GAP = (
     "The gap of a front is 1 minus its hypervolume over that of the best known front, which "
     "merges all fronts here with the reference front."
@@ -90,8 +87,14 @@ def ranking_table(ranking: Ranking, every_column: bool = False) -> Table:
         idle = {title for title, own in texts.items() if own == texts.get(_ECHOES.get(title, ""))}
         idle |= {title for title, own in texts.items() if set(own) == {number(None).text}}
         idle |= set() if any(row.missing for row in ranked) else {"Coverage"}
+        if ranking.comparison:  # Among a few methods, the best known need be no record.
+            idle.add("Records")
+        if all(row["Parameters"].text in row["Entry"].text for row in rows if varied):
+            idle.add("Parameters")
         rows = [{title: cell for title, cell in row.items() if title not in idle} for row in rows]
     notes = [*rules(ranking), *failure_notes(ranking, ranked), *volume_notes(ranking, ranked)]
+    if "Distinct" in rows[0]:
+        notes.append("Distinct counts the runs that repeat no other.")
     if not all(row.entry.verified for row in ranked):
         notes.append(
             "An unverified front came as values without schedules, which nobody can check."
