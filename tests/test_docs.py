@@ -9,6 +9,7 @@ import os
 import re
 import shlex
 import shutil
+import subprocess
 import sys
 import sysconfig
 import venv
@@ -17,10 +18,13 @@ from pathlib import Path
 import pytest
 
 from docs import make_api
+from msrcpsp_bench import Limits, RunFolder, compare, solve
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 TUTORIAL = ROOT / "docs/tutorial.md"
+TEAMS = ROOT / "docs/tutorial-teams.md"
+TUNING = ROOT / "docs/tuning.md"
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 FILE = re.compile(r"[#%] file: (.*)\n")
 
@@ -48,6 +52,7 @@ def follow(page, folder, command, msrcpsp):
         elif language == "python":
             done = command(sys.executable, "-c", code)
             assert done.returncode == 0, done.stderr
+            printed += done.stdout
         else:
             for line in code.replace("\\\n", " ").splitlines():
                 words = shlex.split(line, comments=True)
@@ -62,7 +67,9 @@ def follow(page, folder, command, msrcpsp):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if examples(page) and page != TUTORIAL], ids=lambda p: p.name
+    "page",
+    [page for page in PAGES if examples(page) and page not in (TUTORIAL, TEAMS, TUNING)],
+    ids=lambda page: page.name,
 )
 def test_the_examples_run(page, command, msrcpsp, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
@@ -70,28 +77,52 @@ def test_the_examples_run(page, command, msrcpsp, tmp_path, monkeypatch):
     follow(page, tmp_path, command, msrcpsp)
 
 
-@pytest.fixture
-def installed(command, tmp_path_factory, monkeypatch):
+def test_the_examples_of_tuning_work(command, msrcpsp, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    printed = follow(TUNING, tmp_path, command, msrcpsp)
+    assert re.search(r"(?s) 1  population=10 .* 2  population=100 ", printed)
+    default, tuned = re.search(r"default ([\d.]+), tuned ([\d.]+)", printed).groups()
+    assert float(tuned) < float(default)
+    # The budget ends within a generation, and pymoo's randomness comes from the run's seed.
+    assert re.search(r"keys.py:evolve.* 500 evaluations", printed)
+    limits = Limits(evaluations=50)
+    first, again = (solve("sample_50", "keys.py:evolve", limits=limits) for _ in range(2))
+    assert first.schedule == again.schedule
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
     """The scripts of a new environment that has the wheel and our libraries, but not the clone."""
-    monkeypatch.delenv("PYTHONPATH", raising=False)
     home = tmp_path_factory.mktemp("installed")
-    command(sys.executable, "-m", "hatchling", "build", "-twheel", "-d", home, cwd=ROOT, check=True)
+    env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+
+    def output(*words, cwd=home):
+        return subprocess.check_output(words, cwd=cwd, env=env, encoding="utf-8")
+
+    output(sys.executable, "-m", "hatchling", "build", "-twheel", "-d", home, cwd=ROOT)
     venv.create(home / "venv", symlinks=os.name != "nt")
     paths = sysconfig.get_paths("venv", vars={"base": home / "venv", "platbase": home / "venv"})
     python = shutil.which("python", path=paths["scripts"])
     install = ("install", "--no-index", "--no-deps", "--no-compile", *home.glob("*.whl"))
-    command(sys.executable, "-m", "pip", "--python", python, *install, check=True)
+    output(sys.executable, "-m", "pip", "--python", python, *install)
     # Python does not read the .pth files in these folders, which lead to the clone.
     libraries = "\n".join(path for path in sys.path if path.endswith("site-packages"))
     Path(paths["purelib"], "libraries.pth").write_text(libraries, encoding="utf-8")
-    found = command(python, "-c", "import msrcpsp_bench as it; print(it.__file__)").stdout
+    found = output(python, "-c", "import msrcpsp_bench as it; print(it.__file__)")
     assert Path(found.strip()).is_relative_to(home)
-    return Path(paths["scripts"])
+    return paths["scripts"]
 
 
-def test_the_tutorial_works_with_the_wheel_outside_the_clone(installed, command, tmp_path):
-    script = shutil.which("msrcpsp", path=installed)
-    printed = follow(TUTORIAL, tmp_path, command, lambda *words: command(script, *words))
+@pytest.fixture
+def wheel(installed, command, monkeypatch):
+    """Runs the wheel's `msrcpsp`, which is also the one that a shell finds."""
+    monkeypatch.delenv("PYTHONPATH", raising=False)
+    monkeypatch.setenv("PATH", installed, prepend=os.pathsep)
+    return lambda *words: command(shutil.which("msrcpsp", path=installed), *words)
+
+
+def test_the_tutorial_works_with_the_wheel_outside_the_clone(wheel, command, tmp_path):
+    printed = follow(TUTORIAL, tmp_path, command, wheel)
     assert "sample_100: 229 hours" in printed
     assert "Cannot take a larger sample than population" in printed
     promised = re.findall(r"`(do[.-][\w.-]+)`", text_of(TUTORIAL))
@@ -101,6 +132,33 @@ def test_the_tutorial_works_with_the_wheel_outside_the_clone(installed, command,
     if shutil.which("pdflatex"):
         done = command("pdflatex", "-interaction=nonstopmode", "article.tex")
         assert done.returncode == 0, done.stdout
+
+
+def test_the_tutorial_for_teams_works_with_the_wheel(wheel, command, tmp_path):
+    printed = follow(TEAMS, tmp_path, command, wheel)
+    assert re.search(r"(?m)^ +1  share=0.1 ", printed)
+    gaps = dict(re.findall(r"(?m)^ +\d  (Redraw|GA|Random) +([\d.]+)%", printed))
+    assert [round(float(gaps[name])) for name in ("Redraw", "GA", "Random")] == [5, 3, 6]
+    table = text_of(tmp_path / "paper/do.tex")
+    assert all(text in table for text in ("Redraw", r"team\_40", "5,000 evaluations"))
+    assert "15 of 15 runs are valid" in printed
+    assert (tmp_path / "leaderboard/entries/redraw").is_dir()
+    assert "--param share=0.1 --set teams-hard --runs 3 --time-limit 60" in printed
+
+    settings = "--param share=0.1 --set sample-teams --runs 5 --evaluations 1000"
+    done = wheel("run", "--solver", "redraw.py:redraw", *settings.split(), "-o", "runs/whole")
+    assert done.returncode == 0, done.stderr
+    shards, whole = tmp_path / "runs/redraw", tmp_path / "runs/whole"
+    assert [len(RunFolder.read(shards / k).rows()) for k in "123"] == [5, 5, 5]
+    assert schedules(shards) == schedules(whole)
+    of_shards, of_whole = (compare({"Redraw": runs}, "ga").rows() for runs in (shards, whole))
+    assert repr(of_shards) == repr(of_whole)  # NaN equals nothing.
+
+
+def schedules(path):
+    folder = RunFolder.read(path)
+    keys = [(row["instance"], row["mode"], row["repetition"]) for row in folder.rows()]
+    return {key: folder.schedules(*key) for key in keys}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
