@@ -11,8 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from msrcpsp_bench import Limits, run
-from msrcpsp_bench.board.about import checked_about
-from msrcpsp_bench.board.entry import Entry
+from msrcpsp_bench.board.entry import Entry, checked_about
 from msrcpsp_bench.board.intake.reading import read_submission
 from msrcpsp_bench.board.ranking.sets import members
 from msrcpsp_bench.board.ranking.tracks import FOR_IMOPSE, TRACKS

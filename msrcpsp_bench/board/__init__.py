@@ -9,6 +9,6 @@ The work goes through five stages, each of which imports only earlier ones:
 5. ``reports`` makes tables, figures and data files.
 
 ``submitting``, ``standings`` and ``comparing`` drive them for the commands ``submit``,
-``leaderboard`` and ``compare``. ``entry`` and ``about`` hold what all stages pass around, and
+``leaderboard`` and ``compare``. ``entry`` holds what all stages pass around, and
 the folder ``reference`` the entries of the built-in solvers.
 """

@@ -5,8 +5,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from msrcpsp_bench.board.about import checked_about, slug_of
-from msrcpsp_bench.board.entry import Entry, SubmittedRun
+from msrcpsp_bench.board.entry import Entry, SubmittedRun, checked_about, slug_of
 from msrcpsp_bench.board.intake.reading import read_submission
 from msrcpsp_bench.board.intake.submission import Submission
 from msrcpsp_bench.board.ranking import tracks

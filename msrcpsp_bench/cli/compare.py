@@ -102,10 +102,9 @@ def _check_folder(folder: Path) -> None:
 
 
 def _write(rankings: list[Ranking], args: argparse.Namespace) -> list[str]:
-    from msrcpsp_bench.board.comparing import files  # It loads the plots.
+    from msrcpsp_bench.board.comparing.comparison import write_comparison  # It loads the plots.
 
-    folder = files.comparison_folder(args.output, args.replace, args.methods)
-    paths, notes = files.write_comparison(rankings, folder)
+    paths, notes = write_comparison(rankings, args.output, args.replace, args.methods)
     names = listed([path.name for path in paths], 40)
     return [*(f"note: {note}" for note in notes), f"wrote in {paths[0].parent}: {names}"]
 

@@ -4,11 +4,16 @@ import argparse
 from pathlib import Path
 
 from msrcpsp_bench.cli import board_options, options
-from msrcpsp_bench.literature.paper.budgets import budget_chart, budget_curve, budget_table
-from msrcpsp_bench.literature.paper.claims import claims_table
 from msrcpsp_bench.literature.paper.experiment import RUNS, run_arms
+from msrcpsp_bench.literature.paper.findings import (
+    budget_chart,
+    budget_curve,
+    budget_table,
+    claims_table,
+    targets,
+    targets_table,
+)
 from msrcpsp_bench.literature.paper.tables import paper_tables
-from msrcpsp_bench.literature.paper.targets import targets, targets_table
 from msrcpsp_bench.plots import Plot
 from msrcpsp_bench.runner import machine
 from msrcpsp_bench.tables.render import csv_rows, csv_text, show

@@ -5,7 +5,7 @@ import zipfile
 import pytest
 
 from msrcpsp_bench import generate, load_instance, write_instance
-from msrcpsp_bench.board.about import slug_of
+from msrcpsp_bench.board.entry import slug_of
 from msrcpsp_bench.board.standings import build_standings
 from msrcpsp_instances.files import folders
 from msrcpsp_validator.lookup import zips

@@ -17,11 +17,10 @@ from msrcpsp_bench import (
     solve,
     validate,
 )
-from msrcpsp_bench.literature.paper.claims import claims_table
 from msrcpsp_bench.literature.paper.experiment import ARMS
+from msrcpsp_bench.literature.paper.findings import claims_table, targets
 from msrcpsp_bench.literature.paper.results import Results, ScoredRun, figure_for
 from msrcpsp_bench.literature.paper.tables import paper_tables
-from msrcpsp_bench.literature.paper.targets import targets
 from msrcpsp_bench.literature.reported import paper
 
 NAME, D3 = "100_5_22_15", "100_5_20_9_D3"

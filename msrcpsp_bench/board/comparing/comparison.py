@@ -1,37 +1,43 @@
-"""``compare`` as a function, and what it returns."""
+"""``compare`` as a function, what it returns, and the files that it writes for a paper."""
 
 import math
 import os
+import re
 import warnings
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from msrcpsp_bench.board.comparing.files import comparison_folder, write_comparison
 from msrcpsp_bench.board.comparing.methods import NOTHING_SHARED, Comparer, Method
+from msrcpsp_bench.board.entry import slug_of
 from msrcpsp_bench.board.ranking.model import Ranking, RankingRow
+from msrcpsp_bench.board.reports import figures
 from msrcpsp_bench.board.reports.fields import anytime_fields, row_fields, summary_fields
-from msrcpsp_bench.board.reports.figures import (
-    convergence_figure,
-    critical_difference_figure,
-    front_figure,
-    targets_figure,
-)
-from msrcpsp_bench.board.reports.tables import tables_of
+from msrcpsp_bench.board.reports.tables import ANYTIME, tables_of
 from msrcpsp_bench.board.reports.wording import label
 from msrcpsp_bench.board.statistics import pair_tests
 from msrcpsp_bench.board.storage.board_folder import DEFAULT_BOARD
 from msrcpsp_bench.plots import Plot
+from msrcpsp_bench.plots.drawing import Drawing
 from msrcpsp_bench.tables import render
 from msrcpsp_bench.tables.table import Table
 from msrcpsp_instances import InputError
 from msrcpsp_instances.files import StrPath
+from msrcpsp_instances.files.outputs import OutputFolder
 from msrcpsp_instances.text import listed, quoted
 from msrcpsp_validator.modes import FRONTS, MODES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_TABLES = {
+    "": ["results"],
+    "-excess": ["excess"],
+    "-indicators": ["indicators"],
+    "-anytime": ANYTIME,
+}
 
 
 class Comparison:
@@ -141,17 +147,17 @@ class Comparison:
 
     def plot_convergence(self, mode: str | None = None, *, ax: "Axes | None" = None) -> Plot:
         """The mean gap over the effort spent, in a band from the best run to the worst."""
-        return Plot(convergence_figure(self._ranking(mode)), ax)
+        return Plot(figures.convergence_figure(self._ranking(mode)), ax)
 
     def plot_targets(self, mode: str | None = None, *, ax: "Axes | None" = None) -> Plot:
         """The share of targets reached over the effort spent, as COCO and IOHprofiler draw it."""
-        return Plot(targets_figure(self._ranking(mode)), ax)
+        return Plot(figures.targets_figure(self._ranking(mode)), ax)
 
     def plot_critical_difference(
         self, mode: str | None = None, *, ax: "Axes | None" = None
     ) -> Plot:
         """The mean ranks. A bar joins the methods that Nemenyi's test does not tell apart."""
-        return Plot(critical_difference_figure(self._ranking(mode)), ax)
+        return Plot(figures.critical_difference_figure(self._ranking(mode)), ax)
 
     def plot_fronts(
         self, instance: str, mode: str | None = None, *, ax: "Axes | None" = None
@@ -162,7 +168,7 @@ class Comparison:
             raise InputError(
                 f"no fronts were compared on {quoted(str(instance))} in {ranking.mode}"
             )
-        return Plot(front_figure(ranking, instance), ax)
+        return Plot(figures.front_figure(ranking, instance), ax)
 
     def save(self, folder: StrPath, *, replace: bool = False) -> list[Path]:
         """Writes the tables and figures as ``msrcpsp compare -o`` does, and returns their paths.
@@ -170,7 +176,7 @@ class Comparison:
         A file that an earlier call did not write is replaced only with ``replace``.
         """
         rankings = list(self._rankings.values())
-        return write_comparison(rankings, comparison_folder(folder, replace))[0]
+        return write_comparison(rankings, folder, replace)[0]
 
     def __repr__(self) -> str:
         methods = listed([label(row) for row in self._ranking(None).rows])
@@ -238,3 +244,54 @@ def _plain(fields: Mapping[str, object], without: Iterable[str] = ()) -> dict[st
         for key, value in fields.items()
         if key not in ("set", "entry", *without)
     }
+
+
+def write_comparison(
+    rankings: Sequence[Ranking], path: StrPath, replace: bool, inputs: Iterable[StrPath] = ()
+) -> tuple[list[Path], list[str]]:
+    """The files written, and notes on what the figures lack.
+
+    It replaces an earlier comparison in these modes as a whole, and leaves those in other modes.
+    """
+    folder = OutputFolder(path, "compare", inputs=inputs, replace=replace)
+    files: dict[str, str | bytes] = {}
+    notes = []
+    for ranking in rankings:
+        files |= _table_files(ranking)
+        for name, figure in _figures(ranking).items():
+            try:
+                files[f"{ranking.mode}-{name}.pdf"] = Plot(figure(ranking)).to_bytes("pdf")
+            except InputError as error:
+                notes.append(f"in {ranking.mode}, {error}")
+        untraced = [label(row) for row in ranking.rows if not figures.has_traces(row)]
+        if 0 < len(untraced) < len(ranking.rows):
+            notes.append(f"in {ranking.mode}, no trace shows the convergence of {listed(untraced)}")
+    folder.declare(files)
+    beginnings = tuple(ranking.mode + mark for ranking in rankings for mark in ".-")
+    place = folder.write(files, [name for name in folder.earlier() if name.startswith(beginnings)])
+    return [place / name for name in files], notes
+
+
+def _figures(ranking: Ranking) -> dict[str, Callable[[Ranking], Drawing]]:
+    found: dict[str, Callable[[Ranking], Drawing]] = {}
+    if ranking.best:
+        found = {"convergence": figures.convergence_figure, "targets": figures.targets_figure}
+    found["critical-difference"] = figures.critical_difference_figure
+    for name in ranking.fronts:
+        stem = name if re.fullmatch(r"[\w-]+", name, re.ASCII) else slug_of(name)
+        found[f"fronts-{stem}"] = partial(figures.front_figure, name=name)
+    return found
+
+
+def _table_files(ranking: Ranking) -> dict[str, str]:
+    """The results, and whichever other tables the ranking has."""
+    files = {}
+    for ending, kinds in _TABLES.items():
+        if tables := tables_of(ranking, kinds, most=None):
+            rows = [row for table in tables for row in render.csv_rows(table)]
+            if kinds is ANYTIME:
+                rows = [fields | {"entry": label(row)} for row, fields in anytime_fields(ranking)]
+            files[f"{ranking.mode}{ending}.tex"] = render.as_text(tables, "latex")
+            files[f"{ranking.mode}{ending}.md"] = render.as_text(tables, "markdown")
+            files[f"{ranking.mode}{ending}.csv"] = render.csv_text(rows)
+    return files

@@ -7,9 +7,8 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 
-from msrcpsp_bench.board.about import checked_about, slug_of
 from msrcpsp_bench.board.comparing.parallel import read_ahead
-from msrcpsp_bench.board.entry import Entry, params_text
+from msrcpsp_bench.board.entry import Entry, checked_about, params_text, slug_of
 from msrcpsp_bench.board.intake.reading import read_variants
 from msrcpsp_bench.board.intake.results_csv import in_two_objectives
 from msrcpsp_bench.board.intake.submission import Submission

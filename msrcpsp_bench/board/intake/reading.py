@@ -5,8 +5,14 @@ from collections.abc import Iterable
 from pathlib import Path, PureWindowsPath
 from tempfile import TemporaryDirectory
 
-from msrcpsp_bench.board.about import MAX_TEXT
-from msrcpsp_bench.board.entry import Allowance, SubmittedRun, TraceStep, params_text, thinned
+from msrcpsp_bench.board.entry import (
+    MAX_TEXT,
+    Allowance,
+    SubmittedRun,
+    TraceStep,
+    params_text,
+    thinned,
+)
 from msrcpsp_bench.board.intake.loose_files import read_files
 from msrcpsp_bench.board.intake.submission import Submission
 from msrcpsp_bench.board.storage.instances import Instances

@@ -12,8 +12,7 @@ from collections.abc import Iterable, Sequence
 from itertools import count
 from pathlib import Path
 
-from msrcpsp_bench.board.about import one_line, web_address
-from msrcpsp_bench.board.entry import Entry
+from msrcpsp_bench.board.entry import Entry, one_line, web_address
 from msrcpsp_bench.board.storage.entry_folder import (
     ENTRY_FILE,
     StoredEntry,

@@ -13,8 +13,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from msrcpsp_bench.board.about import checked_about
-from msrcpsp_bench.board.entry import About, Entry, SubmittedRun
+from msrcpsp_bench.board.entry import About, Entry, SubmittedRun, checked_about
 from msrcpsp_bench.board.storage.instances import Instances, catalogued
 from msrcpsp_bench.board.storage.runs_csv import RunsFile, format_runs, read_runs
 from msrcpsp_instances import InputError
