@@ -55,7 +55,7 @@ def test_optima_bounds_new_records_and_problems_are_told(board, tmp_path):
     files = [tmp_path / "index.html", *tmp_path.glob("instances/*")]
     pages = {page.stem: page.read_text("utf-8") for page in files}
     assert [name for name in best if "proven optimal" in pages[name]] == ["sample_10"]
-    assert [name for name in best if "new record" in pages[name]] == ["sample_15"]
+    assert [name for name in best if ">new record<" in pages[name]] == ["sample_15"]
     assert "100.00% above the proven bound" in pages["sample_15"]
     assert "has not checked, gives a bound of 7" in pages["sample_15"]
     for text in ("new record on sample_15", "a &lt;b&gt; c"):

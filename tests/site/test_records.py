@@ -83,7 +83,7 @@ def test_a_changed_record_loses_its_cached_figures_and_so_does_its_front(
 @pytest.mark.parametrize(
     ("edited", "holds"),
     [
-        ("msrcpsp_validator/certificates/steps.py", False),
+        ("msrcpsp_validator/certificates/states.py", False),
         ("msrcpsp_validator/checks.py", False),
         ("msrcpsp_instances/model.py", False),
         ("msrcpsp_validator/cli.py", True),
@@ -95,8 +95,7 @@ def test_nothing_is_vouched_for_once_the_checker_has_changed(
     package = sys.modules[name := edited.partition("/")[0]]
     ignored = shutil.ignore_patterns("best_known", "__pycache__")
     shutil.copytree(package.__path__[0], tmp_path / name, ignore=ignored)
-    with (tmp_path / edited).open("a") as file:
-        file.write("LIMIT = 0\n")
+    (tmp_path / edited).write_bytes((tmp_path / edited).read_bytes() + b"LIMIT = 0\n")
     monkeypatch.setattr(package, "__path__", [str(tmp_path / name)])
     monkeypatch.setattr(check_cache, "checker", functools.cache(check_cache.checker.__wrapped__))
     assert len(vouched()) == (5 if holds else 0)
