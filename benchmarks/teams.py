@@ -1,206 +1,128 @@
-"""The default solver on the team benchmarks, on one core.
+"""The default solver on MSPSP and MSLIB. All parts take about two hours on one core.
 
-    python -m benchmarks.teams [PART...] [--keep FOLDER]
-
-All parts take about 80 minutes. With --keep, each run's schedule and certificate are stored, and a
-later call checks them again in place of repeating the run.
+python -m benchmarks.teams [PART...] [--jobs N] [--sample N]
 """
 
-import argparse
-import json
+import os
 import random
 import resource
-import statistics
-from pathlib import Path
-from typing import NamedTuple
+import tempfile
+from statistics import mean, median
 
-from benchmarks.report import Report
-from msrcpsp_bench import (
-    Instance,
-    Limits,
-    Objective,
-    check_certificate,
-    load_instance,
-    record_for,
-    solve,
-    validate,
-)
-from msrcpsp_instances import catalogue, generate_teams
-from msrcpsp_instances.files import write_atomic
-from msrcpsp_instances.text import listed
-from msrcpsp_validator import format_schedule, parse_schedule
-from msrcpsp_validator.certificates.json_format import from_json, to_json
+from benchmarks.catalogue_runs import Runs, anneal, main, spread
+from benchmarks.waiting import COMMAND, cpu_seconds
+from msrcpsp_bench import Instance, Limits, generate_teams, load_instance
+from msrcpsp_instances import catalogue
 
-MSPSP, MSLIB = catalogue.members("mspsp"), catalogue.members("MSLIB1")
+MSPSP = catalogue.members("mspsp")
 OPEN = [entry for entry in MSPSP if entry.claimed_optimal is False]
 CLOSED = [entry for entry in MSPSP if entry.claimed_optimal]
 UNTRIED = [entry for entry in MSPSP if entry.reported_duration is None]
 
 
-class Figures(NamedTuple):
-    duration: int
-    bound: int
-    seconds: float
+def first_solve(runs: Runs) -> None:
+    """In CPU time, with no kernel compiled yet."""
+    with tempfile.TemporaryDirectory() as folder:
+        # Installed packages have bytecode. Without it, importing numba would be a flattering unit.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        os.environ["PYTHONPYCACHEPREFIX"] = f"{folder}/bytecode"
+        cpu_seconds(*COMMAND, "solve", "team_10", cache=f"{folder}/warm-up")
+        unit = median(cpu_seconds("-c", "import numba") for _ in range(5))
+        for name in runs.sample(["team_20", "team_10", "rcpsp_30"]):
+            seconds = cpu_seconds(*COMMAND, "solve", name, cache=f"{folder}/{name}")
+            measured = f"{seconds:.1f} s, {seconds / unit:.0f}× import numba"
+            runs.target(f"First solve of {name}", measured, "at most 20×", seconds <= 20 * unit)
+        del os.environ["PYTHONPYCACHEPREFIX"]
 
 
-def run(instance: Instance, seconds: float, keep: Path | None) -> Figures:
-    path = keep and keep / f"{instance.name}.json"
-    if path and path.exists():
-        stored = json.loads(path.read_text())
-    else:
-        result = solve(instance, limits=Limits(seconds))
-        stored = {
-            "schedule": format_schedule(result.schedule),
-            "certificate": to_json(result.certificate),
-            "seconds": result.seconds,
-            "evaluations": result.evaluations,
-        }
-        if path:
-            write_atomic(path, json.dumps(stored))
-    scores = validate(instance, parse_schedule(stored["schedule"])).scores
-    bounds = check_certificate(instance, from_json(stored["certificate"]))
-    return Figures(scores.duration, bounds.duration, stored["seconds"])
-
-
-def run_all(report: Report, entries: list, seconds: float, keep: Path | None) -> dict:
-    runs = {entry: run(load_instance(entry.name), seconds, keep) for entry in entries}
-    times = [figures.seconds for figures in runs.values()]
-    report.figure(
-        f"{len(runs):,} instances at up to {seconds} s",
-        f"{sum(f.duration == f.bound for f in runs.values()):,} certified optimal; "
-        f"{statistics.mean(times):.2f} s on average, {max(times):.2f} s at most",
-    )
-    return runs
-
-
-def open_instances(report: Report, keep: Path | None) -> None:
-    runs = run_all(report, OPEN, 10, keep)
-    total, published = (
-        sum(f.duration for f in runs.values()),
-        sum(e.reported_duration for e in runs),
-    )
-    measured = f"{total:,}, against the published {published:,}"
-    report.target("Sum of the open instances", measured, "18,220", total <= 18_220)
-
-
-def closed_instances(report: Report, keep: Path | None) -> None:
-    runs = run_all(report, CLOSED, 10, keep)
-    missed = [e.name for e, f in runs.items() if f.duration > e.reported_duration]
-    measured = f"{len(runs) - len(missed)} of {len(runs)}; missed: {listed(missed) or 'none'}"
-    report.target("At the published value", measured, "470", len(runs) - len(missed) >= 470)
-
-
-def untried_instances(report: Report, keep: Path | None) -> None:
-    run_all(report, UNTRIED, 3, keep)
-
-
-def mslib(report: Report, keep: Path | None) -> None:
-    runs = run_all(report, MSLIB, 3, keep)
-    proven = sum(f.duration == f.bound for f in runs.values())
-    report.target("MSLIB1 certified optimal", f"{proven:,}", "5,900", proven >= 5900)
-    reached = sum(f.duration <= e.reported_duration for e, f in runs.items())
-    report.target("At or below the file's makespan", f"{reached:,}", "6,500", reached >= 6500)
-    below = [e.name for e, f in runs.items() if f.duration < e.reported_duration]
-    refuted = [e.name for e, f in runs.items() if f.bound > e.reported_duration]
-    report.figure(f"Below it ({len(below)})", " ".join(below) or "none")
-    report.figure(f"Our bound is above it ({len(refuted)})", " ".join(refuted) or "none")
-
-
-def shuffled(report: Report, keep: Path | None) -> None:
-    """Other IDs, in another order, under another name: nothing that a solver could recognise."""
-    totals = [0, 0]
-    for k, entry in enumerate([*OPEN[::20], *CLOSED[::20]]):
-        instance, rng = load_instance(entry.name), random.Random(k)
-        tasks, staff = len(instance.tasks), len(instance.resources)
-        renumbered = instance.renumbered(dict(enumerate(rng.sample(range(1, tasks + 1), tasks), 1)))
-        order = enumerate(rng.sample(instance.resources, staff), 1)
-        resources = [member._replace(id=new_id) for new_id, member in order]
-        twin = Instance(sorted(renumbered.tasks), resources, f"shuffled_{k}", teams=True)
-        totals[0] += run(twin, 10, keep).duration
-        totals[1] += run(instance, 10, keep).duration
-    measured = f"{totals[0]:,}, against {totals[1]:,} as published"
-    met = totals[0] <= 1.002 * totals[1]
-    report.target(f"Sum of {k + 1} shuffled instances", measured, "within 0.2%", met)
-
-
-def rival(report: Report, keep: Path | None) -> None:
-    from benchmarks.cpsat_rival import plain_cpsat
-
-    sample = [*OPEN[::16], *CLOSED[::32]]
-    ours = [run(load_instance(entry.name), 10, keep).duration for entry in sample]
-    theirs = [plain_cpsat(load_instance(entry.name), 10) for entry in sample]
-    pairs = [(a, b) for a, b in zip(ours, theirs, strict=True) if b is not None]
-    worse, better = sum(a > b for a, b in pairs), sum(a < b for a, b in pairs)
-    measured = (
-        f"worse on {worse}, better on {better}, sums {sum(a for a, _ in pairs):,} and "
-        f"{sum(b for _, b in pairs):,}; it found no schedule on {len(sample) - len(pairs)}"
-    )
-    report.target(f"Against plain CP-SAT on {len(sample)}", measured, "never worse", not worse)
-
-
-def large(report: Report, keep: Path | None) -> None:
-    for skills in (4, 12):
-        duration, bound, seconds = run(generate_teams(1000, 300, 2000, skills), 10, None)
+def large(runs: Runs) -> None:
+    for skills in runs.sample([4, 12]):
+        duration, bound, _, seconds = anneal(generate_teams(1000, 300, 2000, skills), Limits(10))
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
         measured = f"{duration} hours over a bound of {bound}, {seconds:.2f} s, {peak:.0f} MB"
         met = seconds <= 10.1 and peak < 1024
-        report.target(f"1,000 tasks, 300 resources, {skills} skills", measured, "10 s, 1 GB", met)
+        runs.target(f"1,000 tasks, 300 resources, {skills} skills", measured, "10 s, 1 GB", met)
 
 
-def records(report: Report, keep: Path | None) -> None:
-    """Checks every shipped record."""
-    found = {}
-    for entry in [*MSPSP, *MSLIB]:
-        record = record_for(load_instance(entry.name), Objective())
-        found[entry] = Figures(record.scores.duration, record.bounds.duration, record.seconds)
-    for name in dict.fromkeys(entry.sets[0] for entry in found):
-        rows = {entry: f for entry, f in found.items() if entry.sets[0] == name}
-        gap = statistics.mean(f.duration / f.bound - 1 for f in rows.values())
-        known = [(f.duration, e.reported_duration) for e, f in rows.items() if e.reported_duration]
-        measured = (
-            f"{sum(f.duration == f.bound for f in rows.values())} of {len(rows)} optimal, mean gap "
-            f"{gap:.2%}; shorter than reported on {sum(a < b for a, b in known)}, longer on "
-            f"{sum(a > b for a, b in known)}; sum {sum(f.duration for f in rows.values()):,}"
-        )
-        if name == "set-1b":
-            report.target(name, measured, "a gap of 5%", gap <= 0.05)
-        else:
-            report.figure(name, measured)
-    longer = [e.name for e in [*OPEN, *CLOSED] if found[e].duration > e.reported_duration]
-    report.target("Longer than published", listed(longer) or "none", "none", not longer)
-    proven = sum(found[e].duration == found[e].bound for e in [*OPEN, *CLOSED])
-    report.target("Certified optimal, of the 710", str(proven), "400", proven >= 400)
-    report.figure(
-        "The open instances",
-        f"sum {sum(found[e].duration for e in OPEN):,}; "
-        f"{sum(found[e].duration < e.reported_duration for e in OPEN)} shorter than published, "
-        f"{sum(found[e].duration == found[e].bound for e in OPEN)} certified optimal",
+def open_instances(runs: Runs) -> None:
+    solved = runs.solved(OPEN, Limits(10))
+    total = sum(figures.duration for figures in solved.values())
+    what = f"{len(solved)} of the instances that MSPSP's authors left open, 10 s each"
+    measured = (
+        f"sum {total:,}, against the published {sum(e.reported_duration for e in solved):,}; "
+        f"{sum(figures.closed for figures in solved.values())} closed"
+    )
+    if len(solved) == len(OPEN):
+        runs.target(what, measured, "within 0.2% of 17,933", total <= 1.002 * 17_933)
+    else:
+        runs.figure(what, measured)
+
+
+def reaching(runs: Runs, what: str, entries: list, limits: Limits, least: int) -> None:
+    solved = runs.solved(entries, limits)
+    reached = [figures.duration <= entry.reported_duration for entry, figures in solved.items()]
+    runs.count(f"{what}: at or below the reported value", reached, least, len(entries))
+    closed, seconds = sum(f.closed for f in solved.values()), [f.seconds for f in solved.values()]
+    runs.figure(what, f"{closed:,} closed; {mean(seconds):.2f} s on average")
+
+
+def closed_instances(runs: Runs) -> None:
+    reaching(runs, "Solved by MSPSP's authors, 10 s each", CLOSED, Limits(10), 470)
+
+
+def mslib(runs: Runs) -> None:
+    reaching(runs, "MSLIB1, 3 s each", catalogue.members("MSLIB1"), Limits(3), 6500)
+
+
+def levels(runs: Runs) -> None:
+    entries, limits = catalogue.members("MSLIB1-levels"), Limits(evaluations=100_000)
+    reaching(runs, "MSLIB1 with levels, 100,000 evaluations each", entries, limits, 6550)
+
+
+def shuffled(runs: Runs) -> None:
+    """The provers on copies of set 1b, beside CP-SAT on some of the same copies."""
+    from benchmarks.cpsat_rival import assignment_model
+
+    entries = catalogue.members("set-1b")
+    copies = [shuffled_copy(load_instance(entry.name)) for entry in runs.sample(entries)]
+    ours = runs.each(anneal, copies, limits=Limits(10))
+    runs.count("Shuffled set 1b, closed in 10 s", [f.closed for f in ours], 120, len(entries))
+    ours, theirs = spread(ours, 24), runs.each(assignment_model, spread(copies, 24), seconds=10)
+    pairs = [(a.duration, b.duration) for a, b in zip(ours, theirs, strict=True) if b]
+    runs.figure(
+        f"On {len(ours)} of them",
+        f"we close {sum(f.closed for f in ours)}, and CP-SAT {sum(f.closed for f in theirs if f)}. "
+        f"It has a schedule for {len(pairs)}: longer on {sum(a < b for a, b in pairs)}, "
+        f"shorter on {sum(a > b for a, b in pairs)}",
     )
 
 
+def shuffled_copy(instance: Instance) -> Instance:
+    """Other IDs, in another order, under another name: nothing that a solver could recognise."""
+    rng, tasks, staff = random.Random(instance.name), len(instance.tasks), len(instance.resources)
+    renumbered = instance.renumbered(dict(enumerate(rng.sample(range(1, tasks + 1), tasks), 1)))
+    order = enumerate(rng.sample(instance.resources, staff), 1)
+    resources = [member._replace(id=new_id) for new_id, member in order]
+    return Instance(sorted(renumbered.tasks), resources, "shuffled", teams=True)
+
+
+def records(runs: Runs) -> None:
+    runs.proven("MSPSP with published results", OPEN + CLOSED, 600)
+    runs.proven("the rest of MSPSP", UNTRIED, 155)
+    runs.proven("MSLIB1", catalogue.members("MSLIB1"), 6450)
+    runs.proven("MSLIB1 with levels", catalogue.members("MSLIB1-levels"), 6000)
+
+
 PARTS = {
+    "first": first_solve,
     "large": large,
-    "closed": closed_instances,
     "open": open_instances,
+    "closed": closed_instances,
     "mslib": mslib,
-    "untried": untried_instances,
+    "levels": levels,
     "shuffled": shuffled,
-    "rival": rival,
     "records": records,
 }
 
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
-    parser.add_argument("--keep", type=Path, metavar="FOLDER")
-    args = parser.parse_args()
-    report = Report("The default solver on teams")
-    solve(load_instance("team_40"), limits=Limits(evaluations=300_000))  # Loads the kernels.
-    for part in args.parts or PARTS:
-        PARTS[part](report, args.keep)
-    report.finish()
-
-
 if __name__ == "__main__":
-    main()
+    main("The default solver on teams", __doc__, PARTS)

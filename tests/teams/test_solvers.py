@@ -10,6 +10,7 @@ from msrcpsp_bench import (
     InputError,
     Instance,
     Limits,
+    Objective,
     Resource,
     Skill,
     Task,
@@ -21,10 +22,16 @@ from msrcpsp_bench import (
 )
 from msrcpsp_bench.testing import instances
 from msrcpsp_bench.testing.brute_force import exact_front
+from msrcpsp_instances import generate_rcpsp
+from msrcpsp_solvers.budget import Budget
+from msrcpsp_solvers.teams.kernels.skill_sets import tightest_skill_sets
+from msrcpsp_solvers.teams.search import evolution
+from msrcpsp_solvers.teams.search.context import Context
 from tests.profiles import examples
 
 METHODS = ["anneal", "rule", "random", "ga", "cpsat"]
 TEAM_20, TEAM_40 = load_instance("team_20"), load_instance("team_40")
+RCPSP_60 = generate_rcpsp(60, 40, 80, 4, seed=0)
 tiny = instances(teams=True, max_tasks=6, max_resources=4)
 
 
@@ -68,6 +75,74 @@ def test_search_pays():
         for name in ("rule", "random", "ga", "anneal")
     )
     assert max(anneal, ga) < min(rule, random)
+
+
+def context_of(instance, evaluations=1000):
+    budget = Budget(instance, Objective(), Limits(evaluations=evaluations))
+    return Context(instance, budget, np.random.default_rng(0))
+
+
+def test_an_evaluation_is_a_generated_schedule_where_resources_have_one_skill(monkeypatch):
+    generated, evolve = [], evolution.evolve
+
+    def counting(*arguments):
+        count, found = evolve(*arguments)
+        generated.append(count)
+        return count, found
+
+    monkeypatch.setattr(evolution, "evolve", counting)
+    result = solve(RCPSP_60, limits=Limits(evaluations=5000), params={"proving": 0})
+    assert sum(generated) == result.evaluations == 5000
+
+
+def test_teams_are_fixed_only_where_no_skill_leaves_a_choice():
+    a, b, c = Skill(1, 0), Skill(2, 0), Skill(3, 0)
+    tasks = [Task(1, 3, [a, b]), Task(2, 3, [c])]
+
+    def fixed(*kinds):
+        staff = [Resource(k, 0, skills) for k, skills in enumerate(kinds, 1)]
+        return context_of(Instance(tasks, staff, teams=True)).fixed_teams
+
+    assert fixed([a, b], [a, b], [c]).tolist() == [[2, 0], [0, 1]]
+    assert fixed([a, b], [a], [c]) is None
+
+
+def test_more_capacities_than_the_relaxation_keeps_are_all_obeyed():
+    staff = [Resource(k, 0, [Skill(k, 0)]) for k in range(1, 141)]
+    tasks = [Task(k, 1 + k % 3, [Skill(1 + k % 140, 0)]) for k in range(1, 281)]
+    instance = Instance(tasks, staff, teams=True)
+    assert context_of(instance).fixed_teams is None
+    assert solve(instance, limits=Limits(evaluations=10)).duration == 5
+
+
+@pytest.mark.parametrize(("limit", "counted"), [(100, 100), (99, 0)])
+def test_a_provers_work_counts_once_its_schedule_is_used(limit, counted):
+    context = context_of(TEAM_20, limit)
+    context.spend(100 * context.relaxed_effort)
+    assert context.budget.evaluations == 0
+    context.hand_over(np.zeros(len(TEAM_20.tasks), np.int64))
+    assert context.budget.evaluations == counted
+    assert (context.proposed is not None) == bool(counted)
+
+
+def test_a_time_limit_that_is_not_reached_changes_nothing():
+    runs = [solve(RCPSP_60, limits=Limits(seconds, 5000)) for seconds in (None, 100)]
+    assert runs[0].schedule == runs[1].schedule
+
+
+@pytest.mark.parametrize("solver", METHODS)
+def test_a_place_goes_only_to_a_member_of_its_level(solver):
+    staff = [Resource(1, 0, [Skill(1, 1)]), Resource(2, 0, [Skill(1, 3)])]
+    instance = Instance([Task(k, 4, [Skill(1, 2)]) for k in (1, 2)], staff, teams=True)
+    assert solve(instance, solver, limits=Limits(evaluations=100)).duration == 8
+
+
+def test_levels_keep_every_capacity_of_the_problem_without_them():
+    instance = generate_teams(30, 60, 40, 6, levels=5)
+    ours, basic = tightest_skill_sets(instance), tightest_skill_sets(instance.basic)
+    assert len(ours.sets) > 128
+    for capacity, demand in zip(basic.capacity, basic.demand.T, strict=True):
+        assert ((ours.capacity <= capacity) & (demand <= ours.demand.T).all(axis=1)).any()
 
 
 def test_it_stops_at_its_bound():
