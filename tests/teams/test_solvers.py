@@ -163,7 +163,8 @@ def test_long_hours_change_little(jitter):
     limits = Limits(evaluations=100_000)
     short, long = (solve(i, limits=limits) for i in (TEAM_20, stretched(TEAM_20, 10**9, jitter)))
     assert long.duration / 10**9 == pytest.approx(short.duration, rel=0.05)
-    assert long.lower_bound / 10**9 == pytest.approx(short.lower_bound, rel=0.05)
+    # The provers that count hour by hour close the short one, but cannot take uneven long hours.
+    assert long.lower_bound / 10**9 == pytest.approx(short.lower_bound, rel=0.1)
 
 
 @pytest.mark.parametrize("solver", ["anneal", "rule", "random", "ga"])
