@@ -64,7 +64,7 @@ class Runs(Report):
 
 def _is_proven(name: str) -> bool:
     record = record_for(load_instance(name))
-    return record.optimal or record.long_bound == record.scores.duration
+    return record is not None and (record.optimal or record.long_bound == record.scores.duration)
 
 
 def main(title: str, description: str, parts: dict[str, Callable[[Runs], None]]) -> None:
