@@ -31,11 +31,10 @@ records sample_10 team_10
 records sample_10 --mode pareto
 records sample_10 --mode five
 check --solver cheapest.py:cheapest --examples 2
-run sample_10 sample_30 --solver sls --mode do --mode co --runs 2 -o first
+run --set sample --solver sls --mode do --mode co --runs 2 -o first
 run sample_10 sample_30 --solver cheapest.py:cheapest --mode do --mode co --runs 2 -o second
 compare first second
 submit first --name first --board board
-submit front --name front --board board
 leaderboard board
 """.splitlines()
 

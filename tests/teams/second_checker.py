@@ -28,7 +28,7 @@ INNER_STEPS = [
     ({"nogoods"}, [NUMBERS], [(int, NUMBERS)], RULES, [(NUMBERS, NUMBERS, NUMBERS)]),
 ]
 INNER_STEPS.append(({"case"}, SIDE, int, int, INNER_STEPS))
-STEPS = [*INNER_STEPS, ({"lemma"}, [(int, int, int)], INNER_STEPS)]
+STEPS = [*INNER_STEPS, ({"lemma"}, [(int, int, int), (int, int, int, ())], INNER_STEPS)]
 
 
 class RefusedError(Exception):
@@ -74,7 +74,7 @@ def duration_bound(instance, certificate):
         project = Project(instance, levels=False)
     must(project.fingerprint == certificate["fingerprint"], "it is for this instance")
     bound = max(project.first[2 * t] + d for t, d in enumerate(project.durations))
-    unit = gcd(*project.durations) or 1
+    unit = gcd(*project.durations)
     for refutation in certificate["refutations"]:
         deadline, steps = refutation["deadline"], refutation["proof"]
         must(refutation["cost"] is None, "teams have no cost")
@@ -276,7 +276,7 @@ class Refutation:
 
     def step_lemma(self, known, rows, steps):
         suppositions = []
-        for task, head, tail in rows:
+        for task, head, tail, *_ in rows:
             t = self.project.task(task)
             suppositions += (2 * t + HEAD, head), (2 * t + TAIL, tail)
         self.refute(known, suppositions, steps)
