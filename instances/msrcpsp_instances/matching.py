@@ -6,11 +6,7 @@ kinds, by shortest augmenting paths. Its work does not grow with the head counts
 
 from collections import Counter
 from collections.abc import Callable, Mapping
-from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple
-
-if TYPE_CHECKING:
-    from msrcpsp_instances.model import Instance
+from typing import NamedTuple
 
 Kind = frozenset[int]
 
@@ -69,16 +65,16 @@ def match(
     return Matching(filled, open_places, frozenset(short))
 
 
-@lru_cache(maxsize=16)
-def team_test(instance: "Instance") -> Callable[[int, list[int]], bool]:
+def team_test(
+    needs: Mapping[int, Mapping[int, int]], kinds: Mapping[int, Kind]
+) -> Callable[[int, list[int]], bool]:
     """A function that says whether resources, each listed once, fill all places of a task, by ID.
 
+    ``needs`` has each task's head counts, and ``kinds`` each resource's kind.
     With few roles it needs no matching. By Hall's theorem they do, if each set of roles has as
     many resources with one of them as it has places. These counts are the fields of one integer,
     so that one sum and one subtraction compare them all.
     """
-    kinds = {resource.id: instance.kind(resource) for resource in instance.resources}
-    needs = {task.id: instance.head_counts(task) for task in instance.tasks}
     roles = set().union(*needs.values())
     if len(roles) > _FEW_ROLES:
         return lambda task, team: (

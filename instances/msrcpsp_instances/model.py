@@ -64,7 +64,8 @@ class Instance:
         )
         rules.check_rows(self.tasks, self.resources, self.teams)
         if self.teams:
-            rules.check_teams(self)
+            kinds = Counter(map(self.kind, self.resources))
+            rules.check_teams(self.tasks, self.resources, kinds, self.head_counts, self.role_name)
         else:
             rules.check_capable(self.tasks, self.capable)
         rules.check_acyclic(self.tasks, self.topological_order)

@@ -3,17 +3,13 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 from msrcpsp_instances import limits
 from msrcpsp_instances.entities import Resource, Task
 from msrcpsp_instances.errors import InputError
-from msrcpsp_instances.matching import match
+from msrcpsp_instances.matching import Kind, match
 from msrcpsp_instances.precedence import find_cycle
 from msrcpsp_instances.text import listed
-
-if TYPE_CHECKING:
-    from msrcpsp_instances.model import Instance
 
 
 class RowError(InputError):
@@ -49,9 +45,14 @@ def check_capable(tasks: Sequence[Task], capable: Callable[[Task], Sequence[Reso
             raise _fault(task, f"no resource can do task {task.id}, which needs {needs}")
 
 
-def check_teams(instance: "Instance") -> None:
+def check_teams(
+    tasks: Sequence[Task],
+    resources: Sequence[Resource],
+    kinds: Counter[Kind],
+    head_counts_of: Callable[[Task], dict[int, int]],
+    role_name: Callable[[int], str],
+) -> None:
     """With teams: nobody is paid, there is work, and each task alone can be staffed."""
-    tasks, resources = instance.tasks, instance.resources
     for resource in resources:
         if resource.salary:
             raise _fault(
@@ -61,13 +62,12 @@ def check_teams(instance: "Instance") -> None:
     places = sum(len(task.skills) for task in tasks)
     if not 1 <= places <= limits.MAX_TASKS:
         raise InputError(f"the teams need 1 to {limits.MAX_TASKS:,} places in all, not {places:,}")
-    kinds = Counter(map(instance.kind, resources))
     for task in {task.skills: task for task in reversed(tasks)}.values():
-        head_counts = instance.head_counts(task)
+        head_counts = head_counts_of(task)
         _, open_places, short = match(head_counts, kinds)
         if open_places:
             wanted = sum(head_counts[skill] for skill in short)
-            skills = listed([instance.role_name(role) for role in sorted(short)])
+            skills = listed([role_name(role) for role in sorted(short)])
             cause = f"it needs {wanted} for {skills}, and there are {wanted - open_places}"
             raise _fault(task, f"no team can do task {task.id}: {cause}")
 

@@ -46,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "{output} or prints its schedule; also {seed} {weight} {time_limit} {evaluations} "
         "{objectives}",
     )
-    add("--teams", action="store_true", help="the program also solves team instances")
+    add("--teams", action="store_true", help="the program also solves teams and PSPLIB")
     options.add_param_option(parser)
     add(
         "--grid",

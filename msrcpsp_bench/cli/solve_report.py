@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from msrcpsp_instances import InputError, Instance
 from msrcpsp_instances.files.numbers import typed
-from msrcpsp_instances.text import decimal, percent, quoted
+from msrcpsp_instances.text import decimal, percent, plural, quoted
 from msrcpsp_solvers import Result
 from msrcpsp_solvers.registry import DEFAULT_SOLVER
 from msrcpsp_validator import Objective
@@ -150,7 +150,7 @@ class SolveReport:
     def lines(self, certificate: Path | None) -> list[str]:
         """``certificate`` is where that was written, if anywhere."""
         result = self.result
-        effort = f"{result.seconds:.2f} s, {result.evaluations:,} evaluations"
+        effort = f"{result.seconds:.2f} s, {plural(result.evaluations, 'evaluation')}"
         run = f"  {result.solver}, seed {result.seed}: {effort}"
         if not self.met:
             return [f"{result.instance}: {self._unmet_in_words()}", run]

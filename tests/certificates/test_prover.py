@@ -26,11 +26,12 @@ from msrcpsp_bench.testing.brute_force import exact_front
 from msrcpsp_solvers.bounds.duration import DurationBound
 from msrcpsp_solvers.bounds.packing.branching import refute_by_branching
 from msrcpsp_solvers.bounds.packing.weights import PackingWeights
-from msrcpsp_solvers.bounds.proofs import checks_within, count, names_of
+from msrcpsp_solvers.bounds.proofs import checks_within, count
 from msrcpsp_solvers.bounds.prover.attempt import Prover
 from msrcpsp_solvers.bounds.stages import split_into_stages
 from msrcpsp_solvers.kernels.arrays import to_schedule
 from msrcpsp_solvers.kernels.network import to_network
+from msrcpsp_solvers.learning.names import names_of
 from msrcpsp_validator.certificates import Certificate, model
 from msrcpsp_validator.certificates.project import Project
 from tests.certificates.tiny import ancestors

@@ -197,7 +197,9 @@ def test_a_member_fills_only_a_place_of_its_level_or_below(other_roles, data):
         for order in permutations(held)
     )
     assert validate(instance, Schedule(rows)).feasible == can
-    assert team_test(instance)(0, [4 + k for k in range(len(held))]) == can
+    needs = {task.id: instance.head_counts(task) for task in instance.tasks}
+    kinds = {resource.id: instance.kind(resource) for resource in instance.resources}
+    assert team_test(needs, kinds)(0, [4 + k for k in range(len(held))]) == can
 
 
 def test_a_team_that_is_short_of_a_level_is_told_so():

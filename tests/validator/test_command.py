@@ -26,7 +26,13 @@ def broken(examples):
 def test_a_feasible_schedule(validator, good):
     done = validator(good, "--weight", "0,25")
     assert (done.returncode, done.stderr) == (0, "")
-    for words in ("sol: feasible", "sample_10 (named in the path", "79 hours", "12443.3", "0.25"):
+    for words in (
+        "sol: feasible",
+        "sample_10 (named in the schedule's path",
+        "79 hours",
+        "12443.3",
+        "0.25",
+    ):
         assert words in done.stdout
 
 

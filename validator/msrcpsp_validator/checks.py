@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, lru_cache
@@ -120,6 +120,12 @@ def _keeps_every_rule(instance: Instance, schedule: Schedule) -> bool:
     return len(schedule) == len(finish) == len(tasks)
 
 
+@lru_cache(maxsize=16)
+def _team_test(instance: Instance) -> Callable[[int, list[int]], bool]:
+    needs = {task.id: instance.head_counts(task) for task in instance.tasks}
+    return team_test(needs, {r.id: instance.kind(r) for r in instance.resources})
+
+
 def _teams_keep_every_rule(instance: Instance, schedule: Schedule) -> bool:
     tasks, levels = tasks_and_levels(instance)
     starts: dict[int, int] = {}
@@ -131,7 +137,7 @@ def _teams_keep_every_rule(instance: Instance, schedule: Schedule) -> bool:
         free[resource] = start + tasks[task][0]
         teams[task].append(resource)
     finish: dict[int, int] = {}
-    fills = team_test(instance)
+    fills = _team_test(instance)
     for task, duration, places, predecessors in instance.topological_order:
         ready = max([finish[p] for p in predecessors], default=0)
         start = starts[task] if duration else ready

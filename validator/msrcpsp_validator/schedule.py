@@ -5,13 +5,10 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import repeat
 from operator import index, itemgetter
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from msrcpsp_instances import InputError
 from msrcpsp_instances.store import InstanceLike, as_instance
-
-if TYPE_CHECKING:
-    from msrcpsp_validator.scores import Scores
 
 UNASSIGNED = -1
 
@@ -41,13 +38,13 @@ class Claim(NamedTuple):
     places: int
     line: int
 
-    def holds(self, scores: "Scores", first_hour: int = 0) -> bool:
+    def holds(self, duration: int, cost: Fraction, first_hour: int = 0) -> bool:
         """Whether the score rounds to it. A duration may also be stated as the last finish."""
         if self.score == "duration":
-            return self.value in (scores.duration, first_hour + scores.duration)
+            return self.value in (duration, first_hour + duration)
         # A sum of floats may be off in its seventh digit.
-        slack = Fraction(10) ** -self.places / 2 + scores.cost / 10**6
-        return abs(self.value - scores.cost) <= slack
+        slack = Fraction(10) ** -self.places / 2 + cost / 10**6
+        return abs(self.value - cost) <= slack
 
 
 @dataclass(frozen=True, init=False, repr=False)

@@ -78,7 +78,7 @@ def false_claims(
 ) -> list[Claim]:
     """Of the scores that the schedule's file states, those that it does not have."""
     judged = (claim for claim in schedule.claims if claim.score != "cost" or instance.has_costs)
-    return [claim for claim in judged if not claim.holds(scores, first_hour)]
+    return [claim for claim in judged if not claim.holds(scores.duration, scores.cost, first_hour)]
 
 
 def staffed(instance: Instance, schedule: Schedule) -> Schedule:

@@ -10,10 +10,11 @@ import numpy as np
 
 from msrcpsp_instances import Instance
 from msrcpsp_solvers.bounds.load import load_bound
-from msrcpsp_solvers.bounds.proofs import Attempt, Names, Proof, checks_within, count, names_of
+from msrcpsp_solvers.bounds.proofs import Attempt, checks_within, count
 from msrcpsp_solvers.bounds.stages import split_into_stages, stage_alone
 from msrcpsp_solvers.kernels.arrays import Indices, Ints
 from msrcpsp_solvers.kernels.network import HEAD, Eligibility, Network
+from msrcpsp_solvers.learning.names import Names, Proof, names_of
 from msrcpsp_validator.certificates.model import Overload, Stage, Stages, Window
 
 _MOST_WORK = 36_000_000  # Of the validator's, which leaves a little of its limit for the cost.

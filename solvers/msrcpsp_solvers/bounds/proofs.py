@@ -1,12 +1,10 @@
 """What the methods that refute a deadline have in common, and what their proofs cost to check."""
 
 from collections.abc import Generator
-from typing import NamedTuple
-
-import numpy as np
 
 from msrcpsp_instances import Instance
 from msrcpsp_solvers.kernels.network import Eligibility
+from msrcpsp_solvers.learning.names import Proof, names_of
 from msrcpsp_validator.certificates.form import Form
 from msrcpsp_validator.certificates.model import (
     Case,
@@ -14,27 +12,12 @@ from msrcpsp_validator.certificates.model import (
     InvalidCertificateError,
     Lemma,
     Refutation,
-    Step,
 )
 from msrcpsp_validator.certificates.project import Project
 from msrcpsp_validator.certificates.refutation import check_refutation
 
-Proof = tuple[Step, ...]
-
 Attempt = Generator[int, None, Proof | None]
 """Yields every few milliseconds how many nodes it has searched. Returns None if it gives up."""
-
-
-class Names(NamedTuple):
-    """For each position in the arrays, a task's number in a certificate, or a resource's ID."""
-
-    tasks: list[int]
-    resources: list[int]
-
-
-def names_of(instance: Instance) -> Names:
-    numbers = np.argsort(np.argsort([task.id for task in instance.tasks])) + 1
-    return Names(numbers.tolist(), [resource.id for resource in instance.resources])
 
 
 def count(proof: Proof) -> tuple[int, int]:

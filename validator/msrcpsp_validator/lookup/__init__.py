@@ -22,7 +22,7 @@ REASONS = {
     "option": "given by --instance",
     "run": "the one that its run folder ran",
     "stem": "the instance file of the same name beside it",
-    "name": "named in the path",
+    "name": "named in the schedule's path",
     "folder": "the only instance file in its folder",
     "nearby": "the nearest instance file that its path names",
     "fit": "the one installed instance that its task IDs and skills fit",

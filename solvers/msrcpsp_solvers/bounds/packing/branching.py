@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msrcpsp_solvers.bounds.proofs import Attempt, Names, Proof
+from msrcpsp_solvers.bounds.proofs import Attempt
 from msrcpsp_solvers.kernels.network import HEAD, TAIL, Eligibility, Network
+from msrcpsp_solvers.learning.names import Names, Proof
 from msrcpsp_validator.certificates.model import Case, Overload, Window
 
 

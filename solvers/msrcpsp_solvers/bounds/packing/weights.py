@@ -7,10 +7,11 @@ columns of its dual, and a knapsack generates them as they are needed.
 
 import numpy as np
 
-from msrcpsp_solvers.bounds.proofs import Attempt, Names
+from msrcpsp_solvers.bounds.proofs import Attempt
 from msrcpsp_solvers.guards import off_the_clock
 from msrcpsp_solvers.kernels.arrays import Floats
 from msrcpsp_solvers.kernels.network import Eligibility, Network
+from msrcpsp_solvers.learning.names import Names
 from msrcpsp_validator.certificates.model import Packing
 
 _MOST_TASKS = 100

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from msrcpsp_solvers.bounds.proofs import Attempt, Names, Proof
+from msrcpsp_solvers.bounds.proofs import Attempt
 from msrcpsp_solvers.bounds.prover.explanation import ROOT_SIZE
 from msrcpsp_solvers.bounds.prover.problem import Scratch, busiest_resources, new_problem
 from msrcpsp_solvers.bounds.prover.propagation import QUEUE
@@ -10,6 +10,7 @@ from msrcpsp_solvers.bounds.prover.search import FAILED, IDLE_CONFLICTS, NODES, 
 from msrcpsp_solvers.kernels.arrays import Indices, Ints
 from msrcpsp_solvers.kernels.network import HEAD, Eligibility, Network
 from msrcpsp_solvers.learning import learner as ln
+from msrcpsp_solvers.learning.names import Names, Proof
 from msrcpsp_solvers.learning.nogoods import Nogoods, needed_records, new_nogoods
 from msrcpsp_solvers.learning.trail import new_trail
 from msrcpsp_validator.certificates.model import Energy, Lemma, Margins, Queue, Step, Use

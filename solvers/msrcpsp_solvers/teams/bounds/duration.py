@@ -7,10 +7,10 @@ from functools import cached_property, partial
 from typing import NamedTuple
 
 from msrcpsp_instances import InputError, Instance
-from msrcpsp_solvers.bounds.proofs import names_of
 from msrcpsp_solvers.kernels.arrays import Ints
 from msrcpsp_solvers.kernels.network import HEAD, TAIL
 from msrcpsp_solvers.learning.learner import GAVE_UP, REFUTED, SATISFIED, UNDECIDED
+from msrcpsp_solvers.learning.names import names_of
 from msrcpsp_solvers.teams.bounds import states
 from msrcpsp_solvers.teams.bounds.energy import energy_refutation
 from msrcpsp_solvers.teams.bounds.pairs import Pairs, pairs_of

@@ -7,11 +7,11 @@ import numpy as np
 
 from msrcpsp_instances import Instance
 from msrcpsp_instances.matching import match
-from msrcpsp_solvers.bounds.proofs import Proof, names_of
 from msrcpsp_solvers.kernels.arrays import Ints
 from msrcpsp_solvers.learning import learner as ln
 from msrcpsp_solvers.learning import nogoods as ng
 from msrcpsp_solvers.learning import trail as tr
+from msrcpsp_solvers.learning.names import Proof, names_of
 from msrcpsp_solvers.teams.bounds.formulation import Formulation
 from msrcpsp_solvers.teams.bounds.propagation import new_timetable
 from msrcpsp_solvers.teams.bounds.search import RULES, search
