@@ -34,7 +34,7 @@ def test_a_second_wheel_with_one_constant_changed_gives_its_own_results(
     monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
     monkeypatch.delenv("PYTHONPATH", raising=False)
     source, env = tmp_path / "source", tmp_path / "env"
-    for part in PARTS:
+    for part in (*PARTS, "docs"):
         shutil.copytree(ROOT / part, source / part, ignore=NO_CACHES)
     for file in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / file, source)

@@ -126,15 +126,12 @@ def test_the_published_records(name, shared, monkeypatch):
     for entry in entries if THOROUGH else random.Random(1).sample(entries, LOOKED_AT):
         instance = load_entry(entry)
         record = record_for(instance, "do")
-        if record is None:
-            continue
         kinds = kinds_in(to_json(record.certificate)) or {"critical path"}
         wanted = any(taken[kind] < EACH_KIND for kind in kinds)
         if THOROUGH or (wanted and record.bounds.work <= MOST_WORK):
             hold_to_record(instance, record)
             taken.update(kinds)
-    if not taken:
-        pytest.skip(f"{name} has no records in this draw")
+    assert taken
 
 
 def test_fresh_proofs_and_their_forgeries():

@@ -13,6 +13,7 @@ PARTS = [
     "solvers",
     "validator",
     "instances",
+    "docs",
     "pyproject.toml",
     "README.md",
     "LICENSE",
