@@ -106,7 +106,7 @@ def _describe(name: str, value: Any) -> Iterator[str]:
     elif "__init__" in methods:
         yield _code(_wrapped(_signature(name, methods["__init__"])))
     else:
-        fields = [ast.unparse(s) for s in body if isinstance(s, ast.AnnAssign)]
+        fields = [ast.unparse(s).replace("'", '"') for s in body if isinstance(s, ast.AnnAssign)]
         kind = "(NamedTuple)" if issubclass(value, tuple) else ""
         yield _code([f"class {name}{kind}:", *(f"    {f}" for f in fields if _is_public(f))])
     yield _docstring(name, node)
