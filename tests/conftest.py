@@ -17,6 +17,12 @@ load_profile(os.environ.get("MSRCPSP_HYPOTHESIS", "quick"))
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+def pytest_collection_modifyitems(items):
+    """The slowest files go first, so that no worker is left alone with one at the end."""
+    slowest = ROOT / "tests/teams/test_records.py", ROOT / "tests/test_docs.py"
+    items.sort(key=lambda item: item.path not in slowest)
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _clean_environment(tmp_path_factory):
     """No test sees the user's own instances, and commands are those of this interpreter."""

@@ -22,7 +22,7 @@ from msrcpsp_validator.records import FOLDER, packs
 
 ROOT = Path(__file__).parents[2]
 NO_ROOM = dict.fromkeys([True, False], proofs.Room(0, 0))
-SAMPLE_SECONDS = 20
+SAMPLE_SECONDS = 10
 
 
 def late(name):

@@ -31,6 +31,8 @@ def hoarding(instance, objective, budget, rng, seen=[]):  # noqa: B006
     json.calls = getattr(json, "calls", 0) + 1
     os.environ["CALLS"] = os.environ.get("CALLS", "") + "1"
     print(len(seen), len(CALLS), len(late_helper.CALLS), counted(), json.calls, os.environ["CALLS"])
-    print(random.random(), np.random.rand(), list({"swap", "shift", "flip", "turn"}))
+    # Not a literal: its order can depend on whether Python has just compiled the module.
+    moves = ["swap", "shift", "flip", "turn"]
+    print(random.random(), np.random.rand(), list(set(moves)))
     print(os.getppid())
     return first_capable(instance)

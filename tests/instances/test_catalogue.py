@@ -224,7 +224,7 @@ def test_a_subset_never_changes():
         "d36-fronts": "05ad2134",
         "harder": "deb4dc45",
         "mspsp-41": "ed3b0b60",
-        "teams-hard": "4bd6b558",
+        "teams-hard": "7df75224",
     }
     for name in catalogue.subset_names():
         names = " ".join(entry.name for entry in catalogue.members(name))

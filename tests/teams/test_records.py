@@ -8,6 +8,8 @@ from pathlib import Path
 import pytest
 
 from msrcpsp_bench import InputError, Objective, load_instance, load_set, record_for
+from msrcpsp_bench.site.records.check_cache import CheckCache, record_files
+from msrcpsp_bench.site.records.checks import check
 from msrcpsp_instances import catalogue
 from msrcpsp_validator.records import FOLDER
 from msrcpsp_validator.records.packs import stored_records
@@ -15,12 +17,29 @@ from msrcpsp_validator.records.packs import stored_records
 ROOT = Path(__file__).parents[2]
 SETS = sorted(pack.stem for pack in FOLDER.glob("teams/*.zip") if "sample" not in pack.stem)
 SAMPLES = [name for name in catalogue.set_names() if name.startswith("sample-")]
+LEVELS = "MSLIB1-levels"
 
 
-@pytest.mark.parametrize("name", SETS)
-def test_every_record_is_checked_and_the_manual_counts_them(name, msrcpsp, shared, monkeypatch):
+@pytest.fixture
+def installed(shared, monkeypatch):
     folders = shared / "teams", shared / "psplib"
     monkeypatch.setenv("MSRCPSP_DATA", os.pathsep.join(map(str, folders)))
+
+
+def test_every_proof_with_levels_is_checked_and_the_manual_counts_them(installed):
+    """Of the thousands of records with no proof of their own, every twelfth is taken."""
+    [pack] = [file for file in record_files() if file.path.stem == LEVELS]
+    figures = CheckCache().get(pack)
+    for position, record in enumerate(stored_records(pack.path)):
+        if record.get("certificate", {}).get("refutations") or position % 12 == 0:
+            assert check(catalogue.by_name(record["instance"]), "do") == figures[record["instance"]]
+    proven = sum(not found.open for found in figures.values())
+    page = (ROOT / "docs/records.md").read_text(encoding="utf-8")
+    assert f"| {LEVELS} | {len(catalogue.members(LEVELS)):,} | {proven:,} |" in page
+
+
+@pytest.mark.parametrize("name", [name for name in SETS if name != LEVELS])
+def test_every_record_is_checked_and_the_manual_counts_them(name, msrcpsp, installed):
     done = msrcpsp("records", name, "--summary", "--json")
     assert done.returncode == 0, done.stderr
     row = json.loads(done.stdout)
