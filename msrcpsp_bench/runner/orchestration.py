@@ -16,12 +16,13 @@ from msrcpsp_bench.runner.failures import FailureLog
 from msrcpsp_bench.runner.folder import RunFolder, RunId
 from msrcpsp_bench.runner.folder.writer import Policy, RunWriter, writing
 from msrcpsp_bench.runner.resuming import EditedProgramError, Say, after_run, resume
-from msrcpsp_instances import InputError, Instance
+from msrcpsp_instances import InputError, Instance, catalogue
 from msrcpsp_instances.files import StrPath
 from msrcpsp_validator import Objective, Scores, records, validate
 from msrcpsp_validator.command import tell
 from msrcpsp_validator.modes import MODES
 from msrcpsp_validator.progress import Progress
+from msrcpsp_validator.reports.standing import as_reported
 
 Backend = Callable[[Experiment, Sequence[RunId], OnFinished], None]
 OnStored = Callable[[RunFolder, RunId, FinishedRun, bool], None]
@@ -110,7 +111,8 @@ class _RecordWatch:
             self._announced[key] = scores.evaluation
             new, old = (float(objective.figure(instance, e)) for e in (scores.evaluation, shipped))
             unit = MODES[run_id.mode].unit
-            tell(f"new record on {run_id.instance}: {unit} {new:.10g}, was {old:.10g}; see {file}")
+            was = f"{old:.10g}{as_reported(catalogue.entry_of(instance), scores.duration)}"
+            tell(f"new record on {run_id.instance}: {unit} {new:.10g}, was {was}; see {file}")
         return True
 
 

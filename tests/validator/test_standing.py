@@ -7,12 +7,13 @@ from pathlib import Path
 
 import pytest
 
-from msrcpsp_instances import Instance, Resource, Task, load_instance, write_instance
+from msrcpsp_instances import Instance, Resource, Task, catalogue, load_instance, write_instance
 from msrcpsp_instances.files import write_atomic
-from msrcpsp_validator import Scores, records, write_schedule
+from msrcpsp_validator import Objective, Scores, records, write_schedule
 from msrcpsp_validator.certificates import Certificate, project, write_certificate
 from msrcpsp_validator.certificates.json_format import to_json
 from msrcpsp_validator.certificates.model import Refutation
+from msrcpsp_validator.reports.standing import Standing
 
 PAIR = Instance(
     [Task(1, 10, [(0, 0)]), Task(2, 5, [(0, 0)])],
@@ -143,3 +144,19 @@ def test_a_long_proof_is_checked_only_on_request(validator, monkeypatch):
     monkeypatch.setattr(project, "WORK_PER_TASK_OR_RELATION", 0)
     assert "--long raises that" in validator(*words, "long.json").rows[0]["certificate_error"]
     assert validator(*words, "long.json", "--long").rows[0]["optimal"]
+
+
+def test_a_record_is_not_passed_off_as_better_than_a_reported_value(shared, monkeypatch):
+    monkeypatch.setenv("MSRCPSP_DATA", str(shared / "psplib"))
+    instance = load_instance("j1201_1")
+    reported = catalogue.by_name("j1201_1").reported_duration
+
+    def words(hours, record):
+        own, best = (Scores(Fraction(h), h, Fraction(0)) for h in (hours, record))
+        return Standing(instance, Objective(), own, Fraction(1), best).record_in_words()
+
+    caveat = f"; but others report {reported} hours"
+    assert words(reported, reported + 2).endswith(f"was {reported + 2} hours{caveat}")
+    assert words(reported + 2, reported + 2) == f"equals the best known schedule{caveat}"
+    assert words(reported, reported) == "equals the best known schedule"
+    assert words(reported - 1, reported + 2).endswith(f"was {reported + 2} hours")

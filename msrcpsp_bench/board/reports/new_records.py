@@ -4,7 +4,9 @@ from collections.abc import Iterator
 
 from msrcpsp_bench.board.ranking.model import Ranking
 from msrcpsp_bench.board.reports.wording import scores_text, value_text
+from msrcpsp_instances import catalogue
 from msrcpsp_instances.text import percent, plural
+from msrcpsp_validator.reports.standing import as_reported
 
 
 def new_records(ranking: Ranking, name: str | None = None) -> Iterator[str]:
@@ -15,6 +17,7 @@ def new_records(ranking: Ranking, name: str | None = None) -> Iterator[str]:
         if best.new and best.source in names:
             scores = scores_text(best)
             line = f"new record on {instance} in {ranking.mode.upper()} by {best.source}: {scores}"
+            line += as_reported(catalogue.by_name(instance), best.scores.duration)
             if best.optimal:
                 line += ", which is optimal"
             elif best.value == best.long_bound:

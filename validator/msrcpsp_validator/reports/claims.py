@@ -4,8 +4,10 @@ from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 
+from msrcpsp_instances import catalogue
 from msrcpsp_instances.text import decimal, plural
 from msrcpsp_validator.claims import ClaimReport
+from msrcpsp_validator.reports.standing import as_reported
 from msrcpsp_validator.reports.table import print_table
 
 _VERDICTS = {"backed": "backed", "beaten": "beaten", "short": "falls short", "missing": "missing"}
@@ -80,6 +82,7 @@ def _findings(report: ClaimReport) -> list[str]:
         )
     if known.new_record:
         record = f"the best known has {_spelled(report, known.record)}"
+        record += as_reported(catalogue.by_name(report.claim.instance), float(report.claim.value))
         findings.append(f"{'a' if report.holds else 'it would be a'} new record: {record}")
     return [*findings, *report.remarks]
 

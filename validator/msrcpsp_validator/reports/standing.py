@@ -12,6 +12,7 @@ from msrcpsp_validator.objective import Objective
 from msrcpsp_validator.scores import Scores
 
 if TYPE_CHECKING:
+    from msrcpsp_instances.catalogue.entry import CatalogueEntry
     from msrcpsp_validator.certificates import Bounds
     from msrcpsp_validator.records import LongProof
 
@@ -81,10 +82,14 @@ class Standing(NamedTuple):
         both = f"{self.record.duration} hours"
         if self.instance.has_costs:
             both += f" at cost {decimal(self.record.cost)}"
+        hours = min(self.scores.duration, self.record.duration)
+        entry = catalogue.entry_of(self.instance)
+        reported = as_reported(entry, hours if self.new_record else hours - 1)
+        both += reported
         if self.new_record:
             return f"new record{' by the tie rule' if tied else ''}! The best known was {both}"
         if self.scores == self.record:
-            return "equals the best known schedule"
+            return f"equals the best known schedule{reported}"
         if tied:
             return f"the best known schedule wins the tie, with {both}"
         if self.record.evaluation == self.evaluation_bound:
@@ -123,6 +128,13 @@ def compare(
         return None
     known = (record.scores, record.long_proof) if record else (None, None)
     return Standing(instance, objective, scores, max(proven), *known)
+
+
+def as_reported(entry: CatalogueEntry | None, hours: float) -> str:
+    """Ends a sentence on a record, if others report at most so many hours."""
+    if entry is None or entry.reported_duration is None or entry.reported_duration > hours:
+        return ""
+    return f"; but others report {entry.reported_duration} hours"
 
 
 def wait_in_words(seconds: float) -> str:
