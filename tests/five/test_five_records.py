@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from msrcpsp_bench import InputError, Objective, five_scores, load_instance, load_set, record_for
-from msrcpsp_validator.records.five_fronts import MOST_POINTS, five_front
+from msrcpsp_validator.records.fronts import MOST_POINTS, five_front
 
 FROZEN = Path(__file__).parents[1] / "frozen/record-five-v1"
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from msrcpsp_instances import Instance, Resource, Task, load_instance
 from msrcpsp_validator import Schedule, validate, write_schedule
-from msrcpsp_validator.reports.diagnosis import single_reason
+from msrcpsp_validator.diagnosis import single_reason
 from msrcpsp_validator.teams import places_of
 
 INSTANCE = load_instance("sample_50")

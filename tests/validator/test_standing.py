@@ -13,7 +13,7 @@ from msrcpsp_validator import Objective, Scores, records, write_schedule
 from msrcpsp_validator.certificates import Certificate, project, write_certificate
 from msrcpsp_validator.certificates.json_format import to_json
 from msrcpsp_validator.certificates.model import Refutation
-from msrcpsp_validator.reports.standing import Standing
+from msrcpsp_validator.standing import Standing
 
 PAIR = Instance(
     [Task(1, 10, [(0, 0)]), Task(2, 5, [(0, 0)])],

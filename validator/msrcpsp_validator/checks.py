@@ -15,7 +15,7 @@ from msrcpsp_instances.matching import match, team_test
 from msrcpsp_instances.text import decimal, listed
 from msrcpsp_validator.schedule import UNASSIGNED, Schedule
 
-Kind = Literal["assignment", "skill", "precedence", "overlap", "overload", "unknown"]
+ViolationKind = Literal["assignment", "skill", "precedence", "overlap", "overload", "unknown"]
 _MOST_NAMED = 40
 
 
@@ -27,7 +27,7 @@ class Violation(NamedTuple):
     ``resource`` is the skill type, which PSPLIB calls a resource, and ``start`` the hour.
     """
 
-    kind: Kind
+    kind: ViolationKind
     message: str
     task: int
     resource: int | None = None
@@ -49,7 +49,7 @@ class _Work:
 
     def breaks(
         self,
-        kind: Kind,
+        kind: ViolationKind,
         words: str,
         other: int | None = None,
         earliest: int | None = None,
@@ -210,7 +210,7 @@ def _negative_starts(rows: list[_Work]) -> Iterator[Violation]:
 def _staffing(instance: Instance, rows: list[_Work]) -> Iterator[Violation]:
     levels = {resource.id: dict(resource.skills) for resource in instance.resources}
     # Many tasks share their needs, and a broken schedule tends to repeat its mistake.
-    faults: dict[object, tuple[Kind, str, tuple[int, ...]]] = {}
+    faults: dict[object, tuple[ViolationKind, str, tuple[int, ...]]] = {}
     for row in rows:
         own = levels.get(row.resource, {})
         for skill_type, level in row.task.skills:
@@ -225,7 +225,7 @@ def _staffing(instance: Instance, rows: list[_Work]) -> Iterator[Violation]:
 
 def _staffing_fault(
     instance: Instance, row: _Work, own: dict[int, int] | None
-) -> tuple[Kind, str, tuple[int, ...]]:
+) -> tuple[ViolationKind, str, tuple[int, ...]]:
     capable = tuple(resource.id for resource in instance.capable(row.task))
     advice = f"capable resources: {listed(capable)}"
     if row.resource == UNASSIGNED:
@@ -385,3 +385,6 @@ class _TeamCheck:
             resource: ([r.start for r in rows], list(accumulate((r.finish for r in rows), max)))
             for resource, rows in work.items()
         }
+
+
+Kind = ViolationKind

@@ -3,6 +3,7 @@
 import argparse
 import gc
 import os
+import sys
 from collections.abc import Sequence
 from functools import partial
 from itertools import chain, islice
@@ -82,10 +83,11 @@ def _report(args: argparse.Namespace) -> int:
 
 
 def _print_json(review: Review) -> None:
-    from msrcpsp_validator.reports.fields import print_report
+    from msrcpsp_validator.reports.fields import json_line
 
     for report in review.files():
-        print_report(report)
+        sys.stdout.writelines(json_line(report))
+        sys.stdout.flush()
     if claims := review.claims():
         import json
 

@@ -1,5 +1,7 @@
 """The table of modes: what each scores, needs, stores and is called."""
 
+from collections import Counter
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -47,6 +49,25 @@ class Mode(NamedTuple):
     def require_fit(self, instance: Instance) -> None:
         if self.needs_costs:
             require_costs(instance, f"the mode {self.name}")
+
+    def labels(self, durations: Iterable[int]) -> list[str]:
+        """What tells the files ``NAME.LABEL.sol`` of a front apart: the duration.
+
+        In more than two objectives points may share one, and are counted: ``112.1``, ``112.2``.
+        """
+        seen: Counter[int] = Counter()
+        labels = []
+        for duration in durations:
+            seen[duration] += 1
+            labels.append(f"{duration}.{seen[duration]}" if self.objectives > 2 else str(duration))
+        return labels
+
+    def undeclared_by(self, solver: str) -> str:
+        """The note on a solver that runs in this mode, and lacks the trait of its name."""
+        return (
+            f"{solver} does not declare @traits({self.name}=True): its schedules are ranked on "
+            f"{self.title}, but it may search for only two"
+        )
 
 
 _HALF = Fraction(1, 2)

@@ -5,23 +5,64 @@ from __future__ import annotations
 import os
 from collections.abc import Collection, Iterable, Iterator
 from fractions import Fraction
-from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from functools import cache, partial
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 from msrcpsp_instances import InputError, Instance, catalogue
-from msrcpsp_validator.command import FAILED, GOOD
+from msrcpsp_instances.catalogue.entry import CatalogueEntry
+from msrcpsp_validator.command import FAILED, GOOD, UNCHECKED
 from msrcpsp_validator.formats import read_schedule
-from msrcpsp_validator.lookup import Finder
-from msrcpsp_validator.lookup.sources import Listing, Sources, instances_in
+from msrcpsp_validator.formats.stated_scores import FalseValue, false_values
+from msrcpsp_validator.lookup import Finder, Found, NotInstalledError
+from msrcpsp_validator.lookup.sources import Sources
 from msrcpsp_validator.objective import Objective
-from msrcpsp_validator.reports.files import FalseValue, FileError, FileReport, Report
-from msrcpsp_validator.reports.standing import compare
 from msrcpsp_validator.schedule import Schedule
-from msrcpsp_validator.verdict import Verdict, false_claims, validate
+from msrcpsp_validator.standing import Standing, standing_of
+from msrcpsp_validator.verdict import Verdict, validate
 
 if TYPE_CHECKING:
     from msrcpsp_validator.certificates import Bounds, Certificate
     from msrcpsp_validator.claims import ClaimReport, Claims
+    from msrcpsp_validator.five import FiveScores
+
+
+class FileReport(NamedTuple):
+    """A file that could be validated. ``rejection`` says why the certificate proves nothing.
+
+    ``reason`` is the one mistake behind all violations, if any. It is also the first note.
+    In mode five, a feasible schedule has ``five`` and ``normalised`` scores, and no standing.
+    """
+
+    file: str
+    found: Found
+    schedule: Schedule
+    verdict: Verdict
+    rejection: str | None
+    standing: Standing | None = None
+    reason: str | None = None
+    false_values: tuple[FalseValue, ...] = ()
+    five: FiveScores | None = None
+    normalised: dict[str, Fraction] | None = None
+
+    @property
+    def status(self) -> int:
+        return GOOD if self.verdict.feasible and self.rejection is None else FAILED
+
+
+class FileError(NamedTuple):
+    """A file that could not be read, or whose instance could not be found."""
+
+    file: str
+    error: InputError
+    status: int = UNCHECKED
+
+    @property
+    def missing(self) -> CatalogueEntry | None:
+        """The published instance that would have to be fetched."""
+        return self.error.entry if isinstance(self.error, NotInstalledError) else None
+
+
+Report = FileReport | FileError
 
 
 class Review:
@@ -43,22 +84,24 @@ class Review:
         claims: str | None = None,
         claims_columns: Collection[str] = (),
     ) -> None:
-        self.notes: list[str] = []
-        self.status = GOOD
-        self._objective, self._long = objective, long
-        self._checked: dict[Instance, tuple[list[Bounds], str | None]] = {}
+        self.status, self._objective, self._long = GOOD, objective, long
+        self._proven = cache(self._check_certificates)
         self._claims: Claims | None = None
         with Sources() as sources:
-            self._listings = [(path, sources.listing(path)) for path in paths]
-            self._finder = self._new_finder(sources, instance, levels)
+            # A folder or a zip may stand in its place. A catalogue name comes before a folder.
+            named = instance and catalogue.by_name(instance) and not os.path.isfile(instance)  # noqa: PTH113
+            if instance and not named and sources.add_instances(instance):
+                instance = None
+            self._files = [file for path in paths for file in sources.add(path, claims is None)]
+            self._finder = Finder(instance, levels, sources.instances(), sources.shown)
+            self.notes = [*sources.notes, *self._finder.altered()]
             self._certificates = [] if certificate is None else self._read_certificates(certificate)
             if claims is not None:
                 from msrcpsp_validator.claims import Claims
 
                 try:
-                    self._claims = Claims(
-                        sources.real(claims), self._finder, objective, levels, claims_columns
-                    )
+                    table = sources.real(claims)
+                    self._claims = Claims(table, self._finder, objective, claims_columns)
                 except InputError as error:
                     raise sources.shown_error(error) from None
                 self.notes += (f"{claims}: {note}" for note in self._claims.notes)
@@ -72,10 +115,15 @@ class Review:
 
     def files(self) -> Iterator[Report]:
         """One for each file, and for each schedule in a folder or a zip."""
-        for report in self._files():
+        for file, fault in self._files:
+            shown = self._sources.shown(file)
+            try:
+                report = FileError(shown, fault) if fault else self._validated(file, shown)
+            except InputError as error:
+                report = FileError(shown, self._sources.shown_error(error))
             self.status = max(self.status, report.status)
             if self._claims and isinstance(report, FileReport):
-                self._claims.add(report.file, report.found.instance, report.verdict.scores)
+                self._claims.add(shown, report.found.instance, report.verdict.scores)
                 if any(value.stated < value.found for value in report.false_values):
                     self.status = max(self.status, FAILED)
             yield report
@@ -86,127 +134,58 @@ class Review:
             self.status = max(self.status, FAILED)
         return reports
 
-    def _new_finder(self, sources: Sources, instance: str | None, levels: bool) -> Finder:
-        """``instance`` may also be a folder or a zip, in which each schedule's is looked for."""
-        listings = [listing for _, listing in self._listings if listing]
-        if instance and (os.path.isfile(instance) or not catalogue.by_name(instance)):  # noqa: PTH113, SIM102
-            if store := sources.listing(instance):
-                if not store.instances:
-                    raise (
-                        store.errors[0]
-                        if store.errors
-                        else InputError("it holds no instance file", instance)
-                    )
-                instance, listings = None, [store, *listings]
-        finder = Finder(instance, levels, sources.shown)
-        for listing in listings:
-            self.notes += listing.notes
-            finder.add(listing.instances)
-            for file, entry in finder.altered(filter(sources.is_unpacked, listing.instances)):
-                name = sources.shown(file)
-                self.notes.append(
-                    f"{name} has the name of the catalogue's {entry.name}, but other content"
-                )
-        for folder in dict.fromkeys(Path(name).parent for name in sources.zips):
-            finder.add(instances_in(folder))
-        return finder
-
-    def _read_certificates(self, path: str) -> list[Certificate]:
-        """``solve`` keeps a long proof in the file of the quick one."""
-        from msrcpsp_instances.files.json_text import read_object
-        from msrcpsp_validator.certificates import read_certificate
-        from msrcpsp_validator.certificates.json_format import from_json
-
-        certificates = [read_certificate(path)]
-        if (inner := read_object(path).get("long_proof")) is not None:
-            if not self._long:
-                self.notes.append(f"{path} also holds a long proof, which --long checks")
-                return certificates
-            try:
-                certificates.append(from_json(inner))
-            except InputError as error:
-                raise InputError(f"its long proof: {error.cause}", path) from None
-        return certificates
-
-    def _files(self) -> Iterator[Report]:
-        for path, listing in self._listings:
-            if listing is None:
-                yield self._report(path)
-                continue
-            for error in map(self._sources.shown_error, self._errors(path, listing)):
-                yield FileError(error.path or path, error)
-            yield from map(self._report, listing.schedules)
-
-    def _errors(self, path: str, listing: Listing) -> list[InputError]:
-        """Claims can be judged without any schedule."""
-        if listing.schedules or listing.errors or self._claims:
-            return listing.errors
-        kind = "folder" if os.path.isdir(path) else "zip file"  # noqa: PTH112
-        return [InputError(f"the {kind} holds no .sol file, schedule table or MiniZinc log", path)]
-
-    def _report(self, file: str) -> Report:
-        try:
-            return self._validated(file)
-        except InputError as error:
-            return FileError(self._sources.shown(file), self._sources.shown_error(error))
-
-    def _validated(self, file: str) -> FileReport:
+    def _validated(self, file: str, shown: str) -> FileReport:
         schedule = read_schedule(file)
         found = self._finder.find(file, schedule)
         verdict = validate(found.instance, schedule, self._objective)
-        bounds, rejection = self._proven(found.instance)
-        report = FileReport(self._sources.shown(file), found, schedule, verdict, rejection)
-        if verdict.scores is None:
-            from msrcpsp_validator.reports.diagnosis import single_reason
+        bounds, rejection = self._proven(found.instance) if self._certificates else ([], None)
+        report = FileReport(shown, found, schedule, verdict, rejection)
+        if (scores := verdict.scores) is None:
+            from msrcpsp_validator.diagnosis import single_reason
 
             if reason := single_reason(verdict, schedule) or self._finder.hint(verdict, schedule):
                 verdict = verdict._replace(notes=(reason, *verdict.notes))
             return report._replace(verdict=verdict, reason=reason)
-        report = report._replace(false_values=tuple(_false_values(schedule, verdict)))
+        false = false_values(verdict.instance, schedule, scores, verdict.first_hour or 0)
+        report = report._replace(false_values=tuple(false))
         if self._objective.five:
-            from msrcpsp_validator.five import score_five
+            from msrcpsp_validator.five import normalised, score_five
 
-            return report._replace(five=score_five(verdict.instance, schedule))
-        return report._replace(
-            standing=compare(found.instance, self._objective, verdict.scores, bounds)
-        )
+            five = score_five(verdict.instance, schedule)
+            shares = normalised(verdict.instance, five, self._objective.cost_term)
+            return report._replace(five=five, normalised=shares)
+        standing = standing_of(found.instance, self._objective, scores, bounds)
+        return report._replace(standing=standing)
 
-    def _proven(self, instance: Instance) -> tuple[list[Bounds], str | None]:
-        """What the certificate's file proves, or why it proves nothing."""
-        if self._certificates and instance not in self._checked:
-            from msrcpsp_validator.certificates.model import InvalidCertificateError, WorkLimitError
+    def _read_certificates(self, path: str) -> list[Certificate]:
+        """``solve`` keeps a long proof in the file of the quick one."""
+        from msrcpsp_instances.files.json_text import read_object
+        from msrcpsp_validator.certificates.json_format import from_json, read_certificate
 
+        certificates = [read_certificate(path)]
+        long_proof = read_object(path).get("long_proof")
+        if long_proof is not None and self._long:
             try:
-                self._checked[instance] = (
-                    [self._check(instance, c) for c in self._certificates],
-                    None,
-                )
-            except InvalidCertificateError as error:
-                longer = isinstance(error, WorkLimitError) and not self._long
-                self._checked[instance] = (
-                    [],
-                    f"{error}; --long raises that" if longer else str(error),
-                )
-        return self._checked.get(instance, ([], None))
+                certificates.append(from_json(long_proof))
+            except InputError as error:
+                raise InputError(f"its long proof: {error.cause}", path) from None
+        elif long_proof is not None:
+            self.notes.append(f"{path} also holds a long proof, which --long checks")
+        return certificates
 
-    def _check(self, instance: Instance, certificate: Certificate) -> Bounds:
+    def _check_certificates(self, instance: Instance) -> tuple[list[Bounds], str | None]:
+        """What the certificate's file proves, or why it proves nothing."""
         from msrcpsp_validator.certificates import check_certificate
-
-        if not self._long:
-            return check_certificate(instance, certificate)
+        from msrcpsp_validator.certificates.model import InvalidCertificateError, WorkLimitError
         from msrcpsp_validator.progress import Progress
 
-        with Progress("checking the long proof") as progress:
+        def show(work: int) -> None:
+            progress.stage(f"{work // 10**6:,} million units of work")
 
-            def report(work: int) -> None:
-                progress.stage(f"{work // 10**6:,} million units of work")
-
-            return check_certificate(instance, certificate, long=True, progress=report)
-
-
-def _false_values(schedule: Schedule, verdict: Verdict) -> Iterator[FalseValue]:
-    if scores := verdict.scores:
-        for claim in false_claims(verdict.instance, schedule, scores, verdict.first_hour or 0):
-            yield FalseValue(
-                claim.score, claim.line, claim.value, Fraction(getattr(scores, claim.score))
-            )
+        check = partial(check_certificate, instance, long=self._long, progress=show)
+        try:
+            with Progress("checking the long proof", shown=self._long) as progress:
+                return list(map(check, self._certificates)), None
+        except InvalidCertificateError as error:
+            longer = isinstance(error, WorkLimitError) and not self._long
+            return [], f"{error}; --long raises that" if longer else str(error)

@@ -38,14 +38,6 @@ class Claim(NamedTuple):
     places: int
     line: int
 
-    def holds(self, duration: int, cost: Fraction, first_hour: int = 0) -> bool:
-        """Whether the score rounds to it. A duration may also be stated as the last finish."""
-        if self.score == "duration":
-            return self.value in (duration, first_hour + duration)
-        # A sum of floats may be off in its seventh digit.
-        slack = Fraction(10) ** -self.places / 2 + cost / 10**6
-        return abs(self.value - cost) <= slack
-
 
 @dataclass(frozen=True, init=False, repr=False)
 class Schedule:

@@ -6,6 +6,7 @@ from heapq import heappop, heappush
 
 from msrcpsp_instances import Instance, Task
 from msrcpsp_instances.matching import match
+from msrcpsp_validator.numbering import starts_in_numbering_of
 from msrcpsp_validator.schedule import UNASSIGNED, Schedule
 
 
@@ -21,8 +22,15 @@ def places_of(instance: Instance, task: Task, members: Iterable[int]) -> dict[in
     return {member: instance.skills_by_role[role].type for member, role in roles.items()}
 
 
-def dealt(instance: Instance, starts: Schedule) -> Schedule:
-    """Gives each task the units that have been free longest. An overload becomes overlaps."""
+def staffed(instance: Instance, schedule: Schedule) -> Schedule:
+    """Start times alone as an ordinary schedule, to store or to draw. Any other stays as it is.
+
+    Each task gets the units that have been free longest, so an overload becomes overlaps.
+    Validate the start times themselves: what they say of dummy tasks and finishes is dropped.
+    """
+    if not schedule.starts_only or not schedule.assignments:
+        return schedule
+    starts = starts_in_numbering_of(instance, schedule)
     units: dict[int, list[tuple[int, int]]] = {}  # By skill type, a heap of (free from, ID).
     for resource in sorted(instance.resources):
         for skill in resource.skills:

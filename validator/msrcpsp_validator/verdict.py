@@ -1,17 +1,17 @@
 """Validates a schedule: the checks, and then the scores."""
 
-from fractions import Fraction
 from typing import NamedTuple
 
 from msrcpsp_instances import Instance
 from msrcpsp_instances.errors import require
 from msrcpsp_instances.store import InstanceLike, as_instance
-from msrcpsp_instances.text import decimal
 from msrcpsp_validator.checks import Violation, find_violations
+from msrcpsp_validator.formats.stated_scores import false_values
 from msrcpsp_validator.numbering import in_numbering_of, starts_in_numbering_of
 from msrcpsp_validator.objective import Objective, ObjectiveLike, as_objective
-from msrcpsp_validator.schedule import Claim, Schedule
+from msrcpsp_validator.schedule import Schedule
 from msrcpsp_validator.scores import Scores, score
+from msrcpsp_validator.teams import staffed as staffed
 
 _DURATION_ONLY = Objective("do")
 
@@ -65,33 +65,5 @@ def validate(
             last_finish = first_hour + scores.duration
             note += f"; the Java validator would print its last finish, {last_finish}"
         notes.append(note)
-    for claim in false_claims(instance, schedule, scores, first_hour):
-        stated, true = map(_figure, (claim.value, getattr(scores, claim.score)))
-        notes.append(
-            f"line {claim.line} states a {claim.score} of {stated}, which is false: it is {true}"
-        )
+    notes += map(str, false_values(instance, schedule, scores, first_hour))
     return Verdict(instance, objective, (), tuple(notes), scores, first_hour)
-
-
-def false_claims(
-    instance: Instance, schedule: Schedule, scores: Scores, first_hour: int = 0
-) -> list[Claim]:
-    """Of the scores that the schedule's file states, those that it does not have."""
-    judged = (claim for claim in schedule.claims if claim.score != "cost" or instance.has_costs)
-    return [claim for claim in judged if not claim.holds(scores.duration, scores.cost, first_hour)]
-
-
-def staffed(instance: Instance, schedule: Schedule) -> Schedule:
-    """Start times alone as an ordinary schedule, to store or to draw. Any other stays as it is.
-
-    Validate the start times themselves: what they say of dummy tasks and finishes is dropped.
-    """
-    if not schedule.starts_only or not schedule.assignments:
-        return schedule
-    from msrcpsp_validator.teams import dealt
-
-    return dealt(instance, starts_in_numbering_of(instance, schedule))
-
-
-def _figure(value: Fraction | int) -> str:
-    return decimal(Fraction(value)).removesuffix(".0")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from msrcpsp_instances import InputError
 from msrcpsp_instances.errors import located
-from msrcpsp_instances.files import StrPath, plain, read_text
+from msrcpsp_instances.files import plain, read_text
 from msrcpsp_instances.files.numbers import decimal_mark, is_number, number
 from msrcpsp_instances.files.tables import Row, parse_rows
 from msrcpsp_instances.text import listed, quoted
@@ -71,12 +71,9 @@ class TableClaim(NamedTuple):
     value: Fraction
     rounding: Fraction
 
-
-class ClaimsTable(NamedTuple):
-    """``notes`` say which columns were used, and what was passed over."""
-
-    claims: list[TableClaim]
-    notes: list[str]
+    @property
+    def most(self) -> Fraction:
+        return self.value + self.rounding
 
 
 def words_of(text: str) -> frozenset[str]:
@@ -91,12 +88,12 @@ def _in_order(text: str) -> list[str]:
 
 
 def read_claims(
-    path: StrPath,
-    is_instance: Callable[[str], bool],
-    quantity: str | None = "duration",
-    only: Collection[str] = (),
-) -> ClaimsTable:
-    """``quantity`` is that of a column named only best or mean. ``only`` picks columns."""
+    path: str, is_instance: Callable[[str], bool], quantity: str | None, only: Collection[str]
+) -> tuple[list[TableClaim], list[str]]:
+    """The claims, and notes on which columns were used and what was passed over.
+
+    ``quantity`` is that of a column named only best or mean. ``only`` picks columns.
+    """
     text = plain(read_text(path))
     rows = [Row(line, [_bare(cell) for cell in cells]) for line, cells in parse_rows(text, path)]
     with located(path):
@@ -131,7 +128,7 @@ def read_claims(
         notes.append(f"columns not used: {listed(unused, 20)}")
     if summaries:
         notes.append(f"lines not used, which name no instance: {listed(sorted({*summaries}))}")
-    return ClaimsTable(claims, notes)
+    return claims, notes
 
 
 def _results(

@@ -13,7 +13,7 @@ from msrcpsp_instances.errors import located
 from msrcpsp_instances.files import split_lines
 from msrcpsp_instances.files.numbers import decimal_mark, is_number, whole
 from msrcpsp_instances.text import passed_over, quoted
-from msrcpsp_validator.formats.claims import claims_in
+from msrcpsp_validator.formats.stated_scores import claims_in
 from msrcpsp_validator.schedule import Schedule
 
 # The Java validator crashes on any other header, trailing space included.

@@ -11,7 +11,7 @@ from msrcpsp_instances.errors import located
 from msrcpsp_instances.files import split_lines
 from msrcpsp_instances.files.numbers import is_number, whole
 from msrcpsp_instances.text import passed_over
-from msrcpsp_validator.formats.claims import claims_in
+from msrcpsp_validator.formats.stated_scores import claims_in
 from msrcpsp_validator.schedule import UNASSIGNED, Schedule
 
 _HOUR = r"(?P<start>-?\d+(?:\.\d+)?)"

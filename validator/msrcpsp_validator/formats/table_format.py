@@ -8,8 +8,8 @@ from msrcpsp_instances.files import split_lines
 from msrcpsp_instances.files.numbers import decimal_mark, number, whole
 from msrcpsp_instances.files.tables import parse_table
 from msrcpsp_instances.text import decimal, passed_over
-from msrcpsp_validator.formats.claims import claims_in
 from msrcpsp_validator.formats.sol_format import format_schedule, written_shift
+from msrcpsp_validator.formats.stated_scores import claims_in
 from msrcpsp_validator.schedule import UNASSIGNED, Assignment, Schedule, Stated
 
 _OPTIONAL = ("resource", "finish", "cost")

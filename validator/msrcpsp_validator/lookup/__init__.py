@@ -2,10 +2,13 @@
 
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, lru_cache
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,7 +18,8 @@ from msrcpsp_instances.files import StrPath
 from msrcpsp_instances.store import data_folders, installed_path, load_entry, locate
 from msrcpsp_instances.text import listed
 from msrcpsp_validator.lookup.sources import instances_in
-from msrcpsp_validator.schedule import Schedule
+from msrcpsp_validator.numbering import in_numbering_of
+from msrcpsp_validator.schedule import UNASSIGNED, Schedule
 from msrcpsp_validator.verdict import Verdict
 
 REASONS = {
@@ -27,6 +31,8 @@ REASONS = {
     "nearby": "the nearest instance file that its path names",
     "fit": "the one installed instance that its task IDs and skills fit",
 }
+# A schedule may have mistakes, but at most a fifth of those that one of another instance would.
+_MARGIN = 5
 
 
 class Found(NamedTuple):
@@ -57,6 +63,7 @@ class NotInstalledError(InputError):
 class Finder:
     """Finds instances for any number of schedules, and reads each file and folder once.
 
+    ``nearby`` are instance files that may belong to any schedule.
     ``shown`` gives what the user calls a path, which differs for a file that came out of a zip.
     """
 
@@ -64,12 +71,13 @@ class Finder:
         self,
         instance: StrPath | None = None,
         levels: bool = False,
+        nearby: Sequence[Path] = (),
         shown: Callable[[StrPath], str] = str,
     ) -> None:
-        self._levels, self._shown = levels, shown
+        self.levels, self._shown = levels, shown
         self._load = lru_cache(maxsize=300)(self._read)
         self._load_entry = lru_cache(maxsize=300)(load_entry)
-        self._beside = lru_cache(maxsize=300)(_instance_files)
+        self._beside = lru_cache(maxsize=300)(lambda folder: _by_stem(instances_in(folder)))
         self._installed = cache(installed_path)
         self._ran = cache(_instances_run)
         self._nearby: dict[str, list[Path]] = {}
@@ -80,11 +88,7 @@ class Finder:
                 self._given = self.of_entry(entry)._replace(how="option")
             else:
                 self._given = self._found(locate(instance), "option")
-
-    def add(self, files: Iterable[Path]) -> None:
-        """Instance files that may belong to any schedule."""
-        for file in files:
-            self._nearby.setdefault(file.stem.lower(), []).append(file)
+        self._nearby = _by_stem(nearby)
 
     def find(self, solution: StrPath, schedule: Schedule) -> Found:
         """Tries the ways of ``REASONS`` in order. Raises ``InputError`` rather than guess."""
@@ -116,7 +120,7 @@ class Finder:
 
     def of_entry(self, entry: CatalogueEntry, solution: Path | None = None) -> Found:
         """The installed instance, or else a file of its name, which need not have its content."""
-        entry = catalogue.by_name(entry.name, levels=self._levels) or entry
+        entry = catalogue.by_name(entry.name, levels=self.levels) or entry
         if file := self._installed(entry):
             return Found(self._load_entry(entry), file, "name")
         stem = Path(entry.file_name).stem.lower()
@@ -140,12 +144,12 @@ class Finder:
         files = self._nearby.get(name.lower(), [])
         return self._found(files[0], "nearby") if len(files) == 1 else None
 
-    def altered(self, files: Iterable[Path]) -> Iterator[tuple[Path, CatalogueEntry]]:
-        """Those that have the name of a catalogue instance, but not its content."""
-        for file in files:
-            entry = catalogue.by_name(file.stem)
+    def altered(self) -> Iterator[str]:
+        """A note on each file in a zip with the name of a catalogue instance, but other content."""
+        for file in (file for files in self._nearby.values() for file in files):
+            entry = (shown := self._shown(file)) != str(file) and catalogue.by_name(file.stem)
             if entry and not self._has(file, entry.levels, entry.fingerprint):
-                yield file, entry
+                yield f"{shown} has the name of the catalogue's {entry.name}, but other content"
 
     def hint(self, verdict: Verdict, schedule: Schedule) -> str | None:
         """A note for a schedule that plainly belongs to another installed instance."""
@@ -161,14 +165,13 @@ class Finder:
         )
 
     def _found(self, path: Path, how: str, levels: bool = False) -> Found:
-        return Found(self._load(path, levels or self._levels), Path(self._shown(path)), how)
+        return Found(self._load(path, levels or self.levels), Path(self._shown(path)), how)
 
     def _read(self, path: Path, levels: bool) -> Instance:
         instance = load_instance(path, levels=levels)
         if instance.notes and (shown := self._shown(path)) != str(path):
-            return replace(
-                instance, notes=tuple(n.replace(str(path), shown) for n in instance.notes)
-            )
+            notes = tuple(note.replace(str(path), shown) for note in instance.notes)
+            return replace(instance, notes=notes)
         return instance
 
     def _has(self, file: Path, levels: bool, fingerprint: str) -> bool:
@@ -185,10 +188,9 @@ class Finder:
             if (fingerprint := self._ran(folder).get(name)) is None:
                 continue
             copies = self._beside(folder / "instances").get(name.lower(), [])
-            for copy in copies:
-                for levels in (False, True):
-                    if self._has(copy, levels, fingerprint):
-                        return Found(self._load(copy, levels), Path(self._shown(copy)), "run")
+            for copy, levels in product(copies, (False, True)):
+                if self._has(copy, levels, fingerprint):
+                    return Found(self._load(copy, levels), Path(self._shown(copy)), "run")
             entry = catalogue.by_name(name)
             if entry is None or entry.fingerprint != fingerprint:
                 entry = catalogue.by_fingerprint(fingerprint)
@@ -204,27 +206,62 @@ class Finder:
         own = _absolute(solution).parents
         shared = {file: len(set(_absolute(file).parents).intersection(own)) for file in files}
         nearest = [file for file in files if shared[file] == max(shared.values())]
-        if len({self._load(file, self._levels) for file in nearest}) > 1:
+        if len({self._load(file, self.levels) for file in nearest}) > 1:
             raise InputError(_undecided(list(map(self._shown, nearest)), Schedule([])), solution)
         return nearest[0]
 
     def _fitting(self, schedule: Schedule) -> tuple[list[Found], list[Found]]:
         """The instances at hand that clearly fit, and all that could."""
-        from msrcpsp_validator.lookup.fit import by_counts, measure  # Few calls get this far.
-
-        if _has_teams(schedule):
-            return [], []
         possible: list[Found] = []
-        for entries in by_counts(schedule):
+        for entries in () if _has_teams(schedule) else _of_its_size(schedule):
             fits = []
             for entry in entries:
                 with suppress(InputError):  # A missing or damaged file is no candidate.
                     found = self.of_entry(entry)._replace(how="fit")
-                    fits.append((found, measure(found.instance, schedule)))
-            possible = possible or [found for found, fit in fits if fit.possible]
-            if clear := [found for found, fit in fits if fit.clear]:
+                    wrong, by_chance = _wrong_pairs(found.instance, schedule)
+                    if wrong * _MARGIN <= by_chance:
+                        fits.append((found, by_chance))
+            possible = possible or [found for found, _ in fits]
+            # It says nothing to fit an instance in which every resource can do every task.
+            if clear := [found for found, by_chance in fits if by_chance >= 1]:
                 return clear, possible
         return [], possible
+
+
+def _of_its_size(schedule: Schedule) -> tuple[list[CatalogueEntry], list[CatalogueEntry]]:
+    """The entries worth opening: those of the schedule's size, and those it may be a part of.
+
+    Instances with teams are left out: thousands have the same size.
+    """
+    tasks = sorted({a.task for a in schedule})
+    resources = sorted(a.resource for a in schedule)
+    large_enough = [
+        entry
+        for entry in catalogue.select(["official", "sample"])
+        if bisect_right(tasks, entry.tasks + len(entry.old_gaps)) >= 0.9 * len(tasks)
+        and bisect_right(resources, entry.resources) >= 0.9 * len(resources)
+    ]
+    return (
+        [entry for entry in large_enough if 0.9 * entry.tasks <= len(tasks)],
+        [entry for entry in large_enough if 0.4 * entry.tasks <= len(tasks) < 0.9 * entry.tasks],
+    )
+
+
+def _wrong_pairs(instance: Instance, schedule: Schedule) -> tuple[int, float]:
+    """The number with an unknown task or a resource that cannot do it, whatever the hours.
+
+    And that number on average, if the schedule's resources were dealt to its tasks at random.
+    """
+    instance, _ = in_numbering_of(schedule, instance)
+    pairs = [(task, resource) for task, resource, _ in schedule if resource != UNASSIGNED]
+    uses = Counter(resource for _, resource in pairs)
+    kinds = {task.skills: task for task in instance.tasks}
+    staff = {needs: {r.id for r in instance.capable(task)} for needs, task in kinds.items()}
+    suited = {needs: sum(uses[r] for r in ids) for needs, ids in staff.items()}
+    needs_of = {task.id: task.skills for task in instance.tasks}
+    right = sum(r in staff[needs_of[task]] for task, r in pairs if task in needs_of)
+    expected = sum(suited[needs_of[task]] for task, _ in pairs if task in needs_of)
+    return len(pairs) - right, len(pairs) - expected / max(1, len(pairs))
 
 
 def find_instance(
@@ -275,17 +312,14 @@ def _absolute(path: Path) -> Path:
     return path.parent.resolve() / path.name if ".." in path.parts else path.absolute()
 
 
-def _instance_files(folder: Path) -> dict[str, list[Path]]:
-    """The folder's instance files by their stem in lower case."""
+def _by_stem(files: Iterable[Path]) -> dict[str, list[Path]]:
     found: dict[str, list[Path]] = {}
-    for path in instances_in(folder):
-        found.setdefault(path.stem.lower(), []).append(path)
+    for file in files:
+        found.setdefault(file.stem.lower(), []).append(file)
     return found
 
 
 def _undecided(candidates: list[str], schedule: Schedule) -> str:
-    from msrcpsp_validator.lookup.fit import by_counts
-
     if candidates:
         return (
             "cannot tell which instance this schedule is for; choose one with --instance. "
@@ -294,6 +328,6 @@ def _undecided(candidates: list[str], schedule: Schedule) -> str:
     if _has_teams(schedule):
         return "name a schedule with teams after its instance, put it beside it, or give --instance"
     cause = "no installed instance fits this schedule; give its name or file with --instance"
-    if any(installed_path(entry) is None for entry in by_counts(schedule)[0]):
+    if any(installed_path(entry) is None for entry in _of_its_size(schedule)[0]):
         cause += ". If it is an official one, run: msrcpsp instances fetch"
     return cause

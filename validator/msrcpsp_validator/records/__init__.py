@@ -1,18 +1,15 @@
 """The best known schedules and bounds, which ship with the package.
 
 A record stores a schedule and a certificate, and no score: both are checked whenever it loads.
-It may also name a long proof, which is checked only on request. A front has too many schedules to
-check on each load. It lists their scores, and ``schedules_of`` checks those against the schedules
-in a file beside it. The wheel has that file only for the samples.
+It may also name a long proof, which is checked only on request.
 """
 
 import json
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import lru_cache, partial
-from hashlib import sha256
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from msrcpsp_instances import InputError, Instance, MsrcpspError, catalogue
 from msrcpsp_instances.catalogue.entry import CatalogueEntry
@@ -20,10 +17,8 @@ from msrcpsp_instances.files import StrPath
 from msrcpsp_instances.store import InstanceLike, as_instance
 from msrcpsp_validator.certificates import Bounds, Certificate, check_certificate, seconds_for
 from msrcpsp_validator.certificates.json_format import from_json
-from msrcpsp_validator.modes import PARETO, WEIGHTED
+from msrcpsp_validator.modes import PARETO
 from msrcpsp_validator.objective import Objective, ObjectiveLike, as_objective
-from msrcpsp_validator.pareto import non_dominated
-from msrcpsp_validator.records.front_schedules import from_line, from_xz
 from msrcpsp_validator.records.paths import FOLDER as FOLDER
 from msrcpsp_validator.records.paths import line_of, member_of, pack_path, path_of_record, read_file
 from msrcpsp_validator.records.paths import record_path as record_path
@@ -31,7 +26,8 @@ from msrcpsp_validator.records.paths import schedules_path as schedules_path
 from msrcpsp_validator.records.short_form import certificate_json, schedule_of
 from msrcpsp_validator.schedule import Schedule
 from msrcpsp_validator.scores import Scores
-from msrcpsp_validator.verdict import staffed, validate
+from msrcpsp_validator.teams import staffed
+from msrcpsp_validator.verdict import validate
 
 FORMAT = "msrcpsp-record"
 VERSION = 1
@@ -39,7 +35,6 @@ FRONT_VERSION = 2  # In version 1, a front has no schedules.
 LONG_VERSION = 3  # It may name a long proof, and has a short form for teams.
 
 T = TypeVar("T")
-DurationAndCost = tuple[int, Fraction]
 
 
 class LongProof(NamedTuple):
@@ -89,14 +84,6 @@ class Record(NamedTuple):
         return self.long_proof.bound if self.long_proof else None
 
 
-class ReferenceFront(NamedTuple):
-    """The best known ``(duration, cost)`` points as they are listed, and their checked bounds."""
-
-    points: tuple[DurationAndCost, ...]
-    certificate: Certificate
-    bounds: Bounds
-
-
 def record_for(
     instance: InstanceLike, objective: ObjectiveLike = None, folder: StrPath = FOLDER
 ) -> Record | None:
@@ -116,39 +103,6 @@ def cached_record(
     """The name is part of the cache's key, since equal instances may each have a record."""
     mode = None if objective.five else objective.mode
     return load(instance, mode, folder, partial(checked_record, instance, objective, folder))
-
-
-def reference_front(instance: Instance, folder: Path = FOLDER) -> ReferenceFront | None:
-    """The reference front of the catalogue instance with this content, if there is one.
-
-    It includes the records of the three modes, each of which had a whole run to itself.
-    """
-    front = load(instance, PARETO, folder, partial(_front, instance))
-    if front is None:
-        return None
-    return front._replace(points=tuple(non_dominated([*front.points, *_singles(instance, folder)])))
-
-
-def schedules_of(
-    instance: Instance, points: Collection[DurationAndCost], folder: Path = FOLDER
-) -> dict[DurationAndCost, Schedule]:
-    """The schedules behind these points of the reference front, leaving out those without one.
-
-    Each is validated, and must have its point's duration and cost.
-    """
-    stored = load(instance, PARETO, folder, partial(_schedules, instance, folder, set(points)))
-    found = _singles(instance, folder) | (stored or {})
-    return {point: found[point] for point in points if point in found}
-
-
-def front_lines(instance: Instance, folder: Path = FOLDER) -> dict[DurationAndCost, str]:
-    """The stored schedules of a front, as lines of ``front_schedules``. None is validated."""
-    return load(instance, PARETO, folder, partial(_lines, instance, folder)) or {}
-
-
-def _singles(instance: Instance, folder: Path) -> dict[DurationAndCost, Schedule]:
-    found = filter(None, (record_for(instance, mode, folder) for mode in WEIGHTED))
-    return {(record.scores.duration, record.scores.cost): record.schedule for record in found}
 
 
 def stored_record(entry: CatalogueEntry, track: str, folder: Path) -> bytes | None:
@@ -224,40 +178,15 @@ def _latest_deadline(certificate: Certificate) -> int:
     return max((claim.deadline for claim in certificate.refutations), default=0)
 
 
-def _front(instance: Instance, data: Any) -> ReferenceFront:
-    certificate = from_json(data["certificate"])
-    return ReferenceFront(_points(data), certificate, check_certificate(instance, certificate))
+if TYPE_CHECKING:
+    from msrcpsp_validator.records.fronts import front_lines as front_lines
+    from msrcpsp_validator.records.fronts import reference_front as reference_front
+    from msrcpsp_validator.records.fronts import schedules_of as schedules_of
+else:
 
+    def __getattr__(name):
+        if name not in ("front_lines", "reference_front", "schedules_of"):
+            raise AttributeError(name)
+        from msrcpsp_validator.records import fronts
 
-def _points(data: Any) -> tuple[DurationAndCost, ...]:
-    pairs = (point.split(":") for point in data["points"].split())
-    return tuple((int(duration), Fraction(cost)) for duration, cost in pairs)
-
-
-def _lines(instance: Instance, folder: Path, data: Any) -> dict[DurationAndCost, str]:
-    entry = catalogue.entry_of(instance)
-    assert entry is not None
-    if (
-        data["version"] < FRONT_VERSION
-        or not (path := schedules_path(folder, entry.name)).is_file()
-    ):
-        return {}
-    points, packed = _points(data), path.read_bytes()
-    if sha256(packed).hexdigest() != data["schedules_sha256"]:
-        raise InputError(f"{path.name} beside it is not the file of its schedules")
-    return dict(zip(points, from_xz(instance, packed, len(points)), strict=True))
-
-
-def _schedules(
-    instance: Instance, folder: Path, wanted: set[DurationAndCost], data: Any
-) -> dict[DurationAndCost, Schedule]:
-    found = {}
-    for point, line in _lines(instance, folder, data).items():
-        if point in wanted:
-            found[point] = from_line(instance, line)
-            verdict = validate(instance, found[point])
-            if verdict.scores is None:
-                raise InputError(f"at {point[0]} hours, {verdict.violations[0].message}")
-            if verdict.scores[1:] != point:
-                raise InputError(f"the schedule for {point[0]} hours has another duration or cost")
-    return found
+        return getattr(fronts, name)

@@ -21,10 +21,13 @@ def to_line(instance: Instance, schedule: Schedule, delays: bool = False) -> str
     finish: dict[int, int] = {}
     free = dict.fromkeys(sequences, 0)
     for task_id, resource, start in schedule:
-        task = instance.task(task_id)
-        delay = start - max([free[resource], *(finish[p] for p in task.predecessors)])
-        finish[task_id] = free[resource] = start + task.duration
-        sequences[resource].append(number[task_id] + (f"+{delay}" if delays and delay else ""))
+        word = number[task_id]
+        if delays:
+            task = instance.task(task_id)
+            if delay := start - max([free[resource], *(finish[p] for p in task.predecessors)]):
+                word += f"+{delay}"
+            finish[task_id] = free[resource] = start + task.duration
+        sequences[resource].append(word)
     return "|".join(map(" ".join, sequences.values()))
 
 

@@ -39,19 +39,13 @@ def certificate_json(data: Any, fingerprint: str) -> dict[str, Any]:
 def shortened(instance: Instance, data: dict[str, Any], schedule: Schedule) -> dict[str, Any]:
     """A team's record in the short form, given its feasible schedule."""
     short = {key: data[key] for key in data if key not in ("schedule", "teams", "certificate")}
-    short |= _schedule_fields(instance, schedule)
+    starts = {task: start for task, _, start in schedule}
+    short["starts"] = " ".join(str(starts.get(task.id, "-")) for task in sorted(instance.tasks))
+    if instance.capacities is None:
+        teams = dict.fromkeys(sorted(starts), 0)
+        for task, resource, _ in schedule:
+            teams[task] |= 1 << resource - 1
+        short["teams"] = " ".join(f"{team:x}" for team in teams.values())
     if (certificate := data.get("certificate")) and certificate["refutations"]:
         short["certificate"] = {key: certificate[key] for key in ("version", "refutations")}
     return short
-
-
-def _schedule_fields(instance: Instance, schedule: Schedule) -> dict[str, str]:
-    start: dict[int, int] = {}
-    team: dict[int, int] = {}
-    for task, resource, hour in schedule:
-        start[task] = hour
-        team[task] = team.get(task, 0) | 1 << resource - 1
-    fields = {"starts": " ".join(str(start.get(task.id, "-")) for task in sorted(instance.tasks))}
-    if instance.capacities is None:
-        fields["teams"] = " ".join(f"{team[task]:x}" for task in sorted(team))
-    return fields

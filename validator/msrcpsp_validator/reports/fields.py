@@ -1,70 +1,65 @@
 """The ``--json`` output of ``msrcpsp-validate``. Its keys are a contract."""
 
 import json
-import sys
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import lru_cache
 
 from msrcpsp_instances import Instance
 from msrcpsp_instances.text import decimal
 from msrcpsp_validator.checks import Violation
-from msrcpsp_validator.reports.files import FileError, FileReport, Report
-from msrcpsp_validator.reports.standing import Standing
+from msrcpsp_validator.review import FileError, FileReport, Report
 from msrcpsp_validator.scores import Scores
+from msrcpsp_validator.standing import Standing
 
-_BATCH = 1000
+
+def json_line(report: Report) -> Iterator[str]:
+    """In pieces: together, the violations can take hundreds of megabytes."""
+    if isinstance(report, FileError):
+        yield json.dumps({"file": report.file, "error": str(report.error)}) + "\n"
+        return
+    yield json.dumps(_fields(report)).removesuffix("}") + ', "violations": ['
+    for k, violation in enumerate(report.verdict.violations):
+        yield (", " if k else "") + _violation(violation)
+    yield "]}\n"
 
 
 def report_fields(report: Report) -> dict[str, object]:
-    """The object that ``print_report`` prints."""
-    if isinstance(report, FileError):
-        return {"file": report.file, "error": str(report.error)}
-    violations = [json.loads(_violation(violation)) for violation in report.verdict.violations]
-    return _fields(report) | {"violations": violations}
+    return dict(json.loads("".join(json_line(report))))
 
 
-def print_report(report: Report) -> None:
-    if isinstance(report, FileError):
-        print(json.dumps(report_fields(report)), flush=True)
-        return
-    # The violations go out in batches: together they can take hundreds of megabytes.
-    sys.stdout.write(json.dumps(_fields(report)).removesuffix("}") + ', "violations": [')
-    violations = report.verdict.violations
-    for first in range(0, len(violations), _BATCH):
-        batch = [_violation(violation) for violation in violations[first : first + _BATCH]]
-        sys.stdout.write((", " if first else "") + ", ".join(batch))
-    print("]}", flush=True)
-
-
-def score_fields(scores: Scores | None, instance: Instance | None = None) -> dict[str, object]:
+def score_fields(scores: Scores | None, instance: Instance) -> dict[str, object]:
     """The cost is null if ``instance`` has no costs."""
     if scores is None:
         return dict.fromkeys(["duration", "cost", "cost_exact", "evaluation"])
-    paid = instance is None or instance.has_costs
     return {
         "duration": scores.duration,
-        "cost": float(scores.cost) if paid else None,
-        "cost_exact": decimal(scores.cost) if paid else None,
+        "cost": float(scores.cost) if instance.has_costs else None,
+        "cost_exact": decimal(scores.cost) if instance.has_costs else None,
         "evaluation": float(scores.evaluation),
     }
 
 
 def standing_fields(standing: Standing | None) -> dict[str, object]:
     return {
-        "lower_bound": _number(standing.lower_bound if standing else None),
-        "evaluation_bound": _number(standing.evaluation_bound if standing else None),
-        "gap": _number(standing.gap if standing else None),
+        "lower_bound": as_float(standing.lower_bound if standing else None),
+        "evaluation_bound": as_float(standing.evaluation_bound if standing else None),
+        "gap": as_float(standing.gap if standing else None),
         "optimal": standing is not None and standing.optimal,
         "long_bound": standing.long_proof.bound if standing and standing.long_proof else None,
     }
 
 
+def as_float(value: Fraction | int | None) -> float | None:
+    return None if value is None else float(value)
+
+
 def _fields(report: FileReport) -> dict[str, object]:
-    file, found, _, verdict, rejection, standing, *_ = report
+    file, found, _, verdict, rejection, standing, *_, five, shares = report
     record = None
     if standing and standing.record:
         record = score_fields(standing.record, found.instance)
-        record["gap"] = _number(standing.record_gap)
+        record["gap"] = as_float(standing.record_gap)
     fields = {
         "file": file,
         "instance": found.instance.name,
@@ -85,11 +80,18 @@ def _fields(report: FileReport) -> dict[str, object]:
         ],
         "notes": verdict.notes,
     }
-    if verdict.objective.five:
-        from msrcpsp_validator.reports.five import five_fields
-
-        fields |= five_fields(report)
-    return fields
+    if not verdict.objective.five:
+        return fields
+    return fields | {
+        "evaluation": None,  # Nothing is weighed in this mode.
+        "weight": None,
+        "cash_flow": five and float(five.cash_flow),
+        "cash_flow_exact": five and str(five.cash_flow),
+        "skill_overuse": five and five.skill_overuse,
+        "resource_use": five and float(five.resource_use),
+        "resource_use_exact": five and str(five.resource_use),
+        "normalised": {name: float(shares[name]) for name in shares} if shares else None,
+    }
 
 
 def _violation(violation: Violation) -> str:
@@ -108,7 +110,3 @@ def _violation(violation: Violation) -> str:
 @lru_cache(maxsize=256)
 def _array(numbers: tuple[int, ...] | None) -> str:
     return json.dumps(numbers)
-
-
-def _number(value: Fraction | None) -> float | None:
-    return None if value is None else float(value)

@@ -1,18 +1,23 @@
 """What ``msrcpsp-validate`` tells a person: one file in detail, or many in a table."""
 
 import sys
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
+from msrcpsp_instances import Instance
 from msrcpsp_instances.text import decimal, percent, plural, printable
 from msrcpsp_validator.command import FAILED, GOOD, UNCHECKED, tell
+from msrcpsp_validator.modes import FIVE, MODES
 from msrcpsp_validator.objective import Objective
-from msrcpsp_validator.reports.files import FalseValue, FileError, FileReport, Report
+from msrcpsp_validator.review import FileError, FileReport, Report
 from msrcpsp_validator.verdict import Verdict
 
 _SHOWN = 10
-_HEADERS = ("file", "instance", "by", "verdict", "duration", "cost", "evaluation", "gap", "")
 _COLOURS = {GOOD: "", FAILED: "red", UNCHECKED: "yellow"}
+_FIVE = [name.replace("_", " ") for name in MODES[FIVE].scores]
+_REMARK = ""  # The header of the last column.
+
+_Cells = dict[str, str]
 
 
 def print_details(report: Report) -> None:
@@ -24,60 +29,64 @@ def print_details(report: Report) -> None:
     for line in _details(report):
         print(printable(line))
     sys.stdout.flush()
-    for note in report.verdict.notes[bool(report.reason) :]:
+    for note in report.verdict.notes[1 if report.reason else 0 :]:
         tell(f"note: {note}")
 
 
 def print_summary(reports: Iterable[Report], objective: Objective) -> None:
     """Prints a row for each file, then errors and notes."""
+    from msrcpsp_validator.pareto import non_dominated
     from msrcpsp_validator.reports.table import print_table
 
-    rows, statuses, errors = [], [], []
+    rows, colours, errors, with_costs = [], [], [], set()
     minor: set[str] = set()
-    notes: dict[str, list[str]] = {}
-    tally = dict.fromkeys(["feasible", "infeasible", "not validated"], 0)
-    with_costs, five_by_row = set(), {}
+    notes: dict[str, list[str]] = defaultdict(list)
+    fronts: dict[Instance, list[tuple[tuple[object, ...], _Cells]]] = defaultdict(list)
     for report in reports:
-        rows.append(_row(report))
-        statuses.append(report.status)
+        rows.append(row := _row(report))
+        colours.append(_COLOURS[report.status])
         if isinstance(report, FileError):
-            tally["not validated"] += 1
             errors.append(_error(report))
             continue
-        tally["feasible" if report.verdict.feasible else "infeasible"] += 1
         with_costs.add(report.found.instance.has_costs)
         if report.five:
-            five_by_row[len(rows) - 1] = report.found.instance, report.five
+            fronts[report.found.instance].append((report.five, row))
         if report.rejection:
             errors.append(f"{report.file}: {report.rejection}")
         if report.verdict.first_hour and not report.false_values:
             minor.update(report.verdict.notes)
         for note in report.verdict.notes:
-            notes.setdefault(note, []).append(report.file)
-    # Where no instance has costs, only the duration counts.
-    hidden = ("cost", "evaluation") if with_costs == {False} else ()
-    headers, *cells = (
-        [cell for name, cell in zip(_HEADERS, row, strict=True) if name not in hidden]
-        for row in [_HEADERS, *rows]
-    )
-    mode = "" if hidden else f"; evaluation in {_named(objective)}"
-    if objective.five:
-        from msrcpsp_validator.reports.five import five_table
-
-        headers, cells, mode = five_table(headers, cells, five_by_row)
-    print_table(headers, cells, headers[4:-1], [_COLOURS[status] for status in statuses])
-    counts = ", ".join(f"{count} {word}" for word, count in tally.items() if count)
-    print(f"{plural(len(rows), 'file')}: {counts}{mode}", flush=True)
-    _tell_notes(notes, minor)
+            notes[note].append(report.file)
+    figures = ["duration", "cost", "evaluation", "gap"]
+    mode = f"; evaluation in {_named(objective)}"
+    if objective.five:  # The schedules of one instance are ranked as one front.
+        points = 0
+        for scored in fronts.values():
+            front = set(non_dominated((five for five, _ in scored), 5))
+            points += len(front)
+            for five, row in scored:
+                row[_REMARK] = "" if five in front else "dominated"
+        figures, mode = _FIVE, f"; {plural(points, 'non-dominated point')} in five objectives"
+    elif with_costs == {False}:
+        figures, mode = ["duration", "gap"], ""
+    headers = ["file", "instance", "by", "verdict", *figures, _REMARK]
+    print_table(headers, [[row.get(h, "-") for h in headers] for row in rows], figures, colours)
+    tally = Counter(row["verdict"] for row in rows)
+    counts = (f"{tally[v]} {v}" for v in ("feasible", "infeasible", "not validated") if tally[v])
+    print(f"{plural(len(rows), 'file')}: {', '.join(counts)}{mode}", flush=True)
+    # A note on the first hour is the most common and matters least, so its files are cut first.
+    for note in sorted(notes, key=minor.__contains__)[:_SHOWN]:
+        first, *others = notes[note]
+        tell(f"note: {first}{f' and {len(others)} more' if others else ''}: {note}")
+    if len(notes) > _SHOWN:
+        tell(f"note: ... and {len(notes) - _SHOWN} more notes; --json lists them all")
     if tally["infeasible"]:
         tell("note: to see the violations, validate one file, or use --json")
     for error in errors:
         tell(f"error: {error}")
 
 
-def false_value_in_words(value: FalseValue) -> str:
-    stated, found = (decimal(figure).removesuffix(".0") for figure in (value.stated, value.found))
-    return f"line {value.line} states a {value.quantity} of {stated}, but the schedule's is {found}"
+false_value_in_words = str
 
 
 def _details(report: FileReport) -> Iterator[str]:
@@ -85,21 +94,20 @@ def _details(report: FileReport) -> Iterator[str]:
     if not verdict.feasible:
         yield f"{file}: infeasible ({_counted(verdict)})"
     else:
-        yield (
-            f"{file}: feasible, but {_false(report)}"
-            if report.false_values
-            else f"{file}: feasible"
-        )
+        yield f"{file}: feasible" + (f", but {_false(report)}" if report.false_values else "")
     yield f"  instance    {found.instance.name} ({found.reason}: {found.path})"
-    if report.five:
-        from msrcpsp_validator.reports.five import five_lines
-
-        yield from five_lines(report, report.five)
-    elif scores := verdict.scores:
-        yield f"  duration    {scores.duration} hours"
+    figures = _figures(report)
+    if report.normalised:
+        figures["duration"] += " hours"
+        width = max(map(len, figures.values()))
+        scale = "normalised" if verdict.objective.cost_term == "range" else "of the maximum"
+        for (label, value), share in zip(figures.items(), report.normalised.values(), strict=True):
+            yield f"  {label:<15}{value:<{width}}  {float(share):.6f} {scale}"
+    elif figures:
+        yield f"  duration    {figures['duration']} hours"
         if found.instance.has_costs:
-            yield f"  cost        {decimal(scores.cost)}"
-            yield f"  evaluation  {float(scores.evaluation):.6f} in {_named(verdict.objective)}"
+            yield f"  cost        {figures['cost']}"
+            yield f"  evaluation  {figures['evaluation']} in {_named(verdict.objective)}"
     if standing:
         yield f"  bound       {standing.bound_in_words()}"
         if words := standing.long_proof_in_words():
@@ -120,26 +128,36 @@ def _details(report: FileReport) -> Iterator[str]:
             yield f"  {kind:<12}... and {count - _SHOWN} more; --json lists them all"
 
 
-def _row(report: Report) -> tuple[str, ...]:
+def _row(report: Report) -> _Cells:
+    """The cells that apply, by their headers."""
     if isinstance(report, FileError):
-        return report.file, "-", "-", "not validated", "-", "-", "-", "-", ""
+        return {"file": report.file, "verdict": "not validated", _REMARK: ""}
     file, found, _, verdict, _, standing, *_ = report
-    head = file, found.instance.name, found.how
-    if verdict.scores is None:
-        return *head, "infeasible", "-", "-", "-", "-", _counted(verdict)
-    evaluation, duration, cost = verdict.scores
-    figures = (
-        str(duration),
-        decimal(cost) if found.instance.has_costs else "-",
-        f"{float(evaluation):.6f}",
-    )
-    if standing is None:
-        return *head, "feasible", *figures, "-", _false(report)
-    gap = "optimal" if standing.optimal else percent(standing.gap) if standing.gap else "-"
-    remark = "new record" if standing.new_record else ""
-    if not standing.optimal and standing.long_proof and standing.long_proof.bound == duration:
-        remark = "optimal by a long proof, not checked now"
-    return *head, "feasible", *figures, gap, "; ".join(filter(None, [remark, _false(report)]))
+    row = {"file": file, "instance": found.instance.name, "by": found.how, **_figures(report)}
+    if not verdict.feasible:
+        return row | {"verdict": "infeasible", _REMARK: _counted(verdict)}
+    remark = ""
+    if standing:
+        gap, proof = standing.gap, standing.long_proof
+        row["gap"] = "optimal" if standing.optimal else percent(gap) if gap else "-"
+        if not standing.optimal and proof and proof.bound == standing.scores.duration:
+            remark = "optimal by a long proof, not checked now"
+        elif standing.new_record:
+            remark = "new record"
+    return row | {"verdict": "feasible", _REMARK: "; ".join(filter(None, [remark, _false(report)]))}
+
+
+def _figures(report: FileReport) -> _Cells:
+    if five := report.five:
+        # These two need not have a finite decimal form. ``--json`` has them exactly.
+        flow, use = (decimal(round(value, 4)) for value in (five.cash_flow, five.resource_use))
+        values = five.duration, decimal(five.cost), flow, five.skill_overuse, use
+        return dict(zip(_FIVE, map(str, values), strict=True))
+    if report.verdict.scores is None:
+        return {}
+    evaluation, duration, cost = report.verdict.scores
+    paid = decimal(cost) if report.found.instance.has_costs else "-"
+    return {"duration": str(duration), "cost": paid, "evaluation": f"{float(evaluation):.6f}"}
 
 
 def _false(report: FileReport) -> str:
@@ -163,13 +181,3 @@ def _named(objective: Objective) -> str:
     if objective.cost_term == "max":
         weight += ", cost/cmax"
     return f"{objective.mode.upper()} ({weight})" if objective.mode else f"a blend ({weight})"
-
-
-def _tell_notes(notes: dict[str, list[str]], minor: set[str]) -> None:
-    # A note on the first hour is the most common and matters least, so its files are cut first.
-    ranked = sorted(notes, key=minor.__contains__)
-    for note in ranked[:_SHOWN]:
-        first, *others = notes[note]
-        tell(f"note: {first}{f' and {len(others)} more' if others else ''}: {note}")
-    if len(notes) > _SHOWN:
-        tell(f"note: ... and {len(notes) - _SHOWN} more notes; --json lists them all")
