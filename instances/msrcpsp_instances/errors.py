@@ -40,6 +40,17 @@ def located(path: StrPath | None = None, line: int | None = None) -> Iterator[No
         raise InputError(error.cause, error.path or path, error.line or line) from None
 
 
+@contextmanager
+def explained(path: StrPath, failure: str) -> Iterator[None]:
+    """Turns the operating system's refusal into an ``InputError``: ``path: failure: reason``."""
+    try:
+        yield
+    except (InputError, BrokenPipeError):
+        raise
+    except (OSError, ValueError) as error:
+        raise InputError(f"{failure}: {reason_of(error)}", path) from error
+
+
 def require(name: str, value: object, kind: type | UnionType, wanted: str) -> None:
     """Raises ``InputError`` unless the argument is of that kind."""
     if not isinstance(value, kind):

@@ -2,17 +2,17 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import filterfalse
 from math import gcd, lcm
 from typing import TYPE_CHECKING, ClassVar
 
-from msrcpsp_instances import precedence, rules
+from msrcpsp_instances import display, rules
 from msrcpsp_instances.entities import Resource, Skill, Task
-from msrcpsp_instances.errors import InputError
-from msrcpsp_instances.text import plural
+from msrcpsp_instances.matching import match
+from msrcpsp_instances.text import listed, plural
 
 __all__ = ["Instance", "Resource", "Skill", "Task"]
 
@@ -39,7 +39,6 @@ class Instance:
 
     if TYPE_CHECKING:  # What is known of each list of skills so far. These are no fields.
         _capable: ClassVar[dict[tuple[Skill, ...], tuple[Resource, ...]]]
-        _head_counts: ClassVar[dict[tuple[Skill, ...], Counter[int]]]
         _kinds: ClassVar[dict[tuple[Skill, ...], frozenset[int]]]
 
     def __init__(
@@ -52,22 +51,17 @@ class Instance:
         format: str | None = None,
     ) -> None:
         vars(self).update(
-            tasks=tuple(map(_frozen_team_task if teams else _frozen_task, tasks)),
-            resources=tuple(map(_frozen_resource, resources)),
+            tasks=tuple(map(rules.frozen_team_task if teams else rules.frozen_task, tasks)),
+            resources=tuple(map(rules.frozen_resource, resources)),
             name=name,
             notes=tuple(notes),
             teams=bool(teams),
             format=format,
             _capable={},
-            _head_counts={},
             _kinds={},
         )
         rules.check_rows(self.tasks, self.resources, self.teams)
-        if self.teams:
-            kinds = Counter(map(self.kind, self.resources))
-            rules.check_teams(self.tasks, self.resources, kinds, self.head_counts, self.role_name)
-        else:
-            rules.check_capable(self.tasks, self.capable)
+        self._check_staffing()
         rules.check_acyclic(self.tasks, self.topological_order)
 
     def __repr__(self) -> str:
@@ -75,8 +69,6 @@ class Instance:
         return f"<Instance {self.name}: {size}{', teams' if self.teams else ''}>"
 
     def _repr_html_(self) -> str | None:
-        from msrcpsp_instances import display  # Kept out of the validator's start-up.
-
         return display.html(self)
 
     def __hash__(self) -> int:
@@ -84,11 +76,11 @@ class Instance:
 
     def __getstate__(self) -> dict[str, object]:
         # Another thread may fill a cache while pickle walks over it.
-        return vars(self).copy() | {"_capable": {}, "_head_counts": {}, "_kinds": {}}
+        return vars(self).copy() | {"_capable": {}, "_kinds": {}}
 
     def task(self, task_id: int) -> Task:
         """The task with this ID. Raises ``KeyError`` if there is none."""
-        return self._tasks[task_id]
+        return self.tasks_by_id[task_id]
 
     def resource(self, resource_id: int) -> Resource:
         """The resource with this ID. Raises ``KeyError`` if there is none."""
@@ -109,11 +101,7 @@ class Instance:
 
     def head_counts(self, task: Task) -> dict[int, int]:
         """How many places of the task's team ask for each of the ``roles``, by its number."""
-        if (counts := self._head_counts.get(task.skills)) is None:
-            counts = self._head_counts[task.skills] = Counter(
-                map(self.roles.__getitem__, task.skills)
-            )
-        return dict(counts)
+        return dict(Counter(map(self.roles.__getitem__, task.skills)))
 
     def kind(self, resource: Resource) -> frozenset[int]:
         """The numbers of the ``roles`` that it can fill. A team needs only count the kinds."""
@@ -188,9 +176,28 @@ class Instance:
         return {number: skill for skill, number in self.roles.items()}
 
     @cached_property
+    def tasks_by_id(self) -> dict[int, Task]:
+        """The tasks in file order, by their ID."""
+        return {task.id: task for task in self.tasks}
+
+    @cached_property
     def topological_order(self) -> tuple[Task, ...]:
         """The tasks in file order, except that each waits for its predecessors."""
-        return precedence.topological_order(self.tasks)
+        position = {task.id: k for k, task in enumerate(self.tasks)}
+        if all(position[p] < k for k, task in enumerate(self.tasks) for p in task.predecessors):
+            return self.tasks  # Most files list predecessors first.
+        from heapq import heappop, heappush
+
+        waiting = [len(task.predecessors) for task in self.tasks]
+        ready = [k for k, count in enumerate(waiting) if count == 0]
+        order = []
+        while ready:
+            order.append(task := self.tasks[heappop(ready)])
+            for k in map(position.__getitem__, self.successors(task)):
+                waiting[k] -= 1
+                if waiting[k] == 0:
+                    heappush(ready, k)
+        return tuple(order)
 
     @cached_property
     def total_duration(self) -> int:
@@ -216,15 +223,30 @@ class Instance:
         """SHA-256 of the content, blind to layout, header text and gaps in the task IDs."""
         from hashlib import sha256  # Its import is a tenth of the validator's start-up.
 
-        rank = {task_id: k for k, task_id in enumerate(sorted(self._tasks))}
-        rows = [f"R {r.id} {r.salary} {_spelled(r.skills)}" for r in sorted(self.resources)]
+        rank = {task_id: k for k, task_id in enumerate(sorted(self.tasks_by_id))}
+        staff = (f"R {r.id} {r.salary} {_spelled(r.skills)}" for r in sorted(self.resources))
+        digest = sha256("\n".join(staff).encode())
         needs = {skills: _spelled(skills) for skills in {task.skills for task in self.tasks}}
         for task in sorted(self.tasks):
             before = ",".join([str(rank[p]) for p in sorted(task.predecessors)])
-            rows.append(f"T {task.duration} {needs[task.skills]} {before}")
+            digest.update(f"\nT {task.duration} {needs[task.skills]} {before}".encode())
+        digest.update(b"\nteams" if self.teams else b"")
+        return digest.hexdigest()
+
+    def _check_staffing(self) -> None:
+        """Each task, taken alone, has a resource or a team that can do it."""
         if self.teams:
-            rows.append("teams")
-        return sha256("\n".join(rows).encode()).hexdigest()
+            kinds = Counter(map(self.kind, self.resources))
+            for task in {task.skills: task for task in reversed(self.tasks)}.values():
+                _, open_places, short = match(head_counts := self.head_counts(task), kinds)
+                if open_places:
+                    wanted = sum(head_counts[role] for role in short)
+                    skills = listed([self.role_name(role) for role in sorted(short)])
+                    cause = f"it needs {wanted} for {skills}, and there are {wanted - open_places}"
+                    raise rules.RowError(f"no team can do task {task.id}: {cause}", task)
+        elif unmet := next(filterfalse(self.capable, self.tasks), None):
+            cause = f"no resource can do task {unmet.id}, which needs {listed(unmet.skills)}"
+            raise rules.RowError(cause, unmet)
 
     @cached_property
     def _hash(self) -> int:
@@ -248,10 +270,6 @@ class Instance:
         return roles
 
     @cached_property
-    def _tasks(self) -> dict[int, Task]:
-        return {task.id: task for task in self.tasks}
-
-    @cached_property
     def _resources(self) -> dict[int, Resource]:
         return {resource.id: resource for resource in self.resources}
 
@@ -266,35 +284,11 @@ class Instance:
 
     @cached_property
     def _successors(self) -> dict[int, tuple[int, ...]]:
-        return precedence.successors(self.tasks)
-
-
-def _frozen_task(task: Task) -> Task:
-    """With tuples for lists, and each predecessor once."""
-    skills, before = task.skills, task.predecessors
-    plain = type(task) is Task and type(skills) is tuple and type(before) is tuple
-    if plain and len(skills) == 1 and type(skills[0]) is Skill and len(set(before)) == len(before):
-        return task  # Nearly all that a reader makes are so, and a copy takes a tenth of its time.
-    return Task(task.id, task.duration, _frozen_skills(skills), tuple(dict.fromkeys(before)))
-
-
-def _frozen_team_task(task: Task) -> Task:
-    """Places have no order, and a task that takes no time takes nobody's."""
-    task = _frozen_task(task)
-    with suppress(TypeError):  # The rules name a skill that is no number.
-        task = task._replace(skills=tuple(sorted(task.skills)) if task.duration else ())
-    return task
-
-
-def _frozen_resource(resource: Resource) -> Resource:
-    return Resource(resource.id, rules.exact_salary(resource), _frozen_skills(resource.skills))
-
-
-def _frozen_skills(skills: Iterable[Skill]) -> tuple[Skill, ...]:
-    try:
-        return tuple([s if type(s) is Skill else Skill(*s) for s in skills])
-    except TypeError:
-        raise InputError(f"skills must be a list such as [Skill(2, 1)], not {skills!r}") from None
+        after: dict[int, list[int]] = {task.id: [] for task in self.tasks}
+        for task in self.tasks:
+            for predecessor in task.predecessors:
+                after[predecessor].append(task.id)
+        return {task_id: tuple(ids) for task_id, ids in after.items()}
 
 
 def _spelled(skills: Iterable[Skill]) -> str:

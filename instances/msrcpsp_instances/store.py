@@ -35,11 +35,6 @@ def data_folders() -> list[Path]:
     return [Path(name).expanduser() for name in names if name] or [_user_data_folder()]
 
 
-def data_folder() -> Path:
-    """Where fetched instances are written."""
-    return data_folders()[0]
-
-
 def installed_path(entry: CatalogueEntry) -> Path | None:
     """The entry's file, or None if it has not been fetched. It may lie in its library's zip."""
     if entry.bundled:
@@ -48,9 +43,9 @@ def installed_path(entry: CatalogueEntry) -> Path | None:
     library = entry.library.files_of or entry.library.name
     folders = (entry.folder, "", f"{library}/{entry.folder}")
     paths = (root / folder / entry.file_name for root in roots for folder in folders)
-    archives = (root / f"{name}.zip" for root in roots for name in (entry.folder, library))
-    zipped = (own / entry.file_name for own in archives if is_zipped(own, entry.file_name))
-    return next(filter(Path.is_file, paths), None) or next(zipped, None)
+    zips = (f"{entry.folder}.zip", f"{library}.zip")
+    zipped = (root / archive / entry.file_name for root in roots for archive in zips)
+    return next(filter(Path.is_file, paths), None) or next(filter(is_zipped, zipped), None)
 
 
 def locate(name_or_path: StrPath, *, levels: bool = False) -> Path:
@@ -110,10 +105,8 @@ def expand(words: Iterable[StrPath]) -> list[str]:
     """
     found: list[str] = []
     for word in map(str, words):
-        if word.startswith("@") and not _is_file(word):
-            found += _listed_in(Path(word[1:]))
-        else:
-            found += _expanded(word)
+        is_list = word.startswith("@") and not _is_file(word)
+        found += _listed_in(Path(word[1:])) if is_list else _expanded(word)
     return found
 
 
@@ -164,9 +157,7 @@ def _listed_in(file: Path) -> list[str]:
 
 def _file_or_entry(name_or_path: StrPath, levels: bool = False) -> Path | CatalogueEntry:
     path = Path(name_or_path)
-    if _is_file(name_or_path) or (
-        path.parent.suffix == ".zip" and is_zipped(path.parent, path.name)
-    ):
+    if _is_file(name_or_path) or is_zipped(path):
         return path
     if entry := catalogue.by_name(str(name_or_path), levels=levels):
         return entry

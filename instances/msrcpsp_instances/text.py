@@ -40,7 +40,7 @@ def listed(items: Sequence[object], most: int = 10) -> str:
 
 def plural(count: int, noun: str) -> str:
     """``1 task`` or ``2,000 tasks``."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:

@@ -1,10 +1,11 @@
 """What ``msrcpsp instances show`` says of an instance, as data and as text."""
 
 from collections.abc import Iterator
+from math import lgamma, log, log10
 from typing import Any
 
 from msrcpsp_instances import Instance, catalogue, load_instance
-from msrcpsp_instances.facts import facts_of
+from msrcpsp_instances.facts import cost_range, counts_of, critical_path
 from msrcpsp_instances.store import locate
 from msrcpsp_instances.text import decimal, listed, percent
 from msrcpsp_validator import Objective
@@ -19,6 +20,7 @@ _OF_ITS_ENTRY = ("credit", "reported_duration", "claimed_optimal", "reported_bou
 def sheet_fields(name_or_path: str, levels: bool) -> dict[str, Any]:
     instance = load_instance(name_or_path, levels=levels)
     entry = catalogue.entry_of(instance)
+    cheapest, dearest = cost_range(instance) if instance.has_costs else (None, None)
     modes = (name for name, mode in WEIGHTED.items() if mode.fits(instance))
     return {
         "instance": instance.name,
@@ -27,8 +29,13 @@ def sheet_fields(name_or_path: str, levels: bool) -> dict[str, Any]:
         "sets": entry.sets if entry else (),
         "teams": instance.teams,
         "levels": instance.has_levels,
-        **facts_of(instance)._asdict(),
-        **({} if instance.has_costs else dict.fromkeys(["minimum_cost", "maximum_cost"])),
+        **counts_of(instance),
+        "total_duration": instance.total_duration,
+        "critical_path": critical_path(instance),
+        "minimum_cost": cheapest,
+        "maximum_cost": dearest,
+        "assignments": sum(len(instance.capable(task)) for task in instance.tasks),
+        "solution_space_log10": None if instance.teams else _solution_space_log10(instance),
         **(_team_fields(instance) if instance.teams else {}),
         **{key: getattr(entry, key, None) for key in _OF_ITS_ENTRY},
         "fingerprint": instance.fingerprint,
@@ -53,10 +60,8 @@ def _rows(fields: dict[str, Any]) -> Iterator[tuple[str, object]]:
     yield "total duration", f"{fields['total_duration']} hours"
     yield "critical path", f"{fields['critical_path']} hours"
     if has_costs:
-        yield (
-            "cost range",
-            f"{decimal(fields['minimum_cost'])} to {decimal(fields['maximum_cost'])}",
-        )
+        costs = decimal(fields["minimum_cost"]), decimal(fields["maximum_cost"])
+        yield "cost range", " to ".join(costs)
     if fields["teams"]:
         places = f"{fields['places']} places in all, and up to {fields['largest_team']} in a task"
         yield "teams", places + (", with skill levels" if fields["levels"] else "")
@@ -66,10 +71,8 @@ def _rows(fields: dict[str, Any]) -> Iterator[tuple[str, object]]:
             yield "resource kinds", f"{fields['resource_kinds']} different sets of skills"
     else:
         yield "assignments", f"{fields['assignments']} possible pairs of task and resource"
-        yield (
-            "solution space",
-            f"{_power(fields['solution_space_log10'])} (tasks! * resources^tasks)",
-        )
+        space = _power(fields["solution_space_log10"])
+        yield "solution space", f"{space} (tasks! * resources^tasks)"
     yield "fingerprint", fields["fingerprint"]
     for mode, record in fields["records"].items():
         gap = "above" if record["gap"] is None else f"{percent(record['gap'])} above"
@@ -88,10 +91,15 @@ def _rows(fields: dict[str, Any]) -> Iterator[tuple[str, object]]:
         yield "published", f"{hours} hours, {words}"
 
 
+def _solution_space_log10(instance: Instance) -> float:
+    """The paper's estimate: every order of the tasks times every choice of one resource each."""
+    tasks = len(instance.tasks)
+    return lgamma(tasks + 1) / log(10) + tasks * log10(len(instance.resources))
+
+
 def _team_fields(instance: Instance) -> dict[str, object]:
     units = instance.capacities
     return {
-        "solution_space_log10": None,  # The paper's estimate is for one resource a task.
         "places": sum(len(task.skills) for task in instance.tasks),
         "largest_team": max(len(task.skills) for task in instance.tasks),
         "resource_kinds": len(set(map(instance.kind, instance.resources))),
@@ -108,8 +116,8 @@ def _record(instance: Instance, mode: str) -> dict[str, object] | None:
     return score_fields(record.scores, instance) | standing_fields(standing) | origin
 
 
-def _power(log10: float) -> str:
-    """A number too large for a float, from its logarithm."""
-    whole, part = divmod(log10, 1)
+def _power(exponent: float) -> str:
+    """A number too large for a float, as a power of ten."""
+    whole, part = divmod(exponent, 1)
     digits, _, carry = f"{10**part:.2e}".partition("e")
     return f"{digits}e{int(whole) + int(carry)}"

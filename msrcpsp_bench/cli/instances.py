@@ -3,19 +3,16 @@
 import argparse
 import sys
 from collections import Counter
-from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 from msrcpsp_bench.cli.instance_sheet import sheet_fields, sheet_lines
 from msrcpsp_bench.cli.options import add_json_option, add_replace_option, example, print_json
-from msrcpsp_instances import InputError, Instance, catalogue, format_instance
-from msrcpsp_instances.families import FAMILIES, generate_family
-from msrcpsp_instances.fetching import Fetched, fetch
-from msrcpsp_instances.fetching.servers import open_source
+from msrcpsp_instances import InputError, Instance, catalogue, format_instance, generator
+from msrcpsp_instances.fetching import Fetched, fetch, open_source
 from msrcpsp_instances.files.outputs import INSTANCE, Outputs
 from msrcpsp_instances.formats import text_for
-from msrcpsp_instances.generator import generate, generate_rcpsp, generate_teams
-from msrcpsp_instances.store import add_levels_option, data_folder, installed_path, select_entries
+from msrcpsp_instances.store import add_levels_option, data_folders, installed_path, select_entries
 from msrcpsp_instances.text import listed, printable
 from msrcpsp_validator.command import GOOD, UNCHECKED, tell
 from msrcpsp_validator.progress import Progress
@@ -33,7 +30,7 @@ _GENERATED = INSTANCE._replace(
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
-    names = ", ".join([*catalogue.set_names(), "official", *catalogue.subset_names()])
+    names = ", ".join(catalogue.all_set_names())
     sets = f"{names}, an instance's name, a pattern such as 'j30*_1', or @FILE"
 
     def action(name: str, purpose: str, words: str) -> argparse.ArgumentParser:
@@ -65,37 +62,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         add_json_option(command)
 
     making = action("generate", "make a random solvable instance", "--tasks 50 --seed 7 -o own.def")
-    making.add_argument("--tasks", type=int, metavar="N", help="default: 100")
-    making.add_argument(
-        "--resources", type=int, metavar="N", help="default: 10, or 48 with --rcpsp"
-    )
-    making.add_argument("--relations", type=int, metavar="N", help="default: half the tasks")
-    making.add_argument("--skill-types", type=int, metavar="N", help="default: 9, or 4 with teams")
-    making.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
-    making.add_argument("--teams", action="store_true", help="tasks need teams; writes .dzn")
-    making.add_argument(
-        "--levels",
-        type=int,
-        nargs="?",
-        const=3,
-        metavar="N",
-        help="teams with skill levels from 1 to N (default: 3); writes .msrcp",
-    )
-    making.add_argument(
-        "--rcpsp", action="store_true", help="each resource has one skill; writes .sm or .rcp"
-    )
-    making.add_argument(
-        "--largest-team", type=int, metavar="N", help="default: half the resources, at most 40"
-    )
-    making.add_argument(
-        "--family", choices=FAMILIES, help="a shape unlike iMOPSE's, with its own default counts"
-    )
-    making.add_argument(
-        "--width",
-        type=int,
-        metavar="N",
-        help="tasks in a layer, number of chains, or how far back predecessors lie",
-    )
+    number = partial(making.add_argument, type=int, metavar="N")
+    flag = partial(making.add_argument, action="store_true")
+    number("--tasks", help="default: 100")
+    number("--resources", help="default: 10, or 48 with --rcpsp")
+    number("--relations", help="default: half the tasks")
+    number("--skill-types", help="default: 9, or 4 with teams")
+    number("--seed", default=0, help="default: 0")
+    flag("--teams", help="tasks need teams; writes .dzn")
+    levels = "teams with skill levels from 1 to N (default: 3); writes .msrcp"
+    number("--levels", nargs="?", const=3, help=levels)
+    flag("--rcpsp", help="each resource has one skill; writes .sm or .rcp")
+    number("--largest-team", help="default: half the resources, at most 40")
+    shapes = "a shape unlike iMOPSE's, with its own default counts"
+    making.add_argument("--family", choices=generator.FAMILIES, help=shapes)
+    number("--width", help="tasks in a layer, number of chains, or how far back predecessors lie")
     making.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
     add_replace_option(making)
 
@@ -144,7 +125,7 @@ def _show(args: argparse.Namespace) -> int:
 
 def _fetch(args: argparse.Namespace) -> int:
     results: list[Fetched] = []
-    with closing(open_source(args.source, lambda note: tell(f"note: {note}"))) as source:
+    with open_source(args.source, lambda note: tell(f"note: {note}")) as source:
         entries = select_entries(args.sets or source.default_sets(), levels=args.levels)
         try:
             with Progress("fetching", len(entries), unit="files", shown=not args.json) as progress:
@@ -171,7 +152,7 @@ def _tell_summary(results: list[Fetched]) -> None:
     if len(errors) > _SHOWN_ERRORS:
         tell(f"error: ... and {len(errors) - _SHOWN_ERRORS} more; --json lists them all")
     if tally := Counter(result.state for result in results):
-        tell(f"{data_folder()}: {', '.join(f'{n} {state}' for state, n in tally.items())}")
+        tell(f"{data_folders()[0]}: {', '.join(f'{n} {state}' for state, n in tally.items())}")
 
 
 def _generate(args: argparse.Namespace) -> int:
@@ -199,7 +180,7 @@ def _generate(args: argparse.Namespace) -> int:
 def _generated(args: argparse.Namespace, teams: bool, name: str | None) -> Instance:
     if args.family:
         given = args.tasks, args.resources, args.skill_types, args.width
-        return generate_family(args.family, *given, args.seed, name)
+        return generator.generate_family(args.family, *given, args.seed, name)
     tasks = 100 if args.tasks is None else args.tasks
     counts = (
         tasks,
@@ -208,7 +189,7 @@ def _generated(args: argparse.Namespace, teams: bool, name: str | None) -> Insta
         (4 if teams or args.rcpsp else 9) if args.skill_types is None else args.skill_types,
     )
     if args.rcpsp:
-        return generate_rcpsp(*counts, args.seed, name)
+        return generator.generate_rcpsp(*counts, args.seed, name)
     if teams:
-        return generate_teams(*counts, args.seed, name, args.largest_team, args.levels)
-    return generate(*counts, args.seed, name)
+        return generator.generate_teams(*counts, args.seed, name, args.largest_team, args.levels)
+    return generator.generate(*counts, args.seed, name)

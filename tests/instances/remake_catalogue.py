@@ -9,7 +9,7 @@ from zipfile import ZipFile
 
 from msrcpsp_instances import catalogue, parse_instance, read_instance
 from msrcpsp_instances.catalogue.entry import LIBRARIES, MSPSP_SETS, CatalogueEntry
-from msrcpsp_instances.facts import facts_of
+from msrcpsp_instances.facts import counts_of, critical_path
 
 TABLES = Path(catalogue.__file__).parent
 FOLDERS = ("d36", "Small", "Dense", "NoConstr", "GenRegular", "GenBig")
@@ -68,12 +68,12 @@ def psplib(shared, step=1):
             # Some are reported closed at a value that the table lacks.
             claimed = {"closed": 1, "open": 0}.get(line["status"], "")
             instance, checked = parse_instance(data.decode(), name), sha256(data).hexdigest()
-            assert facts_of(instance).critical_path == int(line["critical_path"])
+            assert critical_path(instance) == int(line["critical_path"])
             yield row(instance, f"{own} psplib", checked, "", upper, claimed, lower)
 
 
 def row(instance, sets, checksum, gaps="", reported="", claimed="", bound=""):
-    cells = [instance.name, sets, *facts_of(instance)[:4], checksum, instance.fingerprint]
+    cells = [instance.name, sets, *counts_of(instance).values(), checksum, instance.fingerprint]
     return instance, ",".join(map(str, [*cells, gaps, reported, claimed, bound]))
 
 

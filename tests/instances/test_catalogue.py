@@ -17,7 +17,7 @@ from msrcpsp_instances import (
     load_set,
     parse_instance,
 )
-from msrcpsp_instances.facts import facts_of
+from msrcpsp_instances.facts import cost_range, counts_of, critical_path
 from msrcpsp_instances.store import expand, locate
 from tests.instances import remake_catalogue
 
@@ -61,9 +61,9 @@ def test_every_name_is_found_in_a_path_and_none_inside_another():
 
 def test_facts_agree_with_the_reference(shared):
     for row in csv.DictReader((shared / "reference/d36.csv").read_text().splitlines()):
-        facts = facts_of(load_instance(row["instance"]))
-        assert facts.critical_path == int(row["critical_path"])
-        assert facts.minimum_cost == Fraction(row["minimum_cost"])
+        instance = load_instance(row["instance"])
+        assert critical_path(instance) == int(row["critical_path"])
+        assert cost_range(instance)[0] == Fraction(row["minimum_cost"])
 
 
 def test_the_samples_are_what_the_generator_makes():
@@ -74,7 +74,7 @@ def test_the_samples_are_what_the_generator_makes():
 
 @pytest.mark.parametrize("counts", [(1, 1, 0, 1), (8, 1, 28, 12), (40, 30, 100, 2)])
 def test_the_generator_keeps_its_counts_and_follows_its_seed(counts):
-    assert facts_of(generate(*counts))[:4] == counts
+    assert tuple(counts_of(generate(*counts)).values()) == counts
     assert generate(*counts, seed=3) == generate(*counts, seed=3) != generate(*counts, seed=4)
 
 

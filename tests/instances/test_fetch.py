@@ -9,7 +9,7 @@ from zipfile import ZipFile
 import pytest
 
 from msrcpsp_instances import catalogue, format_instance, generate, load_instance
-from msrcpsp_instances.fetching import download, servers
+from msrcpsp_instances.fetching import download
 
 FILES = {
     name: format_instance(generate(5, 2, 2, 2, seed)).encode()
@@ -97,11 +97,11 @@ def zipped(members):
 
 
 def test_the_default_is_the_pinned_commit():
-    assert servers.url_of(catalogue.by_name(FIRST)) == (
+    assert catalogue.by_name(FIRST).url == (
         "https://raw.githubusercontent.com/imopse/iMOPSE/3d23454cb2ebb190de111fb3d0cabcfeb3665984"
         "/configurations/problems/MSRCPSP/Small/10_3_5_3.def"
     )
-    assert servers.url_of(catalogue.members("set-2b")[0]).startswith(
+    assert catalogue.members("set-2b")[0].url.startswith(
         "https://raw.githubusercontent.com/youngkd/MSPSP-InstLib"
         "/f77644175b84beed3bd365315412abee1a15eea1/instances/set-2/set-2b/inst_set2b_"
     )

@@ -12,7 +12,7 @@ from msrcpsp_instances import (
     load_set,
     parse_instance,
 )
-from msrcpsp_instances.families import FAMILIES
+from msrcpsp_instances.generator import FAMILIES
 
 
 def test_the_team_samples_are_what_the_generator_makes():

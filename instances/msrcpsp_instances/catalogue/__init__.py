@@ -15,10 +15,8 @@ from msrcpsp_instances.files import read_bytes
 from msrcpsp_instances.model import Instance
 from msrcpsp_instances.text import did_you_mean, listed, quoted
 
-TABLES = tuple(dict.fromkeys(library.table for library in LIBRARIES))
-
+_TABLES = tuple(dict.fromkeys(library.table for library in LIBRARIES))
 _FOLDER = Path(__file__).parent
-_SMALL_TABLES = ("imopse", "samples")
 _MOST_NAME_PARTS = 5
 # MSPSP's logs are named full-output_set1a_..._m25_pris_00 for inst_set1a_..._m25_00.
 _MSPSP_NAME = r"(set\d[a-c]_sf[\d.]+_nc[\d.]+_n\d+(?:_l\d+)?_m\d+)(?:_[a-z]+)*(_\d\d)(?!\d)"
@@ -27,7 +25,7 @@ _MSPSP_NAME = r"(set\d[a-c]_sf[\d.]+_nc[\d.]+_n\d+(?:_l\d+)?_m\d+)(?:_[a-z]+)*(_
 @cache
 def entries() -> dict[str, CatalogueEntry]:
     """Every entry by name. This reads all tables; ``by_name`` reads one."""
-    return {entry.name: entry for table in TABLES for entry in _entries(table)}
+    return {entry.name: entry for table in _TABLES for entry in _entries(table)}
 
 
 def by_name(name: str, *, levels: bool = False) -> CatalogueEntry | None:
@@ -44,9 +42,11 @@ def by_name(name: str, *, levels: bool = False) -> CatalogueEntry | None:
     return None
 
 
-def by_fingerprint(fingerprint: str) -> CatalogueEntry | None:
+def by_fingerprint(fingerprint: str, tables: Iterable[str] = _TABLES) -> CatalogueEntry | None:
     """The first entry with this content. Some team instances have several names."""
-    return next(_with_fingerprint(fingerprint, TABLES), None)
+    rows = (row for table in tables for row in _rows(table).values() if fingerprint in row)
+    found = map(CatalogueEntry.from_row, rows)
+    return next((entry for entry in found if entry.fingerprint == fingerprint), None)
 
 
 def entry_of(instance: Instance) -> CatalogueEntry | None:
@@ -60,7 +60,7 @@ def entry_of(instance: Instance) -> CatalogueEntry | None:
         tables = ["mslib1_levels"]
     else:
         tables = ["mspsp", "mslib1", *(["psplib"] if instance.capacities else [])]
-    return next(_with_fingerprint(instance.fingerprint, ["samples", *tables]), None)
+    return by_fingerprint(instance.fingerprint, ["samples", *tables])
 
 
 def named_in(path: StrPath) -> CatalogueEntry | None:
@@ -88,16 +88,21 @@ def subset_names() -> list[str]:
     return sorted(file.stem for file in (_FOLDER / "subsets").glob("*.txt"))
 
 
+def all_set_names() -> list[str]:
+    """Every name that ``members`` takes."""
+    return [*set_names(), "official", *subset_names()]
+
+
 def set_named(name: str) -> str | None:
     """The proper name of a set or a subset, given in any letter case."""
-    return next((own for own in _all_sets() if own.lower() == name.lower()), None)
+    return next((own for own in all_set_names() if own.lower() == name.lower()), None)
 
 
 def members(set_name: str) -> list[CatalogueEntry]:
     """The entries of a set or a subset. ``official`` stands for iMOPSE's 265."""
     if (name := set_named(set_name)) is None:
-        hint = did_you_mean(set_name, _all_sets()) or did_you_mean_instance(set_name)
-        sets = ", ".join([*set_names(), "official", *subset_names()])
+        hint = did_you_mean(set_name, all_set_names()) or did_you_mean_instance(set_name)
+        sets = ", ".join(all_set_names())
         raise InputError(f"there is no set {quoted(set_name)}; the sets are {sets}{hint}")
     if library := LIBRARY_OF_SET.get(name):
         return [e for e in _entries(library.table) if name in (*e.sets, e.library.name)]
@@ -128,20 +133,15 @@ def select(names: Iterable[str], *, levels: bool = False) -> list[CatalogueEntry
 def did_you_mean_instance(name: str) -> str:
     """The end of a message that offers the nearest name of an instance, if one is near."""
     likely = ("mspsp", "mslib1") if re.search("(?i)set|lib", name) else ()
-    tables = dict.fromkeys([*_SMALL_TABLES, *likely, _table_of_name(name.lower())])
+    tables = dict.fromkeys(["imopse", "samples", *likely, _table_of_name(name.lower())])
     return did_you_mean(name, (r.partition(",")[0] for t in tables for r in _rows(t).values()))
-
-
-def _all_sets() -> Iterator[str]:
-    yield from LIBRARY_OF_SET
-    yield from subset_names()
 
 
 def _matching(pattern: str) -> list[CatalogueEntry]:
     """A variant with levels is another problem, so a pattern that fits its basic one gives that."""
     import fnmatch
 
-    rows = {name: row for table in TABLES for name, row in _rows(table).items()}
+    rows = {name: row for table in _TABLES for name, row in _rows(table).items()}
     names = dict.fromkeys(fnmatch.filter(rows, pattern.lower()))
     if not names:
         raise InputError(f"no name in the catalogue matches {quoted(pattern, 80)}")
@@ -158,11 +158,6 @@ def _rows(table: str) -> dict[str, str]:
 
 def _entries(table: str) -> Iterator[CatalogueEntry]:
     return map(CatalogueEntry.from_row, _rows(table).values())
-
-
-def _with_fingerprint(fingerprint: str, tables: Iterable[str]) -> Iterator[CatalogueEntry]:
-    rows = (row for table in tables for row in _rows(table).values() if fingerprint in row)
-    return (e for e in map(CatalogueEntry.from_row, rows) if e.fingerprint == fingerprint)
 
 
 def _table_of_name(name: str) -> str:

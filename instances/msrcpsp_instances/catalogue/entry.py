@@ -141,16 +141,19 @@ class CatalogueEntry(NamedTuple):
         return self.library.files_of or self.sets[0]
 
     @property
+    def published_folder(self) -> str:
+        return f"{self.folder[:-1]}/{self.folder}" if self.folder in MSPSP_SETS else self.folder
+
+    @property
     def file_name(self) -> str:
-        return (
-            self.name.removesuffix(LEVELS) if self.library.files_of else self.name
-        ) + self.suffix
+        stem = self.name.removesuffix(LEVELS) if self.library.files_of else self.name
+        return stem + self.suffix
 
     @property
     def url(self) -> str | None:
         """Where its file is published, if that has a fixed address."""
-        folder = f"{self.folder[:-1]}/{self.folder}" if self.folder in MSPSP_SETS else self.folder
-        return self.library.address and f"{self.library.address}/{folder}/{self.file_name}"
+        address = self.library.address
+        return address and f"{address}/{self.published_folder}/{self.file_name}"
 
     @property
     def fetch_command(self) -> str:

@@ -1,20 +1,19 @@
 """Installs published instances in the data folder, each verified by checksum or fingerprint."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from hashlib import sha256
 from typing import Literal, NamedTuple
 
 from msrcpsp_instances.catalogue.entry import CatalogueEntry
 from msrcpsp_instances.errors import InputError
-from msrcpsp_instances.fetching.download import UnreachableError
-from msrcpsp_instances.fetching.servers import Source
+from msrcpsp_instances.fetching.sources import LocalSource, Source, UnreachableError
 from msrcpsp_instances.files import decode, read_bytes
 from msrcpsp_instances.files.locking import locked
 from msrcpsp_instances.files.outputs import OutputFolder
 from msrcpsp_instances.formats import format_instance, parse_instance
 from msrcpsp_instances.model import Instance
-from msrcpsp_instances.store import data_folder, installed_path
+from msrcpsp_instances.store import data_folders, installed_path
 
 
 class Fetched(NamedTuple):
@@ -23,6 +22,20 @@ class Fetched(NamedTuple):
     name: str
     state: Literal["present", "fetched", "absent", "failed"]
     message: str | None = None
+
+
+def open_source(place: str | None, tell: Callable[[str], None]) -> Source:
+    """A folder, the path or URL of a zip file, a mirror, or for None the pinned commits.
+
+    ``tell`` receives notes for the user.
+    """
+    if place is not None and not place.lower().startswith(("http://", "https://")):
+        return LocalSource(place)
+    from msrcpsp_instances.fetching.download import Server  # requests takes a while to import.
+
+    if place is not None and place.lower().partition("?")[0].endswith(".zip"):
+        return LocalSource(place, Server(None, tell).get)
+    return Server(place, tell)
 
 
 def fetch(entries: Iterable[CatalogueEntry], source: Source) -> Iterator[Fetched]:
@@ -39,7 +52,7 @@ def fetch(entries: Iterable[CatalogueEntry], source: Source) -> Iterator[Fetched
             yield found
         else:
             # A file in the way may hold somebody's edits. The folder keeps a copy, and says so.
-            folder = folder or OutputFolder(data_folder(), "fetch")
+            folder = folder or OutputFolder(data_folders()[0], "fetch")
             folder.path.mkdir(parents=True, exist_ok=True)
             with locked(folder.path):
                 folder.add({f"{entry.folder}/{entry.file_name}": found})

@@ -22,7 +22,7 @@ LIST = ".written-by-msrcpsp"
 RELEASED_LISTS = {"site": ".site-files", "compare": ".comparison-files"}
 """Where earlier releases listed the files of two commands, as lines of ``NAME CHECKSUM``."""
 
-_FORMAT, _VERSION = "msrcpsp-files", 1
+_HEAD = json.dumps({"format": "msrcpsp-files", "version": 1})
 _MAX_STAMP_BYTES = 1 << 20
 
 
@@ -46,8 +46,8 @@ class Written(NamedTuple):
 
 def format_list(entries: Iterable[Written], *, head: bool = True) -> str:
     """One JSON value a line, so that a list can grow by appending."""
-    lines: list[object] = [{"format": _FORMAT, "version": _VERSION}] if head else []
-    return "".join(json.dumps(line) + "\n" for line in (*lines, *entries))
+    lines = map(json.dumps, sorted(entries))
+    return "".join(f"{line}\n" for line in ([_HEAD, *lines] if head else lines))
 
 
 def read_list(folder: Path) -> set[Written]:
@@ -62,8 +62,8 @@ def read_list(folder: Path) -> set[Written]:
                 for line in lines
             )
             entries.add(Written(owner, name, (sure and checksum_of(folder / name)) or ""))
-    head, *lines = _lines(folder / LIST) or [format_list([]).strip()]
-    if head != format_list([]).strip() or (folder / LIST).is_symlink():
+    head, *lines = _lines(folder / LIST) or [_HEAD]
+    if head != _HEAD or (folder / LIST).is_symlink():
         cause = "this is no list of written files, or that of a later release"
         raise InputError(f"{cause}: move it away, or upgrade msrcpsp-bench", folder / LIST)
     for line in lines:
@@ -98,9 +98,11 @@ _COMMENTS: dict[bytes, tuple[int, Callable[[bytes], bytes]]] = {
 def stamped(data: bytes) -> bytes:
     """The content with its stamp, if it is a picture or a baseline. Anything else is unchanged."""
     for opening, (after, comment) in _COMMENTS.items():
-        if data.startswith(opening) and not _carries_stamp(data):
+        if data.startswith(opening):
             end = len(data) - after
-            return data[:end] + comment(_stamp(data)) + data[end:]
+            start = end - len(comment(_stamp(b"")))
+            if data[start:end] != comment(_stamp(data[:start] + data[end:])):
+                return data[:end] + comment(_stamp(data)) + data[end:]
     return data
 
 
@@ -109,12 +111,7 @@ def _stamp(data: bytes) -> bytes:
 
 
 def _carries_stamp(data: bytes) -> bool:
-    for opening, (after, comment) in _COMMENTS.items():
-        if data.startswith(opening):
-            end = len(data) - after
-            start = end - len(comment(_stamp(b"")))
-            return data[start:end] == comment(_stamp(data[:start] + data[end:]))
-    return False
+    return data.startswith(tuple(_COMMENTS)) and stamped(data) == data
 
 
 def has_stamp(path: Path, data: bytes) -> bool:

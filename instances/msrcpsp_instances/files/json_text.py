@@ -1,8 +1,8 @@
 """Reads and checks the JSON files that users keep, and may have edited."""
 
 import json
+from collections import Counter
 from collections.abc import Callable, Collection, Mapping
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 from msrcpsp_instances.errors import InputError, StrPath
@@ -91,8 +91,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     """The json module would silently keep the last of two values."""
     data = dict(pairs)
     if len(data) < len(pairs):
-        keys = sorted(key for key, _ in pairs)
-        twice = next(key for key, after in pairwise(keys) if key == after)
+        twice = min(key for key, count in Counter(key for key, _ in pairs).items() if count > 1)
         raise InputError(f"the key {quoted(twice)} is given twice")
     return data
 

@@ -9,29 +9,23 @@ again when they are written: if another writer came first, the result goes besid
 import os
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
-from msrcpsp_instances.errors import InputError, StrPath, reason_of
-from msrcpsp_instances.files import checksums
+from msrcpsp_instances.errors import InputError, StrPath, explained
+from msrcpsp_instances.files import checksums, write_atomic
 from msrcpsp_instances.files.checksums import LIST, RELEASED_LISTS, Written, checksum, checksum_of
 from msrcpsp_instances.files.folders import Changes, restore, updating
 from msrcpsp_instances.files.locking import locked
-from msrcpsp_instances.files.writing import (
-    Content,
-    as_bytes,
-    is_stream,
-    reachable,
-    real_path,
-    write_atomic,
-)
+from msrcpsp_instances.files.writing import Content, as_bytes, is_stream, reachable, real_path
 from msrcpsp_instances.text import plural, printable
 
 
-class Kind(NamedTuple):
+class FileKind(NamedTuple):
     """A kind of single file. ``noun`` stands in messages, and ``suffixes`` are its usual ones.
 
     ``opening`` is a pattern that such a file of an earlier release matches. It makes no file
@@ -43,15 +37,16 @@ class Kind(NamedTuple):
     opening: bytes
 
 
-SCHEDULE = Kind("a schedule", (".sol", ".csv"), rb"(Hour \t Resource|task,).*\n[-\d\s,.]*\Z")
-CERTIFICATE = Kind("a certificate", (".json",), rb'{\s*"format": ?"msrcpsp-certificate"')
-BASELINE = Kind("a baseline", (".json",), rb'(?s).*"format"\s*:\s*"msrcpsp-baseline"')
-PICTURE = Kind(
+Kind = FileKind
+SCHEDULE = FileKind("a schedule", (".sol", ".csv"), rb"(Hour \t Resource|task,).*\n[-\d\s,.]*\Z")
+CERTIFICATE = FileKind("a certificate", (".json",), rb'{\s*"format": ?"msrcpsp-certificate"')
+BASELINE = FileKind("a baseline", (".json",), rb'(?s).*"format"\s*:\s*"msrcpsp-baseline"')
+PICTURE = FileKind(
     "a picture",
     (".svg", ".png", ".pdf"),
     rb"(?s)(?!.*msrcpsp-bench, checksum)(<svg xmlns|(\x89PNG|%PDF).*(Matplotlib|msrcpsp-bench))",
 )
-INSTANCE = Kind("an instance", (".def", ".dzn", ".msrcp", ".sm", ".rcp"), rb"=+\s+File name|% ")
+INSTANCE = FileKind("an instance", (".def", ".dzn", ".msrcp", ".sm", ".rcp"), rb"=+\s+File name|% ")
 
 # The validator finds instances and schedules by these, so no other file should carry them.
 _RESERVED = {".sol": SCHEDULE} | dict.fromkeys(INSTANCE.suffixes, INSTANCE)
@@ -61,45 +56,68 @@ _FORMATS = re.compile(
     r"|svg|png|pdf|jpe?g|gif|eps|html?|tex|md|docx?|odt|rtf|pptx|zip|[gx]z|pkl|np[yz]|mat)"
 )
 
+_explained = partial(explained, failure="cannot write there")
 
-class Outputs:
-    """The single files that one call writes. Each method raises ``InputError`` to refuse.
+
+class _Declared:
+    """What single files and folders share: the inputs, and what lay at each declared path.
 
     Among ``inputs``, None and whatever names no file, such as a catalogue name, are passed over.
     """
 
-    def __init__(self, inputs: Iterable[StrPath | None] = (), *, replace: bool = False) -> None:
+    def __init__(self, inputs: Iterable[StrPath | None], replace: bool) -> None:
+        self._inputs = {_identity(Path(p)) for p in inputs if p and os.path.isfile(p)}  # noqa: PTH113
         self._replace = replace
-        self._inputs = _identities(inputs)
-        self._files: set[object] = set()
-        self._folders: set[object] = set()
         self._found: dict[Path, str | None] = {}
 
-    def file(self, path: StrPath, kind: Kind) -> Path:
+    def _declare(self, path: Path) -> bool:
+        """Refuses a file that cannot be written. Returns whether it must be ours to give way."""
+        real = real_path(path)
+        if real.is_dir():
+            raise InputError(f"cannot write there: {path} is a folder", path)
+        _require_folder(real.parent, path)
+        if real.exists() and not os.access(real, os.W_OK):
+            raise InputError("cannot write there: the file is read-only", path)
+        self._found[path] = checksum_of(path)
+        if not self._replace and _identity(path) in self._inputs:
+            raise _would_be_lost("this is an input of the command", path)
+        return not self._replace and _has_content(path)
+
+
+class Outputs(_Declared):
+    """The single files that one call writes. Each method raises ``InputError`` to refuse."""
+
+    def __init__(self, inputs: Iterable[StrPath | None] = (), *, replace: bool = False) -> None:
+        super().__init__(inputs, replace)
+        self._files: set[object] = set()
+        self._folders: set[object] = set()
+
+    def file(self, path: StrPath, kind: FileKind) -> Path:
         """Declares a file, before the work begins."""
         with _explained(path):
-            path = reachable(path)
-            if is_stream(path):
+            if is_stream(path := reachable(path)):
                 return path
-            if _FORMATS.fullmatch(suffix := path.suffix.lower()) and suffix not in kind.suffixes:
+            suffix = path.suffix.lower()
+            if suffix not in kind.suffixes and _FORMATS.fullmatch(suffix):
                 offer = " or ".join(kind.suffixes)
                 raise InputError(f"{kind.noun} is written as {offer}, and not as {suffix}", path)
+            data = path.read_bytes() if self._declare(path) else b""
             self._claim(path)
-            self._found[path] = checksum_of(path)
-            if not self._replace:
-                self._protect(path, kind)
+            if data and not (checksums.has_stamp(path, data) or re.match(kind.opening, data)):
+                raise _would_be_lost(f"this is not {kind.noun} as this command writes it", path)
+            if suffix in _RESERVED.keys() - kind.suffixes and not (self._replace or path.exists()):
+                cause = f"this is a name for {_RESERVED[suffix].noun}, and {kind.noun} would be"
+                raise InputError(f"{cause} lost under it: choose another, or add --replace", path)
         return path
 
     def write(self, path: StrPath, content: Content) -> Path:
         """Writes a declared file with its stamp, and returns where it went."""
         path, data = reachable(path), checksums.stamped(as_bytes(content))
         with _explained(path):
-            stream, folder = is_stream(path), real_path(path).parent
-        if stream:
-            write_atomic(path, data)
-            return path
-        with _explained(path):
-            folder.mkdir(parents=True, exist_ok=True)
+            if is_stream(path):
+                write_atomic(path, data)
+                return path
+            (folder := real_path(path).parent).mkdir(parents=True, exist_ok=True)
             with locked(folder):
                 path = self._make_room(path, data)
                 write_atomic(path, data)
@@ -123,7 +141,6 @@ class Outputs:
 
     def _claim(self, path: Path) -> None:
         """Refuses a place that another output needs."""
-        _require_file(path)
         real = real_path(path)
         identity, parents = _identity(real), set(map(_identity, real.parents))
         if identity in self._files or identity in self._folders or parents & self._files:
@@ -131,18 +148,8 @@ class Outputs:
         self._files.add(identity)
         self._folders |= parents
 
-    def _protect(self, path: Path, kind: Kind) -> None:
-        _refuse_input(path, self._inputs)
-        data = path.read_bytes() if _has_content(path) else b""
-        if data and not (checksums.has_stamp(path, data) or re.match(kind.opening, data)):
-            raise _would_be_lost(f"this is not {kind.noun} as this command writes it", path)
-        suffix = path.suffix.lower()
-        if suffix in _RESERVED and suffix not in kind.suffixes and not path.exists():
-            cause = f"this is a name for {_RESERVED[suffix].noun}, and {kind.noun} would be lost"
-            raise InputError(f"{cause} under it: choose another, or add --replace", path)
 
-
-class OutputFolder:
+class OutputFolder(_Declared):
     """The files that one command, the ``owner``, keeps in a folder, among any others.
 
     ``names`` are those known to be written: paths within the folder, written with ``/``.
@@ -160,9 +167,8 @@ class OutputFolder:
         replace: bool = False,
         unlisted: Callable[[Path], Iterable[str]] = lambda _: (),
     ) -> None:
-        self.path = require_folder(path)
-        self._owner, self._replace, self._inputs = owner, replace, _identities(inputs)
-        self._found: dict[str, str | None] = {}
+        super().__init__(inputs, replace)
+        self.path, self._owner = require_folder(path), owner
         with _explained(path):
             restore(self.path)
             self._listed = self._mine(checksums.read_list(self.path))
@@ -176,14 +182,9 @@ class OutputFolder:
         """Refuses, before the work begins, if a file of the user's has one of these names."""
         for name in names:
             with _explained(path := self.path / name):
-                if is_stream(path):
-                    continue
-                _require_file(path)
-                self._found[name] = checksum_of(path)
-                if not self._replace:
-                    _refuse_input(path, self._inputs)
-                    if _has_content(path) and not (self.owns(name) or name in self._unlisted):
-                        raise _would_be_lost("this command did not write it as it is", path)
+                in_the_way = not is_stream(path) and self._declare(path)
+                if in_the_way and not self._is_ours(name):
+                    raise _would_be_lost("this command did not write it as it is", path)
 
     def owns(self, name: str) -> bool:
         """Whether the file is listed, and still as it was written."""
@@ -205,13 +206,13 @@ class OutputFolder:
             entries = checksums.read_list(self.path)
             others = {entry.name for entry in self._mine(entries) - self._listed}
             overtaken = bool(others if named is None else others & (named | new.keys()))
-            overtaken = overtaken or any(self._changed(name, data) for name, data in new.items())
+            overtaken = overtaken or any(self._changed(self.path / n, new[n]) for n in new)
             if not overtaken:
                 going = self.earlier() if named is None else named
                 note, written = self._plan(new, sorted({*going, *RELEASED_LISTS.values()}), changes)
                 entries -= {entry for entry in self._mine(entries) if entry.name in changes}
                 entries = {entry for entry in entries | written if entry.checksum}
-                changes[LIST] = checksums.format_list(sorted(entries))
+                changes[LIST] = checksums.format_list(entries)
         if overtaken:
             return self._write_beside(new)
         self._done(new, self._mine(entries), note)
@@ -231,7 +232,7 @@ class OutputFolder:
                 if size := file.seek(0, os.SEEK_END):
                     file.seek(size - 1)
                 cut = b"\n" if file.read(1) not in (b"", b"\n") else b""
-                file.write(cut + checksums.format_list(sorted(written), head=not size).encode())
+                file.write(cut + checksums.format_list(written, head=not size).encode())
             self._listed |= written
             for name, content in changes.items():
                 if content is None:
@@ -250,11 +251,13 @@ class OutputFolder:
         for name, data in new.items():
             if not _has_content(path := self.path / name):
                 continue
-            is_input = _identity(path) in self._inputs
-            if checksum_of(path) == checksum(data):
-                if not (self.owns(name) or name in self._unlisted):
+            if (found := checksum_of(path)) == checksum(data):
+                if not self._is_ours(name):
                     theirs.add(name)  # To list a user's file would be to delete it later.
-            elif is_input or not (self.owns(name) or self._may_replace(name)):
+                continue
+            # --replace speaks of the file that was there when it was declared.
+            replaceable = self.owns(name) or (self._replace and self._found.get(path) == found)
+            if _identity(path) in self._inputs or not replaceable:
                 kept.append(name)
         note = ""
         if kept:
@@ -271,17 +274,16 @@ class OutputFolder:
         if not path.is_file() or _identity(path) in self._inputs:
             return False
         within = real_path(path) == real_path(self.path) / name
-        return within and (self.owns(name) or name in self._unlisted)
+        return within and self._is_ours(name)
 
-    def _may_replace(self, name: str) -> bool:
-        """``--replace`` speaks of the file that was there when it was declared."""
-        return self._replace and self._found.get(name) == checksum_of(self.path / name)
+    def _is_ours(self, name: str) -> bool:
+        return self.owns(name) or name in self._unlisted
 
-    def _changed(self, name: str, data: bytes) -> bool:
-        path = self.path / name
-        if name not in self._found or not _has_content(path):
+    def _changed(self, path: Path, data: bytes) -> bool:
+        """Whether somebody has written other content there since it was declared."""
+        if path not in self._found or not _has_content(path):
             return False
-        return checksum_of(path) not in (self._found[name], checksum(data))
+        return checksum_of(path) not in (self._found[path], checksum(data))
 
     def _write_beside(self, new: dict[str, bytes]) -> Path:
         here = real_path(self.path)
@@ -298,7 +300,7 @@ class OutputFolder:
     def _done(self, new: dict[str, bytes], listed: set[Written], note: str) -> None:
         self._listed = listed
         self._unlisted.difference_update(new)
-        self._found |= {name: checksum(data) for name, data in new.items()}
+        self._found |= {self.path / name: checksum(data) for name, data in new.items()}
         if note:
             _note(note)
 
@@ -313,15 +315,6 @@ def require_folder(path: StrPath) -> Path:
     return folder
 
 
-def _require_file(path: Path) -> None:
-    real = real_path(path)
-    if real.is_dir():
-        raise InputError(f"cannot write there: {path} is a folder", path)
-    _require_folder(real.parent, path)
-    if real.exists() and not os.access(real, os.W_OK):
-        raise InputError("cannot write there: the file is read-only", path)
-
-
 def _require_folder(folder: Path, output: Path) -> None:
     """The folder must be writable, or else the nearest one above it that exists."""
     existing = next((place for place in (folder, *folder.parents) if place.exists()), None)
@@ -331,11 +324,6 @@ def _require_folder(folder: Path, output: Path) -> None:
         raise InputError(f"cannot write there: {existing} is a file", output)
     if not os.access(existing, os.W_OK):
         raise InputError("cannot write there: permission denied", output)
-
-
-def _refuse_input(path: Path, inputs: set[object]) -> None:
-    if _identity(path) in inputs:
-        raise _would_be_lost("this is an input of the command", path)
 
 
 def _would_be_lost(cause: str, path: Path) -> InputError:
@@ -356,10 +344,6 @@ def _note(message: str) -> None:
         print(printable(f"note: {message}"), file=sys.stderr)
 
 
-def _identities(paths: Iterable[StrPath | None]) -> set[object]:
-    return {_identity(Path(path)) for path in paths if path and os.path.isfile(path)}  # noqa: PTH113
-
-
 def _identity(path: Path) -> object:
     """What all names of one file share: through symbolic links, hard links and letter case."""
     with suppress(OSError):
@@ -367,13 +351,3 @@ def _identity(path: Path) -> object:
             return status.st_dev, status.st_ino
     name = str(real_path(path))
     return name.casefold() if sys.platform in ("win32", "darwin") else name
-
-
-@contextmanager
-def _explained(path: StrPath) -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot write there: {reason_of(error)}", path) from None

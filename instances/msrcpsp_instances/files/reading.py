@@ -13,15 +13,8 @@ from msrcpsp_instances.errors import InputError, StrPath, reason_of
 from msrcpsp_instances.limits import MAX_FILE_BYTES, MAX_LINE_LENGTH, MAX_LINES
 
 if TYPE_CHECKING:
-    from zipfile import ZipFile
+    from zipfile import ZipFile, ZipInfo
 
-# UTF-32 comes first: its little-endian mark begins like that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _NOT_TEXT = "this is not a text file: it holds a NUL byte"
 _BINARY = {
     b"PK\x03\x04": "this is not a text file but a zip file, .xlsx or .docx: save it as text or CSV",
@@ -31,20 +24,21 @@ _BINARY = {
 
 def read_bytes(path: StrPath) -> bytes:
     """The content of a file of at most ``MAX_FILE_BYTES``, also at a path such as ``a.zip/b``."""
+    where = Path(path)
     try:
-        with Path(path).open("rb") as file:
+        with where.open("rb") as file:
             size = os.fstat(file.fileno()).st_size
             # A pipe reports size 0, so the read is bounded as well.
             data = b"" if size > MAX_FILE_BYTES else file.read((size or MAX_FILE_BYTES) + 1)
     except (OSError, ValueError) as error:
-        if Path(path).is_relative_to(Path(__file__).parents[1]):
+        if where.is_relative_to(Path(__file__).parents[1]):
             with suppress(OSError):  # Our own data, when this package is itself in a zip file.
                 return __spec__.loader.get_data(str(path))  # type: ignore[no-any-return,union-attr]
-        archive = Path(path).parent
-        if archive.suffix.lower() == ".zip" and is_zipped(archive, Path(path).name):
-            return _unzipped(archive, Path(path).name)
+        if is_zipped(where):
+            zipped, members = _opened(where.parent, where.parent.stat().st_mtime_ns)
+            return unpack(zipped, members[where.name], where.parent)
         # Windows calls a pattern that matched no file an invalid argument.
-        unmatched = os.name == "nt" and {"*", "?"} & set(Path(path).name)
+        unmatched = os.name == "nt" and {"*", "?"} & set(where.name)
         reason = "no such file or directory" if unmatched else reason_of(error)
         raise InputError(f"cannot read it: {reason}", path) from None
     if max(size, len(data)) > MAX_FILE_BYTES:
@@ -52,22 +46,24 @@ def read_bytes(path: StrPath) -> bytes:
     return data
 
 
-def is_zipped(archive: Path, name: str) -> bool:
-    """Whether this is a zip file that holds a file of this name, in any of its folders."""
-    return os.path.isfile(archive) and name in _opened(archive, archive.stat().st_mtime_ns)[1]  # noqa: PTH113
+def is_zipped(path: Path) -> bool:
+    """Whether it is a path such as ``a.zip/b``, where the zip file has a ``b`` in any folder."""
+    archive = path.parent
+    is_zip = archive.suffix.lower() == ".zip" and os.path.isfile(archive)  # noqa: PTH113
+    return is_zip and path.name in _opened(archive, archive.stat().st_mtime_ns)[1]
 
 
-def _unzipped(archive: Path, name: str) -> bytes:
-    zipped, members = _opened(archive, archive.stat().st_mtime_ns)
+def unpack(zipped: "ZipFile", member: "ZipInfo", path: StrPath) -> bytes:
+    """At most ``MAX_FILE_BYTES`` of a member of the zip file at ``path``."""
     try:
-        with zipped.open(members[name]) as file:
+        with zipped.open(member) as file:
             return file.read(MAX_FILE_BYTES)
     except Exception as error:  # Each way of packing has its own errors.
-        raise InputError(f"cannot unpack {name}: {error}", archive) from None
+        raise InputError(f"cannot unpack {member.filename}: {error}", path) from None
 
 
 @lru_cache(maxsize=4)
-def _opened(archive: Path, changed: int) -> tuple["ZipFile", dict[str, str]]:
+def _opened(archive: Path, changed: int) -> tuple["ZipFile", dict[str, "ZipInfo"]]:
     """In memory, so that it holds no file open, and a forked process shares no position in it."""
     from zipfile import BadZipFile, ZipFile
 
@@ -75,7 +71,7 @@ def _opened(archive: Path, changed: int) -> tuple["ZipFile", dict[str, str]]:
         zipped = ZipFile(io.BytesIO(read_bytes(archive)))
     except BadZipFile:
         raise InputError("this is not a whole zip file", archive) from None
-    return zipped, {member.rpartition("/")[2]: member for member in zipped.namelist()}
+    return zipped, {member.filename.rpartition("/")[2]: member for member in zipped.infolist()}
 
 
 def decode(data: bytes, path: StrPath | None = None, *, strict: bool = False) -> str:
@@ -136,9 +132,11 @@ def split_lines(text: str, path: StrPath | None = None) -> list[str]:
 
 
 def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
+    # UTF-32 comes first: its little-endian mark begins like that of UTF-16.
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
     # UTF-16 without a mark: every other byte of ASCII text is zero.
     even, odd = data[0:200:2].count(0), data[1:200:2].count(0)
     if max(even, odd) > min(len(data), 200) / 4 + min(even, odd):

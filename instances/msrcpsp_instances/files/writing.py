@@ -6,7 +6,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from msrcpsp_instances.errors import InputError, StrPath, reason_of
+from msrcpsp_instances.errors import StrPath, explained
 
 Content = str | bytes
 """Text is written as UTF-8, with its line ends as they are."""
@@ -25,15 +25,11 @@ def write_atomic(path: StrPath, content: Content) -> None:
     A file keeps its permissions. A symbolic link, a pipe or a device is written through.
     """
     data = as_bytes(content)
-    try:
+    with explained(path, "cannot write it"):
         if is_stream(target := reachable(path)):
             _write_stream(target, data)
         else:
             _replace_file(real_path(target), data)
-    except BrokenPipeError:
-        raise
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot write it: {reason_of(error)}", path) from error
 
 
 def write_new(path: StrPath, data: bytes, like: Path | None, *, sync: bool = True) -> None:

@@ -8,7 +8,6 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from msrcpsp_instances import catalogue
 from msrcpsp_instances.errors import InputError, located
 from msrcpsp_instances.files import StrPath, plain, read_text, write_atomic
 from msrcpsp_instances.model import Instance
@@ -18,6 +17,7 @@ _MODULES = {".def": "def_format", ".dzn": "dzn_format", ".msrcp": "msrcp_format"
 _MODULES |= dict.fromkeys([".sm", ".rcp"], "rcpsp_formats")
 SUFFIXES = tuple(_MODULES)
 
+_BLANK = ' \t\r\n;,"'  # All that a spreadsheet writes for an empty row.
 _FORMATS_READ = (
     "the formats that are read are iMOPSE's .def, MSPSP's .dzn (or its MiniZinc JSON), "
     "MSLIB's .msrcp, PSPLIB's .sm and Patterson's .rcp"
@@ -44,18 +44,20 @@ def parse_instance(
     ``path`` appears in errors. Its suffix decides the format only where the content does not.
     """
     text = plain(text)
-    with located(path):
-        if not text.strip():
-            raise InputError("the file is empty")
-        if suffix := suffix_by_content(text):
-            return _parse(suffix, text, name, levels)
-        named = Path(path or "").suffix.lower()
-        numbers = re.fullmatch(r"[0-9\s]++", text)
-        suffix = named if named in SUFFIXES else ".rcp" if numbers else ".def"
-        try:
-            return _parse(suffix, text, name, levels)
-        except InputError as error:
-            raise _unrecognised(text.lower(), suffix, suffix == named, error) from None
+    if not text.strip():
+        raise InputError("the file is empty", path)
+    named, recognised = Path(path or "").suffix.lower(), suffix_by_content(text)
+    suffix = recognised or named
+    if suffix not in SUFFIXES:
+        suffix = ".rcp" if re.fullmatch(r"[0-9\s]++", text) else ".def"
+    parse = _function("parse", suffix)
+    try:
+        instance: Instance = parse(text, name, levels) if suffix == ".msrcp" else parse(text, name)
+    except InputError as error:
+        # A fault of the whole file, as when it is cut, is placed on its last line with content.
+        fault = InputError(error.cause, path, error.line or text.rstrip(_BLANK).count("\n") + 1)
+        raise fault if recognised else _unrecognised(text, suffix, suffix == named, fault) from None
+    return instance
 
 
 def format_instance(instance: Instance, suffix: str | None = None) -> str:
@@ -114,18 +116,6 @@ def suffix_by_content(text: str) -> str | None:
     return None
 
 
-def _parse(suffix: str, text: str, name: str, levels: bool) -> Instance:
-    options: tuple[bool, ...] = ()
-    if suffix == ".msrcp":
-        # The catalogue's name says which variant is meant, as in MSLIB_Set1_1_levels.
-        entry = catalogue.by_name(name, levels=levels)
-        if entry and entry.levels:
-            name, levels = entry.name, True
-        options = (levels,)
-    instance: Instance = _function("parse", suffix)(text, name, *options)
-    return instance
-
-
 def _function(verb: str, suffix: str) -> Any:
     return getattr(import_module(f"{__name__}.{_MODULES[suffix]}"), f"{verb}_{suffix[1:]}")
 
@@ -142,10 +132,10 @@ def _suffixes_for(instance: Instance) -> list[str]:
 def _unrecognised(text: str, suffix: str, named: bool, error: InputError) -> InputError:
     """The error for a text without any format's keywords, on which a reader has failed."""
     for line, row in enumerate(text.split("\n", 20)[:20], 1):
-        if re.match(_OF_A_SCHEDULE, row):
+        if re.match(_OF_A_SCHEDULE, row, re.IGNORECASE):
             cause = f"this is a schedule (.sol), not an instance ({suffix})"
-            return InputError(f"{cause}: are the arguments swapped?", line=line)
-    if suffix == ".def" and re.search(r"resource ?id|task ?id|\bq\d+ ?:", text):
+            return InputError(f"{cause}: are the arguments swapped?", error.path, line)
+    if suffix == ".def" and re.search(r"(?i)resource ?id|task ?id|\bq\d+ ?:", text):
         return error
     cause = error.cause if named else "this is no instance, or one that is cut short"
-    return InputError(f"{cause}; {_FORMATS_READ}", line=error.line if named else None)
+    return InputError(f"{cause}; {_FORMATS_READ}", error.path, error.line if named else None)

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable
 from functools import cache, lru_cache
 
 from msrcpsp_instances import limits
-from msrcpsp_instances.errors import InputError
+from msrcpsp_instances.errors import InputError, located
+from msrcpsp_instances.facts import counts_of
 from msrcpsp_instances.files import split_lines
 from msrcpsp_instances.files.numbers import decimal_mark, number, whole
 from msrcpsp_instances.model import Instance, Resource, Skill, Task
@@ -17,9 +18,6 @@ _LIMITS = {
     "tasks": limits.MAX_TASKS,
     "precedence relations": limits.MAX_RELATIONS,
 }
-# What spreadsheets make of a rule of equals signs, which they take for a formula.
-_BROKEN_RULES = ("#name?", "#error!", "err:510")
-
 _HEADINGS = {
     "resource": "ResourceID Salary Skills",
     "task": "TaskID Duration Skill Predecessor IDs",
@@ -29,34 +27,46 @@ _DIGITS = f"[0-9]{{1,{limits.MAX_DIGITS}}}"
 # Nearly every task row. Matching it whole saves a sixth of the time to read a large file.
 _PLAIN_TASK = re.compile(f"({_DIGITS}) ({_DIGITS}) (q{_DIGITS}: ?{_DIGITS})((?: {_DIGITS})*+)")
 
+_Tables = dict[str, dict[int, str]]
+"""The rows of each table, by their line."""
+
 
 def parse_def(text: str, name: str) -> Instance:
-    reader = _Reader(_rows(text))
+    rows = _rows(text)
     try:
-        return reader.read(name)
-    except RowError as error:
-        raise InputError(error.cause, line=reader.line_of(error.row)) from None
+        tables, stated, remarks = _sort_rows(rows)
+        _require_headings(rows, tables)
+        resources, tasks, relations = _read_tables(tables)
     except InputError as error:
-        if reader.line is None:
-            raise InputError(error.cause, line=text.rstrip().count("\n") + 1) from None
-        cut = reader.line == len(reader.rows)
-        hint = "; the file ends in this row, and may be cut" if cut else ""
-        raise InputError(error.cause + hint, line=reader.line) from None
+        hint = "; the file ends in this row, and may be cut" if error.line == len(rows) else ""
+        raise InputError(error.cause + hint, line=error.line) from None
+    notes = _compare_counts(stated, len(resources), len(tasks), relations)
+    ends_in_a_row = len(rows) in tasks or len(rows) in resources
+    if ends_in_a_row and any("=" in row and _is_rule(row) for row in rows):
+        raise InputError("the file is cut: it ends inside a row, without the closing rule")
+    if remarks:
+        notes.append(passed_over(remarks))
+    notes = [f"{name}: {note}" for note in notes]
+    try:
+        return Instance(tasks.values(), resources.values(), name, notes, format=".def")
+    except RowError as error:
+        table = tasks if isinstance(error.row, Task) else resources
+        line = max(line for line, other in table.items() if other.id == error.row.id)
+        raise InputError(error.cause, line=line) from None
 
 
 def format_def(instance: Instance) -> str:
     """The text of a ``.def`` file, laid out like the official ones."""
-    rule = "=" * 58
-    types = {skill.type for r in instance.resources for skill in r.skills}
+    rule, counts = "=" * 58, counts_of(instance)
     rows = [
         rule,
         f"File name: {printable(instance.name)}.def",
         rule,
         "General characteristics:",
-        f"Tasks: {len(instance.tasks)}",
-        f"Resources: {len(instance.resources)}",
-        f"Precedence relations: {sum(len(t.predecessors) for t in instance.tasks)}",
-        f"Number of skill types: {len(types)}",
+        f"Tasks: {counts['tasks']}",
+        f"Resources: {counts['resources']}",
+        f"Precedence relations: {counts['relations']}",
+        f"Number of skill types: {counts['skill_types']}",
         rule,
         "ResourceID \t Salary \t Skills",
         *(_written(r.id, decimal(r.salary), r.skills) for r in instance.resources),
@@ -73,117 +83,76 @@ def _written(row_id: int, amount: object, skills: tuple[Skill, ...], *predecesso
     return "\t".join(map(str, cells))
 
 
-class _Reader:
-    """Sorts the rows into their tables, and then reads each table.
+def _sort_rows(rows: list[str]) -> tuple[_Tables, dict[str, int], list[int]]:
+    """The tables, the counts that the header states, and the lines of remarks."""
+    tables: _Tables = {}
+    table, stated, remarks = None, {}, []
+    last = next((k for k in range(len(rows), 0, -1) if _could_be_data(rows[k - 1])), 0)
+    for line, row in enumerate(rows, 1):
+        if row[:1].isdigit() and table is not None:
+            table[line] = row
+        elif _is_rule(row):
+            continue
+        elif heading := _heading(row):
+            table = tables.setdefault(heading, {})
+        elif table is None:
+            noun, _, count = map(str.strip, row.partition(":"))
+            if noun in _LIMITS and re.fullmatch(r"\d+([.,]0)?", count):
+                with located(line=line):
+                    stated[noun] = _within_limit(noun, whole(count, "a count"))
+        elif (row[0] == "#" and not _could_be_data(row)) or (line > last and tables.get("task")):
+            remarks.append(line)
+        else:
+            table[line] = row
+    return tables, stated, remarks
 
-    ``line`` is the line at work, or None for a fault of the whole file.
-    """
 
-    def __init__(self, rows: list[str]) -> None:
-        self.rows = rows
-        self.line: int | None = None
-        self.tables: dict[str, dict[int, str]] = {}
-        self.stated: dict[str, int] = {}
-        self.ruled = False
-        self.remarks: list[int] = []
-        self.tasks: dict[int, Task] = {}
-        self.resources: dict[int, Resource] = {}
-
-    def read(self, name: str) -> Instance:
-        self._sort_rows()
-        self._require_headings()
-        relations = self._read_tables()
-        self.line = None
-        notes = [f"{name}: {note}" for note in self._compare_counts(relations)]
-        if self.ruled and (len(self.rows) in self.tasks or len(self.rows) in self.resources):
-            raise InputError("the file is cut: it ends inside a row, without the closing rule")
-        if self.remarks:
-            notes.append(f"{name}: {passed_over(self.remarks)}")
-        return Instance(self.tasks.values(), self.resources.values(), name, notes, format=".def")
-
-    def line_of(self, row: Task | Resource) -> int:
-        rows = self.tasks if isinstance(row, Task) else self.resources
-        return max(line for line, other in rows.items() if other.id == row.id)
-
-    def _sort_rows(self) -> None:
-        table = None
-        last = next((k for k in range(len(self.rows), 0, -1) if self._is_data(k)), 0)
-        for line, row in enumerate(self.rows, 1):
-            self.line = line
-            if row[:1].isdigit() and table is not None:
-                table[line] = row
-            elif not row.strip("=-_' ") or row in _BROKEN_RULES:
-                self.ruled |= "=" in row
-            elif heading := _heading(row):
-                table = self.tables.setdefault(heading, {})
-            elif table is None:
-                self._read_count(row)
-            elif self._is_data(line):
-                table[line] = row
-            elif row[0] == "#" or (line > last and self.tables.get("task")):
-                self.remarks.append(line)
-            else:
-                table[line] = row
-
-    def _is_data(self, line: int) -> bool:
-        row = self.rows[line - 1]
-        return row[:1].isdigit() or (bool(row.strip("=")) and _could_be_data(row))
-
-    def _read_count(self, row: str) -> None:
-        noun, _, count = map(str.strip, row.partition(":"))
-        count = count.removesuffix(".0").removesuffix(",0")
-        if noun in _LIMITS and count.isdecimal():
-            self.stated[noun] = _within_limit(noun, whole(count, "a count"))
-
-    def _require_headings(self) -> None:
-        self.line = None
-        for table, heading in _HEADINGS.items():
-            if table not in self.tables:
-                self.line = self._place_of_heading(table)
-                if self.line is None:
-                    short = " ".join(heading.split()[:2])
-                    raise InputError(f"no '{short}' table: the file is cut, or is no .def file")
-                found = quoted(self.rows[self.line - 1])
-                raise InputError(f"expected the heading '{heading}', found {found}")
-
-    def _place_of_heading(self, table: str) -> int | None:
-        """The line where a table begins whose heading is missing or worded otherwise."""
-        filled = [(k, row) for k, row in enumerate(self.rows, 1) if row]
+def _require_headings(rows: list[str], tables: _Tables) -> None:
+    """Names the line where a table begins whose heading is missing or worded otherwise."""
+    for nth, (table, heading) in enumerate(_HEADINGS.items()):
+        if table in tables:
+            continue
+        filled = [(k, row) for k, row in enumerate(rows, 1) if row]
         is_row = [bool(re.match(r"\d+ \d\S* [a-z]", row)) for _, row in filled]
         firsts = [k for k, row in enumerate(is_row) if row and not (k and is_row[k - 1])]
-        if len(firsts) <= (nth := list(_HEADINGS).index(table)):
-            return None
-        line_above, above = filled[max(0, firsts[nth] - 1)]
-        is_heading = above.strip("=- ") and not _heading(above)
-        return line_above if is_heading else filled[firsts[nth]][0]
+        if len(firsts) <= nth:
+            short = " ".join(heading.split()[:2])
+            raise InputError(f"no '{short}' table: the file is cut, or is no .def file")
+        line, found = filled[max(0, firsts[nth] - 1)]
+        if not found.strip("=- ") or _heading(found):  # Above the table stands no heading for it.
+            line, found = filled[firsts[nth]]
+        raise InputError(f"expected the heading '{heading}', found {quoted(found)}", line=line)
 
-    def _read_tables(self) -> int:
-        """Returns the number of precedence relations."""
-        resources, tasks = self.tables["resource"], self.tables["task"]
-        salary_mark = _decimal_mark(resources.values())
-        for self.line, row in resources.items():
-            self.resources[self.line] = _resource(row, salary_mark)
-            _within_limit("resources", len(self.resources))
-        duration_mark = cache(lambda: _decimal_mark(tasks.values()))
-        relations = 0
-        for self.line, row in tasks.items():
-            task = self.tasks[self.line] = _task(row, duration_mark)
-            relations += len(task.predecessors)
-            _within_limit("tasks", len(self.tasks))
-            _within_limit("precedence relations", relations)
-        return relations
 
-    def _compare_counts(self, relations: int) -> list[str]:
-        found = dict(zip(_LIMITS, (len(self.resources), len(self.tasks), relations), strict=True))
-        notes = []
-        for noun, stated in self.stated.items():
-            mismatch = f"the header counts {stated} {noun}, but {found[noun]} are listed"
-            # One official file miscounts its relations.
-            if found[noun] < stated and noun != "precedence relations":
-                raise InputError(f"the file is cut: {mismatch}")
-            if found[noun] != stated:
-                notes.append(mismatch)
-        return notes
+def _read_tables(tables: _Tables) -> tuple[dict[int, Resource], dict[int, Task], int]:
+    """The resources and the tasks by their line, and the number of precedence relations."""
+    resources, tasks, relations = {}, {}, 0
+    salary_mark = _decimal_mark(tables["resource"].values())
+    duration_mark = cache(lambda: _decimal_mark(tables["task"].values()))
+    try:
+        for line, row in tables["resource"].items():
+            resources[line] = _resource(row, salary_mark)
+            _within_limit("resources", len(resources))
+        for line, row in tables["task"].items():
+            task = tasks[line] = _task(row, duration_mark)
+            _within_limit("tasks", len(tasks))
+            relations = _within_limit("precedence relations", relations + len(task.predecessors))
+    except InputError as error:
+        raise InputError(error.cause, line=line) from None
+    return resources, tasks, relations
+
+
+def _compare_counts(stated: dict[str, int], *counts: int) -> list[str]:
+    """A note on each stated count that is not the one of ``counts``, given as in ``_LIMITS``."""
+    found, notes = dict(zip(_LIMITS, counts, strict=True)), []
+    for noun, count in stated.items():
+        mismatch = f"the header counts {count} {noun}, but {found[noun]} are listed"
+        # One official file miscounts its relations.
+        if found[noun] < count and noun != "precedence relations":
+            raise InputError(f"the file is cut: {mismatch}")
+        if found[noun] != count:
+            notes.append(mismatch)
+    return notes
 
 
 def _rows(text: str) -> list[str]:
@@ -207,6 +176,11 @@ def _within_limit(noun: str, count: int) -> int:
     return count
 
 
+def _is_rule(row: str) -> bool:
+    """Spreadsheets take a rule of equals signs for a formula, and put an error in its place."""
+    return not row.strip("=-_' ") or row in ("#name?", "#error!", "err:510")
+
+
 def _heading(row: str) -> str | None:
     """``resource`` or ``task``, if the row opens that table."""
     letters = "".join(filter(str.isalnum, row[:80]))
@@ -217,7 +191,7 @@ def _heading(row: str) -> str | None:
 
 def _could_be_data(row: str) -> bool:
     """Whether it could be a resource or a task, even a damaged one."""
-    return bool(re.match(r"\W*\d", row) or re.search(r"\bq ?\d+ ?:", row))
+    return bool(row[:1].isdigit() or re.match(r"\W*\d", row) or re.search(r"\bq ?\d+ ?:", row))
 
 
 def _resource(row: str, mark: str | None) -> Resource:

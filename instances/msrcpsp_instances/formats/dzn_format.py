@@ -35,26 +35,17 @@ def parse_dzn(text: str, name: str) -> Instance:
             "each member fills exactly one place, and the skills are given as mastery"
         )
     if missing := [key for key in _REQUIRED if key.lower() not in given]:
-        cause = f"no {', '.join(missing)}: the file is cut, or is no MSPSP .dzn file"
-        raise InputError(cause, line=text.rstrip().count("\n") + 1)
+        raise InputError(f"no {', '.join(missing)}: the file is cut, or is no MSPSP .dzn file")
     field = {key: given[key.lower()] for key in _REQUIRED}
     for key, noun in _COUNTS.items():
-        count = field[key].whole()
-        try:
-            check_count(noun, count)
-        except InputError as error:
-            raise field[key].error(error.cause) from None
+        check_count(noun, field[key].whole(), field[key].line, field[key].name)
     earlier, later = (_vector(field[key], field["nPrecs"]) for key in ("pred", "succ"))
-    tables = TeamTables(
-        durations=[(field["dur"].line, hours) for hours in _vector(field["dur"], field["nActs"])],
-        head_counts=_matrix(field["sreq"], field["nActs"], field["nSkills"], integer),
-        staff=[
-            (line, skills_counted(row))
-            for line, row in _matrix(field["mastery"], field["nResources"], field["nSkills"], flag)
-        ],
-        relations=[(field["pred"].line, a, b) for a, b in zip(earlier, later, strict=True)],
-    )
-    return tables.instance(name, ".dzn")
+    durations = [(field["dur"].line, hours) for hours in _vector(field["dur"], field["nActs"])]
+    head_counts = _matrix(field["sreq"], field["nActs"], field["nSkills"], integer)
+    mastery = _matrix(field["mastery"], field["nResources"], field["nSkills"], flag)
+    relations = [(field["pred"].line, a, b) for a, b in zip(earlier, later, strict=True)]
+    staff = [(line, skills_counted(row)) for line, row in mastery]
+    return TeamTables(durations, head_counts, relations, staff).instance(name, ".dzn")
 
 
 def _vector(field: Field, length: Field) -> list[int]:
@@ -81,46 +72,39 @@ def format_dzn(instance: Instance) -> str:
     """The fields of the published files, in their order and layout."""
     tasks, resources = sorted(instance.tasks), sorted(instance.resources)
     types = skill_types(instance, ".dzn")
-    needs = [task.head_counts for task in tasks]
     masters = [{skill.type for skill in resource.skills} for resource in resources]
     relations = sorted((earlier, task.id) for task in tasks for earlier in task.predecessors)
-    derived = len(tasks) * (len(tasks) // 2 + len(resources)) <= _MOST_DERIVED_PAIRS
     blocks = [
         f"% {printable(instance.name)}",
         # As in the published files, the horizon is left for the command line.
         f"mint = {critical_path(instance)};\n% maxt = {instance.total_duration};",
         f"nActs = {len(tasks)};\ndur = {_array([task.duration for task in tasks])};",
-        f"nSkills = {len(types)};\nsreq = {_table(by_type(counts, types) for counts in needs)};",
+        f"nSkills = {len(types)};\nsreq = {_table(by_type(t.head_counts, types) for t in tasks)};",
         f"nResources = {len(resources)};\n"
         f"mastery = {_table([str(k in own).lower() for k in types] for own in masters)};",
         _pairs(("nPrecs", "pred", "succ"), relations),
-        *(
-            _derived(instance)
-            if derived
-            else ["% Too large for the fields that follow from these."]
-        ),
+        *_derived(instance),
     ]
     return "\n\n".join(blocks) + "\n"
 
 
 def _derived(instance: Instance) -> Iterator[str]:
     """The pairs of tasks with no path between them, and who can work on what."""
+    tasks, resources = len(instance.tasks), len(instance.resources)
+    if tasks * (tasks // 2 + resources) > _MOST_DERIVED_PAIRS:
+        yield "% Too large for the fields that follow from these."
+        return
     yield _pairs(("nUnrels", "unpred", "unsucc"), _unrelated(instance))
-    useful = [sorted(r.id for r in instance.capable(task)) for task in sorted(instance.tasks)]
-    potential: list[list[int]] = [[] for _ in instance.resources]
-    for task_id, resource_ids in enumerate(useful, 1):
-        for resource_id in resource_ids:
-            potential[resource_id - 1].append(task_id)
+    useful = [{r.id for r in instance.capable(task)} for task in sorted(instance.tasks)]
+    potential = [{k for k, ids in enumerate(useful, 1) if r + 1 in ids} for r in range(resources)]
     for name, sets in (("USEFUL_RES", useful), ("POTENTIAL_ACT", potential)):
-        yield f"{name} = [" + ",\n\t".join(f"{{{_joined(ids)}}}" for ids in sets) + "];"
+        yield f"{name} = [" + ",\n\t".join(f"{{{_joined(sorted(ids))}}}" for ids in sets) + "];"
 
 
 def _unrelated(instance: Instance) -> list[tuple[int, int]]:
     ancestors: dict[int, set[int]] = {}
     for task in instance.topological_order:
-        ancestors[task.id] = set(task.predecessors).union(
-            *map(ancestors.__getitem__, task.predecessors)
-        )
+        ancestors[task.id] = {task.id}.union(*(ancestors[p] for p in task.predecessors))
     ids = range(1, len(instance.tasks) + 1)
     return [(a, b) for a in ids for b in ids[a:] if a not in ancestors[b] and b not in ancestors[a]]
 

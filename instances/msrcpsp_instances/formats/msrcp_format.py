@@ -6,9 +6,10 @@ more give the skill levels. The others serve variants with costs, and are not re
 
 import re
 from collections.abc import Iterable
+from typing import NamedTuple
 
-from msrcpsp_instances.errors import InputError, located
-from msrcpsp_instances.files import split_lines
+from msrcpsp_instances import catalogue
+from msrcpsp_instances.errors import InputError
 from msrcpsp_instances.formats.team_tables import (
     Rows,
     TeamTables,
@@ -16,9 +17,9 @@ from msrcpsp_instances.formats.team_tables import (
     check_count,
     skill_types,
     skills_counted,
+    split_rows,
     successors_counted,
     whole_numbers,
-    without_delimiters,
 )
 from msrcpsp_instances.model import Instance, Skill
 
@@ -28,38 +29,58 @@ _REQUIREMENTS, _ASKED_LEVELS = "Skill Requirements Module", "Skill Level Require
 _NOTE = "an .msrcp file is read as MSLIB's basic problem, without its skill levels and costs"
 
 
+class _Module(NamedTuple):
+    """The lines below a header, which stands on ``line``. They are read only when asked for."""
+
+    title: str
+    line: int
+    lines: list[str]
+
+    def rows(self) -> Rows:
+        numbered = enumerate(self.lines, self.line + 1)
+        return [(line, whole_numbers(row, line)) for line, row in numbered if row.strip()]
+
+    def table(self, height: int, noun: str, width: int = 0, skip: int = 0) -> Rows:
+        rows = self.rows()
+        if (found := len(rows) - skip) != height:
+            cut = "the file is cut: " if found < height else ""
+            cause = f"{cut}the project counts {height} {noun}, but the {self.title} lists {found}"
+            raise InputError(cause, line=rows[-1][0] if rows else self.line)
+        for line, values in rows:
+            if width and len(values) != width:
+                cause = f"expected {width} values, one a skill, found {len(values)}"
+                raise InputError(cause, line=line)
+        return rows[skip:]
+
+
 def parse_msrcp(text: str, name: str, levels: bool) -> Instance:
-    modules = _Modules(split_lines(without_delimiters(text)))
-    for title in (_PROJECT, _WORKFORCE, _REQUIREMENTS):
-        modules.header(title)
-    project = modules.rows(_PROJECT)
-    line, counts = project[0] if project else (modules.header(_PROJECT), [])
-    with located(line=line):
-        if len(counts) not in (3, 4):
-            raise InputError("expected the numbers of tasks, resources, skills and skill levels")
-        for noun, count in zip(("tasks", "resources", "skills"), counts, strict=False):
-            check_count(noun, count)
+    # The catalogue's name says which variant is meant, as in MSLIB_Set1_1_levels.
+    if (entry := catalogue.by_name(name, levels=levels)) and entry.levels:
+        name, levels = entry.name, True
+    lines = split_rows(text)
+    project, workforce, needs = (_module(lines, t) for t in (_PROJECT, _WORKFORCE, _REQUIREMENTS))
+    (line, counts), *below = project.rows() or [(project.line, [])]
+    if len(counts) not in (3, 4):
+        cause = "expected the numbers of tasks, resources, skills and skill levels"
+        raise InputError(cause, line=line)
+    for noun, count in zip(("tasks", "resources", "skills"), counts, strict=False):
+        check_count(noun, count, line)
     tasks, resources, skills = counts[:3]
     # The two reported makespans stand alone on their lines, and are no part of the problem.
-    alone = sum(len(values) == 1 for _, values in project[1:3])
-    activities = modules.table(_PROJECT, tasks, "tasks", skip=1 + alone)
-    mastery = modules.table(_WORKFORCE, resources, "resources", skills)
-    for line, values in mastery:
+    alone = sum(len(values) == 1 for _, values in below[:2])
+    activities, staff = project.table(tasks, "tasks", skip=1 + alone), []
+    for line, values in workforce.table(resources, "resources", skills):
         if not set(values) <= {0, 1}:
             raise InputError("expected 0 or 1 for each skill of a resource", line=line)
-    tables = TeamTables(
-        durations=[(line, values[0]) for line, values in activities],
-        head_counts=modules.table(_REQUIREMENTS, tasks, "tasks", skills),
-        staff=[(line, skills_counted(values)) for line, values in mastery],
-        relations=_relations(activities),
-    )
+        staff.append((line, skills_counted(values)))
+    durations = [(line, values[0]) for line, values in activities]
+    tables = durations, needs.table(tasks, "tasks", skills), _relations(activities)
     if not levels:
-        return tables.instance(name, ".msrcp", [_NOTE])
-    held = modules.table(_HELD_LEVELS, resources, "resources", skills)
-    return tables._replace(
-        staff=[_with_levels(own, *row) for (_, own), row in zip(tables.staff, held, strict=True)],
-        levels=modules.table(_ASKED_LEVELS, tasks, "tasks"),
-    ).instance(name, ".msrcp")
+        return TeamTables(*tables, staff).instance(name, ".msrcp", [_NOTE])
+    held = _module(lines, _HELD_LEVELS).table(resources, "resources", skills)
+    staff = [_with_levels(own, *row) for (_, own), row in zip(staff, held, strict=True)]
+    asked = _module(lines, _ASKED_LEVELS).table(tasks, "tasks")
+    return TeamTables(*tables, staff, asked).instance(name, ".msrcp")
 
 
 def format_msrcp(instance: Instance) -> str:
@@ -85,46 +106,21 @@ def format_msrcp(instance: Instance) -> str:
     )
 
 
-class _Modules:
-    """Finds a file's modules by their titles, and reads only those that are asked for."""
-
-    def __init__(self, lines: list[str]) -> None:
-        self._lines = lines
-        # A header's closing mark may be missing.
-        self._titles = {
-            line: " ".join(re.findall("[a-z]+", row.lower()))
-            for line, row in enumerate(lines, 1)
-            if "*" in row and re.match(r"(?i)\W*\*.*module", row)
-        }
-
-    def header(self, title: str) -> int:
-        """The line of the module's header."""
-        found = [line for line, other in self._titles.items() if other == title.lower()]
-        if not found:
-            last = max((k for k, row in enumerate(self._lines, 1) if row.strip()), default=1)
-            reason = "has no skill levels" if "Level" in title else "is no .msrcp file"
-            raise InputError(f"no '{title}': the file is cut, or {reason}", line=last)
-        if found[1:]:
-            raise InputError(f"a second '{title}'", line=found[1])
-        return found[0]
-
-    def rows(self, title: str) -> Rows:
-        first = self.header(title) + 1
-        end = next((line for line in self._titles if line >= first), len(self._lines) + 1)
-        rows = enumerate(self._lines[first - 1 : end - 1], first)
-        return [(line, whole_numbers(row, line)) for line, row in rows if row.strip()]
-
-    def table(self, title: str, height: int, noun: str, width: int = 0, skip: int = 0) -> Rows:
-        rows = self.rows(title)
-        if (found := len(rows) - skip) != height:
-            cut = "the file is cut: " if found < height else ""
-            cause = f"{cut}the project counts {height} {noun}, but the {title} lists {found}"
-            raise InputError(cause, line=rows[-1][0] if rows else self.header(title))
-        for line, values in rows:
-            if width and len(values) != width:
-                cause = f"expected {width} values, one a skill, found {len(values)}"
-                raise InputError(cause, line=line)
-        return rows[skip:]
+def _module(lines: list[str], title: str) -> _Module:
+    # A header's closing mark may be missing.
+    headers = {
+        line: re.findall("[a-z]+", row.lower())
+        for line, row in enumerate(lines, 1)
+        if "*" in row and re.match(r"(?i)\W*\*.*module", row)
+    }
+    found = [line for line, words in headers.items() if words == title.lower().split()]
+    if not found:
+        reason = "has no skill levels" if "Level" in title else "is no .msrcp file"
+        raise InputError(f"no '{title}': the file is cut, or {reason}")
+    if found[1:]:
+        raise InputError(f"a second '{title}'", line=found[1])
+    end = next((line - 1 for line in headers if line > found[0]), len(lines))
+    return _Module(title, found[0], lines[found[0] : end])
 
 
 def _with_levels(

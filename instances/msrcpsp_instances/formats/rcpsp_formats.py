@@ -6,53 +6,47 @@ These units are numbered from 1, all of the first skill before those of the seco
 
 import re
 from collections.abc import Iterable, Sequence
-from itertools import islice
+from itertools import chain, islice, repeat
 
 from msrcpsp_instances import limits
-from msrcpsp_instances.errors import InputError, located
+from msrcpsp_instances.errors import InputError
 from msrcpsp_instances.facts import critical_path
-from msrcpsp_instances.files import split_lines
 from msrcpsp_instances.formats.team_tables import (
+    Relations,
     Rows,
     TeamTables,
     by_type,
     check_count,
     skill_types,
     skills_counted,
+    split_rows,
     successors_counted,
     whole_numbers,
-    without_delimiters,
 )
 from msrcpsp_instances.model import Instance, Task
 from msrcpsp_instances.text import listed, plural, printable
 
-_RELATIONS, _REQUESTS = "PRECEDENCE RELATIONS", "REQUESTS/DURATIONS"
-_CAPACITIES = "RESOURCEAVAILABILITIES"
+_TITLES = "PRECEDENCE RELATIONS", "REQUESTS/DURATIONS", "RESOURCEAVAILABILITIES"
+_RELATIONS, _REQUESTS, _CAPACITIES = _TITLES
 _COUNT = r"(?i)\W*(projects|jobs|renewable|non-?renewable|doubly)\b[^:]*:\s*(\S+)"
 _ANOTHER = "That is another problem than the single-mode RCPSP with renewable resources"
 
 
 def parse_sm(text: str, name: str) -> Instance:
-    lines = split_lines(without_delimiters(text))
-    counts, sections = _sort_lines(lines)
-    last = max((line for line, row in enumerate(lines, 1) if row.strip()), default=1)
+    counts, sections = _sort_lines(lines := split_rows(text))
     _refuse_other_problems(counts, sections.get(_RELATIONS, []))
-    wanted = [_RELATIONS, _REQUESTS, _CAPACITIES]
     missing = [f"count of {noun}" for noun in ("jobs", "renewable") if noun not in counts]
-    if missing := missing + [title for title in wanted if not sections.get(title)]:
-        cause = f"no {listed(missing)}: the file is cut, or is no PSPLIB .sm file"
-        raise InputError(cause, line=last)
-    for noun, counted in (("jobs", "tasks"), ("renewable", "renewable resources")):
-        with located(line=counts[noun][0]):
-            check_count(counted, counts[noun][1])
-    jobs, types = counts["jobs"][1], counts["renewable"][1]
+    if missing := missing + [title for title in _TITLES if not sections.get(title)]:
+        raise InputError(f"no {listed(missing)}: the file is cut, or is no PSPLIB .sm file")
+    (jobs_line, jobs), (types_line, types) = counts["jobs"], counts["renewable"]
+    check_count("tasks", jobs, jobs_line)
+    check_count("renewable resources", types, types_line)
     line = sections[_CAPACITIES][-1][0]
     capacities = [value for _, values in sections[_CAPACITIES] for value in values]
     if len(capacities) != types:
         raise InputError(f"expected {types} capacities, found {len(capacities)}", line=line)
     if line == len(lines) and "***" in text:
-        cause = "the file is cut: it ends inside a row, without the closing rule"
-        raise InputError(cause, line=line)
+        raise InputError("the file is cut: it ends inside a row, without the closing rule")
     relations = []
     for job, (at, values) in enumerate(_by_job(sections[_RELATIONS], jobs, _RELATIONS), 1):
         if len(values) < 3 or values[1] != 1 or values[2] != len(values) - 3:
@@ -70,24 +64,21 @@ def parse_sm(text: str, name: str) -> Instance:
 
 def parse_rcp(text: str, name: str) -> Instance:
     """The numbers follow one another, and lines may wrap anywhere."""
-    lines = split_lines(without_delimiters(text))
-    numbers = ((k, n) for k, row in enumerate(lines, 1) for n in whole_numbers(row, k))
-    last = max((line for line, row in enumerate(lines, 1) if row.strip()), default=1)
+    numbers = ((k, n) for k, row in enumerate(split_rows(text), 1) for n in whole_numbers(row, k))
 
     def take(count: int, what: str) -> tuple[int, list[int]]:
         """The line of the next number, and the next ``count`` numbers."""
         taken = list(islice(numbers, count))
         if len(taken) < count:
-            raise InputError(f"the file is cut: it ends before {what}", line=last)
-        return taken[0][0] if taken else last, [value for _, value in taken]
+            raise InputError(f"the file is cut: it ends before {what}")
+        return taken[0][0] if taken else 0, [value for _, value in taken]
 
     line, (tasks, types) = take(2, "the numbers of tasks and resources")
-    with located(line=line):
-        check_count("tasks", tasks)
-        check_count("renewable resources", types)
+    check_count("tasks", tasks, line)
+    check_count("renewable resources", types, line)
     capacities = take(types, "the capacities")
     work = []
-    relations: list[tuple[int, int, int]] = []
+    relations: Relations = []
     for task in range(1, tasks + 1):
         line, (*values, count) = take(types + 2, f"the end of task {task} of {tasks}")
         if not 0 <= count <= min(tasks, limits.MAX_RELATIONS - len(relations)):
@@ -101,58 +92,54 @@ def parse_rcp(text: str, name: str) -> Instance:
 
 def format_sm(instance: Instance) -> str:
     """The sections of PSPLIB's files, on their lines and in their columns."""
-    capacities, tasks, requests = _classic(instance, ".sm")
+    capacities, tasks = _classic(instance, ".sm")
     names = "".join(f"  R {k}" for k in range(1, len(capacities) + 1))
     shortest, real = critical_path(instance), sum(task.duration > 0 for task in tasks)
-    sections = [
-        [
-            f"file with basedata            : {printable(instance.name)}",
-            "initial value random generator: 0",
-        ],
-        [
-            "projects                      :  1",
-            f"jobs (incl. supersource/sink ):  {len(tasks)}",
-            f"horizon                       :  {instance.total_duration}",
-            "RESOURCES",
-            f"  - renewable                 :  {len(capacities)}   R",
-            "  - nonrenewable              :  0   N",
-            "  - doubly constrained        :  0   D",
-        ],
-        [
-            "PROJECT INFORMATION:",
-            "pronr.  #jobs rel.date duedate tardcost  MPM-Time",
-            _columns([1, real, 0, shortest, 0, shortest], [5, 6, 6, 8]),
-        ],
-        [
-            f"{_RELATIONS}:",
-            "jobnr.    #modes  #successors   successors",
-            *(
-                _columns([t.id, 1, *successors_counted(instance, t)], [4, 8, 10, 11, 3])
-                for t in tasks
-            ),
-        ],
-        [
-            f"{_REQUESTS}:",
-            f"jobnr. mode duration{names}",
-            "-" * 72,
-            *(_columns([t.id, 1, t.duration, *requests[t.id]], [3, 6, 5, 7, 4]) for t in tasks),
-        ],
-        [f"{_CAPACITIES}:", names, _columns(capacities, [5, 4])],
-    ]
-    rule = "*" * 72 + "\n"
-    return rule + "".join("\n".join(section) + "\n" + rule for section in sections)
+    relations = ([task.id, 1, *successors_counted(instance, task)] for task in tasks)
+    work = ([task.id, 1, task.duration, *requests] for task, requests in tasks.items())
+    rule = "*" * 72
+    return f"""{rule}
+file with basedata            : {printable(instance.name)}
+initial value random generator: 0
+{rule}
+projects                      :  1
+jobs (incl. supersource/sink ):  {len(tasks)}
+horizon                       :  {instance.total_duration}
+RESOURCES
+  - renewable                 :  {len(capacities)}   R
+  - nonrenewable              :  0   N
+  - doubly constrained        :  0   D
+{rule}
+PROJECT INFORMATION:
+pronr.  #jobs rel.date duedate tardcost  MPM-Time
+{_columns([[1, real, 0, shortest, 0, shortest]], [5, 6, 6, 8])}
+{rule}
+{_RELATIONS}:
+jobnr.    #modes  #successors   successors
+{_columns(relations, [4, 8, 10, 11, 3])}
+{rule}
+{_REQUESTS}:
+jobnr. mode duration{names}
+{"-" * 72}
+{_columns(work, [3, 6, 5, 7, 4])}
+{rule}
+{_CAPACITIES}:
+{names}
+{_columns([capacities], [5, 4])}
+{rule}
+"""
 
 
 def format_rcp(instance: Instance) -> str:
-    capacities, tasks, requests = _classic(instance, ".rcp")
-    rows = [[t.duration, *requests[t.id], *successors_counted(instance, t)] for t in tasks]
+    capacities, tasks = _classic(instance, ".rcp")
+    rows = [[t.duration, *tasks[t], *successors_counted(instance, t)] for t in tasks]
     head = [len(tasks), len(capacities)], capacities
     return "".join("\t".join(map(str, row)) + "\n" for row in (*head, *rows))
 
 
 def _sort_lines(lines: list[str]) -> tuple[dict[str, tuple[int, int]], dict[str, Rows]]:
     """The line and value of each count in the header, and the rows of numbers in each section."""
-    titles = {re.sub("[^A-Z]", "", title): title for title in (_RELATIONS, _REQUESTS, _CAPACITIES)}
+    titles = {re.sub("[^A-Z]", "", title): title for title in _TITLES}
     counts: dict[str, tuple[int, int]] = {}
     sections: dict[str, Rows] = {}
     rows: list[tuple[int, Sequence[int]]] | None = None
@@ -200,12 +187,7 @@ def _by_job(rows: Rows, jobs: int, title: str) -> Rows:
 
 
 def _instance(
-    name: str,
-    suffix: str,
-    work: Rows,
-    relations: list[tuple[int, int, int]],
-    line: int,
-    capacities: list[int],
+    name: str, suffix: str, work: Rows, relations: Relations, line: int, capacities: list[int]
 ) -> Instance:
     """``work`` has each task's duration and requests. The capacities stand on ``line``."""
     if min(capacities) < 0:
@@ -229,13 +211,13 @@ def _instance(
     return TeamTables(
         durations=[(at, row[0]) for at, row in work],
         head_counts=[(at, [*row[1:], int(own)]) for (at, row), own in zip(work, idle, strict=True)],
-        staff=[(line, (skill,)) for skill in skills_counted(capacities)],
         relations=relations,
+        staff=[(line, (skill,)) for skill in skills_counted(capacities)],
     ).instance(name, suffix, [note] if any(idle) else [])
 
 
-def _classic(instance: Instance, suffix: str) -> tuple[list[int], list[Task], dict[int, list[int]]]:
-    """The capacities, the tasks, and their requests by ID, without a resource that was added."""
+def _classic(instance: Instance, suffix: str) -> tuple[list[int], dict[Task, list[int]]]:
+    """The capacities, and the tasks in order with their requests. An added resource is left out."""
     types = skill_types(instance, suffix)
     capacities = by_type(instance.capacities or {}, types)
     units = [(skill,) for skill in skills_counted(capacities)]
@@ -246,9 +228,10 @@ def _classic(instance: Instance, suffix: str) -> tuple[list[int], list[Task], di
     users = [task.skills for task in tasks if units[-1][0] in task.skills]
     if types[1:] and users == [units[-1]] * capacities[-1]:
         types, capacities = types[:-1], capacities[:-1]
-    return capacities, tasks, {task.id: by_type(task.head_counts, types) for task in tasks}
+    return capacities, {task: by_type(task.head_counts, types) for task in tasks}
 
 
-def _columns(values: Iterable[int], widths: list[int]) -> str:
+def _columns(rows: Iterable[list[int]], widths: list[int]) -> str:
     """The last width serves all further values."""
-    return " ".join(f"{v:>{widths[min(k, len(widths) - 1)]}}" for k, v in enumerate(values))
+    padded = (map(str.rjust, map(str, row), chain(widths, repeat(widths[-1]))) for row in rows)
+    return "\n".join(map(" ".join, padded))
