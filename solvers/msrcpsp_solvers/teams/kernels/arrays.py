@@ -1,6 +1,6 @@
 """A team instance as the flat arrays that kernels read."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from msrcpsp_instances import InputError, Instance
 from msrcpsp_solvers.kernels.arrays import Arrays, Indices, Ints, to_arrays
+from msrcpsp_solvers.kernels.jit import inlined_kernel
 from msrcpsp_solvers.kernels.network import HEAD, TAIL, margins
 from msrcpsp_solvers.teams.kernels.skill_sets import SkillSets, tightest_skill_sets
 from msrcpsp_validator import Schedule
@@ -75,7 +76,7 @@ def to_team_arrays(instance: Instance) -> TeamArrays:
         np.stack([tasks.pred_at, tasks.succ_at]),
         np.stack([tasks.pred, tasks.succ]),
         np.stack([margins(tasks, HEAD), margins(tasks, TAIL)]),
-        *_as_words(skill_sets),
+        *as_words(skill_sets.capacity, skill_sets.demand),
     )
     return TeamArrays(tasks, skill_sets, relaxation)
 
@@ -165,18 +166,31 @@ def from_schedule(instance: Instance, schedule: Schedule) -> tuple[Ints, Counts]
     return np.array([start[task_id] for task_id in at], np.int64), team
 
 
-def _as_words(skill_sets: SkillSets) -> Sequence[Words]:
-    """The capacities with their guard bits set, the guard bits alone, and each task's demand."""
+def bit_fields(capacity: Ints) -> Ints:
+    """Three rows: the word of each capacity, its first bit there, and its mask below the guard."""
     fields, word, used = [], 0, 0
-    for capacity in skill_sets.capacity.tolist():
-        width = capacity.bit_length() + 1
-        if used + width > 64:
+    for bits in map(int.bit_length, capacity.tolist()):
+        if used + bits >= 64:
             word, used = word + 1, 0
-        fields.append((word, used, 1 << (used + width - 1)))
-        used += width
-    rows = np.vstack([skill_sets.capacity, skill_sets.demand]).astype(np.uint64)
-    words, guard = np.zeros((len(rows), word + 1), np.uint64), np.zeros(word + 1, np.uint64)
-    for column, (word, shift, top_bit) in zip(rows.T, fields, strict=True):
-        words[:, word] |= column << np.uint64(shift)
-        guard[word] |= np.uint64(top_bit)
-    return words[0] | guard, guard, words[1:]
+        fields.append((word, used, (1 << bits) - 1))
+        used += bits + 1
+    return np.ascontiguousarray(np.array(fields, np.int64).T)
+
+
+def as_words(capacity: Ints, demand: Ints) -> tuple[Words, Words, Words]:
+    """The capacities with their guard bits set, the guard bits alone, and each row of demands."""
+    _, shift, mask = bit_fields(capacity)
+    fields = np.vstack([capacity + mask + 1, mask + 1, demand]) << shift
+    words = np.add.reduceat(fields, np.flatnonzero(shift == 0), axis=1).astype(np.uint64, order="C")
+    return words[0], words[1], words[2:]
+
+
+@inlined_kernel
+def fits(
+    guard: NDArray[Any], spare: NDArray[Any], row: int, demand: NDArray[Any], task: int
+) -> bool:
+    """Whether ``demand[task]`` is within ``spare[row]`` in every field."""
+    for w in range(len(guard)):  # noqa: SIM110 - numba has no all() of a generator
+        if ~(spare[row, w] - demand[task, w]) & guard[w]:
+            return False
+    return True

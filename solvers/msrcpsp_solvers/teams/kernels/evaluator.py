@@ -10,24 +10,11 @@ import numpy as np
 
 from msrcpsp_instances import Instance
 from msrcpsp_solvers.kernels.arrays import Indices, Ints
-from msrcpsp_solvers.kernels.evaluator import EVALUATIONS, FOUND_AT
+from msrcpsp_solvers.kernels.evaluator import EVALUATIONS, FOUND_AT, copy
 from msrcpsp_solvers.kernels.jit import inlined_kernel
 from msrcpsp_solvers.kernels.network import HEAD
-from msrcpsp_solvers.teams.kernels.arrays import (
-    NEVER,
-    Counts,
-    Relaxation,
-    TeamArrays,
-    kinds_of,
-    workforce_of,
-)
-from msrcpsp_solvers.teams.kernels.generation import (
-    Profile,
-    Staffing,
-    generate,
-    new_profile,
-    new_staffing,
-)
+from msrcpsp_solvers.teams.kernels.arrays import NEVER, Counts, TeamArrays, kinds_of, workforce_of
+from msrcpsp_solvers.teams.kernels.generation import Scheme, generate, new_scheme
 
 MAKESPAN = 2
 
@@ -38,9 +25,7 @@ class TeamEvaluator(NamedTuple):
     ``kind_of`` goes by a resource's position, and is -1 for one that no task can use.
     """
 
-    relaxation: Relaxation
-    profile: Profile
-    staffing: Staffing
+    scheme: Scheme
     kind_of: Ints
     counts: Ints
     best_start: Ints
@@ -51,9 +36,7 @@ def new_team_evaluator(instance: Instance, arrays: TeamArrays) -> TeamEvaluator:
     workforce = workforce_of(instance, arrays.skill_sets)
     kind_of = {r: k for k, members in enumerate(kinds_of(instance).values()) for r in members}
     return TeamEvaluator(
-        arrays.relaxation,
-        new_profile(arrays.relaxation, workforce),
-        new_staffing(workforce),
+        new_scheme(arrays.relaxation, workforce),
         np.array([kind_of.get(resource.id, -1) for resource in instance.resources], np.int64),
         np.array([0, 0, NEVER], np.int64),
         np.zeros(len(instance.tasks), np.int64),
@@ -64,17 +47,15 @@ def new_team_evaluator(instance: Instance, arrays: TeamArrays) -> TeamEvaluator:
 @inlined_kernel
 def evaluate_teams(evaluator: TeamEvaluator, order: Indices, favourite: Indices) -> int:
     """The makespan of a solution, which is remembered if it is the best so far."""
-    profile, staffing, counts = evaluator.profile, evaluator.staffing, evaluator.counts
-    size = staffing.workforce.size
+    scheme, counts, size = evaluator.scheme, evaluator.counts, evaluator.scheme.workforce.size
     for task in range(len(order)):
         for kind in range(len(size)):
-            staffing.kept[task, kind] = size[kind] * (kind == evaluator.kind_of[favourite[task]])
-    makespan = generate(evaluator.relaxation, profile, staffing, order, HEAD)
+            scheme.kept[task, kind] = size[kind] * (kind == evaluator.kind_of[favourite[task]])
+    makespan = generate(scheme, order, HEAD)
     counts[EVALUATIONS] += 1
     if makespan < counts[MAKESPAN]:
         counts[FOUND_AT], counts[MAKESPAN] = counts[EVALUATIONS], makespan
         for task in range(len(order)):
-            evaluator.best_start[task] = profile.hour[profile.first[task]]
-            for kind in range(len(size)):
-                evaluator.best_team[task, kind] = staffing.team[task, kind]
+            evaluator.best_start[task] = scheme.profile.hour[scheme.profile.first[task]]
+            copy(evaluator.best_team[task], scheme.team[task])
     return makespan

@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from msrcpsp_instances import Instance
 from msrcpsp_solvers.kernels.arrays import Indices, Ints
+from msrcpsp_solvers.kernels.evaluator import copy
 from msrcpsp_solvers.kernels.jit import Int64, inlined_kernel, lean_kernel
 from msrcpsp_solvers.kernels.network import HEAD
 from msrcpsp_solvers.teams.kernels.arrays import (
@@ -17,8 +19,11 @@ from msrcpsp_solvers.teams.kernels.arrays import (
     Relaxation,
     Words,
     Workforce,
+    to_schedule,
 )
+from msrcpsp_solvers.teams.kernels.arrays import fits as _fits
 from msrcpsp_solvers.teams.kernels.matching import Matching, begin, is_complete, new_matching, take
+from msrcpsp_validator import Schedule
 
 # Segment 0 begins at hour 0, and segment 1 closes the list.
 FIRST, LAST = 0, 1
@@ -40,13 +45,15 @@ class Profile(NamedTuple):
     slot: Indices
 
 
-class Staffing(NamedTuple):
-    """How teams are chosen: the members of ``kept`` if they are free, and then by ``ranking``.
+class Scheme(NamedTuple):
+    """A team gets the members of ``kept`` if they are free, and then others by ``ranking``.
 
-    ``team`` receives the result. ``available`` and ``matching`` are work space.
+    ``profile`` and ``team`` receive the result. ``available`` and ``matching`` are work space.
     """
 
+    relaxation: Relaxation
     workforce: Workforce
+    profile: Profile
     kept: Counts
     ranking: Indices
     team: Counts
@@ -54,49 +61,35 @@ class Staffing(NamedTuple):
     matching: Matching
 
 
-def new_profile(relaxation: Relaxation, workforce: Workforce) -> Profile:
-    tasks = len(relaxation.duration)
-    return Profile(
+def new_scheme(relaxation: Relaxation, workforce: Workforce) -> Scheme:
+    """Keeps nobody, and prefers the kinds that are least scarce."""
+    tasks, kinds = workforce.offers.shape
+    profile = Profile(
         np.zeros(tasks + 2, np.int64),
         np.zeros(tasks + 2, np.uint32),
         np.zeros((tasks + 2, len(relaxation.guard)), np.uint64),
-        np.zeros((tasks + 2, len(workforce.size)), np.int16),
-        np.zeros(tasks, np.uint32),
-        np.zeros(tasks, np.uint32),
+        np.zeros((tasks + 2, kinds), np.int16),
+        *np.zeros((2, tasks), np.uint32),
         np.zeros(tasks + 2, np.uint32),
     )
-
-
-def new_staffing(workforce: Workforce) -> Staffing:
-    """Keeps nobody, and prefers the kinds that are least scarce."""
-    kept, team = np.zeros((2, *workforce.offers.shape), np.int16)
-    ranking = np.tile(np.argsort(workforce.scarcity, kind="stable"), (len(team), 1))
+    kept, team = np.zeros((2, tasks, kinds), np.int16)
+    ranking = np.tile(np.argsort(workforce.scarcity, kind="stable").astype(np.uint32), (tasks, 1))
     available, matching = np.zeros_like(workforce.size), new_matching(workforce)
-    return Staffing(workforce, kept, ranking.astype(np.uint32), team, available, matching)
+    return Scheme(relaxation, workforce, profile, kept, ranking, team, available, matching)
 
 
-def start_hours(profile: Profile, side: int) -> Ints:
-    """Each task's start in the profile's schedule, with time running forwards."""
-    finish = profile.hour[profile.end]
-    starts: Ints = profile.hour[profile.first] if side == HEAD else finish.max() - finish
-    return starts
+def last_schedule(instance: Instance, scheme: Scheme) -> Schedule:
+    """That of the last row of ``generate_rows``."""
+    return to_schedule(instance, scheme.profile.hour[scheme.profile.first], scheme.team)
 
 
 @lean_kernel
-def generate_rows(
-    relaxation: Relaxation,
-    profile: Profile,
-    staffing: Staffing,
-    orders: Indices,
-    rankings: Indices,
-    makespans: Ints,
-) -> None:
+def generate_rows(scheme: Scheme, orders: Indices, rankings: Indices, makespans: Ints) -> None:
     """Generates each order with its ranking of the kinds. The last ranking serves for the rest."""
     for row in range(len(orders)):
         for task in range(rankings.shape[1] if row < len(rankings) else 0):
-            for k in range(rankings.shape[2]):
-                staffing.ranking[task, k] = rankings[row, task, k]
-        makespans[row] = generate(relaxation, profile, staffing, orders[row], HEAD)
+            copy(scheme.ranking[task], rankings[row, task])
+        makespans[row] = generate(scheme, orders[row], HEAD)
 
 
 @inlined_kernel
@@ -116,25 +109,21 @@ def generate_relaxed(
 
 
 @inlined_kernel
-def generate(
-    relaxation: Relaxation, profile: Profile, staffing: Staffing, order: Indices, side: Int64
-) -> int:
+def generate(scheme: Scheme, order: Indices, side: Int64) -> int:
     """The makespan with real teams. A matching is tried only where the relaxation has room."""
-    segments, makespan, kinds = _clear(relaxation, profile), 0, len(staffing.available)
-    for kind in range(kinds):
-        profile.free[FIRST, kind] = staffing.workforce.size[kind]
+    relaxation, profile, taken = scheme.relaxation, scheme.profile, scheme.matching.taken
+    segments, makespan, kinds = _clear(relaxation, profile), 0, len(taken)
+    copy(profile.free[FIRST], scheme.workforce.size)
     for task in order:
         first = _release(relaxation, profile, task, side)
         while True:
             first = _first_fit(relaxation, profile, task, first)
             finish = profile.hour[first] + relaxation.duration[task]
-            if _find_team(profile, staffing, task, first, finish):
+            if _find_team(scheme, task, first, finish):
                 break
             first = profile.following[first]
         segments = _occupy(relaxation, profile, task, first, segments, kinds)
-        taken = staffing.matching.taken
-        for kind in range(kinds):
-            staffing.team[task, kind] = taken[kind]
+        copy(scheme.team[task], taken)
         while first != profile.end[task]:
             for kind in range(kinds):
                 profile.free[first, kind] -= taken[kind]
@@ -165,17 +154,13 @@ def reverse(profile: Profile, order: Indices, result: Indices) -> None:
 @inlined_kernel
 def fits(relaxation: Relaxation, spare: Words, row: int, task: int) -> bool:
     """Whether the task's demand is within ``spare[row]`` for every skill set."""
-    for w in range(len(relaxation.guard)):
-        if ~(spare[row, w] - relaxation.demand[task, w]) & relaxation.guard[w]:
-            return False
-    return True
+    return _fits(relaxation.guard, spare, row, relaxation.demand, task)
 
 
 @inlined_kernel
 def _clear(relaxation: Relaxation, profile: Profile) -> int:
     profile.hour[FIRST], profile.hour[LAST], profile.following[FIRST] = 0, NEVER, LAST
-    for w in range(len(relaxation.guard)):
-        profile.spare[FIRST, w] = relaxation.capacity[w]
+    copy(profile.spare[FIRST], relaxation.capacity)
     return 2
 
 
@@ -196,29 +181,28 @@ def _first_fit(relaxation: Relaxation, profile: Profile, task: int, first: int) 
     segment, finish = first, profile.hour[first] + relaxation.duration[task]
     while profile.hour[segment] < finish:
         following = profile.following[segment]
-        if not fits(relaxation, profile.spare, segment, task):
+        if not _fits(relaxation.guard, profile.spare, segment, relaxation.demand, task):
             first, finish = following, profile.hour[following] + relaxation.duration[task]
         segment = following
     return first
 
 
 @inlined_kernel
-def _find_team(profile: Profile, staffing: Staffing, task: int, segment: int, finish: int) -> bool:
-    available, matching = staffing.available, staffing.matching
-    for kind in range(len(available)):
-        available[kind] = profile.free[segment, kind]
+def _find_team(scheme: Scheme, task: int, segment: int, finish: int) -> bool:
+    profile, available, matching = scheme.profile, scheme.available, scheme.matching
+    copy(available, profile.free[segment])
     segment = profile.following[segment]
     while profile.hour[segment] < finish:
         for kind in range(len(available)):
             available[kind] = min(available[kind], profile.free[segment, kind])
         segment = profile.following[segment]
-    begin(matching, staffing.workforce, task)
-    offers = staffing.workforce.offers[task]
+    begin(matching, scheme.workforce, task)
+    offers = scheme.workforce.offers[task]
     for keeping in (True, False):
-        for kind in staffing.ranking[task]:
+        for kind in scheme.ranking[task]:
             most = available[kind] - matching.taken[kind]
             if keeping:
-                most = min(most, staffing.kept[task, kind])
+                most = min(most, scheme.kept[task, kind])
             take(matching, offers, kind, most)
         if is_complete(matching):
             return True

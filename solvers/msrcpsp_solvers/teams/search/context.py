@@ -15,7 +15,7 @@ from msrcpsp_solvers.teams.kernels.arrays import (
     to_team_arrays,
     workforce_of,
 )
-from msrcpsp_solvers.teams.kernels.generation import new_profile, new_staffing
+from msrcpsp_solvers.teams.kernels.generation import new_scheme
 from msrcpsp_validator import Schedule
 
 # A kernel runs for about this much effort before the budget is read again.
@@ -36,8 +36,7 @@ class Context:
         self.rng_state = new_rng_state(rng)
         self.arrays = arrays = to_team_arrays(instance)
         self.workforce = workforce_of(instance, arrays.skill_sets)
-        self.profile = new_profile(arrays.relaxation, self.workforce)
-        self.staffing = new_staffing(self.workforce)
+        self.scheme = new_scheme(arrays.relaxation, self.workforce)
         tasks, kinds = self.workforce.offers.shape
         words, links = len(arrays.relaxation.guard), len(arrays.tasks.pred)
         self.relaxed_effort = tasks * (30 + 3 * words + tasks // 4) + 2 * links
@@ -46,7 +45,7 @@ class Context:
         self.proposed: Ints | None = None
         self.relaxed_duration = NEVER
         self.effort = self._uncounted = 0
-        self.duration, self.start, self.team = NEVER, arrays.tasks.duration, self.staffing.team
+        self.duration, self.start, self.team = NEVER, arrays.tasks.duration, self.scheme.team
         self._reported, self._reported_at = NEVER, 0
         self._report_effort = 20_000 * tasks + 5000 * int(self.workforce.head_count.sum())
         if budget.start is not None:

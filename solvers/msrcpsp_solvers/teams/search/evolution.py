@@ -60,9 +60,8 @@ class Evolution:
         )
         if context.duration == NEVER:  # The first schedule is made whatever the clock says.
             most = 1
-        state = context.arrays.relaxation, context.profile, context.staffing, population
         spacing = self._spacing * max(0.0, 1 - done)
-        generated, found = evolve(*state, context.rng_state, spacing, goal, most)
+        generated, found = evolve(context.scheme, population, spacing, goal, most)
         context.spend_on_search(generated * self._effort + 30_000, generated)
         context.relaxed_duration = min(context.relaxed_duration, int(population.counts[SHORTEST]))
         return population.child_start.copy() if found else None
@@ -81,7 +80,7 @@ class Evolution:
         most = _MOST_TEAM_ENTRIES // (len(self._weight) * max(1, kinds))
         size = max(2, min(most, round(self._length ** (1 / 3))))
         orders = np.array([self._founders(side, size) for side in (HEAD, TAIL)], order="C")
-        population = new_population(orders, self._weight, kinds)
+        population = new_population(orders, self._weight, kinds, context.rng_state)
         if context.duration < NEVER:
             orders[HEAD, 0] = context.order_by(context.start)
             population.team[HEAD, 0] = context.team[:, :kinds]

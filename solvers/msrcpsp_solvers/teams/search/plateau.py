@@ -10,21 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from msrcpsp_solvers.kernels.arrays import Indices, Ints
+from msrcpsp_solvers.kernels.evaluator import copy
 from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
 from msrcpsp_solvers.kernels.network import HEAD
-from msrcpsp_solvers.kernels.rng import RngState, uniform
-from msrcpsp_solvers.teams.kernels.arrays import NEVER, Counts, Relaxation, int64
-from msrcpsp_solvers.teams.kernels.generation import (
-    FIRST,
-    LAST,
-    Profile,
-    Staffing,
-    generate_relaxed,
-    reverse,
-)
-from msrcpsp_solvers.teams.search.overbooking import EARLIEST, END, LATEST, START, Repair, book
-from msrcpsp_solvers.teams.search.population import shift_tasks
-from msrcpsp_solvers.teams.search.repair import repair
+from msrcpsp_solvers.kernels.rng import below, uniform
+from msrcpsp_solvers.teams.kernels.arrays import NEVER, Counts, int64
+from msrcpsp_solvers.teams.kernels.generation import FIRST, LAST, Profile, generate_relaxed, reverse
+from msrcpsp_solvers.teams.search.population import shift_task
+from msrcpsp_solvers.teams.search.repair import EARLIEST, END, LATEST, START, Repair, book, repair
 
 # The repair's steps for each schedule, the temperature in overbooked cells, and the chance that an
 # accepted schedule is justified, after which the walk goes on from the other end of time.
@@ -50,35 +43,29 @@ def new_chain(order: Indices, team: Counts) -> Chain:
 
 @lean_kernel
 def walk(
-    relaxation: Relaxation,
-    profile: Profile,
-    staffing: Staffing,
-    chain: Chain,
-    state: Repair,
-    rng_state: RngState,
-    deadline: int,
-    most: int,
+    profile: Profile, chain: Chain, state: Repair, deadline: int, most: int
 ) -> tuple[int, bool]:
     """Generates up to ``most`` schedules. Says how many, and whether ``state`` is now feasible.
 
     The chain must meet the deadline, and ``state`` must have a radius of 0.
     """
-    trial = chain.trial
+    relaxation, trial, rng_state = state.relaxation, chain.trial, state.rng_state
     for generated in range(1, most + 1):
         side = chain.state[SIDE]
-        _copy_order(chain.order, trial)
-        shift_tasks(relaxation, trial, side, chain.position_of, rng_state, 2 + len(trial) // 60)
+        copy(trial, chain.order)
+        for _ in range(1 + below(rng_state, 2 + len(trial) // 60)):
+            shift_task(relaxation, trial, side, chain.position_of, rng_state)
         if generate_relaxed(relaxation, profile, trial, side, deadline) == NEVER:
             continue
         _load(profile, chain, state, side, deadline)
-        steps = int64(_STEPS)
-        _, left = repair(relaxation, staffing.workforce, staffing.matching, state, rng_state, steps)
+        _, left = repair(state, int64(_STEPS))
         if not left:
             return generated, True
         if left <= chain.state[OVERBOOKED] - _TEMPERATURE * math.log(1 - uniform(rng_state)):
             chain.state[OVERBOOKED] = left
-            _copy_teams(state.team, chain.team)
-            _copy_order(trial, chain.order)
+            copy(chain.order, trial)
+            for task in range(len(trial)):
+                copy(chain.team[task], state.team[task])
             if uniform(rng_state) < _JUSTIFY:
                 reverse(profile, trial, chain.order)
                 chain.state[SIDE] = 1 - side
@@ -102,23 +89,10 @@ def _load(profile: Profile, chain: Chain, state: Repair, side: int, deadline: in
         segment = int64(profile.following[segment])
         for kind in range(state.penalty.shape[1]):
             state.penalty[cell, kind] = 0
-    _copy_teams(chain.team, state.team)
     for task in range(len(state.cells)):
         one, other = profile.slot[profile.first[task]], profile.slot[profile.end[task]]
         cells = state.cells[task]
         cells[START] = cells[EARLIEST] = cells[LATEST] = min(one, other)
         cells[END] = max(one, other)
+        copy(state.team[task], chain.team[task])
         book(state, task, -1)
-
-
-@inlined_kernel
-def _copy_order(source: Indices, target: Indices) -> None:
-    for position in range(len(source)):
-        target[position] = source[position]
-
-
-@inlined_kernel
-def _copy_teams(source: Counts, target: Counts) -> None:
-    for task in range(source.shape[0]):
-        for kind in range(source.shape[1]):
-            target[task, kind] = source[task, kind]

@@ -10,18 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from msrcpsp_solvers.kernels.arrays import Floats, Indices, Ints
+from msrcpsp_solvers.kernels.evaluator import copy
 from msrcpsp_solvers.kernels.jit import Int64, inlined_kernel, lean_kernel
 from msrcpsp_solvers.kernels.network import HEAD
 from msrcpsp_solvers.kernels.rng import RngState, below
 from msrcpsp_solvers.kernels.solutions import find_positions, shift
 from msrcpsp_solvers.teams.kernels.arrays import NEVER, Counts, Relaxation
-from msrcpsp_solvers.teams.kernels.generation import (
-    Profile,
-    Staffing,
-    generate,
-    generate_relaxed,
-    reverse,
-)
+from msrcpsp_solvers.teams.kernels.generation import Scheme, generate, generate_relaxed, reverse
 
 # A founder is generated, and then justified in both directions.
 FOUNDING_PASSES = 3
@@ -47,9 +42,10 @@ class Population(NamedTuple):
     child_order: Indices
     child_start: Ints
     position_of: Ints
+    rng_state: RngState
 
 
-def new_population(orders: Indices, weight: Floats, kinds: int) -> Population:
+def new_population(orders: Indices, weight: Floats, kinds: int, rng_state: RngState) -> Population:
     """Row ``k`` is founded from ``orders[k % 2, k]``."""
     return Population(
         orders,
@@ -60,26 +56,21 @@ def new_population(orders: Indices, weight: Floats, kinds: int) -> Population:
         np.array([0, NEVER], np.int64),
         np.zeros(len(weight), np.uint32),
         *np.zeros((2, len(weight)), np.int64),
+        rng_state,
     )
 
 
 @lean_kernel
 def evolve(
-    relaxation: Relaxation,
-    profile: Profile,
-    staffing: Staffing,
-    population: Population,
-    rng_state: RngState,
-    spacing: float,
-    goal: int,
-    most: int,
+    scheme: Scheme, population: Population, spacing: float, goal: int, most: int
 ) -> tuple[int, bool]:
     """Generates up to ``most`` children. Says how many, and whether it stopped at the goal.
 
-    That is a makespan of at most ``goal``. The last child's teams are in ``staffing``.
+    That is a makespan of at most ``goal``. The last child's teams are in ``scheme``.
     """
     _, size, _, kinds = population.team.shape
-    order = population.child_order
+    relaxation, profile = scheme.relaxation, scheme.profile
+    order, rng_state = population.child_order, population.rng_state
     for generated in range(1, most + 1):
         born = population.counts[BORN]
         population.counts[BORN] += 1
@@ -93,13 +84,14 @@ def evolve(
             rival = (mother + 1 + below(rng_state, size - 1)) % size
             if population.score[side, rival] < population.score[side, father]:
                 father = rival
-        _cross(population, staffing.kept, side, mother, father, rng_state)
+        _cross(population, scheme.kept, side, mother, father)
         if not founding:
-            shift_tasks(relaxation, order, side, population.position_of, rng_state, 2)
+            for _ in range(1 + below(rng_state, 2)):
+                shift_task(relaxation, order, side, population.position_of, rng_state)
             if kinds:
-                _disband(staffing.kept, rng_state)
+                _disband(scheme.kept, rng_state)
         if kinds:
-            makespan = generate(relaxation, profile, staffing, order, side)
+            makespan = generate(scheme, order, side)
         else:
             makespan = generate_relaxed(relaxation, profile, order, side, NEVER)
         population.counts[SHORTEST] = min(population.counts[SHORTEST], makespan)
@@ -112,45 +104,39 @@ def evolve(
         if row >= 0:
             reverse(profile, order, population.orders[1 - side, row])
             population.score[1 - side, row] = score
-            for task in range(len(order)):
-                population.start[1 - side, row, task] = population.child_start[task]
-                for kind in range(kinds):
-                    population.team[1 - side, row, task, kind] = staffing.team[task, kind]
+            copy(population.start[1 - side, row], population.child_start)
+            for task in range(len(order) if kinds else 0):
+                copy(population.team[1 - side, row, task], scheme.team[task])
         if makespan <= goal:
             return generated, True
     return most, False
 
 
 @inlined_kernel
-def shift_tasks(
-    relaxation: Relaxation,
-    order: Indices,
-    side: Int64,
-    position_of: Ints,
-    rng_state: RngState,
-    most: Int64,
+def shift_task(
+    relaxation: Relaxation, order: Indices, side: Int64, position_of: Ints, rng_state: RngState
 ) -> None:
-    """Moves from one to ``most`` tasks, each between its predecessors and its successors."""
-    at = relaxation.before_at
-    for _ in range(1 + below(rng_state, most)):
-        find_positions(order, position_of)
-        task, low, high = below(rng_state, len(order)), 0, len(order)
-        for k in range(at[side, task], at[side, task + 1]):
-            low = max(low, position_of[relaxation.before[side, k]] + 1)
-        for k in range(at[1 - side, task], at[1 - side, task + 1]):
-            high = min(high, position_of[relaxation.before[1 - side, k]])
-        shift(order, position_of[task], low + below(rng_state, high - low))
+    """Moves a random task to a random place between its predecessors and its successors."""
+    find_positions(order, position_of)
+    at, task, low, high = relaxation.before_at, below(rng_state, len(order)), 0, len(order)
+    for k in range(at[side, task], at[side, task + 1]):
+        low = max(low, position_of[relaxation.before[side, k]] + 1)
+    for k in range(at[1 - side, task], at[1 - side, task + 1]):
+        high = min(high, position_of[relaxation.before[1 - side, k]])
+    shift(order, position_of[task], low + below(rng_state, high - low))
 
 
 @inlined_kernel
-def _cross(
-    population: Population, kept: Counts, side: int, mother: int, father: int, rng_state: RngState
-) -> None:
+def _cross(population: Population, kept: Counts, side: int, mother: int, father: int) -> None:
     """The mother, but that a quarter to three quarters of her order follow the father.
 
     The tasks of that stretch come in his order, and keep his teams.
     """
-    child, position_of = population.child_order, population.position_of
+    child, position_of, rng_state = (
+        population.child_order,
+        population.position_of,
+        population.rng_state,
+    )
     length = len(child) // 4 + below(rng_state, len(child) // 2 + 1)
     slot = low = below(rng_state, len(child) - length + 1)
     for position in range(len(child)):

@@ -16,10 +16,9 @@ from msrcpsp_solvers.kernels.network import TAIL
 from msrcpsp_solvers.teams.kernels.arrays import Counts
 from msrcpsp_solvers.teams.search.context import SLICE, Context
 from msrcpsp_solvers.teams.search.evolution import Evolution
-from msrcpsp_solvers.teams.search.overbooking import START, Repair, new_repair
 from msrcpsp_solvers.teams.search.plateau import new_chain, walk
 from msrcpsp_solvers.teams.search.proving import Proving
-from msrcpsp_solvers.teams.search.repair import repair
+from msrcpsp_solvers.teams.search.repair import START, Repair, new_repair, repair
 from msrcpsp_validator import Schedule
 
 # Beyond this many tasks × kinds, a repair would not finish in any reasonable time.
@@ -91,7 +90,7 @@ def _feasible_search(context: Context) -> Iterator[None]:
     while True:
         start = evolution.advance(context.duration - 1)
         if start is not None:
-            team = context.staffing.team if context.fixed_teams is None else context.fixed_teams
+            team = context.scheme.team if context.fixed_teams is None else context.fixed_teams
             context.offer(start, team)
         yield
 
@@ -129,14 +128,12 @@ def _plateau_search(context: Context, relaxed: Evolution) -> Iterator[None]:
 
 
 def _walk(context: Context, start: Ints, left: int) -> Iterator[None]:
-    relaxation, deadline = context.arrays.relaxation, context.duration - 1
-    chain, schedule = new_chain(context.order_by(start), context.team), (start, context.team)
-    state = new_repair(relaxation, context.workforce, schedule, deadline, radius=0)
-    arguments = relaxation, context.profile, context.staffing, chain, state, context.rng_state
+    deadline, chain = context.duration - 1, new_chain(context.order_by(start), context.team)
+    state = new_repair(context.scheme, context.rng_state, (start, context.team), deadline, radius=0)
     yield
     while left > 0 and deadline < context.duration:
         most, before = context.allowance(20 * context.relaxed_effort), _effort_of(state)
-        generated, feasible = walk(*arguments, deadline, most)
+        generated, feasible = walk(context.scheme.profile, chain, state, deadline, most)
         context.spend_on_search(generated * context.relaxed_effort + _effort_of(state) - before)
         left -= generated
         if feasible:
@@ -164,17 +161,15 @@ def _repair(
     context: Context, schedule: tuple[Ints, Counts], deadline: int, size: tuple[int, int]
 ) -> Generator[None, None, tuple[Ints, Counts]]:
     """Returns where it ended, feasible or not."""
-    relaxation, workforce = context.arrays.relaxation, context.workforce
     radius, length = size
-    state = new_repair(relaxation, workforce, schedule, deadline, radius)
-    effort = state.free.size + 100 * len(workforce.size) * (2 + min(radius, 16))
+    state = new_repair(context.scheme, context.rng_state, schedule, deadline, radius)
+    effort = state.free.size + 100 * len(context.workforce.size) * (2 + min(radius, 16))
     left = len(state.cells) * length
     context.spend_on_search(200_000)
     while left and deadline <= context.duration:
         most = context.allowance(effort, left, effort / context.relaxed_effort)
         before = _effort_of(state)
-        arguments = relaxation, workforce, context.staffing.matching, state, context.rng_state
-        steps, violations = repair(*arguments, most)
+        steps, violations = repair(state, most)
         context.spend_on_search(_effort_of(state) - before)
         left = left - steps if violations and most else 0
         if not violations:
