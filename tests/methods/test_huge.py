@@ -10,10 +10,8 @@ from msrcpsp_solvers import budget as clock
 from msrcpsp_solvers.guards import off_the_clock
 from msrcpsp_solvers.kernels.arrays import to_arrays
 from msrcpsp_solvers.kernels.evaluator import new_evaluator
-from msrcpsp_solvers.kernels.solutions import RandomSolutions, random_solutions
-from msrcpsp_solvers.methods.aco.colony import Colony, ColonyParameters
-from msrcpsp_solvers.methods.rules.priority_rule import RS
-from msrcpsp_solvers.methods.rules.solver import rs
+from msrcpsp_solvers.methods.aco import ColonyParameters, new_colony
+from msrcpsp_solvers.methods.rules import RS, rs
 
 WIDE = generate(3000, 600, 1500, 9)  # 800,000 pairs of a task and a capable resource
 
@@ -21,7 +19,7 @@ WIDE = generate(3000, 600, 1500, 9)  # 800,000 pairs of a task and a capable res
 def test_a_colony_keeps_candidate_lists_that_include_the_first_ant():
     arrays, rng = to_arrays(WIDE), np.random.default_rng(0)
     first, evaluator = RS.solution(WIDE, arrays), new_evaluator(WIDE, Objective())
-    state = Colony(arrays, evaluator, rng, ColonyParameters(), first.order, first).state
+    state = new_colony(arrays, evaluator, rng, ColonyParameters(), first.order, first)
     assert len(state.choice) <= 500_000 < sum(len(WIDE.capable(task)) for task in WIDE.tasks)
     assert (state.choice[state.paths[0]] == first.resource).all()
     for task, row in list(
@@ -34,15 +32,6 @@ def test_a_colony_keeps_candidate_lists_that_include_the_first_ant():
 def test_list_scheduling_stays_near_the_bound_when_it_tries_fewer_places(counts):
     result = solve(generate(*counts, 6000, 9), limits=Limits(evaluations=2))
     assert result.duration <= 1.15 * result.lower_bound
-
-
-def test_a_population_drawn_in_parts_is_the_one_drawn_at_once():
-    arrays = to_arrays(generate(20, 4, 10, 3))
-    rows = RandomSolutions(arrays, np.random.default_rng(1), 7)
-    for row in (1, 1, 4, 2, 99, 100):
-        rows.draw_until(row)
-    whole = random_solutions(arrays, np.random.default_rng(1), 7)
-    np.testing.assert_array_equal((rows.orders, rows.resources), whole)
 
 
 @pytest.mark.parametrize("solver", ["anneal", "ga", "tabu", "hantco"])

@@ -7,7 +7,7 @@ from hypothesis import given
 
 from msrcpsp_bench import Instance, Resource, Schedule, Skill, Task, load_instance, solve
 from msrcpsp_bench.testing import instances
-from msrcpsp_solvers.methods.rules.priority_rule import ResourceKey, TaskKey
+from msrcpsp_solvers.methods.rules import ResourceKey, TaskKey
 from tests.profiles import examples
 
 

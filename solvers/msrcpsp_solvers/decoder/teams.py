@@ -6,23 +6,14 @@ from numpy.typing import ArrayLike
 from msrcpsp_instances import InputError
 from msrcpsp_instances.store import InstanceLike, as_instance
 from msrcpsp_solvers.budget import Budget, count_decoded
-from msrcpsp_solvers.decoder.base import BaseDecoder, Decoded, Positions
+from msrcpsp_solvers.decoder import BaseDecoder, Decoded, Positions
 from msrcpsp_solvers.kernels.arrays import Indices, Ints
-from msrcpsp_solvers.kernels.network import HEAD
-from msrcpsp_solvers.kernels.solutions import random_solutions
-from msrcpsp_solvers.teams.kernels.arrays import (
-    kinds_of,
-    to_schedule,
-    to_team_arrays,
-    workforce_of,
-)
+from msrcpsp_solvers.teams.kernels.arrays import kinds_of, to_team_arrays, workforce_of
 from msrcpsp_solvers.teams.kernels.generation import (
-    Profile,
-    Staffing,
+    Scheme,
     generate_rows,
-    new_profile,
-    new_staffing,
-    start_hours,
+    last_schedule,
+    new_scheme,
 )
 from msrcpsp_validator import Schedule
 from msrcpsp_validator.objective import ObjectiveLike, as_objective
@@ -60,39 +51,32 @@ class TeamDecoder(BaseDecoder):
 
     def evaluate(self, order: ArrayLike, preference: ArrayLike | None = None) -> Decoded:
         """The ``evaluation`` and ``duration`` of a row, or of each row. The ``cost`` is 0."""
-        durations, _, _, single = self._decode(order, preference)
+        durations, _, single = self._decode(order, preference)
         count_decoded(len(durations), self._budget)
         duration = durations.item() if single else durations
         return Decoded(duration / self._instance.total_duration, duration, duration * 0.0)
 
     def schedule(self, order: ArrayLike, preference: ArrayLike | None = None) -> Schedule:
         """The schedule that ``evaluate`` scores, for one row. It counts as no evaluation."""
-        _, profile, staffing, single = self._decode(order, preference)
+        _, scheme, single = self._decode(order, preference)
         if not single:
             raise InputError("a schedule is made from one row, not from a batch")
-        return to_schedule(self._instance, start_hours(profile, HEAD), staffing.team)
+        return last_schedule(self._instance, scheme)
 
     def sample(self, rng: np.random.Generator, count: int) -> Positions:
         """A batch of random orders."""
-        if count < 0:
-            raise InputError(f"cannot sample {count} rows")
-        return random_solutions(self._arrays, rng, count)[0].astype(np.int64)
+        return self._sample(rng, count)[1]
 
-    def _decode(
-        self, order: ArrayLike, preference: ArrayLike | None
-    ) -> tuple[Ints, Profile, Staffing, bool]:
+    def _decode(self, order: ArrayLike, preference: ArrayLike | None) -> tuple[Ints, Scheme, bool]:
         """The durations, the last row's state, and whether it was no batch."""
-        orders = self._positions(order, "order").copy()  # Another thread cannot change a copy.
-        self._check_orders(orders)
+        orders = self._checked_orders(order)
         rows, rankings = orders.reshape(-1, self._tasks), self._rankings(preference)
         if len(rankings) not in (1, len(rows)):
             raise InputError(f"order has {len(rows)} rows, but preference has {len(rankings)}")
-        profile = new_profile(self._relaxation, self._workforce)
-        staffing, durations = new_staffing(self._workforce), np.empty(len(rows), np.int64)
-        generate_rows(
-            self._relaxation, profile, staffing, rows.astype(np.uint32), rankings, durations
-        )
-        return durations, profile, staffing, orders.ndim == 1
+        scheme = new_scheme(self._relaxation, self._workforce)
+        durations = np.empty(len(rows), np.int64)
+        generate_rows(scheme, rows.astype(np.uint32), rankings, durations)
+        return durations, scheme, orders.ndim == 1
 
     def _rankings(self, preference: ArrayLike | None) -> Indices:
         tasks, kinds = shape = self._workforce.offers.shape

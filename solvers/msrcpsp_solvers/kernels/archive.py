@@ -150,7 +150,7 @@ def _least_lead(archive: BoundedArchive) -> int:
     while True:
         least, lowest = 0, np.inf
         for k in range(size):
-            if lead[k] < lowest and not _among(ends, k):
+            if lead[k] < lowest and k not in ends:
                 least, lowest = k, lead[k]
         actual = np.inf
         for k in range(size):
@@ -159,14 +159,6 @@ def _least_lead(archive: BoundedArchive) -> int:
         if actual <= lowest:
             return least
         lead[least] = actual
-
-
-@inlined_kernel
-def _among(ends: Ints, index: int) -> bool:
-    found = False
-    for end in ends:
-        found |= end == index
-    return found
 
 
 @inlined_kernel

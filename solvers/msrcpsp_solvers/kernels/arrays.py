@@ -45,7 +45,7 @@ def to_arrays(instance: Instance) -> Arrays:
     kinds = {task.skills: task for task in tasks}
     kind_at = {skills: k for k, skills in enumerate(kinds)}
     capable = [[resource.id for resource in instance.capable(task)] for task in kinds.values()]
-    pred_at, pred = packed([task.predecessors for task in tasks], task_at)
+    pred_at, pred = _packed([task.predecessors for task in tasks], task_at)
     owners = np.repeat(np.arange(len(tasks), dtype=np.uint32), np.diff(pred_at))
     top, bottom = instance.cost_unit.as_integer_ratio()
     salaries = (resource.salary.as_integer_ratio() for resource in instance.resources)
@@ -58,20 +58,14 @@ def to_arrays(instance: Instance) -> Arrays:
         offsets_of(np.bincount(pred, minlength=len(tasks))),
         owners[np.argsort(pred, kind="stable")],
         np.array([kind_at[task.skills] for task in tasks], np.uint32),
-        *packed(capable, resource_at),
+        *_packed(capable, resource_at),
     )
 
 
-def packed(
-    rows: Sequence[Sequence[int]], position: Mapping[int, int] | None = None
-) -> tuple[Indices, Indices]:
-    """Rows of different lengths as their offsets and their concatenation.
-
-    With ``position``, the rows hold IDs, which it translates.
-    """
-    offsets, items = offsets_of([len(row) for row in rows]), chain.from_iterable(rows)
-    numbers = items if position is None else map(position.__getitem__, items)
-    return offsets, np.fromiter(numbers, np.uint32, int(offsets[-1]))
+def _packed(rows: Sequence[Sequence[int]], position: Mapping[int, int]) -> tuple[Indices, Indices]:
+    """Rows of IDs, of different lengths, as their offsets and their positions in one array."""
+    offsets, ids = offsets_of([len(row) for row in rows]), chain.from_iterable(rows)
+    return offsets, np.fromiter(map(position.__getitem__, ids), np.uint32, int(offsets[-1]))
 
 
 def offsets_of(lengths: ArrayLike) -> Indices:
@@ -84,11 +78,23 @@ def capable_rows(arrays: Arrays) -> list[Indices]:
     return np.split(arrays.capable, arrays.capable_at[1:-1])
 
 
-def capable_flags(arrays: Arrays) -> NDArray[np.bool_]:
-    """Kinds × resources, true where the resource is capable."""
-    flags = np.zeros((len(arrays.capable_at) - 1, len(arrays.rate)), np.bool_)
-    flags[np.repeat(np.arange(len(flags)), np.diff(arrays.capable_at)), arrays.capable] = True
-    return flags
+def capable_table(arrays: Arrays, values: Floats) -> Floats:
+    """Kinds × resources: the values, which are parallel to ``capable``, and elsewhere infinity."""
+    table = np.full((len(arrays.capable_at) - 1, len(arrays.rate)), np.inf)
+    table[np.repeat(np.arange(len(table)), np.diff(arrays.capable_at)), arrays.capable] = values
+    return table
+
+
+def surplus_levels(instance: Instance, arrays: Arrays) -> Floats:
+    """By how many levels each capable resource is overqualified. It is parallel to ``capable``."""
+    levels = [dict(resource.skills) for resource in instance.resources]
+    kinds = dict.fromkeys(task.skills for task in instance.tasks)
+    surplus = []
+    for needs, row in zip(kinds, capable_rows(arrays), strict=True):
+        holders = row.tolist()
+        spare = [[levels[r][skill] - level for r in holders] for skill, level in needs]
+        surplus.append(np.array(spare, np.float64).sum(axis=0))
+    return np.concatenate(surplus)
 
 
 def to_schedule(instance: Instance, resource: Iterable[Any], start: Iterable[Any]) -> Schedule:

@@ -1,4 +1,4 @@
-"""Decodes and scores solutions inside a kernel, counts them, and keeps the best."""
+"""The serial decoder, and the scoring of its solutions inside a kernel. It checks no input."""
 
 from typing import Any, NamedTuple
 
@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 
 from msrcpsp_instances import Instance
 from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Indices, Ints
-from msrcpsp_solvers.kernels.decoding import decode
 from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
 from msrcpsp_validator import Objective
 
@@ -18,7 +17,7 @@ EVALUATIONS, FOUND_AT = range(2)
 
 
 class Evaluator(NamedTuple):
-    """What ``evaluate`` reads and writes.
+    """What ``evaluate`` reads and writes: it counts the solutions, and keeps the best.
 
     ``coefficients`` turn duration and cost into the evaluation. ``finish`` and ``free`` are the
     decoder's times for the latest solution, and the ``best_`` arrays describe the best one so far.
@@ -46,6 +45,38 @@ def new_evaluator(instance: Instance, objective: Objective) -> Evaluator:
         best_resource=np.zeros(tasks, np.uint32),
         best_finish=np.zeros(tasks, np.int64),
     )
+
+
+@inlined_kernel
+def ready_at(arrays: Arrays, task: int, finish: Ints) -> int:
+    """The hour at which the task's last predecessor finishes."""
+    hour, k, end = 0, arrays.pred_at[task], arrays.pred_at[task + np.uint32(1)]
+    # A `range` loop gets vectorised, which for so few predecessors halves the decoder's speed.
+    while k != end:
+        hour = max(hour, finish[arrays.pred[k]])
+        k = np.uint32(k + np.uint32(1))
+    return hour
+
+
+@inlined_kernel
+def decode(
+    arrays: Arrays, order: Indices, resource: Indices, finish: Ints, free: Ints
+) -> tuple[int, float]:
+    """Starts each task in turn as soon as its predecessors and its resource have finished.
+
+    Returns the duration and the cost. Leaves each task's finish time in ``finish``, and the time
+    from which each resource is idle in ``free``.
+    """
+    for r in range(len(free)):
+        free[r] = 0
+    duration, cost = 0, 0.0
+    for task in order:
+        chosen, hours = resource[task], arrays.duration[task]
+        end = max(free[chosen], ready_at(arrays, task, finish)) + hours
+        finish[task] = free[chosen] = end
+        duration = max(duration, end)
+        cost += hours * arrays.rate[chosen]
+    return duration, cost
 
 
 @lean_kernel

@@ -5,21 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from msrcpsp_instances import Instance
-from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Indices, Ints
+from msrcpsp_solvers.kernels.arrays import (
+    Arrays,
+    Floats,
+    Indices,
+    Ints,
+    capable_table,
+    surplus_levels,
+)
 from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
 
 DURATION, COST, CASH_FLOW, SKILL_OVERUSE, RESOURCE_USE = range(5)
 _DIGIT_BITS = 6  # Two passes of the radix sort then cover 4,096 hours.
-
-
-class Overuse(NamedTuple):
-    """``levels[kind[task], resource]`` is the skill overuse of that choice.
-
-    It is infinite where the resource is not capable. Tasks that need the same skills share a row.
-    """
-
-    kind: Indices
-    levels: Floats
 
 
 class Scorer(NamedTuple):
@@ -29,33 +26,23 @@ class Scorer(NamedTuple):
     each one's time, ``events`` two rows between which they are sorted, and ``bucket`` the counts.
     """
 
-    overuse: Overuse
+    overuse: Floats
     load: Ints
     hour: Ints
     events: Indices
     bucket: Indices
 
 
-def new_overuse(instance: Instance) -> Overuse:
-    kinds = {needs: k for k, needs in enumerate(dict.fromkeys(t.skills for t in instance.tasks))}
-    types = {need.type for needs in kinds for need in needs}
-    held = {skill_type: np.full(len(instance.resources), -np.inf) for skill_type in types}
-    for position, resource in enumerate(instance.resources):
-        for skill_type, level in resource.skills:
-            if skill_type in held:
-                held[skill_type][position] = level
-    levels = np.zeros((len(kinds), len(instance.resources)))
-    for needs, row in zip(kinds, levels, strict=True):
-        for skill_type, level in needs:
-            row += np.where(held[skill_type] >= level, held[skill_type] - level, np.inf)
-    return Overuse(np.array([kinds[task.skills] for task in instance.tasks], np.uint32), levels)
+def new_overuse(instance: Instance, arrays: Arrays) -> Floats:
+    """Kinds × resources: the skill overuse of that choice, infinite where it is not capable."""
+    return capable_table(arrays, surplus_levels(instance, arrays))
 
 
-def new_scorer(arrays: Arrays, overuse: Overuse | None) -> Scorer:
+def new_scorer(arrays: Arrays, overuse: Floats | None) -> Scorer:
     """Without ``overuse``, it can only score two objectives."""
     events = 2 * len(arrays.duration)
     return Scorer(
-        overuse or Overuse(np.zeros(0, np.uint32), np.zeros((0, 0))),
+        np.zeros((0, 0)) if overuse is None else overuse,
         np.zeros(len(arrays.rate), np.int64),
         np.zeros(events, np.int64),
         np.zeros((2, events), np.uint32),
@@ -82,7 +69,7 @@ def score(arrays: Arrays, scorer: Scorer, resource: Indices, finish: Ints, point
     for task in range(len(resource)):
         total += arrays.duration[task]
         load[resource[task]] += arrays.duration[task]
-        overuse += scorer.overuse.levels[scorer.overuse.kind[task], resource[task]]
+        overuse += scorer.overuse[arrays.kind[task], resource[task]]
         scorer.hour[2 * task] = finish[task] - arrays.duration[task]
         scorer.hour[2 * task + 1] = finish[task]
     # Each deviation is multiplied by its mean's denominator. The sums are then of whole numbers,

@@ -27,17 +27,18 @@ if _TUNED_FOR_NUMBA:
 _LARGE = 30_000  # array entries
 
 
-def kernel(function: Callable[P, R]) -> Callable[P, R]:
-    """Compiles on first use, releases the GIL, and caches the machine code on disk."""
-    return _cached(function)
-
-
 def lean_kernel(function: Callable[P, R]) -> Callable[P, R]:
-    """A kernel that allocates nothing, and so need not count references to its arrays.
+    """Compiles on first use, releases the GIL, and caches the machine code on disk.
 
-    Counting is an atomic operation per array and call, which costs more than a small step does.
+    The kernel allocates nothing, and so need not count references to its arrays. Counting is an
+    atomic operation per array and call, which costs more than a small step does.
     """
-    return _cached(function, _nrt=False)
+    compiled = _compiled(function, _nrt=False)
+    # Cached beside the source, or in the user's cache folder where that is read-only. With nowhere
+    # to write, or no source to read, each process compiles for itself.
+    with suppress(RuntimeError, OSError):
+        compiled._cache = KernelCache(function, quick=_TUNED_FOR_NUMBA)
+    return cast(Callable[P, R], compiled)
 
 
 def inlined_kernel(function: Callable[P, R]) -> Callable[P, R]:
@@ -54,7 +55,7 @@ def kernel_if_large(function: Callable[P, R]) -> Callable[P, R]:
 
     It takes only flat arrays, may only index, measure or loop over them, and calls no other kernel.
     """
-    compiled: Any = _cached(function, _nrt=False)
+    compiled: Any = lean_kernel(function)
 
     @wraps(function)
     def call(*arrays: Any) -> Any:
@@ -65,15 +66,6 @@ def kernel_if_large(function: Callable[P, R]) -> Callable[P, R]:
         return cast(Any, function)(*(memoryview(array) for array in arrays))
 
     return cast(Callable[P, R], call)
-
-
-def _cached(function: Callable[P, R], **options: Any) -> Callable[P, R]:
-    compiled = _compiled(function, **options)
-    # Cached beside the source, or in the user's cache folder where that is read-only. With nowhere
-    # to write, or no source to read, each process compiles for itself.
-    with suppress(RuntimeError, OSError):
-        compiled._cache = KernelCache(function, quick=_TUNED_FOR_NUMBA)
-    return cast(Callable[P, R], compiled)
 
 
 def _compiled(function: Callable[..., Any], **options: Any) -> Any:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Indices, Ints
-from msrcpsp_solvers.kernels.decoding import ready_at
+from msrcpsp_solvers.kernels.evaluator import ready_at
 from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
 
 # What a resource is chosen by: the hour from which it is free, the hour at which it could start

@@ -3,6 +3,8 @@
 Its state is an array of one word, which kernels pass along and update.
 """
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,6 +16,11 @@ RngState = NDArray[np.uint64]
 def new_rng_state(rng: np.random.Generator) -> RngState:
     """A state drawn from the run's generator, so that the run's seed decides it."""
     return rng.integers(2**64, size=1, dtype=np.uint64)
+
+
+def log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
+    """A random number between the two, uniform on a logarithmic scale. It is for Python code."""
+    return low * math.pow(high / low, rng.random())
 
 
 @inlined_kernel
@@ -36,3 +43,9 @@ def below(rng_state: RngState, count: Int64) -> int:
 def uniform(rng_state: RngState) -> float:
     """A number in [0, 1)."""
     return float(np.int64(bits(rng_state) >> np.uint64(11))) * 2.0**-53
+
+
+@inlined_kernel
+def accepted_rise(rng_state: RngState, temperature: float) -> float:
+    """The rise in energy that Metropolis's rule accepts this time."""
+    return -temperature * math.log(1.0 - uniform(rng_state))

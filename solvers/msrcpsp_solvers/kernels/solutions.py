@@ -53,31 +53,13 @@ def randomise(
                 ready += 1
 
 
-class RandomSolutions:
-    """Rows of ``orders`` and ``resources``, which hold random solutions once they are drawn.
-
-    Drawing a whole population takes seconds on a huge instance, so it can be done in parts.
-    """
-
-    def __init__(self, arrays: Arrays, rng: np.random.Generator, count: int) -> None:
-        self.orders, self.resources = np.empty((2, count, len(arrays.duration)), np.uint32)
-        self._arrays, self._rng_state, self._drawn = arrays, new_rng_state(rng), 0
-
-    def draw_until(self, row: int) -> None:
-        """Draws the rows before this one that were not drawn yet."""
-        rows, self._drawn = slice(self._drawn, row), max(self._drawn, row)
-        if len(orders := self.orders[rows]):
-            waiting = np.empty_like(self._arrays.duration)
-            _random_rows(self._arrays, self._rng_state, orders, self.resources[rows], waiting)
-
-
 def random_solutions(
     arrays: Arrays, rng: np.random.Generator, count: int
 ) -> tuple[Indices, Indices]:
     """A batch of random orders, and one of resources."""
-    batch = RandomSolutions(arrays, rng, count)
-    batch.draw_until(count)
-    return batch.orders, batch.resources
+    orders, resources = np.empty((2, count, len(arrays.duration)), np.uint32)
+    _random_rows(arrays, new_rng_state(rng), orders, resources, np.empty_like(arrays.duration))
+    return orders, resources
 
 
 @lean_kernel

@@ -4,11 +4,11 @@
 - ``cpsat``: OR-Tools' CP-SAT.
 - ``rules``: priority rules (``rule``, ``sls``, ``rs``). ``sampling``: the solver ``random``.
 - ``aco``: the ant colony (``aco``, ``hantco``). ``paco`` uses it for fronts.
-- ``ga``: a genetic algorithm. ``nsga2`` uses its operators for fronts.
+- ``ga``: a genetic algorithm. It shares the operators in ``genetic`` with ``nsga2``, for fronts.
 - ``tabu``: tabu search.
 - ``mosa``: the default for five objectives. ``bntga``: the iMOPSE authors' front method.
 
-``slices`` runs their kernels within a budget, and ``front_search`` those that fill an archive. A
-method that takes team instances has a module ``teams`` for them, except that ``anneal`` hands them
+``slices`` runs their kernels within a budget, and ``front_search`` those that fill an archive.
+``teams`` has the part of ``rule``, ``random`` and ``ga`` for team instances. ``anneal`` hands those
 to the package ``msrcpsp_solvers.teams``.
 """

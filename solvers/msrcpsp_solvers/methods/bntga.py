@@ -10,7 +10,7 @@ from msrcpsp_instances import Instance
 from msrcpsp_solvers.budget import Budget, Limits
 from msrcpsp_solvers.kernels.archive import REFUSED, BoundedArchive, offer
 from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Indices, Ints
-from msrcpsp_solvers.kernels.decoding import decode
+from msrcpsp_solvers.kernels.evaluator import decode
 from msrcpsp_solvers.kernels.five import Scorer, score
 from msrcpsp_solvers.kernels.jit import lean_kernel
 from msrcpsp_solvers.kernels.priorities import order_by

@@ -27,11 +27,10 @@ class FrontSearch:
     """
 
     def __init__(self, instance: Instance, budget: Budget, points: int, five: bool) -> None:
-        self._instance, self._budget = instance, budget
-        self.arrays = to_arrays(instance)
+        self._budget, self.arrays = budget, to_arrays(instance)
         self._task_ids = np.array([task.id for task in instance.tasks])
         self._resource_ids = np.array([resource.id for resource in instance.resources])
-        self.scorer = new_scorer(self.arrays, new_overuse(instance) if five else None)
+        self.scorer = new_scorer(self.arrays, new_overuse(instance, self.arrays) if five else None)
         scale = _scale(instance) if five else np.ones(2)
         self.point = np.zeros(len(scale))
         """The objectives of the schedule that was scored last."""
@@ -80,14 +79,9 @@ class FrontSearch:
 
     def _serial_schedule(self) -> Schedule:
         """One task after another, each on its first capable resource."""
-        instance, order = self._instance, self.arrays.order
-        position = {resource.id: k for k, resource in enumerate(instance.resources)}
-        resource = np.array(
-            [position[instance.capable(t)[0].id] for t in instance.tasks], np.uint32
-        )
-        finish = np.empty_like(self.arrays.duration)
-        finish[order] = np.cumsum(self.arrays.duration[order])
-        return self._schedule(resource, finish)
+        arrays, finish = self.arrays, np.empty_like(self.arrays.duration)
+        finish[arrays.order] = np.cumsum(arrays.duration[arrays.order])
+        return self._schedule(arrays.capable[arrays.capable_at[arrays.kind]], finish)
 
 
 def _scale(instance: Instance) -> Floats:

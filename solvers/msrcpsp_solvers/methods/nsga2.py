@@ -14,14 +14,12 @@ from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Ints
 from msrcpsp_solvers.kernels.evaluator import EVALUATIONS, Evaluator, evaluate, new_evaluator
 from msrcpsp_solvers.kernels.five import Scorer, score
 from msrcpsp_solvers.kernels.jit import lean_kernel
-from msrcpsp_solvers.kernels.rng import below, new_rng_state
-from msrcpsp_solvers.kernels.solutions import RandomSolutions
+from msrcpsp_solvers.kernels.rng import below
 from msrcpsp_solvers.methods.front_search import FrontSearch, Points
-from msrcpsp_solvers.methods.ga.kernels import Operators, Population, breed, new_population
-from msrcpsp_solvers.methods.ga.solver import Crossover, Mutations, OperatorKind, Size
-from msrcpsp_solvers.methods.rules.priority_rule import RS, SLS
+from msrcpsp_solvers.methods.ga import Crossover, Mutations, OperatorKind, Size
+from msrcpsp_solvers.methods.genetic import Operators, Population, breed, draw, new_population
+from msrcpsp_solvers.methods.rules import RS, SLS, Start
 from msrcpsp_solvers.methods.slices import largest_slice
-from msrcpsp_solvers.methods.start import Start
 from msrcpsp_solvers.protocol import traits
 from msrcpsp_validator import Objective, Schedule
 
@@ -42,14 +40,11 @@ def nsga2(
     """NSGA-II with the operators of ga. Returns the best trade-offs of all generations."""
     search = FrontSearch(instance, budget, points, objective.five)
     arrays, evaluator = search.arrays, new_evaluator(instance, objective)
-    drawn = RandomSolutions(arrays, rng, 2 * population)
-    members = new_population(arrays, drawn.orders, drawn.resources, new_rng_state(rng))
-    members = members._replace(scores=np.zeros((2 * population, len(search.point))))
+    chosen = Operators(operators == "specific", crossover, mutations, 0.5)
+    members = new_population(arrays, rng, chosen, 2 * population, len(search.point))
     if start == "heuristic":
-        drawn.draw_until(2)
         for row, rule in enumerate((RS, SLS)):
             members.orders[row], members.resources[row] = rule.solution(instance, arrays)
-    chosen = Operators(operators == "specific", crossover, mutations, 0.5)
     rows = np.arange(2 * population, dtype=np.int64)  # The parents, best first, then the children.
 
     def advance(most: int) -> int:
@@ -59,8 +54,7 @@ def nsga2(
             rated = rows[: min(made, len(rows))]
             rated[:] = rated[ranking(members.scores[rated])]
         count = min(most, population - done)
-        drawn.draw_until(min(made + count, population))
-        _generate(arrays, evaluator, members, chosen, (search.scorer, search.archive), rows, count)
+        _generate(arrays, evaluator, members, search.scorer, search.archive, rows, count)
         return count
 
     return search.run(largest_slice(arrays), advance)
@@ -90,22 +84,23 @@ def _generate(
     arrays: Arrays,
     evaluator: Evaluator,
     members: Population,
-    operators: Operators,
-    front: tuple[Scorer, BoundedArchive],
+    scorer: Scorer,
+    archive: BoundedArchive,
     rows: Ints,
     count: int,
 ) -> None:
     """Makes ``count`` evaluations: first of the initial members, and then of children."""
     size, rng_state = len(rows) // 2, members.rng_state
-    scorer, archive = front
     for _ in range(count):
         row = made = evaluator.counts[EVALUATIONS]
-        if made >= size:
+        if made < size:
+            draw(arrays, members, row)
+        else:
             row = rows[size + made % size]
             # The parents are sorted best first, so the lower index wins a binary tournament.
             mother = rows[min(below(rng_state, size), below(rng_state, size))]
             father = rows[min(below(rng_state, size), below(rng_state, size))]
-            breed(arrays, members, operators, (mother, father), row)
+            breed(arrays, members, mother, father, row)
         resource, point = members.resources[row], members.scores[row]
         evaluate(arrays, evaluator, members.orders[row], resource)
         score(arrays, scorer, resource, evaluator.finish, point)

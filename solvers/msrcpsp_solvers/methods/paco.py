@@ -20,10 +20,9 @@ from msrcpsp_solvers.kernels.evaluator import (
     new_evaluator,
 )
 from msrcpsp_solvers.kernels.jit import lean_kernel
-from msrcpsp_solvers.methods.aco.colony import STAGNATION, Colony, ColonyParameters, Update
-from msrcpsp_solvers.methods.aco.kernels import NEXT_ANT, ColonyState, Settings, run_ants
+from msrcpsp_solvers.methods import aco
 from msrcpsp_solvers.methods.front_search import FrontSearch, Points
-from msrcpsp_solvers.methods.rules.priority_rule import RS, SLS, earliest_first
+from msrcpsp_solvers.methods.rules import RS, SLS, earliest_first
 from msrcpsp_solvers.methods.slices import largest_slice
 from msrcpsp_solvers.parameters import Between
 from msrcpsp_solvers.protocol import traits
@@ -43,7 +42,7 @@ def paco(
 ) -> Iterable[Schedule]:
     """A Pareto ant colony: colonies of different weights and updates fill one archive."""
     search = FrontSearch(instance, budget, points, five=False)
-    arrays, archive, evaluator = search.arrays, search.archive, new_evaluator(instance, objective)
+    arrays, evaluator = search.arrays, new_evaluator(instance, objective)
     # The two priority rules give the archive its first points, one at each end of the front.
     ends = [SLS.solution(instance, arrays), RS.solution(instance, arrays)]
     turns = _turns(instance, arrays, rng, colonies)
@@ -54,47 +53,41 @@ def paco(
             evaluate(arrays, evaluator, *solution)
             search.add(solution.resource, evaluator.finish)
             return 1
-        colony = next(turns)
-        _run_ants_into(arrays, colony.evaluator, colony.state, colony.settings, archive, most)
+        _run_ants_into(arrays, *next(turns), search.archive, most)
         return most
 
     return search.run(min(_TURN, largest_slice(arrays)), advance)
 
 
-def _turns(instance: Instance, arrays: Arrays, rng: Generator, colonies: int) -> Iterator[Colony]:
+def _turns(
+    instance: Instance, arrays: Arrays, rng: Generator, colonies: int
+) -> Iterator[tuple[Evaluator, aco.Colony]]:
     """The colonies in turn. One that stagnates is replaced, with the next weight and update."""
-    order = earliest_first(arrays)
-
-    def new_colony(weight: float, update: Update) -> Colony:
-        evaluator = new_evaluator(instance, Objective(weight))
-        return Colony(arrays, evaluator, rng, ColonyParameters(update), order, first_ant=None)
-
-    fresh = map(new_colony, _weights(), cycle(get_args(Update)))
-    waiting: deque[Colony] = deque()
+    # Weights on duration: 1, then golden-ratio steps, so that any number of them spread evenly.
+    weights = (round(1 - k * 0.381966 % 1, 6) for k in count())
+    parameters, order = (
+        map(aco.ColonyParameters, cycle(get_args(aco.Update))),
+        earliest_first(arrays),
+    )
+    waiting: deque[tuple[Evaluator, aco.Colony]] = deque()
     while True:
-        colony = next(fresh) if len(waiting) < colonies else waiting.popleft()
-        yield colony
-        if colony.evaluator.counts[EVALUATIONS] - colony.evaluator.counts[FOUND_AT] < STAGNATION:
-            waiting.append(colony)
-
-
-def _weights() -> Iterator[float]:
-    """Weights on duration: 1, then golden-ratio steps, so that any number of them spread evenly."""
-    return (round(1 - k * 0.381966 % 1, 6) for k in count())
+        if len(waiting) < colonies:
+            evaluator = new_evaluator(instance, Objective(next(weights)))
+            colony = aco.new_colony(arrays, evaluator, rng, next(parameters), order)
+        else:
+            evaluator, colony = waiting.popleft()
+        yield evaluator, colony
+        if evaluator.counts[EVALUATIONS] - evaluator.counts[FOUND_AT] < aco.STAGNATION:
+            waiting.append((evaluator, colony))
 
 
 @lean_kernel
 def _run_ants_into(
-    arrays: Arrays,
-    evaluator: Evaluator,
-    colony: ColonyState,
-    settings: Settings,
-    archive: BoundedArchive,
-    ants: int,
+    arrays: Arrays, evaluator: Evaluator, colony: aco.Colony, archive: BoundedArchive, ants: int
 ) -> None:
     """Like ``run_ants``, and offers each ant's schedule to the archive."""
     for _ in range(ants):
         # For a plain 1, numba would compile `run_ants` a second time.
-        run_ants(arrays, evaluator, colony, settings, np.int64(1))  # type: ignore[arg-type]
-        point = colony.scores[colony.counters[NEXT_ANT] - 1][1:]
+        aco.run_ants(arrays, evaluator, colony, np.int64(1))  # type: ignore[arg-type]
+        point = colony.scores[colony.counters[aco.NEXT_ANT] - 1][1:]
         offer(archive, point, colony.resource, evaluator.finish)

@@ -6,6 +6,7 @@ time, and between slices the budget is read and the best schedule is reported.
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -33,13 +34,15 @@ def best_schedule(instance: Instance, arrays: Arrays, evaluator: Evaluator) -> S
 
 
 def run_in_slices(
+    kernel: Callable[[Arrays, Evaluator, Any, int], None],
     instance: Instance,
     budget: Budget,
     arrays: Arrays,
     evaluator: Evaluator,
-    advance: Callable[[int], None],
+    state: object,
 ) -> Schedule:
-    """Calls ``advance(n)``, which must make n evaluations, until the budget is exhausted."""
+    """Calls the kernel with its state and a number of evaluations to make, within the budget."""
+    advance = partial(kernel, arrays, evaluator, state)
     best = partial(best_schedule, instance, arrays, evaluator)
     return run_slices(budget, largest_slice(arrays), evaluator.counts, advance, best)
 

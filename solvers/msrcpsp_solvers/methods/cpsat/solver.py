@@ -37,8 +37,7 @@ def cpsat(
         with off_the_clock():
             from ortools.sat.python import cp_model
 
-            from msrcpsp_solvers.methods.cpsat.model import Model
-            from msrcpsp_solvers.methods.cpsat.teams import TeamModel
+            from msrcpsp_solvers.methods.cpsat.model import Model, TeamModel
     except ImportError:
         raise InputError("cpsat needs OR-Tools, the extra `exact`: pip install ortools") from None
 
@@ -56,9 +55,9 @@ def cpsat(
         return schedule
 
     model = (
-        TeamModel(instance, bounds.duration, schedule)
+        TeamModel(instance, bounds.duration, schedule, scores.duration)
         if instance.teams
-        else Model(instance, objective, bounds.duration, schedule, scores)
+        else Model(instance, objective, bounds.duration, schedule, scores.duration)
     )
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = workers

@@ -5,16 +5,14 @@ lateness. So a move is first tested on those, in constant time. Only the few tha
 and tested on the lateness that waiting for predecessors adds.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from msrcpsp_solvers.kernels.arrays import Arrays, Indices, Ints
-from msrcpsp_solvers.kernels.decoding import decode
-from msrcpsp_solvers.kernels.five import Overuse
+from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Indices, Ints
+from msrcpsp_solvers.kernels.evaluator import decode
 from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
-from msrcpsp_solvers.kernels.rng import RngState, below, uniform
+from msrcpsp_solvers.kernels.rng import RngState, accepted_rise, below, uniform
 from msrcpsp_solvers.kernels.solutions import (
     find_positions,
     random_position,
@@ -66,7 +64,9 @@ def new_state(arrays: Arrays, rng_state: RngState) -> State:
 
 
 @lean_kernel
-def anneal(arrays: Arrays, overuse: Overuse, state: State, prices: Prices, cooling: Cooling) -> int:
+def reassign(
+    arrays: Arrays, overuse: Floats, state: State, prices: Prices, cooling: Cooling
+) -> int:
     """Changes the state's solution, and leaves it decoded. Returns the moves made."""
     find_positions(state.order, state.position)
     for r in range(len(state.load)):
@@ -90,7 +90,7 @@ def anneal(arrays: Arrays, overuse: Overuse, state: State, prices: Prices, cooli
 
 @inlined_kernel
 def _try_resources(
-    arrays: Arrays, overuse: Overuse, state: State, prices: Prices, heat: float, waiting: float
+    arrays: Arrays, overuse: Floats, state: State, prices: Prices, heat: float, waiting: float
 ) -> tuple[float, bool]:
     """Gives a task another resource, or exchanges those of two tasks.
 
@@ -104,11 +104,11 @@ def _try_resources(
     new = random_resource(arrays, rng_state, task) if other == task else resource[other]
     if new == old:
         return waiting, False
-    hours, kind = arrays.duration[task], overuse.kind[task]
-    levels = overuse.levels[kind, new] - overuse.levels[kind, old]
+    hours, kind = arrays.duration[task], arrays.kind[task]
+    levels = overuse[kind, new] - overuse[kind, old]
     if other != task:
-        hours, kind = hours - arrays.duration[other], overuse.kind[other]
-        levels += overuse.levels[kind, old] - overuse.levels[kind, new]
+        hours, kind = hours - arrays.duration[other], arrays.kind[other]
+        levels += overuse[kind, old] - overuse[kind, new]
     if levels == np.inf:
         return waiting, False
     change = prices.skill_overuse * levels
@@ -119,7 +119,7 @@ def _try_resources(
     hope = min(waiting, prices.lateness * arrays.duration[task] / 4)
     if change > hope + 8 * heat:
         return waiting, False
-    allowed = _threshold(rng_state, heat) - change
+    allowed = accepted_rise(rng_state, heat) - change
     if allowed + hope < 0:
         return waiting, False
     swap = other != task and _may_swap(arrays, state.position, task, other)
@@ -139,7 +139,7 @@ def _try_order(arrays: Arrays, state: State, prices: Prices, heat: float, waitin
     target = random_position(arrays, state.rng_state, task, state.position)
     shift(state.order, origin, target)
     after = _waiting(arrays, state, prices)
-    if after - waiting > _threshold(state.rng_state, heat):
+    if after - waiting > accepted_rise(state.rng_state, heat):
         shift(state.order, target, origin)
         return waiting
     for position in range(min(origin, target), max(origin, target) + 1):
@@ -188,9 +188,3 @@ def _waiting(arrays: Arrays, state: State, prices: Prices) -> float:
     for r in range(len(state.free)):
         hours += max(0, state.free[r] - max(state.load[r], prices.deadline))
     return prices.lateness * hours
-
-
-@inlined_kernel
-def _threshold(rng_state: RngState, heat: float) -> float:
-    """The rise in energy that Metropolis's rule accepts this time."""
-    return -heat * math.log(1.0 - uniform(rng_state))

@@ -1,4 +1,4 @@
-"""Genetic operators over a task order and a resource per task, and a steady-state algorithm."""
+"""Genetic operators over a task order and a resource per task, for ``ga`` and ``nsga2``."""
 
 from typing import NamedTuple
 
@@ -6,36 +6,22 @@ import numpy as np
 
 from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Indices, Ints
 from msrcpsp_solvers.kernels.evaluator import (
-    EVALUATIONS,
-    Evaluator,
     Score,
     copy,
-    evaluate,
     score_in,
     store,
 )
 from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
-from msrcpsp_solvers.kernels.rng import RngState, below, uniform
+from msrcpsp_solvers.kernels.rng import RngState, below, new_rng_state, uniform
 from msrcpsp_solvers.kernels.solutions import (
     find_positions,
     random_position,
     random_resource,
+    randomise,
     shift,
 )
 
-
-class Population(NamedTuple):
-    """A row for each member, followed by rows for children.
-
-    ``marks`` (by task) and ``load`` (by resource) are scratch space.
-    """
-
-    orders: Indices
-    resources: Indices
-    scores: Floats
-    marks: Ints
-    load: Ints
-    rng_state: RngState
+_DRAWN_FIRST = 2
 
 
 class Operators(NamedTuple):
@@ -51,25 +37,54 @@ class Operators(NamedTuple):
     balance: float
 
 
-@lean_kernel
-def evolve(
-    arrays: Arrays, evaluator: Evaluator, members: Population, operators: Operators, count: int
-) -> None:
-    """Makes ``count`` evaluations: first of the initial members, and then of children."""
-    for _ in range(count):
-        row = next_member(arrays, members, operators, evaluator.counts[EVALUATIONS])
-        score = evaluate(arrays, evaluator, members.orders[row], members.resources[row])
-        select(members, row, score)
+class Population(NamedTuple):
+    """A row for each member, followed by rows for children.
+
+    ``marks`` (by task) and ``load`` (by resource) are scratch space. ``drawing`` is the generator
+    of the initial members, and ``rng_state`` that of the operators.
+    """
+
+    operators: Operators
+    orders: Indices
+    resources: Indices
+    scores: Floats
+    marks: Ints
+    load: Ints
+    drawing: RngState
+    rng_state: RngState
+
+
+def new_population(
+    arrays: Arrays, rng: np.random.Generator, operators: Operators, rows: int, scores: int = 3
+) -> Population:
+    """The first two members are drawn, and the caller may replace them."""
+    orders, resources = np.empty((2, rows, len(arrays.duration)), np.uint32)
+    marks, load = np.zeros(len(arrays.duration), np.int64), np.zeros(len(arrays.rate), np.int64)
+    drawing, rng_state = new_rng_state(rng), new_rng_state(rng)
+    for row in range(_DRAWN_FIRST):
+        randomise(arrays, drawing, orders[row], resources[row], marks)
+    unscored = np.zeros((rows, scores))
+    return Population(operators, orders, resources, unscored, marks, load, drawing, rng_state)
 
 
 @inlined_kernel
-def next_member(arrays: Arrays, members: Population, operators: Operators, evaluated: int) -> int:
+def draw(arrays: Arrays, members: Population, row: int) -> None:
+    """Draws an initial member when its turn comes. All at once could take seconds."""
+    if row >= _DRAWN_FIRST:
+        randomise(
+            arrays, members.drawing, members.orders[row], members.resources[row], members.marks
+        )
+
+
+@inlined_kernel
+def next_member(arrays: Arrays, members: Population, evaluated: int) -> int:
     """The row to evaluate next: an initial member's, or the last one with a new child in it."""
     size = len(members.scores) - 1
-    if evaluated >= size:
-        parents = _tournament(members)[0], _tournament(members)[0]
-        breed(arrays, members, operators, parents, size)
-    return min(evaluated, size)
+    if evaluated < size:
+        draw(arrays, members, evaluated)
+        return evaluated
+    breed(arrays, members, _tournament(members)[0], _tournament(members)[0], size)
+    return size
 
 
 @inlined_kernel
@@ -95,12 +110,10 @@ def _tournament(members: Population) -> tuple[int, int]:
 
 
 @lean_kernel
-def breed(
-    arrays: Arrays, members: Population, operators: Operators, parents: tuple[int, int], child: int
-) -> None:
+def breed(arrays: Arrays, members: Population, mother: int, father: int, child: int) -> None:
     """Writes a child of the two parents into the row ``child``."""
     rng_state, order, resource = members.rng_state, members.orders[child], members.resources[child]
-    mother, father = parents
+    operators = members.operators
     copy(order, members.orders[mother])
     copy(resource, members.resources[mother])
     if uniform(rng_state) < operators.crossover:
@@ -158,10 +171,3 @@ def _reassign(
     load[resource[task]] -= arrays.duration[task]
     load[one] += arrays.duration[task]
     resource[task] = one
-
-
-def new_population(
-    arrays: Arrays, orders: Indices, resources: Indices, rng_state: RngState
-) -> Population:
-    marks, load = np.zeros(len(arrays.duration), np.int64), np.zeros(len(arrays.rate), np.int64)
-    return Population(orders, resources, np.zeros((len(orders), 3)), marks, load, rng_state)

@@ -6,13 +6,18 @@ from numpy.random import Generator
 
 from msrcpsp_instances import Instance
 from msrcpsp_solvers.budget import Budget, Limits
-from msrcpsp_solvers.kernels.arrays import to_arrays
-from msrcpsp_solvers.kernels.evaluator import EVALUATIONS, new_evaluator
-from msrcpsp_solvers.kernels.rng import new_rng_state
-from msrcpsp_solvers.kernels.solutions import RandomSolutions
-from msrcpsp_solvers.methods.ga.kernels import Operators, evolve, new_population
+from msrcpsp_solvers.kernels.arrays import Arrays, to_arrays
+from msrcpsp_solvers.kernels.evaluator import EVALUATIONS, Evaluator, evaluate, new_evaluator
+from msrcpsp_solvers.kernels.jit import lean_kernel
+from msrcpsp_solvers.methods.genetic import (
+    Operators,
+    Population,
+    new_population,
+    next_member,
+    select,
+)
+from msrcpsp_solvers.methods.rules import Start, first_solution
 from msrcpsp_solvers.methods.slices import run_in_slices
-from msrcpsp_solvers.methods.start import Start, first_solution
 from msrcpsp_solvers.parameters import Between
 from msrcpsp_solvers.protocol import traits
 from msrcpsp_validator import Objective, Schedule
@@ -36,22 +41,24 @@ def ga(
     mutations: Mutations = 3,
 ) -> Schedule:
     """A steady-state genetic algorithm with tournaments and one-point crossover."""
+    # The specific mutation goes by load and salary, which a team's favourite does not have.
+    specific = operators == "specific" and not instance.teams
+    chosen = Operators(specific, crossover, mutations, float(objective.weight))
     if instance.teams:
-        from msrcpsp_solvers.methods.ga.teams import evolve_teams
+        from msrcpsp_solvers.methods.teams import evolve_teams
 
-        # The specific mutation goes by load and salary, which a team's favourite does not have.
-        classic = Operators(False, crossover, mutations, 1.0)
-        return evolve_teams(instance, budget, rng, classic, population, start)
+        return evolve_teams(instance, budget, rng, chosen, population, start == "heuristic")
     arrays, evaluator = to_arrays(instance), new_evaluator(instance, objective)
-    rows = RandomSolutions(arrays, rng, population + 1)
-    members = new_population(arrays, rows.orders, rows.resources, new_rng_state(rng))
+    members = new_population(arrays, rng, chosen, population + 1)
     if first := first_solution(instance, arrays, objective, budget, start):
-        rows.draw_until(1)
         members.orders[0], members.resources[0] = first
-    chosen = Operators(operators == "specific", crossover, mutations, float(objective.weight))
+    return run_in_slices(_evolve, instance, budget, arrays, evaluator, members)
 
-    def advance(count: int) -> None:
-        rows.draw_until(int(evaluator.counts[EVALUATIONS]) + count)
-        evolve(arrays, evaluator, members, chosen, count)
 
-    return run_in_slices(instance, budget, arrays, evaluator, advance)
+@lean_kernel
+def _evolve(arrays: Arrays, evaluator: Evaluator, members: Population, count: int) -> None:
+    """Makes ``count`` evaluations: first of the initial members, and then of children."""
+    for _ in range(count):
+        row = next_member(arrays, members, evaluator.counts[EVALUATIONS])
+        score = evaluate(arrays, evaluator, members.orders[row], members.resources[row])
+        select(members, row, score)

@@ -1,26 +1,36 @@
-"""Tabu search (Glover, 1989) over a task order and a resource per task."""
+"""Tabu search (Glover, 1989), a rival in the paper, which does not specify it: this is ours."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
-from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Indices, Ints
+from msrcpsp_instances import Instance
+from msrcpsp_solvers.budget import Budget, Limits
+from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Indices, Ints, to_arrays
 from msrcpsp_solvers.kernels.evaluator import (
     EVALUATIONS,
     FOUND_AT,
     Evaluator,
     evaluate,
+    new_evaluator,
     score_in,
     store,
 )
 from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
-from msrcpsp_solvers.kernels.rng import RngState, below
+from msrcpsp_solvers.kernels.rng import RngState, below, new_rng_state
 from msrcpsp_solvers.kernels.solutions import (
     find_positions,
     random_position,
     random_resource,
+    random_solutions,
     shift,
 )
+from msrcpsp_solvers.methods.rules import Start, first_solution
+from msrcpsp_solvers.methods.slices import run_in_slices
+from msrcpsp_solvers.parameters import Between
+from msrcpsp_solvers.protocol import traits
+from msrcpsp_validator import Objective, Schedule
 
 # Indices into `counters`: steps made, neighbours tried in this step, and length of `critical`.
 STEPS, TRIED, CRITICAL = range(3)
@@ -36,6 +46,8 @@ class TabuState(NamedTuple):
     tasks of a critical path.
     """
 
+    neighbours: int
+    tenure: int
     order: Indices
     resource: Indices
     position_of: Ints
@@ -47,21 +59,52 @@ class TabuState(NamedTuple):
     rng_state: RngState
 
 
+@traits(limits=Limits(evaluations=70_000))
+def tabu(
+    instance: Instance,
+    objective: Objective,
+    budget: Budget,
+    rng: Generator,
+    start: Annotated[Start, "the first schedule"] = "random",
+    neighbours: Annotated[int, "moves tried per step", Between(1, 1e9)] = 40,
+    tenure: Annotated[int, "steps for which a moved task stays put", Between(0, 1e9)] = 7,
+) -> Schedule:
+    """Tabu search: takes the best of some random moves, even if it is for the worse."""
+    arrays, evaluator = to_arrays(instance), new_evaluator(instance, objective)
+    if first := first_solution(instance, arrays, objective, budget, start):
+        order, resource = first
+    else:
+        (order,), (resource,) = random_solutions(arrays, rng, 1)
+    tasks = len(instance.tasks)
+    state = TabuState(
+        neighbours=neighbours,
+        tenure=min(tenure, tasks // 4),
+        order=order,
+        resource=resource,
+        position_of=np.zeros(tasks, np.int64),
+        tabu_until=np.zeros(tasks, np.int64),
+        critical=np.zeros(tasks, np.int64),
+        move=np.zeros(4, np.int64),
+        move_score=np.full(3, np.inf),
+        counters=np.zeros(3, np.int64),
+        rng_state=new_rng_state(rng),
+    )
+    return run_in_slices(_search, instance, budget, arrays, evaluator, state)
+
+
 @lean_kernel
-def run_tabu_search(
-    arrays: Arrays, evaluator: Evaluator, state: TabuState, neighbours: int, tenure: int, count: int
-) -> None:
+def _search(arrays: Arrays, evaluator: Evaluator, state: TabuState, count: int) -> None:
     """Makes ``count`` evaluations: one for each neighbour tried, and one for each step taken."""
     counters = state.counters
     for _ in range(count):
-        if counters[TRIED] < neighbours and counters[STEPS] > 0:
+        if counters[TRIED] < state.neighbours and counters[STEPS] > 0:
             _try_neighbour(arrays, evaluator, state)
             counters[TRIED] += 1
             continue
         if state.move_score[0] < np.inf:
             task, partner = state.move[0], state.move[3]
             _apply(state, (task, state.move[1], state.move[2], partner), state.position_of[task])
-            state.tabu_until[task] = state.tabu_until[partner] = counters[STEPS] + tenure
+            state.tabu_until[task] = state.tabu_until[partner] = counters[STEPS] + state.tenure
         evaluate(arrays, evaluator, state.order, state.resource)
         find_positions(state.order, state.position_of)
         counters[CRITICAL] = _list_critical(arrays, evaluator, state)
@@ -128,10 +171,8 @@ def _random_move(arrays: Arrays, evaluator: Evaluator, state: TabuState) -> Move
 
 @inlined_kernel
 def _can_do(arrays: Arrays, resource: int, task: int) -> bool:
-    found, kind = False, arrays.kind[task]
-    for k in range(arrays.capable_at[kind], arrays.capable_at[kind + 1]):
-        found |= arrays.capable[k] == resource
-    return found
+    kind = arrays.kind[task]
+    return resource in arrays.capable[arrays.capable_at[kind] : arrays.capable_at[kind + 1]]
 
 
 @inlined_kernel

@@ -1,21 +1,33 @@
-"""Priority rules. Other methods use their solutions as a start."""
+"""Priority rules, as solvers and as the start of other methods."""
 
 from fractions import Fraction
-from typing import Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
-from msrcpsp_instances import Instance
+from msrcpsp_instances import InputError, Instance
+from msrcpsp_solvers.budget import Budget, Limits
 from msrcpsp_solvers.kernels import priorities
-from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Indices, Ints, capable_rows
+from msrcpsp_solvers.kernels.arrays import (
+    Arrays,
+    Indices,
+    Ints,
+    from_schedule,
+    surplus_levels,
+    to_arrays,
+)
 from msrcpsp_solvers.kernels.evaluator import evaluate, new_evaluator
 from msrcpsp_solvers.kernels.network import HEAD, TAIL, margins
 from msrcpsp_solvers.kernels.solutions import Solution
-from msrcpsp_validator import Objective
+from msrcpsp_solvers.methods.slices import best_schedule
+from msrcpsp_solvers.protocol import traits
+from msrcpsp_validator import Objective, Schedule
 
 TaskKey = Literal["file", "successors", "duration", "head", "tail", "slack"]
 ResourceKey = Literal["free", "start", "load", "salary", "skill"]
 Direction = Literal["asc", "desc"]
+Start = Literal["random", "heuristic"]
 
 _SIGN = {"asc": 1, "desc": -1}
 _DYNAMIC_KEYS = {"free": priorities.FREE, "start": priorities.START, "load": priorities.LOAD}
@@ -38,7 +50,7 @@ class PriorityRule(NamedTuple):
         if self.resources == "salary":
             fixed = arrays.rate[arrays.capable]
         elif self.resources == "skill":
-            fixed = _surplus_levels(instance, arrays)
+            fixed = surplus_levels(instance, arrays)
         rule = _DYNAMIC_KEYS.get(self.resources, priorities.FIXED)
         return Solution(
             order, priorities.assign(arrays, order, rule, _SIGN[self.resource_order], fixed)
@@ -47,6 +59,54 @@ class PriorityRule(NamedTuple):
 
 SLS = PriorityRule("successors", "desc", "free", "asc")
 RS = PriorityRule("file", "asc", "salary", "asc")
+
+
+@traits(deterministic=True, teams=True, limits=Limits(evaluations=1))
+def rule(
+    instance: Instance,
+    objective: Objective,
+    budget: Budget,
+    rng: Generator,
+    tasks: Annotated[TaskKey, "what the ready tasks are sorted by"] = "tail",
+    task_order: Annotated[Direction, "lowest or highest first"] = "desc",
+    resources: Annotated[ResourceKey, "what the capable resources are sorted by"] = "start",
+    resource_order: Annotated[Direction, "lowest or highest first"] = "asc",
+) -> Schedule:
+    """Any priority rule: a task order and a resource choice."""
+    chosen = PriorityRule(tasks, task_order, resources, resource_order)
+    budget.spend()
+    if instance.teams:
+        if resources not in ("start", "skill"):
+            raise InputError(f"with teams, resources must be start or skill, not {resources}")
+        from msrcpsp_solvers.methods.teams import apply_rule
+
+        return apply_rule(instance, chosen.order, resources == "skill", _SIGN[resource_order])
+    arrays, evaluator = to_arrays(instance), new_evaluator(instance, objective)
+    evaluate(arrays, evaluator, *chosen.solution(instance, arrays))
+    return best_schedule(instance, arrays, evaluator)
+
+
+@traits(deterministic=True, limits=Limits(evaluations=1))
+def sls(instance: Instance, objective: Objective, budget: Budget, rng: Generator) -> Schedule:
+    """The paper's SLS(D): most successors first, each to the resource that is free first."""
+    return rule(instance, objective, budget, rng, *SLS)
+
+
+@traits(deterministic=True, limits=Limits(evaluations=1))
+def rs(instance: Instance, objective: Objective, budget: Budget, rng: Generator) -> Schedule:
+    """The paper's RS(A): tasks in file order, each to its cheapest capable resource."""
+    return rule(instance, objective, budget, rng, *RS)
+
+
+def first_solution(
+    instance: Instance, arrays: Arrays, objective: Objective, budget: Budget, start: Start
+) -> Solution | None:
+    """Where a search begins: at the caller's schedule, else the heuristic's. None is at random."""
+    if budget.start is not None:
+        # Decoded in the order of their start hours, no task starts later than in the schedule.
+        resource, hours = from_schedule(instance, budget.start)
+        return Solution(np.argsort(hours, kind="stable").astype(np.uint32), resource)
+    return heuristic_solution(instance, arrays, objective) if start == "heuristic" else None
 
 
 def heuristic_solution(instance: Instance, arrays: Arrays, objective: Objective) -> Solution:
@@ -88,15 +148,3 @@ def task_keys(arrays: Arrays, key: TaskKey) -> Ints:
         case "slack":
             through: Ints = task_keys(arrays, "head") + task_keys(arrays, "tail")
             return int(through.max()) - through
-
-
-def _surplus_levels(instance: Instance, arrays: Arrays) -> Floats:
-    """For each kind and capable resource, by how many levels the resource is overqualified."""
-    levels = [dict(resource.skills) for resource in instance.resources]
-    kinds = dict.fromkeys(task.skills for task in instance.tasks)
-    surplus = []
-    for needs, row in zip(kinds, capable_rows(arrays), strict=True):
-        holders = row.tolist()
-        spare = [[levels[r][skill] - level for r in holders] for skill, level in needs]
-        surplus.append(np.array(spare, np.float64).sum(axis=0))
-    return np.concatenate(surplus)

@@ -1,7 +1,5 @@
 """Random sampling, the baseline that any search must beat."""
 
-from functools import partial
-
 import numpy as np
 from numpy.random import Generator
 
@@ -21,25 +19,20 @@ from msrcpsp_validator import Objective, Schedule
 def random(instance: Instance, objective: Objective, budget: Budget, rng: Generator) -> Schedule:
     """The best of many random schedules: a baseline for any search."""
     if instance.teams:
-        from msrcpsp_solvers.methods.sampling.teams import sample_teams
+        from msrcpsp_solvers.methods.teams import sample_teams
 
         return sample_teams(instance, budget, rng)
     arrays, evaluator = to_arrays(instance), new_evaluator(instance, objective)
-    order, resource = np.empty((2, len(instance.tasks)), np.uint32)
-    advance = partial(_sample, arrays, evaluator, new_rng_state(rng), order, resource)
-    return run_in_slices(instance, budget, arrays, evaluator, advance)
+    state = new_rng_state(rng), *np.empty((2, len(instance.tasks)), np.uint32)
+    return run_in_slices(_sample, instance, budget, arrays, evaluator, state)
 
 
 @lean_kernel
 def _sample(
-    arrays: Arrays,
-    evaluator: Evaluator,
-    rng_state: RngState,
-    order: Indices,
-    resource: Indices,
-    count: int,
+    arrays: Arrays, evaluator: Evaluator, state: tuple[RngState, Indices, Indices], count: int
 ) -> None:
     """Evaluates ``count`` random schedules."""
+    rng_state, order, resource = state
     for _ in range(count):
         randomise(arrays, rng_state, order, resource, evaluator.finish)
         evaluate(arrays, evaluator, order, resource)

@@ -1,1 +1,0 @@
-"""The genetic algorithm: ``solver`` sets it up, and ``kernels`` has the operators."""

@@ -1,1 +1,0 @@
-"""Random sampling: ``solver`` has the method, and ``teams`` its kernel for team instances."""
