@@ -9,9 +9,9 @@ from msrcpsp_instances import Instance
 from msrcpsp_solvers.kernels.arrays import from_schedule, to_schedule
 from msrcpsp_solvers.kernels.network import TAIL, fixed_to, to_network
 from msrcpsp_solvers.kernels.rng import new_rng_state
-from msrcpsp_solvers.methods.anneal.episode import Episode, run_episode
-from msrcpsp_solvers.methods.anneal.kernels.construction import forward_backward
-from msrcpsp_solvers.methods.anneal.kernels.moves import Energy
+from msrcpsp_solvers.methods.anneal.annealing import Energy, Episode
+from msrcpsp_solvers.methods.anneal.construction import forward_backward
+from msrcpsp_solvers.methods.anneal.episode import run_episode
 from msrcpsp_validator import Schedule
 
 _REPAIR_MOVES = 600

@@ -69,7 +69,8 @@ def new_scheme(relaxation: Relaxation, workforce: Workforce) -> Scheme:
         np.zeros(tasks + 2, np.uint32),
         np.zeros((tasks + 2, len(relaxation.guard)), np.uint64),
         np.zeros((tasks + 2, kinds), np.int16),
-        *np.zeros((2, tasks), np.uint32),
+        np.zeros(tasks, np.uint32),
+        np.zeros(tasks, np.uint32),
         np.zeros(tasks + 2, np.uint32),
     )
     kept, team = np.zeros((2, tasks, kinds), np.int16)

@@ -55,7 +55,8 @@ def new_population(orders: Indices, weight: Floats, kinds: int, rng_state: RngSt
         weight,
         np.array([0, NEVER], np.int64),
         np.zeros(len(weight), np.uint32),
-        *np.zeros((2, len(weight)), np.int64),
+        np.zeros(len(weight), np.int64),
+        np.zeros(len(weight), np.int64),
         rng_state,
     )
 
