@@ -22,7 +22,6 @@ from msrcpsp_bench import (
 from msrcpsp_bench.testing.brute_force import exact_front, optimum
 from msrcpsp_bench.testing.instance_strategy import instances
 from msrcpsp_solvers.budget import Budget
-from msrcpsp_solvers.methods.anneal.context import SearchContext
 from msrcpsp_solvers.methods.anneal.duration_search import DurationSearch
 from msrcpsp_solvers.methods.anneal.search import Search
 from tests.profiles import examples
@@ -150,7 +149,7 @@ def test_a_trace_has_steps_within_an_episode_and_they_do_not_steer_the_search(mo
         return solve(load_instance("sample_200"), objective="bo", limits=Limits(evaluations=20_000))
 
     observed = run()
-    monkeypatch.setattr(SearchContext, "_observe", lambda *_: None)
+    monkeypatch.setattr(Search, "_observe", lambda *_: None)
     plain = run()
     assert len(observed.trace) > len(plain.trace)
     assert (observed.scores, observed.evaluations) == (plain.scores, plain.evaluations)
@@ -164,14 +163,14 @@ def test_the_time_to_check_a_duration_and_a_cost_adds_up():
     assert not search.charging(0)()
     assert "curve" not in vars(search.bounds)
     search.bounds.curve.checking = 10**10  # 500 seconds
-    assert search.context.stopped
+    assert search.stopped
 
 
 def test_a_stalled_search_restarts_and_keeps_its_best(monkeypatch):
     instance = load_instance("sample_10")
     budget = Budget(instance, Objective(), Limits(evaluations=10**7))
-    context = SearchContext(instance, budget, np.random.default_rng(0))
-    search, restarts = DurationSearch(context, context.eligibility), []
+    context = Search(instance, budget, np.random.default_rng(0))
+    search, restarts = DurationSearch(context), []
     build = context.initial_schedule
     monkeypatch.setattr(
         context,

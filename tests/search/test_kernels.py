@@ -1,5 +1,7 @@
 """The incremental state must be what a decoding from scratch gives."""
 
+from copy import deepcopy
+
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
@@ -9,12 +11,11 @@ from msrcpsp_bench.testing.instance_strategy import instances
 from msrcpsp_solvers.kernels.arrays import to_schedule
 from msrcpsp_solvers.kernels.network import TAIL, to_network
 from msrcpsp_solvers.kernels.rng import new_rng_state
-from msrcpsp_solvers.methods.anneal.context import Archive
-from msrcpsp_solvers.methods.anneal.kernels.annealing import Incumbent, TemperatureLevel, anneal
-from msrcpsp_solvers.methods.anneal.kernels.construction import forward_backward
-from msrcpsp_solvers.methods.anneal.kernels.graph import Candidate, arrange, candidate_of, new_graph
-from msrcpsp_solvers.methods.anneal.kernels.moves import Energy
-from msrcpsp_solvers.methods.anneal.kernels.retiming import new_worklist
+from msrcpsp_solvers.methods.anneal.annealing import Energy, Episode, Level, anneal_level
+from msrcpsp_solvers.methods.anneal.construction import forward_backward
+from msrcpsp_solvers.methods.anneal.graph import Candidate, candidate_of, graph_of
+from msrcpsp_solvers.methods.anneal.retiming import new_worklist
+from msrcpsp_solvers.methods.anneal.search import Archive
 from msrcpsp_validator.pareto import non_dominated
 
 dense = st.builds(
@@ -29,43 +30,23 @@ def assert_true(instance, network, candidate):
     assert verdict.scores[1:] == (candidate.duration, int(candidate.cost) * instance.cost_unit)
 
 
-def graph_of(network, candidate):
-    graph = new_graph(network)
-    arrange(network, graph, candidate.resource, np.argsort(candidate.finish))
-    return graph
-
-
 @given(instances(max_tasks=10) | dense, st.sampled_from([0.3, 5.0, 500.0]), st.integers(0, 999))
 def test_annealing_keeps_every_time_up_to_date(instance, temperature, seed):
     network, eligibility = to_network(instance)
     start = forward_backward(network, eligibility, network.margin[TAIL] + 1, 3)
     assert_true(instance, network, start)
-    graph, tasks = graph_of(network, start), np.arange(len(instance.tasks), dtype=np.uint32)
-    best = Incumbent(
-        np.array([start.duration]),
-        np.array([start.cost]),
-        start.resource.copy(),
-        start.finish.copy(),
-    )
+    graph, best = graph_of(network, start.resource, start.finish), deepcopy(start)
     energy = Energy(start.duration - seed % 3, network.rate / 500, np.zeros(len(network.rate)))
-    level = TemperatureLevel(2000, temperature, seed % 2, 0.0, 0.5, tasks)
+    tasks = np.arange(len(instance.tasks), dtype=np.uint32)
     rng_state = new_rng_state(np.random.default_rng(seed))
-    anneal(
-        network,
-        eligibility,
-        graph,
-        energy,
-        level,
-        best,
-        new_worklist(network),
-        tasks.copy(),
-        rng_state,
-    )
+    episode = Episode(start, eligibility, energy, 2000, 1.0, 1.0, 0.0, 0.5, tasks, rng_state)
+    level, scratch = Level(2000, temperature, seed % 2), (new_worklist(len(tasks)), tasks.copy())
+    _, duration, cost = anneal_level(graph, episode, level, best, scratch)
 
-    last = candidate_of(network, graph)
+    last = candidate_of(graph)
     assert_true(instance, network, last)
-    assert_true(instance, network, Candidate(best.duration[0], best.cost[0], *best[2:]))
-    for kept, fresh in zip(graph, graph_of(network, last), strict=True):
+    assert_true(instance, network, best._replace(duration=duration, cost=cost))
+    for kept, fresh in zip(graph[1:], graph_of(network, *last[2:])[1:], strict=True):
         assert np.array_equal(kept, fresh)
 
 

@@ -2,12 +2,13 @@
 
 From the top down:
 
-- ``solver``: the function ``anneal`` and its parameters.
-- ``objectives``: which deadlines to work on, for a weight, a deadline or a cost limit.
-- ``search``: joins the search with the bounds, and shares the budget between them.
+- ``solver``: ``anneal``, and the deadlines to work on for a weight, a deadline or a cost limit.
 - ``duration_search``, ``cost_search``: choose each episode's start, target and temperatures.
 - ``beam``: a beam search that ``duration_search`` tries on narrow projects.
-- ``context``: runs episodes within the budget, and collects their schedules in the archive.
+- ``search``: runs episodes within the budget, and holds the archive and the bounds.
 - ``episode``: one cooling from a high temperature to a low one.
-- ``kernels``: the moves and their incremental evaluation.
+- ``annealing``: the energy, the moves, and the Metropolis loop at one temperature.
+- ``retiming``: updates heads and tails after a move.
+- ``construction``: list scheduling, for the initial schedule.
+- ``graph``: the solution graph that all of them work on.
 """

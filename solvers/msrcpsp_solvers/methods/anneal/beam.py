@@ -11,7 +11,7 @@ import numpy as np
 
 from msrcpsp_solvers.kernels.arrays import Ints
 from msrcpsp_solvers.kernels.network import HEAD, TAIL, Eligibility, Network
-from msrcpsp_solvers.methods.anneal.kernels.graph import Candidate, arrange, candidate_of, new_graph
+from msrcpsp_solvers.methods.anneal.graph import Candidate, candidate_of, graph_of
 
 _FEWEST_TASKS, _MOST_TASKS = 50, 1000
 _MOST_RESOURCES = 12
@@ -100,9 +100,8 @@ def beam_search(
         by_path = np.maximum(path[row], start + behind[task])
         bound = np.maximum(np.maximum(by_load, by_path), (free + left).max(axis=1))
         best = np.argsort(bound + load_share * by_load, kind="stable")
-        distinct = np.unique((added + free @ resource_hash)[best[: 3 * width]], return_index=True)[
-            1
-        ]
+        hashes = added + free @ resource_hash
+        _, distinct = np.unique(hashes[best[: 3 * width]], return_index=True)
         kept = best[np.sort(distinct)[:width]]
         row, task = row[kept], task[kept]
         history.append((row, task, resource[kept]))
@@ -115,8 +114,7 @@ def beam_search(
 
 def _traced_back(network: Network, history: list[tuple[Ints, Ints, Ints]], k: int) -> Candidate:
     """``history`` has, for each row of each step, the row before it, and its task and resource."""
-    order, assigned = np.empty(len(history), np.int64), np.empty(len(history), np.uint32)
+    place, assigned = np.empty(len(history), np.int64), np.empty(len(history), np.uint32)
     for step, (row, task, resource) in reversed(list(enumerate(history))):
-        order[step], assigned[task[k]], k = task[k], resource[k], row[k]
-    arrange(network, graph := new_graph(network), assigned, order)
-    return candidate_of(network, graph)
+        place[task[k]], assigned[task[k]], k = step, resource[k], row[k]
+    return candidate_of(graph_of(network, assigned, place))

@@ -1,138 +1,172 @@
-"""The annealer and the bounds side by side: the steps that ``anneal`` and ``sweep`` are made of."""
+"""Runs episodes within the budget, on one core or several, and keeps what they find."""
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from copy import deepcopy
+from functools import partial
+from operator import attrgetter
 
 import numpy as np
 
 from msrcpsp_instances import Instance
-from msrcpsp_solvers.bounds.duration import DurationBound
 from msrcpsp_solvers.bounds.lower_bounds import LowerBounds
-from msrcpsp_solvers.budget import Budget, reserve_for
-from msrcpsp_solvers.kernels.network import Eligibility
-from msrcpsp_solvers.methods.anneal.context import SearchContext
-from msrcpsp_solvers.methods.anneal.cost_search import CostSearch, CostTarget
-from msrcpsp_solvers.methods.anneal.duration_search import GROWTH, DurationSearch
+from msrcpsp_solvers.budget import Budget, next_checkpoint
+from msrcpsp_solvers.kernels.arrays import from_schedule, to_schedule
+from msrcpsp_solvers.kernels.network import TAIL, Eligibility, to_network
+from msrcpsp_solvers.methods.anneal.annealing import Episode
+from msrcpsp_solvers.methods.anneal.construction import forward_backward
+from msrcpsp_solvers.methods.anneal.episode import EpisodeResult, run_episode
+from msrcpsp_solvers.methods.anneal.graph import Candidate, candidate_of, graph_of
+from msrcpsp_validator import Schedule
 
-_ROUNDS_BEFORE_PROOF = 9
-_EVALUATIONS_PER_NODE_AND_TASK = 4
-_USUAL_RELATIONS_PER_TASK = 6  # With more, a move takes longer in proportion.
+_PASSES = 20
+_duration = attrgetter("duration")
 
 
-class DurationGap:
-    """The gap between the shortest known schedule and the proven bound on the duration.
+class Archive:
+    """The non-dominated schedules found. ``members`` go from the shortest to the cheapest."""
 
-    Annealing narrows it from above and the prover from below.
-    """
+    def __init__(self) -> None:
+        self.members: list[Candidate] = []
 
-    def __init__(
-        self, context: SearchContext, eligibility: Eligibility, bound: DurationBound
-    ) -> None:
-        self._context = context
-        self._search = DurationSearch(context, eligibility)
-        self._bound = bound
-        relations = context.network.before.shape[1]
-        self._move_time = max(1.0, relations / context.tasks / _USUAL_RELATIONS_PER_TASK)
+    def add(self, candidate: Candidate) -> bool:
+        """Keeps the candidate, unless a member is as short and as cheap."""
+        if self.cost_at(candidate.duration) <= candidate.cost:
+            return False
+        first = last = bisect_left(self.members, candidate.duration, key=_duration)
+        while last < len(self.members) and self.members[last].cost >= candidate.cost:
+            last += 1
+        self.members[first:last] = [candidate]
+        return True
 
-    @property
-    def _usual_rounds(self) -> float:
-        """How many rounds of moves at the usual speed would have taken as long as those so far."""
-        return self._search.rounds + math.log(self._move_time, GROWTH)
+    def cost_at(self, deadline: int) -> float:
+        """The lowest cost of a member within the deadline; inf if there is none."""
+        within = bisect_right(self.members, deadline, key=_duration)
+        return self.members[within - 1].cost if within else math.inf
 
-    @property
-    def closed(self) -> bool:
-        return self._search.best.duration <= self._bound.value
-
-    def close(self, rounds: float = math.inf, target: int = 0) -> None:
-        """Narrows the gap for at most ``rounds`` rounds of episodes.
-
-        With a ``target`` duration, it stops once a schedule meets that, or the bound exceeds it.
-        """
-        context, search, bound = self._context, self._search, self._bound
-        last = search.rounds + rounds
-        while not (self.closed or context.stopped or search.rounds >= last):
-            if target and not bound.value <= target < search.best.duration:
-                return
-            moves = search.step(max(bound.value, target))
-            # Most instances close within a few rounds, before the prover is worth compiling.
-            if self._usual_rounds >= _ROUNDS_BEFORE_PROOF and not (self.closed or context.stopped):
-                self._prove(moves, min(search.best.duration, target + 1 if target else math.inf))
-
-    def _prove(self, moves: int, ceiling: float) -> None:
-        """Gives the prover a share of the effort that the last round's ``moves`` took.
-
-        The share grows with the rounds. It falls with the size of the largest stage, as proofs are
-        seldom found for large ones, and with each failure, as the bound may be the optimum.
-        """
-        context, bound = self._context, self._bound
-        budget, tasks = context.budget, bound.largest_stage
-        per_node = math.ceil(_EVALUATIONS_PER_NODE_AND_TASK * max(tasks, 50) / self._move_time)
-        size_factor = (100 / max(tasks, 100)) ** 2
-        share = moves / context.workers * min(self._usual_rounds / 10, 1.5) * size_factor
-        share /= (1 + bound.failures) ** 2
-        nodes = budget.allowance(max(int(share), 20 * per_node)) // per_node
-        spent = bound.strengthen(
-            int(ceiling),
-            nodes,
-            lambda: context.stopped,
-            # A new proof replaces the last one, and so may use the time kept back for that.
-            lambda: context.seconds_left + reserve_for(bound.check_seconds),
-        )
-        budget.spend(spent * per_node)
-        if bound.found:
-            self._search.offer(context.arranged(*bound.found))
+    def neighbour(self, deadline: int, step: int = 0) -> Candidate:
+        """The cheapest member within the deadline, or the ``step``-th longer one after it."""
+        within = bisect_right(self.members, deadline, key=_duration)
+        return self.members[min(max(within - 1 + step, 0), len(self.members) - 1)]
 
 
 class Search:
-    """The state of one run: the archive of schedules found, and the lower bounds proven."""
+    """What all parts of the search share: the instance, the budget, the archive and the bounds.
+
+    Workers run their episodes in rounds, and the results are read in a fixed order. So for a given
+    number of workers, the seed and an evaluation budget decide the result.
+    """
 
     def __init__(
-        self, instance: Instance, budget: Budget, rng: np.random.Generator, workers: int
+        self, instance: Instance, budget: Budget, rng: np.random.Generator, workers: int = 1
     ) -> None:
-        self.context = SearchContext(instance, budget, rng, workers)
-        self.archive = self.context.archive
-        self.bounds = LowerBounds(instance, self.context.network, self.context.eligibility, rng)
-        self.context.checking = lambda: self.bounds.checking_seconds
-        self.cost_search = CostSearch(self.context)
+        self.instance = instance
+        self.budget = budget
+        self.rng = rng
+        self.workers = workers
+        self.network, self.eligibility = to_network(instance)
+        self.tasks = len(instance.tasks)
+        self.archive = Archive()
+        self.bounds = LowerBounds(instance, self.network, self.eligibility, rng)
+        self.on_improvement: Callable[[], None] = budget.improved
+        self.on_checkpoint: Callable[[Candidate], None] | None = None
+        """Gets a lone worker's best schedule within an episode, before each checkpoint."""
+        self.reserve = 0.0
+        """Seconds that the caller needs after the search, and that it must therefore leave."""
+        self.time_step = int(np.gcd.reduce(self.network.duration))
+        """Every schedule without needless idle time lasts a multiple of this."""
+        self.temperature_unit = max(float(self.time_step), float(self.network.duration.mean()) / 24)
+        """Scales temperatures with the durations. It is 1 if the mean task takes 24 hours."""
+        self._built: tuple[Candidate, Schedule] | None = None
+        self._start: Candidate | None = None
+        if budget.start is not None:
+            resource, hours = from_schedule(instance, budget.start)
+            self._start = candidate_of(graph_of(self.network, resource, hours))
+            self.archive.add(self._start)
 
-    def shortest(self) -> DurationGap:
-        """Starts a search for the shortest schedule."""
-        return DurationGap(self.context, self.context.eligibility, self.bounds.shortest)
+    @property
+    def seconds_left(self) -> float:
+        """What the search may still take, if the validator is to check the bounds in time."""
+        return self.budget.seconds_left - self.reserve - self.bounds.checking_seconds
 
-    def shortest_cheapest(self) -> DurationGap:
-        """Starts a search for the shortest schedule with every task on a cheapest resource."""
-        return DurationGap(
-            self.context, self.bounds.cheapest_resources, self.bounds.shortest_cheapest
-        )
+    @property
+    def stopped(self) -> bool:
+        return self.budget.exhausted or self.seconds_left <= 0
 
-    def least_cost(self, deadline: int) -> float:
-        """The cost bound at a deadline, as far as it is proven by now."""
-        return self.bounds.cost.at(deadline)
+    def given_start(self, eligibility: Eligibility) -> Candidate | None:
+        """The caller's start schedule, if there is one and it uses only these resources."""
+        start = self._start
+        fits = start and eligibility.allowed[eligibility.kind, start.resource].all()
+        return start if fits else None
+
+    def initial_schedule(self, eligibility: Eligibility) -> Candidate:
+        """Builds a schedule by list scheduling, even if the budget is already exhausted."""
+        allowed = self.budget.allowance(max(2, min(_PASSES, 50_000 // self.tasks)))
+        # The longest tail goes first. Adding a random part of the task's own duration varies the
+        # order, and still puts every task before its successors.
+        priority = self.network.margin[TAIL] + self.rng.integers(1, self.network.duration + 1)
+
+        def late() -> bool:
+            """Whether half of the time is gone. Building this schedule may not take it all."""
+            return self.budget.seconds_left <= self.budget.seconds + self.reserve
+
+        candidate = forward_backward(self.network, eligibility, priority, max(1, allowed), late)
+        self.budget.spend(allowed)
+        self.collect([candidate])
+        return candidate
+
+    def run(self, episodes: Sequence[Episode]) -> list[EpisodeResult]:
+        """Runs the episodes side by side, cut to fit the budget, and archives what they find."""
+        share, extra = divmod(self.budget.allowance(sum(e.moves for e in episodes)), len(episodes))
+        jobs = [e._replace(moves=min(e.moves, share + (k < extra))) for k, e in enumerate(episodes)]
+        work = partial(run_episode, self.network, stopped=lambda: self.stopped)
+        before = self.budget.evaluations
+        if len(jobs) == 1:
+            results = [work(jobs[0], observe=self._observe)]
+        else:
+            # An empty episode compiles the kernels in this thread, the only one whose compile time
+            # is taken off the clock.
+            for job in jobs:
+                work(job._replace(moves=0))
+            with ThreadPoolExecutor(self.workers) as threads:
+                results = list(threads.map(work, jobs))
+        moves = sum(result.moves for result in results) or min(1, share + extra)
+        self.budget.spend(before + moves - self.budget.evaluations)
+        self.collect([c for result in results for c in (result.best, result.last)])
+        return results
+
+    def _observe(self, moves: int, best: Candidate) -> None:
+        """The next temperature level will have about as many moves as this one."""
+        budget = self.budget
+        if self.on_checkpoint:
+            budget.spend(moves)
+            if budget.evaluations + moves >= next_checkpoint(max(1, budget.evaluations - 1)):
+                self.on_checkpoint(deepcopy(best))
+
+    def schedule(self, candidate: Candidate) -> Schedule:
+        """The last one is kept, so that a result that was reported is not validated again."""
+        if self._built is None or self._built[0] is not candidate:
+            start = candidate.finish - self.network.duration
+            schedule = to_schedule(self.instance, candidate.resource.tolist(), start.tolist())
+            self._built = candidate, schedule
+        return self._built[1]
+
+    def collect(self, candidates: Sequence[Candidate]) -> None:
+        """Archives those that no member beats."""
+        if sum(map(self.archive.add, candidates)):
+            self.on_improvement()
 
     def raise_bound(self, deadlines: Iterable[int]) -> None:
         """Tries knapsacks at these deadlines. Each counts as an evaluation for every task."""
-        self.bounds.knapsacks.strengthen(
-            deadlines, self.charging(self.context.tasks), self.archive.cost_at
-        )
+        self.bounds.knapsacks.strengthen(deadlines, self.charging(self.tasks), self.archive.cost_at)
 
     def charging(self, evaluations: int) -> Callable[[], bool]:
         """Says whether to stop, and spends evaluations on the step of a bound that will follow."""
-        context = self.context
 
         def stopped() -> bool:
-            context.budget.spend(context.budget.allowance(evaluations))
-            return context.stopped
+            self.budget.spend(self.budget.allowance(evaluations))
+            return self.stopped
 
         return stopped
-
-    def lower_cost(self, deadlines: Sequence[int], effort: float, target_cost: float = 0) -> None:
-        """Runs an episode of ``effort`` moves per task for each deadline.
-
-        An episode ends early on reaching the cost bound, or ``target_cost`` if that is higher.
-        """
-        tangent_at = self.bounds.curve.tangent_at
-        targets = [
-            CostTarget(d, tangent_at(d).multipliers, max(self.least_cost(d), target_cost))
-            for d in deadlines
-        ]
-        self.cost_search.step(targets, int(effort * self.context.tasks))

@@ -22,6 +22,7 @@ class SolutionGraph(NamedTuple):
     - ``load[r]`` is the resource's hours of work.
     """
 
+    network: Network
     resource: Indices
     load: Ints
     link: Indices
@@ -41,6 +42,7 @@ class Candidate(NamedTuple):
 def new_graph(network: Network) -> SolutionGraph:
     tasks, resources = len(network.duration), len(network.rate)
     return SolutionGraph(
+        network,
         np.zeros(tasks, np.uint32),
         np.zeros(resources, np.int64),
         np.zeros((2, tasks + resources), np.uint32),
@@ -49,35 +51,40 @@ def new_graph(network: Network) -> SolutionGraph:
     )
 
 
-def candidate_of(network: Network, graph: SolutionGraph) -> Candidate:
+def graph_of(network: Network, resource: Indices, hours: Ints) -> SolutionGraph:
+    """This assignment, timed, in the order of hours that put each task after its predecessors."""
+    graph = new_graph(network)
+    _arrange(graph, resource, np.argsort(hours, kind="stable"))
+    return graph
+
+
+def candidate_of(graph: SolutionGraph) -> Candidate:
     finish = graph.end[HEAD, : len(graph.resource)].copy()
-    cost = float((network.rate * graph.load).sum())
+    cost = float((graph.network.rate * graph.load).sum())
     return Candidate(int(finish.max()), cost, graph.resource.copy(), finish)
 
 
 @inlined_kernel
-def attach(
-    network: Network, graph: SolutionGraph, side: int, task: Int64, resource: Int64, behind: Int64
-) -> None:
+def attach(graph: SolutionGraph, side: int, task: Int64, resource: Int64, behind: Int64) -> None:
     """Puts a task on a resource, right behind the node ``behind`` as seen from ``side``."""
     ahead = graph.link[1 - side, behind]
     graph.link[side, task], graph.link[1 - side, task] = behind, ahead
     graph.link[1 - side, behind] = graph.link[side, ahead] = task
     graph.resource[task] = resource
-    graph.load[resource] += network.duration[task]
+    graph.load[resource] += graph.network.duration[task]
 
 
 @inlined_kernel
-def detach(network: Network, graph: SolutionGraph, task: int) -> None:
+def detach(graph: SolutionGraph, task: int) -> None:
     previous, following = graph.link[HEAD, task], graph.link[TAIL, task]
     graph.link[TAIL, previous], graph.link[HEAD, following] = following, previous
-    graph.load[graph.resource[task]] -= network.duration[task]
+    graph.load[graph.resource[task]] -= graph.network.duration[task]
 
 
 @inlined_kernel
-def ready_time(network: Network, graph: SolutionGraph, side: int, task: Int64) -> int:
+def ready_time(graph: SolutionGraph, side: int, task: Int64) -> int:
     """Computes ``graph.ready[side, task]`` anew."""
-    ready = 0
+    ready, network = 0, graph.network
     for edge in range(network.before_at[side, task], network.before_at[side, task + 1]):
         ready = max(ready, graph.end[side, network.before[side, edge]])
     return ready
@@ -117,15 +124,14 @@ def clear(graph: SolutionGraph) -> None:
 
 
 @lean_kernel
-def arrange(network: Network, graph: SolutionGraph, resource: Indices, order: Ints) -> None:
-    """Builds and times the graph of an assignment. ``order`` must list predecessors first."""
+def _arrange(graph: SolutionGraph, resource: Indices, order: Ints) -> None:
     clear(graph)
     for task in order:
         last = graph.link[HEAD, len(order) + resource[task]]
-        attach(network, graph, HEAD, task, resource[task], last)
+        attach(graph, HEAD, task, resource[task], last)
     for side in range(2):
         for k in range(len(order)):
             task = order[k if side == HEAD else len(order) - 1 - k]
-            graph.ready[side, task] = ready_time(network, graph, side, task)
+            graph.ready[side, task] = ready_time(graph, side, task)
             start = max(graph.ready[side, task], graph.end[side, graph.link[side, task]])
-            graph.end[side, task] = start + network.duration[task]
+            graph.end[side, task] = start + graph.network.duration[task]

@@ -1,19 +1,19 @@
-"""Builds initial schedules: list scheduling that fills gaps, with forward-backward improvement."""
+"""Builds schedules by list scheduling: initial ones, and rough ones for a front."""
 
 from collections.abc import Callable
 
 import numpy as np
 
-from msrcpsp_solvers.kernels.arrays import Floats, Ints
+from msrcpsp_solvers.kernels.arrays import Floats, Indices, Ints
 from msrcpsp_solvers.kernels.jit import lean_kernel
 from msrcpsp_solvers.kernels.network import HEAD, Eligibility, Network
-from msrcpsp_solvers.methods.anneal.kernels.graph import (
+from msrcpsp_solvers.methods.anneal.graph import (
     Candidate,
     SolutionGraph,
-    arrange,
     attach,
     candidate_of,
     clear,
+    graph_of,
     new_graph,
     ready_time,
 )
@@ -43,7 +43,7 @@ def forward_backward(
     for turn in range(passes):
         side = turn % 2
         order = np.argsort(-priority, kind="stable")
-        _fill_gaps(network, eligibility, graph, side, order, load_penalty)
+        _fill_gaps(graph, eligibility, side, order, load_penalty)
         priority = graph.end[side, :tasks].copy()
         forwards = priority if side == HEAD else -priority
         passes_made.append((priority.max(), turn, graph.resource.copy(), forwards))
@@ -51,18 +51,12 @@ def forward_backward(
         if stopped():
             break
     _, _, resource, forwards = min(passes_made)
-    arrange(network, graph, resource, np.argsort(forwards, kind="stable"))
-    return candidate_of(network, graph)
+    return candidate_of(graph_of(network, resource, forwards))
 
 
 @lean_kernel
 def _fill_gaps(
-    network: Network,
-    eligibility: Eligibility,
-    graph: SolutionGraph,
-    side: int,
-    order: Ints,
-    load_penalty: Floats,
+    graph: SolutionGraph, eligibility: Eligibility, side: int, order: Ints, load_penalty: Floats
 ) -> None:
     """Inserts each task in turn into the earliest gap that holds it. Times ``side`` only.
 
@@ -72,12 +66,12 @@ def _fill_gaps(
     Beyond a few thousand tasks, a pass would take too long. Each task then tries only some of its
     resources, which rotate, and only their latest gaps.
     """
-    tasks, end, link = len(order), graph.end, graph.link
+    tasks, duration, end, link = len(order), graph.network.duration, graph.end, graph.link
     work, turn = max(64, _WORK_PER_PASS // tasks), 0
     thorough = tasks + len(graph.load) <= work
     clear(graph)
     for task in order:
-        ready, hours = ready_time(network, graph, side, task), network.duration[task]
+        ready, hours = ready_time(graph, side, task), duration[task]
         least, where, slot, when = np.inf, 0, 0, 0
         kind = eligibility.kind[task]
         first = np.int64(eligibility.choice_at[kind])
@@ -91,7 +85,7 @@ def _fill_gaps(
             steps = tasks if thorough else work // tried
             while node < tasks and steps:
                 steps -= 1
-                latest = end[side, node] - network.duration[node] - hours
+                latest = end[side, node] - duration[node] - hours
                 if latest < ready:
                     break
                 node = link[side, node]
@@ -102,5 +96,49 @@ def _fill_gaps(
             value = start + load_penalty[resource] * hours + _IDLE_WEIGHT * idle
             if value < least:
                 least, where, slot, when = value, int(resource), behind, start
-        attach(network, graph, side, task, where, slot)
+        attach(graph, side, task, where, slot)
         end[side, task] = when + hours
+
+
+def stretched(
+    network: Network, eligibility: Eligibility, model: Candidate, deadline: int, rates: Floats
+) -> Candidate:
+    """Stretches a schedule to a later deadline, and spends the time gained on cheaper resources.
+
+    It is one pass in the model's order, which may miss the deadline. Each task is due at its
+    finish in the model, scaled from the model's duration to the deadline.
+    """
+    due = model.finish.astype(np.float64) * (deadline / model.duration)
+    order = np.argsort(model.finish - network.duration, kind="stable")
+    resource, finish = np.empty_like(model.resource), np.empty_like(model.finish)
+    free = np.zeros(len(rates), np.int64)
+    _assign(network, eligibility, order, due, rates, free, resource, finish)
+    cost = float((network.rate[resource] * network.duration).sum())
+    return Candidate(int(finish.max()), cost, resource, finish)
+
+
+@lean_kernel
+def _assign(
+    network: Network,
+    eligibility: Eligibility,
+    order: Ints,
+    due: Floats,
+    rates: Floats,
+    free: Ints,
+    resource: Indices,
+    end: Ints,
+) -> None:
+    """Appends each task to the resource that is least late, then cheapest, then soonest."""
+    for task in order:
+        ready = 0
+        for edge in range(network.before_at[HEAD, task], network.before_at[HEAD, task + 1]):
+            ready = max(ready, end[network.before[HEAD, edge]])
+        kind, least, lowest = eligibility.kind[task], np.inf, np.inf
+        for k in range(eligibility.choice_at[kind], eligibility.choice_at[kind + 1]):
+            who = eligibility.choice[k]
+            finish = max(ready, free[who]) + network.duration[task]
+            late = max(0.0, finish - due[task])
+            cheaper = rates[who] < lowest or (rates[who] == lowest and finish < end[task])
+            if late < least or (late == least and cheaper):
+                least, lowest, resource[task], end[task] = late, rates[who], who, finish
+        free[resource[task]] = end[task]

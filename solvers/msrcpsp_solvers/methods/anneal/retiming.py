@@ -6,8 +6,8 @@ import numpy as np
 
 from msrcpsp_solvers.kernels.arrays import Indices, Ints
 from msrcpsp_solvers.kernels.jit import Int64, inlined_kernel
-from msrcpsp_solvers.kernels.network import Flags, Network
-from msrcpsp_solvers.methods.anneal.kernels.graph import SolutionGraph, ready_time
+from msrcpsp_solvers.kernels.network import Flags
+from msrcpsp_solvers.methods.anneal.graph import SolutionGraph, ready_time
 
 
 class Worklist(NamedTuple):
@@ -30,8 +30,7 @@ NO_LIMIT = -1
 """As the limit of ``retime``: it cannot fail, and keeps no log."""
 
 
-def new_worklist(network: Network) -> Worklist:
-    tasks = len(network.duration)
+def new_worklist(tasks: int) -> Worklist:
     return Worklist(
         np.zeros(tasks + 2, np.uint32),
         np.zeros(tasks + 2, np.int64),
@@ -76,27 +75,26 @@ def _pop_earliest(worklist: Worklist) -> int:
 
 
 @inlined_kernel
-def _set_end(network: Network, graph: SolutionGraph, side: int, task: Int64, hour: int) -> None:
+def _set_end(graph: SolutionGraph, side: int, task: Int64, hour: int) -> None:
     """Sets a task's end, and updates the ready times of the tasks that it precedes."""
-    old, graph.end[side, task] = graph.end[side, task], hour
+    network, old = graph.network, graph.end[side, task]
+    graph.end[side, task] = hour
     for edge in range(network.before_at[1 - side, task], network.before_at[1 - side, task + 1]):
         other = network.before[1 - side, edge]
         if hour > graph.ready[side, other]:
             graph.ready[side, other] = hour
         elif old == graph.ready[side, other]:
-            graph.ready[side, other] = ready_time(network, graph, side, other)
+            graph.ready[side, other] = ready_time(graph, side, other)
 
 
 @inlined_kernel
-def retime(
-    network: Network, graph: SolutionGraph, worklist: Worklist, side: int, limit: int
-) -> bool:
+def retime(graph: SolutionGraph, worklist: Worklist, side: int, limit: int) -> bool:
     """Updates the times of the queued tasks, and of all that they affect, on one side.
 
     Returns False if a path grows longer than ``limit`` or the log fills up. A move that closes a
     cycle makes times grow for ever, so it always fails in one of these two ways.
     """
-    duration, end, ready = network.duration, graph.end, graph.ready
+    network, duration, end, ready = graph.network, graph.network.duration, graph.end, graph.ready
     worklist.counts[_LOGGED] = 0
     while worklist.counts[_WAITING]:
         task = _pop_earliest(worklist)
@@ -112,7 +110,7 @@ def retime(
                 return False
             worklist.log[row, 0], worklist.log[row, 1] = task, old
             worklist.counts[_LOGGED] += 1
-        _set_end(network, graph, side, task, hour)
+        _set_end(graph, side, task, hour)
         following = graph.link[1 - side, task]
         if following < len(duration):
             enqueue(worklist, following, end[side, following] - duration[following])
@@ -125,7 +123,7 @@ def retime(
 
 
 @inlined_kernel
-def undo_retiming(network: Network, graph: SolutionGraph, worklist: Worklist, side: int) -> None:
+def undo_retiming(graph: SolutionGraph, worklist: Worklist, side: int) -> None:
     """Takes back the last ``retime``."""
     for row in range(worklist.counts[_LOGGED] - 1, -1, -1):
-        _set_end(network, graph, side, worklist.log[row, 0], worklist.log[row, 1])
+        _set_end(graph, side, worklist.log[row, 0], worklist.log[row, 1])
