@@ -12,7 +12,7 @@ from msrcpsp_validator import Objective
 from msrcpsp_validator.modes import WEIGHTED
 from msrcpsp_validator.records import record_for
 from msrcpsp_validator.reports.fields import score_fields, standing_fields
-from msrcpsp_validator.reports.standing import Standing
+from msrcpsp_validator.standing import Standing
 
 _OF_ITS_ENTRY = ("credit", "reported_duration", "claimed_optimal", "reported_bound")
 
