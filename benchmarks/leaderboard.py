@@ -20,10 +20,9 @@ from benchmarks.report import Report
 from msrcpsp_bench import Instance, Schedule, load_instance, load_set, record_for
 from msrcpsp_bench.board.entry import About, Entry, SubmittedRun, TraceStep, checkpoints
 from msrcpsp_bench.board.ranking.gaps import value_function
-from msrcpsp_bench.board.storage.board_folder import write_entry
+from msrcpsp_bench.board.storage.board_folder import not_installed, write_entry
 from msrcpsp_bench.board.storage.instances import Instances
 from msrcpsp_bench.board.storage.packing import score_and_pack
-from msrcpsp_bench.board.storage.reference import not_installed
 from msrcpsp_bench.runner.folder import (
     MANIFEST_FILE,
     Manifest,

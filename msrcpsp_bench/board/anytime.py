@@ -11,14 +11,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from msrcpsp_bench.board.entry import SubmittedRun, checkpoints
+from msrcpsp_bench.board.entry import checkpoints
 from msrcpsp_bench.board.ranking.model import Ranking, RankingRow
 from msrcpsp_bench.runner.traces import held_to
 
-EFFORTS = "evaluations", "seconds"
 TARGETS = 1, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 0
 """A run reaches a target when its gap is at most this."""
 LEAST = {"evaluations": 1, "seconds": 0.001}
+"""The two efforts, each with its smallest budget."""
 _MOST_WAITING = 0.05
 _ROUNDING = 1e-6  # A stored trace has seven digits.
 
@@ -38,33 +38,25 @@ class Curve(NamedTuple):
 
 
 class Anytime(NamedTuple):
-    """``effort`` is one of ``EFFORTS``, and the unit of the ``budgets``: 1, 2, 3, 5, 7, 10, ..."""
+    """``effort`` is the unit of the ``budgets``: 1, 2, 3, 5, 7, 10, ..."""
 
     effort: str
     budgets: tuple[float, ...]
-    curves: tuple[Curve, ...]
+    curves: Sequence[Curve]
     """Of the ranked rows whose valid runs all state that effort, by rank."""
 
 
+@lru_cache(maxsize=1)
 def views(ranking: Ranking) -> list[Anytime]:
-    """One for each effort that some entry states."""
-    return [view for effort in EFFORTS if (view := anytime(ranking, effort))]
-
-
-@lru_cache(maxsize=len(EFFORTS))
-def anytime(ranking: Ranking, effort: str) -> Anytime | None:
-    """None for fronts, which have no traces, and if no entry states that effort."""
-    rows = sorted(ranking.ranked if ranking.best else (), key=lambda row: row.rank or 0)
-    ends = [(row, [getattr(run, effort) for run in valid_runs(row)]) for row in rows]
-    if not (stated := [(row, max(own)) for row, own in ends if own and None not in own]):
-        return None
-    budgets = checkpoints(LEAST[effort], max(longest for _, longest in stated))
-    grid = np.array(budgets, dtype=float)
-    return Anytime(effort, budgets, tuple(_curve(ranking, r, effort, grid) for r, _ in stated))
-
-
-def valid_runs(row: RankingRow) -> list[SubmittedRun]:
-    return [run for summary in row.summaries.values() for run in summary.runs if run.points]
+    """One for each effort that some entry states. Fronts have no traces, and so no views."""
+    rows, found = sorted(ranking.ranked if ranking.best else (), key=lambda row: row.rank or 0), []
+    for effort, least in LEAST.items():
+        ends = {row: [getattr(run, effort) for run in row.valid_runs] for row in rows}
+        if stated := {row: max(own) for row, own in ends.items() if own and None not in own}:
+            budgets = checkpoints(least, max(stated.values()))
+            curves = [_curve(ranking, row, effort, np.array(budgets)) for row in stated]
+            found.append(Anytime(effort, budgets, curves))
+    return found
 
 
 def gap_steps(
@@ -114,3 +106,10 @@ def _curve(ranking: Ranking, row: RankingRow, effort: str, budgets: Floats) -> C
     means: Sequence[float] = np.where(early, np.inf, np.mean(gaps, axis=0)).tolist()
     shares = np.sum(reached, axis=0) / len(ranking.instances)
     return Curve(row, tuple(g if g < np.inf else None for g in means), tuple(shares.tolist()))
+
+
+EFFORTS = tuple(LEAST)
+
+
+def anytime(ranking: Ranking, effort: str) -> Anytime | None:
+    return next((view for view in views(ranking) if view.effort == effort), None)

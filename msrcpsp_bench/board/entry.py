@@ -11,18 +11,48 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from msrcpsp_bench.board.built_in import BUILT_IN, BuiltIn
 from msrcpsp_instances import InputError
 from msrcpsp_instances.files.json_text import AMOUNT, OBJECT, checked, object_of
 from msrcpsp_instances.text import plural, printable, quoted
 from msrcpsp_solvers.budget import CHECKPOINTS
 from msrcpsp_validator.pareto import non_dominated
 
+_HANTCO = "https://doi.org/10.1007/s00500-014-1455-x"
+_BNTGA = "https://doi.org/10.1016/j.ins.2024.120400"
 _CHECKPOINTS = tuple(float(f"{m}e{power}") for power in range(-3, 13) for m in CHECKPOINTS)
 
 MAX_NAME, MAX_TEXT = 80, 1000
 _OBJECTS = {"details": OBJECT, "limits": object_of(AMOUNT)}
 _DEVICES = re.compile("con|prn|aux|nul|com[0-9]|lpt[0-9]")
+
+
+class BuiltIn(NamedTuple):
+    """A built-in solver. A ``reconstruction`` follows its ``paper``, unconfirmed by the authors."""
+
+    full_name: str
+    paper: str = ""
+    reconstruction: bool = False
+
+
+BUILT_IN = {
+    "anneal": BuiltIn("Simulated annealing"),
+    "cpsat": BuiltIn("CP-SAT, started from annealing"),
+    "hantco": BuiltIn("Hybrid ant colony optimization", _HANTCO, reconstruction=True),
+    "aco": BuiltIn("Ant colony optimization", _HANTCO, reconstruction=True),
+    "tabu": BuiltIn("Tabu search"),
+    "ga": BuiltIn("Genetic algorithm"),
+    "random": BuiltIn("Random sampling"),
+    "rule": BuiltIn("Longest remaining chain rule"),
+    "sls": BuiltIn("Successors list size rule", _HANTCO),
+    "rs": BuiltIn("Resource salary rule", _HANTCO),
+    "sweep": BuiltIn("Annealing over deadlines"),
+    "mosa": BuiltIn("Multi-objective simulated annealing"),
+    "nsga2": BuiltIn("Non-dominated sorting genetic algorithm II"),
+    "paco": BuiltIn("Pareto ant colony optimization"),
+    "bntga": BuiltIn(
+        "Balanced non-dominated tournament genetic algorithm", _BNTGA, reconstruction=True
+    ),
+}
 
 
 class Allowance(NamedTuple):
@@ -74,6 +104,10 @@ class About:
     submitted: str = ""
     details: Mapping[str, str] = field(default_factory=dict)
     limits: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def solver(self) -> str:
+        return self.details.get("solver", "")
 
     @property
     def allowance(self) -> Allowance:
@@ -179,24 +213,23 @@ class Entry:
         return self.budgets.get(instance) or self.about.allowance
 
     @property
-    def built_in(self) -> BuiltIn | None:
+    def _built_in(self) -> BuiltIn:
         """The built-in solver that its run folder named. That earns no credit, being a claim."""
-        return BUILT_IN.get(self.about.details.get("solver", ""))
+        return BUILT_IN.get(self.about.solver) or BuiltIn(self.about.name)
 
     @property
     def full_name(self) -> str:
         """The name, spelt out if it is that of its built-in solver."""
-        short = self.about.name == self.about.details.get("solver")
-        return self.built_in.full_name if self.built_in and short else self.about.name
+        return self._built_in.full_name if self.about.name == self.about.solver else self.about.name
 
     @property
     def reconstruction(self) -> bool:
-        return bool(self.built_in and self.built_in.reconstruction)
+        return self._built_in.reconstruction
 
     @property
     def paper(self) -> str:
         """The address of the paper that its built-in solver follows, or nothing."""
-        return self.built_in.paper if self.built_in else ""
+        return self._built_in.paper
 
     def arrival(self, instance: str) -> tuple[bool, bool, str]:
         """A sort key: the reference entries, then a board's by time, then those on no board."""

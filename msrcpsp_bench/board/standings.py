@@ -1,10 +1,9 @@
 """Ranks a whole board, for ``msrcpsp leaderboard``."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from msrcpsp_bench.board.entry import Entry
 from msrcpsp_bench.board.ranking.model import Standings
 from msrcpsp_bench.board.ranking.ranks import rank
 from msrcpsp_bench.board.ranking.sets import members, sets_entered
@@ -12,15 +11,13 @@ from msrcpsp_bench.board.storage.board_folder import (
     board_address,
     board_title,
     named,
-    ranked_entries,
-)
-from msrcpsp_bench.board.storage.entry_folder import StoredEntry
-from msrcpsp_bench.board.storage.instances import Instances
-from msrcpsp_bench.board.storage.reference import (
     not_installed,
+    ranked_entries,
     reference_entries,
     reference_sets_of,
 )
+from msrcpsp_bench.board.storage.entry_folder import StoredEntry
+from msrcpsp_bench.board.storage.instances import Instances
 from msrcpsp_instances import InputError
 from msrcpsp_instances.files import StrPath
 from msrcpsp_instances.text import did_you_mean, listed, quoted
@@ -39,14 +36,17 @@ def build_standings(board: StrPath, also: str | None = None, only: Sequence[str]
     address, notes = board_address(board), tuple(not_installed(board))
     problems: list[str] = []
     selected = _selected(stored, only, board) if only else stored
-    entries = _with_distinct_slugs(entry.load(instances, problems) for entry in selected)
+    entries = [entry.load(instances, problems) for entry in selected]
+    # An entry "GA+" has the slug of the reference entry "ga". No folder has an underscore.
+    taken = {entry.slug for entry in entries if not entry.reference}
+    for k, entry in enumerate(entries):
+        if entry.reference and entry.slug in taken:
+            entries[k] = replace(entry, slug=f"{entry.slug}_reference")
     rankings = [
         rank(entries, instances, set_name, members(set_name), mode)
         for set_name, mode in sets_entered(entries, also)
     ]
-    return Standings(
-        title, tuple(entries), dict(instances), tuple(rankings), tuple(problems), address, notes
-    )
+    return Standings(title, entries, dict(instances), rankings, tuple(problems), address, notes)
 
 
 def _selected(stored: list[StoredEntry], names: Sequence[str], board: Path) -> list[StoredEntry]:
@@ -59,15 +59,3 @@ def _selected(stored: list[StoredEntry], names: Sequence[str], board: Path) -> l
             raise InputError(f"there is no entry {quoted(name)}{hint}", board)
         selected[entry.folder] = entry
     return list(selected.values())
-
-
-def _with_distinct_slugs(entries: Iterable[Entry]) -> list[Entry]:
-    """An entry "GA+" has the slug of the reference entry "ga". No folder has an underscore."""
-    entries = list(entries)
-    own = {entry.slug for entry in entries if not entry.reference}
-    return [
-        replace(entry, slug=f"{entry.slug}_reference")
-        if entry.reference and entry.slug in own
-        else entry
-        for entry in entries
-    ]

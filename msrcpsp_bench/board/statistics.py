@@ -31,11 +31,10 @@ class PairTest(NamedTuple):
 
 
 class InstanceTest(NamedTuple):
-    """The distinct runs of two entries on one instance."""
+    """The distinct runs of two entries on one instance. ``normality`` is of each entry's."""
 
     instance: str
-    normality_a: Significance
-    normality_b: Significance
+    normality: list[Significance]
     t_test: Significance
     rank_sum: Significance
 
@@ -58,8 +57,8 @@ def instance_tests(a: RankingRow, b: RankingRow) -> list[InstanceTest]:
     gaps, rank_sums = _shared_gaps(a, b), rank_sum_tests(a, b)
     t_tests = significance.holm([significance.t_test(*pair) for pair in gaps.values()])
     return [
-        InstanceTest(name, significance.normality(x), significance.normality(y), t, rank_sums[name])
-        for (name, (x, y)), t in zip(gaps.items(), t_tests, strict=True)
+        InstanceTest(name, list(map(significance.normality, pair)), t_test, rank_sums[name])
+        for (name, pair), t_test in zip(gaps.items(), t_tests, strict=True)
     ]
 
 
@@ -70,15 +69,13 @@ def rank_sum_tests(a: RankingRow, b: RankingRow) -> dict[str, Significance]:
     return dict(zip(gaps, significance.holm(tests), strict=True))
 
 
-def friedman_test(
-    rows: Sequence[RankingRow],
-) -> tuple[Significance, list[tuple[RankingRow, float]]]:
+def friedman_test(rows: Sequence[RankingRow]) -> tuple[Significance, dict[RankingRow, float]]:
     """Friedman's test and the mean ranks."""
     if not rows:
-        return Significance(note="no entry is ranked"), []
+        return Significance(note="no entry is ranked"), {}
     names = rows[0].summaries
     test, ranks = significance.friedman([[row.summaries[n].gap for n in names] for row in rows])
-    return test, list(zip(rows, ranks, strict=True))
+    return test, dict(zip(rows, ranks, strict=True))
 
 
 def _minus(x: tuple[int, int], y: tuple[int, int]) -> float:
@@ -86,8 +83,7 @@ def _minus(x: tuple[int, int], y: tuple[int, int]) -> float:
     return (x[0] * y[1] - y[0] * x[1]) / (x[1] * y[1])
 
 
-def _shared_gaps(a: RankingRow, b: RankingRow) -> dict[str, tuple[Sample, Sample]]:
-    shared = (name for name in a.summaries if name in b.summaries)
-    return {
-        name: (a.summaries[name].distinct_gaps, b.summaries[name].distinct_gaps) for name in shared
-    }
+def _shared_gaps(a: RankingRow, b: RankingRow) -> dict[str, list[Sample]]:
+    """Only distinct runs may be taken as independent."""
+    shared = {n: (own, b.summaries[n]) for n, own in a.summaries.items() if n in b.summaries}
+    return {n: [[s.gaps[k] for k in s.distinct] for s in pair] for n, pair in shared.items()}

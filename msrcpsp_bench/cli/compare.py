@@ -5,18 +5,10 @@ from pathlib import Path
 
 from msrcpsp_bench.board.comparing.methods import NOTHING_SHARED, Comparer
 from msrcpsp_bench.board.ranking.model import Ranking
-from msrcpsp_bench.board.reports.fields import (
-    Fields,
-    instance_test_fields,
-    pair_fields,
-    ranking_fields,
-    row_fields,
-)
-from msrcpsp_bench.board.reports.new_records import new_records
+from msrcpsp_bench.board.reports.fields import Fields, instance_test_fields, ranking_fields, sides
 from msrcpsp_bench.board.reports.tables import ANYTIME
-from msrcpsp_bench.board.reports.wording import label
-from msrcpsp_bench.board.statistics import instance_tests, pair_tests
-from msrcpsp_bench.board.storage.reference import reference_names
+from msrcpsp_bench.board.reports.wording import label, new_records
+from msrcpsp_bench.board.storage.board_folder import reference_names
 from msrcpsp_bench.cli.board_options import (
     add_board_option,
     add_mode_option,
@@ -35,9 +27,7 @@ from msrcpsp_validator.command import FAILED, GOOD, tell
 EXAMPLE = """\
 msrcpsp compare runs/mine hantco
 msrcpsp compare "My GA=runs/mine" HAntCO=hantco tabu -o paper"""
-_ALWAYS = ["results", "excess", "ranking", *ANYTIME, "indicators"]
-_TABLES = {1: _ALWAYS, 2: [*_ALWAYS, "instances", "pairs"]}
-_TABLES_OF_MANY = [*_ALWAYS, "friedman", "pairs"]
+_ALWAYS = "results", "excess", "ranking", *ANYTIME, "indicators"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -68,8 +58,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.output:
-        _check_folder(args.output)
+    if folder := args.output:  # Which files will be written is known only once the runs are read.
+        if folder.suffix.lower() in (".tex", ".md", ".csv", ".pdf") and not folder.is_dir():
+            cause = "-o takes a folder; `--table results --format latex` prints the table alone"
+            raise InputError(cause, folder)
+        require_folder(folder)
     methods, chosen = [("", word) for word in args.methods], [*args.set, *args.instance]
     comparer = Comparer(args.board, args.mode, chosen, args.levels, machine.cores())
     rankings, problems = comparer.rankings(methods), comparer.problems
@@ -81,24 +74,19 @@ def run(args: argparse.Namespace) -> int:
     count = len(rankings[0].rows)
     if args.json:
         for ranking in rankings:
-            fields = ranking_fields(ranking) | {"new_records": list(new_records(ranking))}
-            print_json(fields | _pair(ranking) if count == 2 else fields)
+            fields: Fields = ranking_fields(ranking) | {"new_records": list(new_records(ranking))}
+            if count == 2:
+                fields |= fields["pairs"][0] | {"instances": [*instance_test_fields(*ranking.rows)]}
+            print_json(fields)
     elif args.format == "csv" and count == 2 and not args.table:
         print(csv_text([row for ranking in rankings for row in _csv_rows(ranking)]), end="")
     else:
-        usual = ["results"] if args.format == "csv" else _TABLES.get(count, _TABLES_OF_MANY)
+        tests = {1: (), 2: ("instances", "pairs")}.get(count, ("friedman", "pairs"))
+        usual = ["results"] if args.format == "csv" else [*_ALWAYS, *tests]
         print_tables(rankings, args.table or usual, args.format, most=None)
     for line in (*(line for ranking in rankings for line in new_records(ranking)), *remarks):
         tell(line)
     return FAILED if problems else GOOD
-
-
-def _check_folder(folder: Path) -> None:
-    """Which files will be written is known only once the runs are read."""
-    if folder.suffix.lower() in (".tex", ".md", ".csv", ".pdf") and not folder.is_dir():
-        cause = "-o takes a folder; `--table results --format latex` prints the table alone"
-        raise InputError(cause, folder)
-    require_folder(folder)
 
 
 def _write(rankings: list[Ranking], args: argparse.Namespace) -> list[str]:
@@ -113,17 +101,8 @@ def _csv_rows(ranking: Ranking) -> list[Fields]:
     a, b = ranking.rows
     names = {"mode": ranking.mode, "a": label(a, short=False), "b": label(b, short=False)}
     caveats = {
-        f"{key}_{side}": row_fields(ranking, row)[key]
-        for key in ("budget", "reconstruction", "copied_runs")
-        for side, row in (("a", a), ("b", b))
+        **sides("budget", a.budget, b.budget),
+        **sides("reconstruction", a.entry.reconstruction, b.entry.reconstruction),
+        **sides("copied_runs", a.copied_runs, b.copied_runs),
     }
-    return [{**names, **fields, **caveats} for fields in _instance_tests(ranking)]
-
-
-def _pair(ranking: Ranking) -> Fields:
-    return {**pair_fields(*pair_tests(ranking.rows)), "instances": _instance_tests(ranking)}
-
-
-def _instance_tests(ranking: Ranking) -> list[Fields]:
-    a, b = ranking.rows
-    return [instance_test_fields(test, a, b) for test in instance_tests(a, b)]
+    return [names | fields | caveats for fields in instance_test_fields(a, b)]

@@ -4,20 +4,11 @@ import argparse
 from pathlib import Path
 
 from msrcpsp_bench.cli import board_options, options
-from msrcpsp_bench.literature.paper.experiment import RUNS, run_arms
-from msrcpsp_bench.literature.paper.findings import (
-    budget_chart,
-    budget_curve,
-    budget_table,
-    claims_table,
-    targets,
-    targets_table,
-)
-from msrcpsp_bench.literature.paper.tables import paper_tables
+from msrcpsp_bench.literature import findings
+from msrcpsp_bench.literature.experiment import RUNS, run_arms
 from msrcpsp_bench.plots import Plot
 from msrcpsp_bench.runner import machine
 from msrcpsp_bench.tables.render import csv_rows, csv_text, show
-from msrcpsp_bench.tables.table import Table
 from msrcpsp_instances import InputError, Instance, catalogue, load_instance
 from msrcpsp_instances.files.outputs import PICTURE, Outputs
 from msrcpsp_instances.text import did_you_mean, quoted
@@ -50,30 +41,22 @@ def run(args: argparse.Namespace) -> int:
     outputs = Outputs(replace=args.replace)
     picture = outputs.file(args.output / "budget.svg", PICTURE)
     jobs = args.jobs or machine.cores()
-    results = run_arms(instances, args.runs, args.output, jobs, replace=args.replace)
-    checked, curve = targets(results), budget_curve(results)
-    tables = [*paper_tables(results), claims_table(results)]
-    tables += [budget_table(curve, len(instances)), targets_table(checked)]
+    runs = run_arms(instances, args.runs, args.output, jobs, replace=args.replace)
+    results = findings.Results(instances, runs)
+    targets, missed = findings.targets(results)
+    budgets, chart = findings.over_the_budget(results)
+    tables = [*findings.paper_tables(results), findings.claims_table(results), budgets, targets]
+    rows = [{"table": table.title, **row} for table in tables for row in csv_rows(table)]
     if args.json:
-        for table in tables:
-            _print_rows(table)
+        for row in rows:
+            options.print_json({key.lower().replace(" ", "_"): row[key] for key in row})
     elif args.format == "csv":
-        rows = [{"table": table.title, **row} for table in tables for row in csv_rows(table)]
         print(csv_text(rows), end="")
     else:
         show(tables, args.format)
-    picture = outputs.write(picture, Plot(budget_chart(curve)).to_bytes("svg"))
+    picture = outputs.write(picture, Plot(chart).to_bytes("svg"))
     tell(f"the curve over the budget is in {picture}")
-    return GOOD if all(target.met for target in checked) else FAILED
-
-
-def _print_rows(table: Table) -> None:
-    for row in table.rows:
-        fields = {
-            column.title.lower().replace(" ", "_"): datum.value if column.numeric else datum.text
-            for column, datum in zip(table.columns, row, strict=True)
-        }
-        options.print_json({"table": table.title, **fields})
+    return FAILED if missed else GOOD
 
 
 def _instances(names: list[str]) -> list[Instance]:

@@ -4,11 +4,11 @@ import argparse
 from pathlib import Path
 
 from msrcpsp_bench.board.entry import Allowance
-from msrcpsp_bench.board.reports.caveats import MATCH, match_text
+from msrcpsp_bench.board.ranking.model import Ranking, RankingRow
 from msrcpsp_bench.board.reports.fields import row_fields
-from msrcpsp_bench.board.reports.new_records import new_records
+from msrcpsp_bench.board.reports.wording import MATCH, match_text, new_records
 from msrcpsp_bench.board.storage.board_folder import write_entry
-from msrcpsp_bench.board.submitting import PendingEntry, Placing, prepare
+from msrcpsp_bench.board.submitting import PendingEntry, Placing
 from msrcpsp_bench.cli.board_options import add_board_option, add_mode_option
 from msrcpsp_bench.cli.options import add_json_option, print_json
 from msrcpsp_instances.files.outputs import require_folder
@@ -52,7 +52,7 @@ def run(args: argparse.Namespace) -> int:
         words = {"budget": Allowance.of(limits).text, **words, "limits": limits}
     if not args.dry_run:
         require_folder(args.board / "entries")
-    pending = prepare(args.source, args.board, words, args.mode, args.replace, args.levels)
+    pending = PendingEntry(args.source, args.board, words, args.mode, args.replace, args.levels)
     for line in (*pending.problems, *(f"note: {note}" for note in pending.notes)):
         tell(line)
     folder = None
@@ -70,10 +70,10 @@ def _lines(pending: PendingEntry, folder: Path | None) -> list[str]:
     valid = sum(bool(run.points) for run in runs)
     lines = [f"{name}: {valid} of {len(runs)} runs are valid"]
     for placing in pending.placings:
-        ranking, row = placing
-        lines.append(f"{ranking.title}: {_place(placing)}")
-        if reference := pending.references.get(ranking.key):
-            lines.append(f"  {_reference_line(reference, placing)}")
+        ranking, row = placing.ranking, placing.row
+        lines.append(f"{ranking.title}: {_place(ranking, row)}")
+        if placing.reference:
+            lines.append(f"  among the reference entries: {_reference_place(placing.reference)}")
         if row.copied_runs:
             lines.append(f"  {match_text(row)}")
         if row.distinct_runs < row.runs:
@@ -83,16 +83,15 @@ def _lines(pending: PendingEntry, folder: Path | None) -> list[str]:
         lines.append(MATCH)
     if pending.completed:
         lines.append(f"tracks completed: {', '.join(track.name for track in pending.completed)}")
-    elif pending.nearest and pending.placings:
-        track, command, fetch = pending.nearest
+    elif pending.placings:
+        track, command, fetch = pending.nearest()
         lines.append(f"it completes no track; the nearest is {track.name}, {track.title}:")
         lines += [f"  {words}" for words in (fetch, command) if words]
     verb = "replaced" if pending.replaces else "added"
     return [*lines, f"{verb} {folder}" if folder else "nothing was added"]
 
 
-def _place(placing: Placing) -> str:
-    ranking, row = placing
+def _place(ranking: Ranking, row: RankingRow) -> str:
     if not row.rank:
         return f"not ranked: it lacks {row.lacks}"
     count = len(ranking.ranked)
@@ -100,51 +99,39 @@ def _place(placing: Placing) -> str:
     return f"{place}, mean gap {percent(row.gap)}, {plural(row.covered, 'instance')}"
 
 
-def _is_whole(reference: Placing, placing: Placing) -> bool:
-    """A rank on instances of one's own choice would mean nothing."""
-    return len(reference.ranking.instances) == len(placing.ranking.instances)
-
-
-def _reference_line(reference: Placing, placing: Placing) -> str:
-    ranking, row = reference
+def _reference_place(placing: Placing) -> str:
+    ranking, row = placing.ranking, placing.row
     shared = f"on the {plural(len(ranking.instances), 'instance')} that they share with it"
-    parts = [f"{shared}, gap {percent(row.gap)}"]
-    if _is_whole(reference, placing):
-        parts = [f"rank {row.rank} of {len(ranking.ranked)}"]
-    for word, neighbours in ("behind", reference.better[-1:]), ("ahead of", reference.worse[:1]):
+    whole = f"rank {row.rank} of {len(ranking.ranked)}"
+    parts = [whole if placing.whole else f"{shared}, gap {percent(row.gap)}"]
+    for word, neighbours in ("behind", placing.better[-1:]), ("ahead of", placing.worse[:1]):
         parts += [f"{word} {n.entry.about.name} ({percent(n.gap)})" for n in neighbours]
-    return f"among the reference entries: {', '.join(parts)}"
+    return ", ".join(parts)
 
 
-def _reference_fields(reference: Placing, placing: Placing) -> dict[str, object]:
+def _reference_fields(placing: Placing) -> dict[str, object]:
     return {
-        **row_fields(*reference),
-        "rank": reference.row.rank if _is_whole(reference, placing) else None,
-        "entries": len(reference.ranking.ranked),
-        "behind": [row.entry.about.name for row in reference.better],
-        "ahead_of": [row.entry.about.name for row in reference.worse],
+        **row_fields(placing.ranking, placing.row),
+        "rank": placing.row.rank if placing.whole else None,
+        "entries": len(placing.ranking.ranked),
+        "behind": [row.entry.about.name for row in placing.better],
+        "ahead_of": [row.entry.about.name for row in placing.worse],
     }
 
 
 def _fields(pending: PendingEntry, folder: Path | None) -> dict[str, object]:
-    name = pending.entry.about.name
+    name, placings, nearest = pending.entry.about.name, pending.placings, None
+    if not pending.completed:
+        track, command, fetch = pending.nearest()
+        nearest = {"name": track.name, "command": command, "fetch": fetch}
     return {
         "entry": name,
         "folder": folder,
-        "rankings": [row_fields(*p) | {"missing": p.row.missing} for p in pending.placings],
-        "reference": [
-            _reference_fields(pending.references[p.ranking.key], p)
-            for p in pending.placings
-            if p.ranking.key in pending.references
-        ],
+        "rankings": [row_fields(p.ranking, p.row) | {"missing": p.row.missing} for p in placings],
+        "reference": [_reference_fields(p.reference) for p in placings if p.reference],
         "tracks": [track.name for track in pending.completed],
-        "nearest_track": pending.nearest
-        and {
-            "name": pending.nearest.track.name,
-            "command": pending.nearest.command,
-            "fetch": pending.nearest.fetch,
-        },
-        "new_records": [line for p in pending.placings for line in new_records(p.ranking, name)],
+        "nearest_track": nearest,
+        "new_records": [line for p in placings for line in new_records(p.ranking, name)],
         "problems": pending.problems,
         "notes": pending.notes,
     }

@@ -25,7 +25,7 @@ def html_text(text: str) -> str:
 
 
 def _heading(column: Column, root: str | None) -> str:
-    text = html_text(f"{column.group}{column.signs} {column.title}".strip())
+    text = html_text(column.heading)
     content = text if root is None else f'<button type="button">{text}</button>'
     return f'<th scope="col"{_style(column, "", root)}>{content}</th>'
 

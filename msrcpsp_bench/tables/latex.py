@@ -98,12 +98,8 @@ def _split(table: Table, most: int) -> Iterator[Table]:
         return
     size = math.ceil(len(groups) / parts)
     for first in range(0, len(groups), size):
-        shown = "", *groups[first : first + size]
-        kept = [k for k, column in enumerate(table.columns) if column.group in shown]
-        part = table._replace(
-            columns=tuple(table.columns[k] for k in kept),
-            rows=tuple(tuple(row[k] for k in kept) for row in table.rows),
-        )
+        hidden = {*groups[:first], *groups[first + size :]}
+        part = table.keeping(lambda column: column.group not in hidden)  # noqa: B023 - used at once
         label = f"{table.label or table.title}-{first // size + 1}"
         yield part._replace(caption="Continued.", label=label) if first else part
 

@@ -50,7 +50,8 @@ def csv_rows(table: Table) -> list[dict[str, object]]:
     for fields, row in zip(rows, table.rows, strict=True):
         signs: dict[str, str] = defaultdict(str)
         for column, datum in zip(table.columns, row, strict=True):
-            fields[column.heading] = datum.value if column.numeric else datum.whole or datum.text
+            key = f"{column.group} {column.title}".strip()
+            fields[key] = datum.value if column.numeric else datum.whole or datum.text
             if column.marked:
                 fields[f"{column.group} significance"] = datum.mark
             signs[column.group or column.title] += column.signs + datum.signs
@@ -96,7 +97,7 @@ def _markdown_grid(table: Table) -> str:
 
     return tabulate(
         [list(map(cell, row)) for row in table.rows],
-        [markdown_text(f"{c.group}{c.signs} {c.title}".strip()) for c in table.columns],
+        [markdown_text(column.heading) for column in table.columns],
         tablefmt="pipe",
         colalign=["right" if column.numeric else "left" for column in table.columns],
         disable_numparse=True,

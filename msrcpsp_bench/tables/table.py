@@ -1,8 +1,9 @@
 """A table in no particular format, and how its figures are worded."""
 
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from itertools import compress
+from typing import Any, NamedTuple
 
 from msrcpsp_instances.text import percent
 
@@ -46,6 +47,9 @@ class Datum(NamedTuple):
     small: tuple[str | Link, ...] = ()
 
 
+UNKNOWN = Datum("–")
+
+
 class Column(NamedTuple):
     """Neighbours with one ``group`` share it as a heading, which ``signs`` follow.
 
@@ -61,7 +65,7 @@ class Column(NamedTuple):
     @property
     def heading(self) -> str:
         """For a format that has only one row of headings."""
-        return f"{self.group} {self.title}".strip()
+        return f"{self.group}{self.signs} {self.title}".strip()
 
 
 class Table(NamedTuple):
@@ -79,26 +83,37 @@ class Table(NamedTuple):
     footer: int = 0
     label: str = ""
 
-
-def table(
-    title: str,
-    rows: Sequence[Mapping[str, Datum | str]],
-    notes: Iterable[str] = (),
-    text: Container[str] = (),
-) -> Table:
-    """From rows by column title. A column is numeric unless it has ``str``, or is in ``text``."""
-    first = rows[0] if rows else {}
-    columns = tuple(Column(k, isinstance(v, Datum) and k not in text) for k, v in first.items())
-    data = tuple(tuple(Datum(v) if isinstance(v, str) else v for v in row.values()) for row in rows)
-    return Table(title, columns, data, tuple(notes))
+    def keeping(self, wanted: Callable[[Column], bool]) -> "Table":
+        """The table with only some of its columns."""
+        kept = list(map(wanted, self.columns))
+        rows = tuple(tuple(compress(row, kept)) for row in self.rows)
+        return self._replace(columns=tuple(compress(self.columns, kept)), rows=rows)
 
 
-def number(value: Fraction | float | None, spec: str = ".0f", missing: str = "–") -> Datum:
-    return Datum(missing) if value is None else Datum(format(float(value), spec), float(value))
+Cells = Mapping[Any, Datum | str]
+"""A row, by ``Column`` or by its title."""
+
+
+def table(title: str, rows: Sequence[Cells], notes: Iterable[str] = ()) -> Table:
+    """A cell that a row lacks is a dash.
+
+    A column given by its title holds text if its first cell is a ``str``, or names something.
+    """
+    columns, cells = [], []
+    for key in dict.fromkeys(key for row in rows for key in row):
+        own = [row.get(key, UNKNOWN) for row in rows]
+        numeric = isinstance(own[0], Datum) and own[0].about is None
+        columns.append(key if isinstance(key, Column) else Column(key, numeric))
+        cells.append([Datum(cell) if isinstance(cell, str) else cell for cell in own])
+    return Table(title, tuple(columns), tuple(zip(*cells, strict=True)), tuple(notes))
+
+
+def number(value: Fraction | float | None, spec: str = ".0f") -> Datum:
+    return UNKNOWN if value is None else Datum(format(float(value), spec), float(value))
 
 
 def share(value: Fraction | float | None) -> Datum:
-    return number(None) if value is None else Datum(percent(value), float(value))
+    return UNKNOWN if value is None else Datum(percent(value), float(value))
 
 
 def instance_cell(name: str) -> Datum:

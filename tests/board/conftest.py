@@ -4,7 +4,7 @@ from itertools import count
 import pytest
 
 from msrcpsp_bench import Schedule, load_instance, write_schedule
-from msrcpsp_bench.board.ranking import fronts, gaps, sets
+from msrcpsp_bench.board.ranking import gaps, sets
 from msrcpsp_instances import catalogue
 
 
@@ -12,7 +12,7 @@ from msrcpsp_instances import catalogue
 def _no_records(monkeypatch):
     """Gaps here are to the board's own best, whichever records ship."""
     monkeypatch.setattr(gaps, "record_for", lambda instance, objective: None)
-    monkeypatch.setattr(fronts, "shipped_front", lambda instance, mode: ((), None))
+    monkeypatch.setattr(gaps, "shipped_front", lambda instance, mode: ((), None))
 
 
 @pytest.fixture

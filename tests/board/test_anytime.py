@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from msrcpsp_bench import Limits, compare, solve
-from msrcpsp_bench.board.anytime import anytime
+from msrcpsp_bench.board.anytime import views
 from msrcpsp_bench.board.entry import About, Entry, SubmittedRun, TraceStep, checkpoints, thinned
 from msrcpsp_bench.board.ranking.ranks import rank
 from msrcpsp_bench.board.storage.instances import Instances
@@ -30,7 +30,9 @@ def curves(lasting):
     def make(effort, **own):
         entries = [Entry(k, About(k), tuple(run(*r) for r in runs)) for k, runs in own.items()]
         names = sorted({run.instance for entry in entries for run in entry.runs})
-        view = anytime(rank(entries, instances, "", names, "do"), effort)
+        (view,) = (
+            v for v in views(rank(entries, instances, "", names, "do")) if v.effort == effort
+        )
         return {
             row.entry.slug: dict(zip(view.budgets, zip(gaps, reached, strict=True), strict=True))
             for row, gaps, reached in view.curves

@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from msrcpsp_bench.board.entry import About, Allowance, Entry, SubmittedRun
-from msrcpsp_bench.board.ranking import sets, tracks
+from msrcpsp_bench.board.ranking import sets
 from msrcpsp_bench.board.ranking.ranks import rank
 from msrcpsp_bench.board.standings import build_standings
 from msrcpsp_bench.board.storage.instances import Instances
@@ -27,8 +27,8 @@ def small_tracks(monkeypatch, sample_of):
     """Two tracks on two samples, in place of those that take an evening."""
     sample_of("sample_10", "sample_15")
     for limit in (20, 200):
-        track = tracks.Track(f"sample-{limit}", "sample", Allowance(evaluations=limit), 1, "")
-        monkeypatch.setitem(tracks.TRACKS, track.name, track)
+        track = sets.Track(f"sample-{limit}", "sample", Allowance(evaluations=limit), 1, "")
+        monkeypatch.setitem(sets.TRACKS, track.name, track)
 
 
 @settings(max_examples=60, suppress_health_check=[HealthCheck.function_scoped_fixture])
@@ -111,7 +111,7 @@ def test_a_track_ranks_only_entries_within_its_budget(small_tracks, folder, subm
 
 
 def test_each_track_is_a_set_that_run_takes():
-    sizes = {track.set_name: len(sets.members(name)) for name, track in tracks.TRACKS.items()}
+    sizes = {track.set_name: len(sets.members(name)) for name, track in sets.TRACKS.items()}
     assert sizes == {"teams-hard": 30, "harder": 53, "j30": 480, "j60": 480, "j120": 600}
 
 

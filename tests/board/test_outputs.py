@@ -16,10 +16,13 @@ from msrcpsp_bench.board.comparing.comparison import compare
 from msrcpsp_bench.board.ranking.sets import members
 from msrcpsp_bench.board.reports.export import table_files
 from msrcpsp_bench.board.standings import build_standings
-from msrcpsp_bench.board.storage.board_folder import stored_entries
+from msrcpsp_bench.board.storage.board_folder import (
+    reference_entries,
+    reference_sets,
+    stored_entries,
+)
 from msrcpsp_bench.board.storage.instances import Instances
-from msrcpsp_bench.board.storage.reference import reference_entries, reference_sets
-from msrcpsp_bench.literature.reported.tables import reported_tables
+from msrcpsp_bench.literature.reported import reported_tables
 from msrcpsp_bench.tables.latex import latex_document
 from msrcpsp_instances import catalogue
 from msrcpsp_instances.files import write_atomic

@@ -9,7 +9,7 @@ import pytest
 from msrcpsp_bench import InputError
 from msrcpsp_bench.board.standings import build_standings
 from msrcpsp_bench.board.storage.board_folder import write_entry
-from msrcpsp_bench.board.submitting import prepare
+from msrcpsp_bench.board.submitting import PendingEntry
 
 DIES_BETWEEN_RENAMES = """
 import os, sys
@@ -50,7 +50,9 @@ def test_what_a_kill_left_of_the_first_release_is_restored_or_passed_over(
 
 def test_submits_at_once_get_distinct_slugs_or_a_plain_message(folder, board):
     names = "GA", "GA+", "GA-", "ga"
-    pending = [prepare(folder(sample_10=[1000]), board, {"name": n}, "do", False) for n in names]
+    pending = [
+        PendingEntry(folder(sample_10=[1000]), board, {"name": n}, "do", False) for n in names
+    ]
     with ThreadPoolExecutor(len(names)) as pool:
         writes = [pool.submit(write_entry, board, p.entry, p.instances, False) for p in pending]
     (refusal,) = filter(None, (write.exception() for write in writes))

@@ -6,7 +6,11 @@ import pytest
 
 from msrcpsp_bench import Schedule, generate, write_instance, write_schedule
 from msrcpsp_bench.board.standings import build_standings
-from msrcpsp_bench.board.storage import reference
+from msrcpsp_bench.board.storage.board_folder import (
+    reference_entries,
+    reference_names,
+    reference_sets,
+)
 from msrcpsp_instances import catalogue
 
 FROZEN = Path(__file__).parent.parent / "frozen" / "reference-v1"
@@ -17,10 +21,10 @@ def _outside_the_clone(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("name", reference.reference_sets())
+@pytest.mark.parametrize("name", reference_sets())
 def test_each_reference_entry_covers_its_set_at_the_same_budget(name):
-    entries = reference.reference_entries([name])
-    assert [entry.about.name for entry in entries] == reference.reference_names(name)
+    entries = reference_entries([name])
+    assert [entry.about.name for entry in entries] == reference_names(name)
     for entry in entries:
         assert set(entry.files) == {member.name for member in catalogue.members(name)}
     assert len({entry.about.budget for entry in entries} - {"1 evaluation a run"}) == 1

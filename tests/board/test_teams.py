@@ -17,7 +17,7 @@ from msrcpsp_bench import (
 )
 from msrcpsp_bench.board.standings import build_standings
 from msrcpsp_bench.board.storage.packing import unpack
-from msrcpsp_bench.literature.reported.tables import reported_tables
+from msrcpsp_bench.literature.reported import reported_tables
 from msrcpsp_instances import catalogue, generate_teams
 from msrcpsp_validator.teams import places_of
 

@@ -8,20 +8,16 @@ from statistics import fmean
 
 import pytest
 
-from msrcpsp_bench import (
-    Objective,
-    Scores,
-    load_instance,
-    load_set,
-    read_schedule,
-    solve,
-    validate,
+from msrcpsp_bench import Objective, Scores, load_instance, load_set, read_schedule, solve, validate
+from msrcpsp_bench.literature import findings, reported
+from msrcpsp_bench.literature.experiment import ARMS, ScoredRun
+from msrcpsp_bench.literature.findings import (
+    Results,
+    claims_table,
+    figure_for,
+    paper_tables,
+    targets,
 )
-from msrcpsp_bench.literature.paper.experiment import ARMS
-from msrcpsp_bench.literature.paper.findings import claims_table, targets
-from msrcpsp_bench.literature.paper.results import Results, ScoredRun, figure_for
-from msrcpsp_bench.literature.paper.tables import paper_tables
-from msrcpsp_bench.literature.reported import paper
 
 NAME, D3 = "100_5_22_15", "100_5_20_9_D3"
 
@@ -31,10 +27,10 @@ def rows_of(path):
 
 
 def test_the_shipped_figures_are_the_papers(shared):
-    shipped = Path(paper.__file__).with_suffix(".csv")
+    shipped = Path(findings.__file__).with_name("figures") / "paper.csv"
     assert rows_of(shipped) == rows_of(shared / "reference" / "paper.csv")
-    assert len(paper.figures()) == 576
-    assert sum(map(paper.comparable, {figure.instance for figure in paper.figures()})) == 30
+    assert len(reported.figures()) == 576
+    assert sum(map(reported.comparable, {figure.instance for figure in reported.figures()})) == 30
 
 
 def test_the_two_heuristics_reproduce_the_paper(shared):
@@ -42,7 +38,7 @@ def test_the_two_heuristics_reproduce_the_paper(shared):
     errors = []
     for instance in load_set("d36"):
         assert solve(instance, "rs").cost == Fraction(minimum[instance.name])
-        if paper.comparable(instance.name):
+        if reported.comparable(instance.name):
             hours = figure_for("best", "sls", instance.name, "do").hours
             errors.append(abs(solve(instance, "sls").duration / hours - 1))
     assert fmean(errors) < 0.1
@@ -51,7 +47,7 @@ def test_the_two_heuristics_reproduce_the_paper(shared):
 @pytest.mark.parametrize("arm", ["aco-elite", "aco-diff", "hantco-elite", "hantco-diff"])
 def test_the_calibration_holds_on_a_sample(shared, arm):
     instances = list(map(load_instance, ["100_10_47_9", "100_20_65_9", "200_40_91_15"]))
-    results = Results(instances, [])
+    results = Results(instances, {})
     solver, params, modes, _ = ARMS[arm]
     for mode in modes:
         ratios = [
@@ -66,7 +62,7 @@ def test_the_calibration_holds_on_a_sample(shared, arm):
 
 def imitation(names, slower=()):
     """Results in which each method has the paper's mean figures, or takes a tenth longer."""
-    instances, runs = list(map(load_instance, names)), []
+    instances, runs = list(map(load_instance, names)), {}
     for instance in instances:
         for arm, (solver, _, modes, _) in ARMS.items():
             for mode in modes:
@@ -76,13 +72,13 @@ def imitation(names, slower=()):
                 hours = math.ceil(figure.hours * (1.1 if arm in slower else 1))
                 cost = Fraction(figure.scaled_cost)
                 scores = Scores(Objective(mode).evaluate(instance, hours, cost), hours, cost)
-                runs.append(ScoredRun(arm, instance.name, mode, scores, 1200))
+                runs[arm, instance.name, mode] = [ScoredRun(scores, 1200)]
     return Results(instances, runs)
 
 
 def test_missed_targets_are_found(shared):
-    missed = {t.what for t in targets(imitation([NAME], ["sls", "hantco-diff"])) if not t.met}
-    assert missed == {
+    _, missed = targets(imitation([NAME], ["sls", "hantco-diff"]))
+    assert set(missed) == {
         "rs over the minimum cost",  # The paper's cost, scaled, is close to it but not equal.
         "sls over table 2",
         "hantco-diff, DO, over table 5",
@@ -98,7 +94,7 @@ def test_table_7_and_the_comparison_with_the_rivals(shared):
     counts = {cells[0].text: cells[1].value for cells in claims_table(results).rows}
     assert counts["DO: a colony's mean beats tabu and both GAs"] == 1
     assert counts["HAntCO stops sooner than ACO"] == 0
-    assert targets(results) == []
+    assert targets(results)[0].rows == ()
 
 
 def test_the_command_runs_reprints_and_trusts_only_schedules(shared, msrcpsp, tmp_path):

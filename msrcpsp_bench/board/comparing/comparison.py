@@ -14,7 +14,13 @@ from msrcpsp_bench.board.comparing.methods import NOTHING_SHARED, Comparer, Meth
 from msrcpsp_bench.board.entry import slug_of
 from msrcpsp_bench.board.ranking.model import Ranking, RankingRow
 from msrcpsp_bench.board.reports import figures
-from msrcpsp_bench.board.reports.fields import anytime_fields, row_fields, summary_fields
+from msrcpsp_bench.board.reports.fields import (
+    Fields,
+    anytime_fields,
+    row_fields,
+    run_fields,
+    summary_fields,
+)
 from msrcpsp_bench.board.reports.tables import ANYTIME, tables_of
 from msrcpsp_bench.board.reports.wording import label
 from msrcpsp_bench.board.statistics import pair_tests
@@ -31,13 +37,6 @@ from msrcpsp_validator.modes import FRONTS, MODES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-_TABLES = {
-    "": ["results"],
-    "-excess": ["excess"],
-    "-indicators": ["indicators"],
-    "-anytime": ANYTIME,
-}
 
 
 class Comparison:
@@ -72,40 +71,15 @@ class Comparison:
         analyzer's figures, whose keys begin with ``imopse_``. Here and in the other rows of a
         method, each parameter of a run folder's solver is under ``param_NAME``.
         """
-        return [
-            _plain({**self._method(row), **fields}, without=("budget", "reconstruction"))
-            for ranking in self._rankings.values()
-            for row in ranking.rows
-            for fields in summary_fields(ranking, [row])
-        ]
+        return self._rows(summary_fields, "budget", "reconstruction")
 
     def run_rows(self) -> list[dict[str, Any]]:
         """A row for each run: ``value``, ``gap``, ``failed``, ``seconds`` and ``evaluations``."""
-        found = []
-        for mode, ranking in self._rankings.items():
-            for row in ranking.rows:
-                scored = [
-                    own
-                    for summary in row.summaries.values()
-                    for own in zip(summary.runs, summary.values, summary.gaps, strict=True)
-                ]
-                blank = row.unsolved.keys() - row.summaries.keys()  # Nothing is known on these.
-                lost = (run for run in row.entry.runs if run.mode == mode and run.instance in blank)
-                found += [
-                    {**self._method(row), "mode": mode, "instance": run.instance, "value": value}
-                    | {"gap": gap, "failed": not run.points}
-                    | {"seconds": run.seconds, "evaluations": run.evaluations}
-                    for run, value, gap in [*scored, *((run, None, None) for run in lost)]
-                ]
-        return list(map(_plain, found))
+        return self._rows(run_fields)
 
     def ranking_rows(self) -> list[dict[str, Any]]:
         """A row for each ``method`` and ``mode``, with its ``rank``, mean ``gap`` and counts."""
-        return [
-            _plain({**self._method(row), **row_fields(ranking, row)})
-            for ranking in self._rankings.values()
-            for row in ranking.rows
-        ]
+        return self._rows(lambda ranking: ((r, row_fields(ranking, r)) for r in ranking.rows))
 
     def anytime_rows(self) -> list[dict[str, Any]]:
         """A row for each ``method``, ``mode``, ``effort`` (evaluations or seconds) and ``spent``.
@@ -113,11 +87,7 @@ class Comparison:
         It has the mean gap by then and the share of targets reached, as ``self_reported_gap`` and
         ``self_reported_targets``: they come from traces, which cannot be verified.
         """
-        return [
-            _plain({**self._method(row), **fields})
-            for ranking in self._rankings.values()
-            for row, fields in anytime_fields(ranking)
-        ]
+        return self._rows(anytime_fields)
 
     def pair_rows(self) -> list[dict[str, Any]]:
         """Wilcoxon's signed-rank test for each ``mode`` and pair of methods ``a`` and ``b``.
@@ -165,9 +135,8 @@ class Comparison:
         """The front of each method's best run on an instance, as ``plot_front`` draws them."""
         ranking = self._ranking(mode or next((m for m in self.modes if m in FRONTS), None))
         if instance not in ranking.fronts:
-            raise InputError(
-                f"no fronts were compared on {quoted(str(instance))} in {ranking.mode}"
-            )
+            cause = f"no fronts were compared on {quoted(str(instance))} in {ranking.mode}"
+            raise InputError(cause)
         return Plot(figures.front_figure(ranking, instance), ax)
 
     def save(self, folder: StrPath, *, replace: bool = False) -> list[Path]:
@@ -175,8 +144,7 @@ class Comparison:
 
         A file that an earlier call did not write is replaced only with ``replace``.
         """
-        rankings = list(self._rankings.values())
-        return write_comparison(rankings, folder, replace)[0]
+        return write_comparison([*self._rankings.values()], folder, replace)[0]
 
     def __repr__(self) -> str:
         methods = listed([label(row) for row in self._ranking(None).rows])
@@ -190,9 +158,15 @@ class Comparison:
         remarks = Table("Notes", notes=(*self.problems, *self.notes))
         return render.as_text([*tables, remarks] if remarks.notes else tables, "html")
 
-    def _method(self, row: RankingRow) -> dict[str, object]:
-        params = {f"param_{key}": row.entry.params.get(key) for key in self._params}
-        return {"method": label(row), **params}
+    def _rows(
+        self, fields_of: Callable[[Ranking], Iterable[tuple[RankingRow, Fields]]], *without: str
+    ) -> list[dict[str, Any]]:
+        found = []
+        for ranking in self._rankings.values():
+            for row, fields in fields_of(ranking):
+                params = {f"param_{key}": row.entry.params.get(key) for key in self._params}
+                found.append(_plain({"method": label(row), **params, **fields}, without))
+        return found
 
     def _ranking(self, mode: str | None) -> Ranking:
         return self._rankings[_one_of(self.modes, mode or self.modes[0])]
@@ -286,12 +260,13 @@ def _figures(ranking: Ranking) -> dict[str, Callable[[Ranking], Drawing]]:
 def _table_files(ranking: Ranking) -> dict[str, str]:
     """The results, and whichever other tables the ranking has."""
     files = {}
-    for ending, kinds in _TABLES.items():
-        if tables := tables_of(ranking, kinds, most=None):
+    for kind in "results", "excess", "indicators", "anytime":
+        stem = ranking.mode if kind == "results" else f"{ranking.mode}-{kind}"
+        if tables := tables_of(ranking, ANYTIME if kind == "anytime" else [kind], most=None):
             rows = [row for table in tables for row in render.csv_rows(table)]
-            if kinds is ANYTIME:
+            if kind == "anytime":
                 rows = [fields | {"entry": label(row)} for row, fields in anytime_fields(ranking)]
-            files[f"{ranking.mode}{ending}.tex"] = render.as_text(tables, "latex")
-            files[f"{ranking.mode}{ending}.md"] = render.as_text(tables, "markdown")
-            files[f"{ranking.mode}{ending}.csv"] = render.csv_text(rows)
+            files[f"{stem}.tex"] = render.as_text(tables, "latex")
+            files[f"{stem}.md"] = render.as_text(tables, "markdown")
+            files[f"{stem}.csv"] = render.csv_text(rows)
     return files

@@ -2,8 +2,8 @@
 
 import os
 from collections import Counter
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
@@ -15,8 +15,14 @@ from msrcpsp_bench.board.intake.submission import Submission
 from msrcpsp_bench.board.ranking.model import SHARED, Ranking
 from msrcpsp_bench.board.ranking.ranks import rank
 from msrcpsp_bench.board.ranking.sets import members
-from msrcpsp_bench.board.storage import reference
-from msrcpsp_bench.board.storage.board_folder import named, stored_entries
+from msrcpsp_bench.board.storage.board_folder import (
+    named,
+    reference_entries,
+    reference_names,
+    reference_sets,
+    reference_sets_of,
+    stored_entries,
+)
 from msrcpsp_bench.board.storage.entry_folder import ENTRY_FILE, read_entry
 from msrcpsp_bench.board.storage.instances import Instances
 from msrcpsp_instances import InputError, catalogue
@@ -32,25 +38,19 @@ Method = tuple[str, StrPath]
 """The name that the user gave a method, or nothing, and where its runs are."""
 
 
-@dataclass
 class Comparer:
     """Collects problems and notes. ``chosen`` names the sets or instances to keep, if not all.
 
     Only the command gives more ``jobs``: a process would run a user's unguarded script again.
     """
 
-    board: Path
-    mode: str | None
-    chosen: Sequence[str]
-    levels: bool = False
-    jobs: int = 1
-    instances: Instances = field(default_factory=Instances)
-    problems: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-
-    def __post_init__(self) -> None:
+    def __init__(
+        self, board: Path, mode: str | None, chosen: Sequence[str], levels: bool, jobs: int = 1
+    ) -> None:
+        self.board, self.mode, self.levels, self.jobs = board, mode, levels, jobs
+        self.instances, self.problems, self.notes = Instances(), list[str](), list[str]()
         # A word that the catalogue lacks may name an instance of the user's own.
-        known = {word: catalogue.by_name(word, levels=self.levels) for word in expand(self.chosen)}
+        known = {word: catalogue.by_name(word, levels=levels) for word in expand(chosen)}
         self._only = {entry.name if entry else word for word, entry in known.items()}
 
     def rankings(self, methods: Sequence[Method]) -> list[Ranking]:
@@ -78,8 +78,8 @@ class Comparer:
     def _load(self, methods: Sequence[Method]) -> list[Entry]:
         """The entries in the order of the methods, with distinct labels."""
         methods = [self._split(*method) for method in methods]
-        self._read = read_ahead([Path(source) for _, source in methods], self.jobs)
-        found = [(name, self._find(source)) for name, source in methods]
+        ahead = read_ahead([Path(source) for _, source in methods], self.jobs)
+        found = [(name, self._find(source, ahead)) for name, source in methods]
         others = [entry for _, own in found if isinstance(own, list) for entry in own]
         self._check_chosen(others)
         entries = []
@@ -92,26 +92,23 @@ class Comparer:
         """Reads NAME=METHOD, unless the whole word is a path or an entry's name."""
         if name or not isinstance(source, str) or "=" not in source or os.path.lexists(source):
             return name, source
-        if named(stored_entries(self.board), source):
-            return name, source
-        name, _, source = source.partition("=")
+        if not named(stored_entries(self.board), source):
+            name, _, source = source.partition("=")
         return name, source
 
-    def _find(self, source: StrPath) -> list[Entry] | str:
+    def _find(self, source: StrPath, ahead: Mapping[Path, list[Submission]]) -> list[Entry] | str:
         """The entries, or the name of a reference entry, to be read once the others are known."""
         path, word = Path(source), os.fspath(source)
-        if word and os.path.lexists(path) and not (path / ENTRY_FILE).is_file():
-            found = self._read.get(path) or read_variants(
-                path, self.instances, self.mode, self.levels
-            )
-            return [self._submitted(own, path, len(found) > 1) for own in found]
-        if word and os.path.lexists(path):
+        if word and os.path.isfile(path / ENTRY_FILE):  # noqa: PTH113 - it never raises
             return [read_entry(path).load(self.instances, self.problems)]
+        if word and os.path.lexists(path):
+            found = ahead.get(path) or read_variants(path, self.instances, self.mode, self.levels)
+            return [self._submitted(own, path, len(found) > 1) for own in found]
         entries = stored_entries(self.board)
         if stored := named(entries, word):
             return [stored.load(self.instances, self.problems)]
-        of_board = [stored.folder.name for stored in reference.reference_entries((), self.board)]
-        references = sorted({*reference.reference_names(), *of_board})
+        of_board = [stored.folder.name for stored in reference_entries((), self.board)]
+        references = sorted({*reference_names(), *of_board})
         if word.lower() in references:
             return word.lower()
         names = [*(stored.about.name for stored in entries), *references]
@@ -163,7 +160,7 @@ class Comparer:
         present = {run.instance for entry in entries for run in entry.runs}
         for word in sorted(self._only):
             if word not in present and not catalogue.by_name(word):
-                shipped = [name for own in reference.reference_sets() for name in members(own)]
+                shipped = [name for own in reference_sets() for name in members(own)]
                 hint = did_you_mean(word, [*catalogue.set_names(), *present, *shipped])
                 raise InputError(f"there is no set or instance {quoted(word)}{hint}")
 
@@ -172,10 +169,10 @@ class Comparer:
         wanted = {run.instance for run in runs} if others else set(self._only or self._default())
         wanted = wanted.intersection(self._only or wanted)
         modes: Collection[str] = [self.mode] if self.mode else {run.mode for run in runs} or MODES
-        stored = named(reference.reference_entries(reference.reference_sets(), self.board), name)
+        stored = named(reference_entries(reference_sets(), self.board), name)
         assert stored is not None
         if wanted.isdisjoint(stored.files):
-            places = reference.reference_sets_of(stored.files)
+            places = reference_sets_of(stored.files)
             raise InputError(
                 f"the reference entry {name} has runs in {listed(places or list(stored.files))}, "
                 f"but none on these instances: `msrcpsp run --solver {name}` makes runs on any"
@@ -213,7 +210,6 @@ def _labelled(entries: Sequence[Entry]) -> list[Entry]:
     for entry in entries:
         label = entry.label if short[entry.label] == 1 else entry.about.name
         seen[label] += 1
-        labelled.append(
-            replace(entry, label=f"{label} ({seen[label]})" if seen[label] > 1 else label)
-        )
+        label += f" ({seen[label]})" if seen[label] > 1 else ""
+        labelled.append(replace(entry, label=label))
     return labelled

@@ -1,20 +1,24 @@
 """Scores the runs of all entries on one instance against the best that is known."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
 
 from msrcpsp_bench.board.entry import Entry, SubmittedRun
-from msrcpsp_bench.board.ranking.matches import distinct
-from msrcpsp_bench.board.ranking.model import BestKnown, Summary
+from msrcpsp_bench.board.ranking.model import BestFront, BestKnown, Indicators, Summary, gap
 from msrcpsp_bench.board.storage.packing import unpack
-from msrcpsp_bench.literature.reported.psplib import baseline
+from msrcpsp_bench.literature.reported import baseline
+from msrcpsp_bench.statistics.imopse_analyzer import analyzer_figures
+from msrcpsp_bench.statistics.indicators import FrontIndicators, Values, hypervolume, igd_plus
 from msrcpsp_instances import Instance
 from msrcpsp_validator import Objective, Scores
 from msrcpsp_validator.certificates import Bounds, check_certificate
-from msrcpsp_validator.records import record_for
+from msrcpsp_validator.modes import FIVE, MODES
+from msrcpsp_validator.pareto import non_dominated
+from msrcpsp_validator.records import record_for, reference_front
+from msrcpsp_validator.records.five_fronts import five_front
 
+__all__ = ["RunsByEntry", "front_summaries", "gap", "mode_summaries"]
 RunsByEntry = Mapping[Entry, Sequence[SubmittedRun]]
 """Earliest submission first."""
 
@@ -27,20 +31,18 @@ def mode_summaries(
     With ``prove``, a bound is computed if there is no record.
     """
     value, objective = value_function(instance, mode), Objective(mode)
-    # A failed run counts as doing one task after another, all at the highest salary.
-    highest_salary = max(resource.salary for resource in instance.resources)
-    serial = value(instance.total_duration, instance.total_duration * highest_salary)
+    # Schedules compare by their value, then by duration and cost. A failed run has no key.
     keys = {
         entry: [(value(*r.points[0].values), *r.points[0].values) if r.points else () for r in runs]
         for entry, runs in entered.items()
     }
     least = {entry: min(filter(None, own), default=()) for entry, own in keys.items()}
-    bests = {entry: runs[keys[entry].index(least[entry])] for entry, runs in entered.items()}
     finder = min(filter(least.get, least), key=least.__getitem__, default=None)
     record = record_for(instance, objective)
     shipped = record and (value(*record.scores[1:]), *record.scores[1:])
-    if finder and (shipped is None or least[finder] < shipped):
-        (duration, cost), packed = bests[finder].points[0]
+    ahead = [entry for entry in entered if shipped and () < least[entry] < shipped]
+    if finder and (ahead or not record):
+        (duration, cost), packed = entered[finder][keys[finder].index(least[finder])].points[0]
         scores = Scores(objective.evaluate(instance, duration, cost), duration, cost)
         schedule, source = unpack(instance, packed), finder.about.name
     elif record:
@@ -49,23 +51,24 @@ def mode_summaries(
         return None
     best = value(scores.duration, scores.cost)
     bounds = record.bounds if record else _proven_bounds(instance, objective) if prove else None
-    bound = None if bounds is None else _bound(instance, mode, bounds)
-
-    gap_of, summaries = cache(lambda own: gap(own, best)), {}
-    for entry, runs in entered.items():
-        worst = max([serial, *(key[0] for key in keys[entry] if key)])
-        values = [key[0] if key else worst for key in keys[entry]]
-        summary = summary_of(runs, values, list(map(gap_of, values)), bests[entry])
-        new = shipped is not None and () < least[entry] < shipped
-        summaries[entry] = summary._replace(new_record=new)
-    return BestKnown(
-        *(best, scores, schedule, source, bound),
-        new=any(summary.new_record for summary in summaries.values()),
-        teams=not instance.has_costs,
-        record=shipped[0] if shipped else None,
+    known = BestKnown(
+        *(best, scores, schedule, source, instance.has_costs),
+        bound=None if bounds is None else _bound(mode, bounds),
         long_bound=Fraction(record.long_bound) if record and record.long_bound else None,
+        record=shipped[0] if shipped else None,
+        new=bool(ahead),
         baseline=baseline(instance, best),
-    ), summaries
+    )
+    # A failed run counts as doing one task after another, all at the highest salary.
+    serial = value(instance.total_duration, instance.total_duration * instance.salary_range[1])
+    gap_of, summaries = cache(lambda own: gap(own, best)), {}
+    for entry, own in keys.items():
+        worst = max([serial, *(key[0] for key in own if key)])
+        values = [key[0] if key else worst for key in own]
+        gaps, position = list(map(gap_of, values)), own.index(least[entry])
+        summaries[entry] = Summary(entered[entry], values, gaps, position, known)
+        summaries[entry].new_record = entry in ahead
+    return known, summaries
 
 
 def value_function(instance: Instance, mode: str) -> Callable[[int, Fraction], Fraction]:
@@ -76,59 +79,67 @@ def value_function(instance: Instance, mode: str) -> Callable[[int, Fraction], F
     return lambda duration, cost: per_hour * duration + per_cost * cost + constant
 
 
-def gap(value: Fraction, best: Fraction) -> Fraction:
-    """The share by which a value exceeds the best, or the difference if the best cost is 0."""
-    return (value - best) / (best or 1)
-
-
-def mean(values: Sequence[Fraction]) -> Fraction:
-    """Over a common denominator the sum is in integers, which add far faster than fractions."""
-    scale = math.lcm(*(value.denominator for value in values))
-    return Fraction(
-        sum(v.numerator * (scale // v.denominator) for v in values), scale * len(values)
-    )
-
-
-def deviation(values: Sequence[Fraction]) -> float | None:
-    """The sample's standard deviation: exactly 0 for equal values, and None for a single one."""
-    if len(values) < 2:
-        return None
-    shifted = [float(value) - float(values[0]) for value in values]
-    middle = math.fsum(shifted) / len(values)
-    return math.sqrt(math.fsum((x - middle) ** 2 for x in shifted) / (len(values) - 1))
-
-
-def summary_of(
-    runs: Sequence[SubmittedRun],
-    values: Sequence[Fraction],
-    gaps: Sequence[Fraction],
-    best_run: SubmittedRun,
-) -> Summary:
-    position = runs.index(best_run)
-    return Summary(
-        runs=tuple(runs),
-        values=tuple(values),
-        gaps=tuple(gaps),
-        best_run=best_run,
-        best=values[position],
-        mean=mean(values),
-        deviation=deviation(values),
-        gap=mean(gaps),
-        best_gap=gaps[position],
-        distinct=distinct(runs),
-        matches=(None,) * len(runs),
-    )
-
-
 def _proven_bounds(instance: Instance, objective: Objective) -> Bounds:
     from msrcpsp_solvers.bounds import find_certificate  # It loads numba, which is slow.
 
     return check_certificate(instance, find_certificate(instance, objective))
 
 
-def _bound(instance: Instance, mode: str, bounds: Bounds) -> Fraction | None:
-    if mode == "do":
-        return Fraction(bounds.duration)
+def _bound(mode: str, bounds: Bounds) -> Fraction:
     if mode == "bo":
         return bounds.evaluation(Objective(mode))
-    return bounds.cost_at(instance.total_duration)
+    return Fraction(bounds.duration) if mode == "do" else bounds.least_cost
+
+
+def front_summaries(
+    instance: Instance, mode: str, entered: RunsByEntry
+) -> tuple[BestFront, dict[Entry, Summary]] | None:
+    """The best known front, and each entry's fronts measured against it. None if there is none."""
+    objectives = MODES[mode].objectives
+    fronts = {
+        entry: [non_dominated((p.values for p in run.points), objectives) for run in runs]
+        for entry, runs in entered.items()
+    }
+    shipped, bounds = shipped_front(instance, mode)
+    found = (point for own in fronts.values() for front in own for point in front)
+    if not (points := non_dominated([*shipped, *found], objectives)):
+        return None
+    # A shipped front that nothing bounds is a sample, so a point that it lacks is no record.
+    novel = frozenset(points).difference(shipped) if shipped and MODES[mode].bounded else ()
+    best = BestFront(tuple(points), bounds, frozenset(novel), hypervolume(instance, points))
+    relative = None if MODES[mode].fixed_scale else FrontIndicators(points)
+    members, whole = set(points), Fraction(1 if relative else best.hypervolume)
+
+    def scored(front: Sequence[Values]) -> tuple[Fraction, Indicators]:
+        """The value by which a front ranks, and its indicators. A failed run has no volume."""
+        if not front:
+            return Fraction(0), Indicators(hypervolume=0)
+        value = volume = hypervolume(instance, front)
+        distance = fixed = igd_plus(instance, front, shipped) if shipped else None
+        if relative:
+            value, distance = relative.hypervolume_ratio(front), relative.igd_plus(front)
+        elif not shipped:
+            distance = igd_plus(instance, front, points)
+        purity = len(members.intersection(front)) / len(front)
+        return Fraction(value), Indicators(distance, purity, volume, fixed)
+
+    listed = [
+        [run.listed or front for run, front in zip(runs, fronts[entry], strict=True) if front]
+        for entry, runs in entered.items()
+    ]
+    summaries = {}
+    for (entry, runs), theirs in zip(entered.items(), analyzer_figures(listed), strict=True):
+        values, indicators = zip(*map(scored, fronts[entry]), strict=True)
+        # A front without a volume has the whole gap, even if the best known has none either.
+        gaps = [max(1 - value / whole, Fraction(0)) if value else Fraction(1) for value in values]
+        position = max(range(len(runs)), key=lambda k: (bool(runs[k].points), values[k]))
+        summaries[entry] = Summary(runs, values, gaps, position)
+        summaries[entry].indicators = Indicators.mean(indicators)._replace(**theirs)
+    return best, summaries
+
+
+def shipped_front(instance: Instance, mode: str) -> tuple[Sequence[Values], Bounds | None]:
+    if mode == FIVE:
+        return [point[:5] for point in five_front(instance) or ()], None
+    reference = reference_front(instance)
+    return (reference.points, reference.bounds) if reference else ((), None)

@@ -7,6 +7,7 @@ A match says nothing of its cause: the same solver with the same seed gives one,
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from operator import methodcaller
 from typing import NamedTuple
 
 from msrcpsp_bench.board.entry import Entry, Scored, SubmittedRun
@@ -35,51 +36,43 @@ PointMatches = Mapping[Scored, Match | None]
 """For each schedule of a run."""
 
 
-class KnownSchedules:
-    """The schedules of one instance in all modes, each with the entries that have it."""
+def find_matches(
+    name: str, instance: Instance, entered: Mapping[Entry, Sequence[SubmittedRun]], mode: str
+) -> dict[Entry, list[PointMatches]]:
+    """For each run in this mode on an instance. ``entered`` has the runs of all modes on it.
 
-    def __init__(
-        self, name: str, instance: Instance, entered: Mapping[Entry, Sequence[SubmittedRun]]
-    ) -> None:
-        self._name = name
-        self._holders: dict[str, list[tuple[Entry, int]]] = defaultdict(list)
-        self._of_rules: set[str] = set()
-        self._shipped: set[str] = set()
-        if all(entry.reference for entry in entered):
-            return
-        self._shipped = {sequences_of_line(instance, line) for line in record_lines(instance)}
-        self._tiny = len(instance.tasks) <= TINY
-        self._least_cost = facts_of(instance).minimum_cost if instance.has_costs else None
-        for entry, runs in entered.items():
-            for run in runs:
-                for point in run.points:
-                    self._holders[key := sequences(point.packed)].append((entry, point.duration))
-                    if entry.reference and run.evaluations == 1:
-                        self._of_rules.add(key)
+    A reference entry has none. It is known to be its solver's work, which no submitter can show.
+    """
+    if not (submitted := [entry for entry in entered if not entry.reference]):
+        return {}
+    shipped = {sequences_of_line(instance, line) for line in record_lines(instance)}
+    least_cost = facts_of(instance).minimum_cost if instance.has_costs else None
+    holders, of_rules = defaultdict(list), set()
+    for entry, runs in entered.items():
+        for run in runs:
+            for point in run.points:
+                holders[key := sequences(point.packed)].append((entry, point.duration))
+                if entry.reference and run.evaluations == 1:
+                    of_rules.add(key)
 
-    def match(self, entry: Entry, point: Scored) -> Match | None:
-        """None for a schedule that this entry was the first to have.
-
-        A reference entry is known to be the work of its solver, which no submitter's word can show.
-        """
-        if entry.reference or not point.packed:
-            return None
-        key, name = sequences(point.packed), self._name
-        obvious = self._tiny or key in self._of_rules
-        if key in self._shipped:
+    def match(entry: Entry, point: Scored) -> Match | None:
+        """None for a schedule that this entry was the first to have."""
+        key = sequences(point.packed)
+        obvious = len(instance.tasks) <= TINY or key in of_rules
+        if key in shipped:
             return Match(None, obvious)
-        earlier = [
-            other
-            for other, duration in self._holders[key]
-            if other is not entry
-            and duration <= point.duration
-            and other.arrival(name) <= entry.arrival(name)
-        ]
-        if not earlier:
+        others = (other for other, hours in holders[key] if hours <= point.duration)
+        first = min((e for e in others if e is not entry), key=arrival, default=None)
+        if first is None or arrival(first) > arrival(entry):
             return None
         # The least cost takes no search: each task goes to its cheapest resource.
-        obvious = obvious or point.cost == self._least_cost
-        return Match(min(earlier, key=lambda other: other.arrival(name)), obvious)
+        return Match(first, obvious or point.cost == least_cost)
+
+    arrival = methodcaller("arrival", name)
+    return {
+        entry: [{p: match(entry, p) for p in r.points} for r in entered[entry] if r.mode == mode]
+        for entry in submitted
+    }
 
 
 def counted(runs: Mapping[str, Sequence[PointMatches]]) -> dict[str, list[PointMatches]]:

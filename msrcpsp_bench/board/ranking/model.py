@@ -6,17 +6,18 @@ A *gap* is a share: 0.01 is 1% worse than the best known. It is ``value / best -
 and ``1 - value / best`` for a front.
 """
 
+import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
 from fractions import Fraction
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from msrcpsp_bench.board.entry import Allowance, Entry, Scored, SubmittedRun
-from msrcpsp_bench.board.ranking.matches import Match
-from msrcpsp_bench.board.ranking.sets import whole_set
-from msrcpsp_bench.board.ranking.tracks import TRACKS, Track
+from msrcpsp_bench.board.entry import Entry, Scored, SubmittedRun
+from msrcpsp_bench.board.ranking.matches import Match, distinct
+from msrcpsp_bench.board.ranking.sets import TRACKS, Track, whole_set
 from msrcpsp_instances import Instance
 from msrcpsp_validator import Schedule, Scores
 from msrcpsp_validator.certificates import Bounds
@@ -27,25 +28,22 @@ SHARED = "shared instances"
 
 
 class BestKnown(NamedTuple):
-    """The best schedule of an instance in a mode, on the board or among the shipped records.
-
-    ``source`` names the entry or the record's solver that found it.
-    ``bound`` is a limit to the value that was proven in this call. ``new`` says that it beats
-    the shipped record. With ``teams``, there is no cost to show.
-    """
+    """The best schedule of an instance in a mode, on the board or among the shipped records."""
 
     value: Fraction
     scores: Scores
     schedule: Schedule
     source: str
+    """The entry or the record's solver that found it."""
+    has_costs: bool
     bound: Fraction | None
-    new: bool
-    teams: bool
-    record: Fraction | None = None
-    """The shipped record's value."""
-    long_bound: Fraction | None = None
+    """A limit to the value that was proven in this call."""
+    long_bound: Fraction | None
     """What the record's long proof gives, if that is more. It was not checked in this call."""
-    baseline: Fraction | None = None
+    record: Fraction | None
+    """The shipped record's value. ``new`` says that this schedule beats it."""
+    new: bool
+    baseline: Fraction | None
     """What PSPLIB's literature measures the excess from, if the instance is of that kind."""
 
     @property
@@ -87,49 +85,41 @@ class Indicators(NamedTuple):
     @classmethod
     def mean(cls, several: Sequence["Indicators"]) -> "Indicators":
         """Each over those that have it. A failed run has none but a hypervolume of 0."""
-        known = ([x for x in own if x is not None] for own in zip(*several, strict=True))
-        return cls(*(fmean(own) if own else None for own in known))
+        return cls(*map(_average, zip(*several, strict=True)))
 
 
-class Summary(NamedTuple):
+class Summary:
     """One entry on one instance. ``values`` and ``gaps`` follow ``runs``, failed ones included.
 
-    If all of them failed, ``best_run`` is one of those, and ``best`` what a failure counts as.
+    ``best`` is the position of the best run. If all failed, its value is what a failure counts as.
     """
 
-    runs: tuple[SubmittedRun, ...]
-    values: tuple[Fraction, ...]
-    gaps: tuple[Fraction, ...]
-    best_run: SubmittedRun
-    best: Fraction
-    mean: Fraction
-    deviation: float | None
-    """Of the values. None for a single run."""
-    gap: Fraction
-    best_gap: Fraction
-    indicators: Indicators = Indicators()
-    distinct: tuple[int, ...] = ()
-    """The positions of the runs that repeat no earlier one."""
-    matches: tuple[Match | None, ...] = ()
-    """For each run, whose schedule it has if that was known before."""
-    matched_points: frozenset[Scored] = frozenset()
-    new_record: bool = False
+    indicators = Indicators()
+    new_record = False
     """Whether a schedule beats the shipped record, if only by the tie rule."""
+    matched_points: frozenset[Scored] = frozenset()
 
-    @property
-    def solved(self) -> bool:
-        return bool(self.best_run.points)
+    def __init__(
+        self,
+        runs: Sequence[SubmittedRun],
+        values: Sequence[Fraction],
+        gaps: Sequence[Fraction],
+        best: int,
+        known: BestKnown | None = None,
+    ) -> None:
+        self.runs, self.values, self.gaps = runs, values, gaps
+        self.best_run, self.best, self.best_gap = runs[best], values[best], gaps[best]
+        self.mean, self.deviation, self.gap = mean(values), _deviation(values), mean(gaps)
+        self.solved = bool(self.best_run.points)
+        self.failed = sum(not run.points for run in runs)
+        self.distinct = distinct(runs)
+        self.matches: Sequence[Match | None] = (None,) * len(runs)
+        """For each run, whose schedule it has if that was known before."""
+        self.bound = known.bound if known else None
+        self.bound_gap = None if self.bound is None else gap(self.mean, self.bound)
+        self.excess = gap(self.mean, known.baseline) if known and known.baseline else None
 
-    @property
-    def failed(self) -> int:
-        return sum(not run.points for run in self.runs)
-
-    @property
-    def distinct_gaps(self) -> tuple[Fraction, ...]:
-        """What a test may take as independent."""
-        return tuple(self.gaps[k] for k in self.distinct)
-
-    def credits(self, value: Fraction) -> bool:
+    def credits(self, value: Fraction | None) -> bool:
         """Whether a valid run that matches nothing has this value."""
         own = zip(self.runs, self.values, self.matches, strict=True)
         return any(run.points and not match and found == value for run, found, match in own)
@@ -140,60 +130,62 @@ class Summary(NamedTuple):
         return self.best_gap == 0 and self.credits(self.best)
 
 
-class RankingRow(NamedTuple):
-    """One entry in a ranking. The figures are means over its ``summaries``.
+class RankingRow:
+    """One entry in a ranking over the instances ``names``. Its figures are means over summaries.
 
-    It has no ``rank`` if it ``lacks`` something, and its means then compare with no other row's.
+    ``runs`` and ``summaries`` go by instance. One on which nothing is known has no summary.
+    A row has no ``rank`` if it ``lacks`` something, and its means then compare with no other row's.
     """
 
-    rank: int | None
-    entry: Entry
-    summaries: Mapping[str, Summary]
-    """By name, for each instance that it ran and on which something is known."""
-    gap: Fraction
-    best_gap: Fraction
-    deviation: float | None
-    """Of the gap from run to run. None if no instance has two runs."""
-    bound_gap: Fraction | None
-    """To the proven optimum or bound. None unless every instance has one."""
-    runs: int
-    failed: int
-    records: int
-    optima: int
-    seconds: float | None
-    """Per run, and self-reported."""
-    indicators: Indicators
-    distinct_runs: int
-    unsolved: Mapping[str, int]
-    """The number of its runs on each instance where all of them failed."""
-    missing: tuple[str, ...]
-    """The ranking's instances on which it has no valid run."""
-    allowances: tuple[Allowance, ...]
-    """Those of its runs here, each once."""
-    lacks: str = ""
+    rank: int | None = None
+    lacks = ""
 
-    @property
-    def covered(self) -> int:
-        return sum(summary.solved for summary in self.summaries.values())
-
-    @property
-    def matches(self) -> Counter[Match]:
+    def __init__(
+        self,
+        entry: Entry,
+        names: Sequence[str],
+        runs: Mapping[str, Sequence[SubmittedRun]],
+        summaries: Mapping[str, Summary],
+    ) -> None:
+        own, every = summaries.values(), [run for name in runs for run in runs[name]]
+        self.entry, self.summaries = entry, summaries
+        self.gap, self.best_gap = mean([s.gap for s in own]), mean([s.best_gap for s in own])
+        self.deviation = _average(_deviation(s.gaps) for s in own)
+        """Of the gap from run to run. None if no instance has two runs."""
+        self.bound_gap = mean_of_all([s.bound_gap for s in own])
+        """To the proven optimum or bound. None unless every instance has one."""
+        self.indicators = Indicators.mean([s.indicators for s in own])
+        self.records = sum(s.record for s in own)
+        self.optima = sum(s.credits(s.bound) for s in own)
+        self.valid_runs = [run for run in every if run.points]
+        self.runs, self.failed = len(every), len(every) - len(self.valid_runs)
+        self.distinct_runs = self.runs - sum(len(s.runs) - len(s.distinct) for s in own)
+        self.matches = Counter(match for s in own for match in s.matches if match)
         """The number of its runs that have each source's schedules."""
-        return Counter(m for summary in self.summaries.values() for m in summary.matches if m)
-
-    @property
-    def copied_runs(self) -> int:
-        return self.matches.total()
-
-    @property
-    def budget(self) -> str:
+        self.copied_runs = self.matches.total()
+        self.seconds = _average(run.seconds for run in every)
+        """Per run, and self-reported."""
+        self.unsolved = {n: len(runs[n]) for n in runs if not any(run.points for run in runs[n])}
+        """The number of its runs on each instance where all of them failed."""
+        self.missing = [name for name in names if name in self.unsolved or name not in runs]
+        self.covered = len(names) - len(self.missing)
+        self.allowances = tuple(dict.fromkeys(map(entry.allowance, runs)))
+        self.budget = "; ".join(allowance.text for allowance in self.allowances)
         """The limits of a run on these instances, in the submitter's words. It may be empty."""
-        return "; ".join(allowance.text for allowance in self.allowances)
-
-    @property
-    def short_budget(self) -> str:
+        self.short_budget = "; ".join(a.words or a.limits for a in self.allowances) or "not stated"
         """The same for a column, whose heading says that it is of one run."""
-        return "; ".join(own.words or own.limits for own in self.allowances) or "not stated"
+
+    def _replace(self, **fields: Any) -> "RankingRow":
+        row = copy(self)
+        vars(row).update(fields)
+        row.matches = Counter(m for s in row.summaries.values() for m in s.matches if m)
+        row.copied_runs = row.matches.total()
+        return row
+
+    def on_instance(self, name: str) -> "RankingRow":
+        """The row with the counts and matches of this instance alone."""
+        own = self.summaries[name]
+        return RankingRow(self.entry, [name], {name: own.runs}, {name: own})
 
 
 @dataclass(frozen=True, eq=False)
@@ -247,9 +239,41 @@ class Standings:
     """
 
     title: str
-    entries: tuple[Entry, ...]
+    entries: Sequence[Entry]
     instances: Mapping[str, Instance]
-    rankings: tuple[Ranking, ...]
+    rankings: Sequence[Ranking]
     problems: tuple[str, ...] = ()
     address: str = ""
     notes: tuple[str, ...] = ()
+
+
+def gap(value: Fraction, best: Fraction) -> Fraction:
+    """The share by which a value exceeds the best, or the difference if the best cost is 0."""
+    return (value - best) / (best or 1)
+
+
+def mean(values: Sequence[Fraction]) -> Fraction:
+    """Over a common denominator the sum is in integers, which add far faster than fractions."""
+    scale = math.lcm(*(value.denominator for value in values))
+    return Fraction(
+        sum(v.numerator * (scale // v.denominator) for v in values), scale * len(values)
+    )
+
+
+def mean_of_all(values: Sequence[Fraction | None]) -> Fraction | None:
+    known = [value for value in values if value is not None]
+    return mean(known) if len(known) == len(values) else None
+
+
+def _deviation(values: Sequence[Fraction]) -> float | None:
+    """The sample's standard deviation: exactly 0 for equal values, and None for a single one."""
+    if len(values) < 2:
+        return None
+    shifted = [float(value) - float(values[0]) for value in values]
+    middle = math.fsum(shifted) / len(values)
+    return math.sqrt(math.fsum((x - middle) ** 2 for x in shifted) / (len(values) - 1))
+
+
+def _average(values: Iterable[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return fmean(known) if known else None

@@ -4,25 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from operator import methodcaller
-from statistics import fmean
 
 from msrcpsp_bench.board.entry import Entry, SubmittedRun
-from msrcpsp_bench.board.ranking.fronts import front_summaries
-from msrcpsp_bench.board.ranking.gaps import RunsByEntry, deviation, gap, mean, mode_summaries
-from msrcpsp_bench.board.ranking.matches import KnownSchedules, PointMatches, counted, match_of
-from msrcpsp_bench.board.ranking.model import (
-    SHARED,
-    BestFront,
-    BestKnown,
-    Indicators,
-    Ranking,
-    RankingRow,
-    Summary,
-)
-from msrcpsp_bench.board.ranking.tracks import TRACKS
+from msrcpsp_bench.board.ranking.gaps import RunsByEntry, front_summaries, mode_summaries
+from msrcpsp_bench.board.ranking.matches import PointMatches, counted, find_matches, match_of
+from msrcpsp_bench.board.ranking.model import SHARED, Ranking, RankingRow, Summary
+from msrcpsp_bench.board.ranking.sets import TRACKS
 from msrcpsp_instances import Instance
 from msrcpsp_instances.text import listed
-from msrcpsp_validator.modes import FRONTS
+from msrcpsp_validator.modes import FRONTS, WEIGHTED
 
 
 def rank(
@@ -44,33 +34,32 @@ def rank(
         for run in entry.runs:
             if run.instance in every:
                 every[run.instance][entry].append(run)
-    best: dict[str, BestKnown] = {}
-    fronts: dict[str, BestFront] = {}
-    runs: dict[Entry, dict[str, Sequence[SubmittedRun]]] = defaultdict(dict)
+    entered = {name: own for name in names if (own := _in_mode(every[name], name, mode))}
+    best, fronts = {}, {}
     summaries: dict[Entry, dict[str, Summary]] = defaultdict(dict)
     matches: dict[Entry, dict[str, list[PointMatches]]] = defaultdict(dict)
-    for name, in_any_mode in every.items():
-        entered = _in_mode(in_any_mode, name, mode)
-        for entry, own in entered.items():
-            runs[entry][name] = own
-        scored: Mapping[Entry, Summary] = {}
-        if entered and mode in FRONTS:
-            if measured := front_summaries(instances[name], mode, entered):
-                fronts[name], scored = measured
-        elif entered and (found := mode_summaries(instances[name], mode, entered, comparison)):
+    for name, own in entered.items():
+        if mode in FRONTS and (measured := front_summaries(instances[name], mode, own)):
+            fronts[name], scored = measured
+        elif mode in WEIGHTED and (found := mode_summaries(instances[name], mode, own, comparison)):
             best[name], scored = found
+        else:
+            continue
+        marks = {} if comparison else find_matches(name, instances[name], every[name], mode)
         for entry, summary in scored.items():
             summaries[entry][name] = summary
-        if scored and not comparison:
-            known = KnownSchedules(name, instances[name], in_any_mode)
-            for entry, own in entered.items():
-                matches[entry][name] = [{p: known.match(entry, p) for p in r.points} for r in own]
-    for entry, on_instances in matches.items():
-        for name, marks in counted(on_instances).items():
-            summaries[entry][name] = _marked(summaries[entry][name], marks)
-    rows = [_row(e, runs[e], own, names, best) for e, own in summaries.items()]
-    if not comparison:
-        rows = [row._replace(lacks=_lacks(row, set_name, len(names))) for row in rows]
+            if entry in marks:
+                matches[entry][name] = marks[entry]
+    for entry, by_instance in matches.items():
+        for name, kept in counted(by_instance).items():
+            summary = summaries[entry][name]
+            summary.matches = list(map(match_of, kept))
+            summary.matched_points = frozenset(p for run in kept for p in run if run[p])
+    rows = []
+    for entry in sorted(summaries, key=lambda entry: entry.about.name.casefold()):
+        runs = {name: own[entry] for name, own in entered.items() if entry in own}
+        rows.append(row := RankingRow(entry, names, runs, summaries[entry]))
+        row.lacks = "" if comparison else _lacks(row, set_name, len(names))
     return Ranking(set_name, mode, tuple(names), _in_order(rows), best, fronts)
 
 
@@ -91,60 +80,14 @@ def _lacks(row: RankingRow, set_name: str, size: int) -> str:
 
 
 def _in_order(rows: Sequence[RankingRow]) -> tuple[RankingRow, ...]:
-    """The ranked rows, and then the others by name, since their gaps do not compare."""
-    by_name = sorted(rows, key=lambda row: row.entry.about.name.casefold())
-    ranked = sorted((row for row in by_name if not row.lacks), key=_sort_key)
+    """Gives the ranks. The other rows follow as they are, since their gaps do not compare."""
+    ranked = sorted((row for row in rows if not row.lacks), key=_sort_key)
     keys = list(map(_sort_key, ranked))
-    return (
-        *(row._replace(rank=keys.index(_sort_key(row)) + 1) for row in ranked),
-        *(row for row in by_name if row.lacks),
-    )
+    for row in ranked:
+        row.rank = keys.index(_sort_key(row)) + 1
+    return (*ranked, *(row for row in rows if row.lacks))
 
 
 def _sort_key(row: RankingRow) -> tuple[bool, Fraction, float]:
     """No gap makes up for an instance without a valid run. IGD+ parts fronts without a volume."""
     return bool(row.missing), row.gap, row.indicators.igd_plus or 0
-
-
-def _marked(summary: Summary, found: Sequence[PointMatches]) -> Summary:
-    return summary._replace(
-        matches=tuple(map(match_of, found)),
-        matched_points=frozenset(point for own in found for point, match in own.items() if match),
-    )
-
-
-def _row(
-    entry: Entry,
-    runs: Mapping[str, Sequence[SubmittedRun]],
-    summaries: Mapping[str, Summary],
-    names: Sequence[str],
-    best: Mapping[str, BestKnown],
-) -> RankingRow:
-    own, every = summaries.values(), [run for name in runs for run in runs[name]]
-    unsolved = {n: len(runs[n]) for n in runs if not any(run.points for run in runs[n])}
-    bounds = {n: bound for n in summaries if n in best and (bound := best[n].bound) is not None}
-    to_bounds = [gap(summaries[name].mean, bound) for name, bound in bounds.items()]
-    return RankingRow(
-        rank=None,
-        entry=entry,
-        summaries=summaries,
-        gap=mean([summary.gap for summary in own]),
-        best_gap=mean([summary.best_gap for summary in own]),
-        deviation=_average(deviation(summary.gaps) for summary in own),
-        bound_gap=mean(to_bounds) if len(to_bounds) == len(summaries) else None,
-        runs=len(every),
-        failed=sum(not run.points for run in every),
-        records=sum(summary.record for summary in own),
-        optima=sum(summaries[name].credits(bound) for name, bound in bounds.items()),
-        seconds=_average(run.seconds for run in every),
-        indicators=Indicators.mean([summary.indicators for summary in own]),
-        distinct_runs=len(every) - sum(len(s.runs) - len(s.distinct) for s in own),
-        unsolved=unsolved,
-        missing=tuple(name for name in names if name in unsolved or name not in runs),
-        allowances=tuple(dict.fromkeys(map(entry.allowance, runs))),
-    )
-
-
-def _average(values: Iterable[float | None]) -> float | None:
-    known = [value for value in values if value is not None]
-    return fmean(known) if known else None

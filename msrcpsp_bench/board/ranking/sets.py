@@ -1,19 +1,72 @@
-"""Decides which rankings a board has. Each is over a named, frozen list of instances."""
+"""Decides which rankings a board has. Each is over a named, frozen list of instances.
+
+A *track* is such a list in DO, with a budget that fits into an evening.
+"""
 
 import re
+import shlex
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cache
 from itertools import islice, product
+from typing import NamedTuple
 
-from msrcpsp_bench.board.entry import Entry
-from msrcpsp_bench.board.ranking import tracks
-from msrcpsp_bench.board.ranking.tracks import TRACKS
+from msrcpsp_bench.board.entry import Allowance, Entry
 from msrcpsp_instances import catalogue
 from msrcpsp_validator.modes import MODES
 
+TRACK_MODE = "do"
 _LISTS = {"official": ("harder", "d36-fronts"), "mspsp": ("mspsp-41", "teams-hard")}
 """The subsets of each library that are ranked: those of the reference entries and the tracks."""
+
+
+class Track(NamedTuple):
+    """An entry completes it with a valid run on each instance of the set, within the ``limit``.
+
+    ``runs`` on each instance are customary, and not required.
+    """
+
+    name: str
+    set_name: str
+    limit: Allowance
+    runs: int
+    about: str
+
+    @property
+    def title(self) -> str:
+        return f"{self.set_name} within {self.limit.limits}"
+
+    @property
+    def command_flags(self) -> list[str]:
+        """What ``run --command`` needs besides."""
+        return [] if self.set_name == FOR_IMOPSE.set_name else ["--teams"]
+
+    def command(self, method: Sequence[str] = ("--solver", "SOLVER"), folder: str = "") -> str:
+        """What makes an entry for it. ``method`` are the words that name the solver."""
+        words = ["msrcpsp", "run", *method, "--set", self.set_name, "--runs", str(self.runs)]
+        flags = zip(("--time-limit", "--evaluations", "--stagnation"), self.limit, strict=False)
+        words += [word for flag, limit in flags if limit for word in (flag, f"{limit:.15g}")]
+        return shlex.join([*words, "-o", folder or f"runs/{self.name}"])
+
+
+_TEAMS = "Thirty open instances of MSPSP's sets 1b and 3b, among those with the widest gaps."
+_IMOPSE = "iMOPSE's instances beyond d36, with up to 1,000 tasks."
+_PSPLIB = "PSPLIB at a budget of generated schedules that its literature reports."
+FOR_TEAMS = Track("teams-hard-60s", "teams-hard", Allowance(seconds=60), 3, _TEAMS)
+FOR_IMOPSE = Track("harder-20k", "harder", Allowance(evaluations=20_000), 3, _IMOPSE)
+TRACKS = {
+    track.name: track
+    for track in (
+        FOR_TEAMS,
+        FOR_IMOPSE,
+        *(
+            Track(f"{name}-{k}k", name, Allowance(evaluations=1000 * k), 1, _PSPLIB)
+            for name in ("j30", "j60", "j120")
+            for k in (1, 5, 50)
+        ),
+    )
+}
+"""By name. Of one set's tracks, the tightest comes first."""
 
 
 def sets_entered(entries: Sequence[Entry], also: str | None = None) -> list[tuple[str, str]]:
@@ -31,7 +84,7 @@ def sets_entered(entries: Sequence[Entry], also: str | None = None) -> list[tupl
             if also and not names.isdisjoint(members(also)):
                 entered.add((order[also.lower()], mode))
     possible = (pair for pair in product(order.values(), MODES) if pair in entered)
-    return [(name, mode) for name, mode in possible if name not in TRACKS or mode == tracks.MODE]
+    return [(name, mode) for name, mode in possible if name not in TRACKS or mode == TRACK_MODE]
 
 
 def _intended(entry: Entry, solved: set[str], mode: str) -> Iterator[str]:
@@ -43,7 +96,7 @@ def _intended(entry: Entry, solved: set[str], mode: str) -> Iterator[str]:
         kept = [
             track.name
             for track in TRACKS.values()
-            if (track.set_name, tracks.MODE) == (name, mode)
+            if (track.set_name, TRACK_MODE) == (name, mode)
             and all(allowance.within(track.limit) for allowance in allowances)
         ]
         if name in intended or (kept and own <= solved):
@@ -66,7 +119,7 @@ def _intended_sets(solved: set[str], sets: dict[str, set[str]]) -> set[str]:
     return intended
 
 
-def tracks_near(instances: Iterable[str]) -> list[tracks.Track]:
+def tracks_near(instances: Iterable[str]) -> list[Track]:
     """The tracks that are drawn from the libraries or sets of these instances."""
     sets = _sets_of(instances)
     return [track for track in TRACKS.values() if track.set_name in sets]

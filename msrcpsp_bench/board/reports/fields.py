@@ -1,18 +1,19 @@
 """Rankings and tests as plain fields, for JSON, CSV and data frames."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from fractions import Fraction
+from itertools import chain
+from typing import Any
 
 from msrcpsp_bench.board.anytime import views
 from msrcpsp_bench.board.entry import Entry
-from msrcpsp_bench.board.ranking.model import Indicators, Ranking, RankingRow
-from msrcpsp_bench.board.reports.caveats import match_text
-from msrcpsp_bench.board.reports.excess_table import excess
-from msrcpsp_bench.board.statistics import InstanceTest, PairTest, friedman_test, pair_tests
-from msrcpsp_bench.literature.reported.tables import reported_duration
+from msrcpsp_bench.board.ranking.model import Indicators, Ranking, RankingRow, mean_of_all
+from msrcpsp_bench.board.reports.wording import match_text
+from msrcpsp_bench.board.statistics import PairTest, friedman_test, instance_tests, pair_tests
+from msrcpsp_bench.literature.reported import reported_duration
 from msrcpsp_validator.modes import MODES
 
-Fields = dict[str, object]
+Fields = dict[str, Any]
 
 
 def entry_fields(entry: Entry) -> Fields:
@@ -51,7 +52,7 @@ def row_fields(ranking: Ranking, row: RankingRow) -> Fields:
         **entry_fields(row.entry),
         "lacks": row.lacks,
         "parameters": row.entry.about.details.get("parameters", ""),
-        **_excess_field(excess(ranking, row, row.summaries)),
+        **_excess_field(mean_of_all([own.excess for own in row.summaries.values()])),
     }
 
 
@@ -67,37 +68,38 @@ def pair_fields(pair: PairTest) -> Fields:
     }
 
 
-def instance_test_fields(test: InstanceTest, a: RankingRow, b: RankingRow) -> Fields:
-    return {
-        "instance": test.instance,
-        "mean_a": a.summaries[test.instance].mean,
-        "mean_b": b.summaries[test.instance].mean,
-        "deviation_a": a.summaries[test.instance].deviation,
-        "deviation_b": b.summaries[test.instance].deviation,
-        "ks_p_a": test.normality_a.p,
-        "ks_p_b": test.normality_b.p,
-        "t": test.t_test.statistic,
-        "t_p": test.t_test.p,
-        "t_holm": test.t_test.holm,
-        "rank_sum_p": test.rank_sum.p,
-        "rank_sum_holm": test.rank_sum.holm,
-        "a12": test.rank_sum.effect,
-        "note": test.t_test.note,
-        "best_a": a.summaries[test.instance].best,
-        "best_b": b.summaries[test.instance].best,
-        "distinct_runs_a": len(a.summaries[test.instance].distinct),
-        "distinct_runs_b": len(b.summaries[test.instance].distinct),
-        "failed_a": a.summaries[test.instance].failed,
-        "failed_b": b.summaries[test.instance].failed,
-    }
+def instance_test_fields(first: RankingRow, second: RankingRow) -> Iterator[Fields]:
+    for name, normality, t_test, rank_sum in instance_tests(first, second):
+        a, b = first.summaries[name], second.summaries[name]
+        yield {
+            "instance": name,
+            **sides("mean", a.mean, b.mean),
+            **sides("deviation", a.deviation, b.deviation),
+            **sides("ks_p", *(test.p for test in normality)),
+            "t": t_test.statistic,
+            "t_p": t_test.p,
+            "t_holm": t_test.holm,
+            "rank_sum_p": rank_sum.p,
+            "rank_sum_holm": rank_sum.holm,
+            "a12": rank_sum.effect,
+            "note": t_test.note,
+            **sides("best", a.best, b.best),
+            **sides("distinct_runs", len(a.distinct), len(b.distinct)),
+            **sides("failed", a.failed, b.failed),
+        }
 
 
-def summary_fields(ranking: Ranking, rows: Sequence[RankingRow]) -> Iterator[Fields]:
-    for row in rows:
+def sides(key: str, a: object, b: object) -> Fields:
+    return {f"{key}_a": a, f"{key}_b": b}
+
+
+def summary_fields(ranking: Ranking) -> Iterator[tuple[RankingRow, Fields]]:
+    """For each entry and instance."""
+    for row in ranking.rows:
         for name, summary in row.summaries.items():
             best = ranking.best.get(name)
             published = reported_duration(name) if ranking.mode == "do" else None
-            yield {
+            fields = {
                 **_whose(ranking, row),
                 "instance": name,
                 "runs": len(summary.runs),
@@ -121,8 +123,25 @@ def summary_fields(ranking: Ranking, rows: Sequence[RankingRow]) -> Iterator[Fie
                 "new_record": int(summary.new_record),
                 "long_bound": best and best.long_bound,
                 "published": published and published.hours,
-                **_excess_field(excess(ranking, row, [name])),
             }
+            yield row, fields | _excess_field(summary.excess)
+
+
+def run_fields(ranking: Ranking) -> Iterator[tuple[RankingRow, Fields]]:
+    """For each run. Those on an instance of which nothing is known come last, without a value."""
+    for row in ranking.rows:
+        scored = (zip(s.runs, s.values, s.gaps, strict=True) for s in row.summaries.values())
+        blank = row.unsolved.keys() - row.summaries.keys()
+        lost = (r for r in row.entry.runs if r.mode == ranking.mode and r.instance in blank)
+        for run, value, gap in chain(*scored, ((run, None, None) for run in lost)):
+            result = {
+                "instance": run.instance,
+                "value": value,
+                "gap": gap,
+                "failed": not run.points,
+            }
+            effort = {"seconds": run.seconds, "evaluations": run.evaluations}
+            yield row, _whose(ranking, row) | result | effort
 
 
 def anytime_fields(ranking: Ranking) -> Iterator[tuple[RankingRow, Fields]]:
@@ -141,9 +160,9 @@ def ranking_fields(ranking: Ranking) -> Fields:
         "set": ranking.set_name,
         "mode": ranking.mode,
         "rows": [row_fields(ranking, row) for row in ranking.rows],
-        "results": list(summary_fields(ranking, ranking.rows)),
+        "results": [fields for _, fields in summary_fields(ranking)],
         "friedman": friedman._asdict(),
-        "mean_ranks": {row.entry.about.name: rank for row, rank in ranks},
+        "mean_ranks": {row.entry.about.name: rank for row, rank in ranks.items()},
         "pairs": list(map(pair_fields, pair_tests(ranking.ranked))),
         "anytime": [fields for _, fields in anytime_fields(ranking)],
     }

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from msrcpsp_bench.board.anytime import LEAST, Anytime, gap_steps, gaps_at, valid_runs, views
+from msrcpsp_bench.board.anytime import LEAST, Anytime, gap_steps, gaps_at, views
 from msrcpsp_bench.board.ranking.model import Ranking, RankingRow
 from msrcpsp_bench.board.reports.wording import label, scope
 from msrcpsp_bench.board.statistics import LEVEL, friedman_test
@@ -29,7 +29,7 @@ def convergence_figure(ranking: Ranking) -> Drawing:
     """Over evaluations if every method counts them, and else over seconds."""
     if not (traced := list(filter(has_traces, ranking.rows))):
         raise InputError("there is no convergence figure: no method has a trace on every instance")
-    counted = all(run.evaluations for row in traced for run in valid_runs(row))
+    counted = all(run.evaluations for row in traced for run in row.valid_runs)
     effort = "evaluations" if counted else "seconds"
     bands = {_cited(r): band(ranking, r, effort) if has_traces(r) else [] for r in ranking.rows}
     title = f"Convergence on {scope(ranking)}: mean and range"
@@ -55,7 +55,7 @@ def in_percent(view: Anytime, shares: Sequence[float | None]) -> list[XY]:
 def has_traces(row: RankingRow) -> bool:
     """On each solved instance. A run without one counts from its end, so it must state that."""
     traced = [any(run.trace for run in own.runs) for own in row.summaries.values() if own.solved]
-    return bool(traced) and all(traced) and all(run.seconds is not None for run in valid_runs(row))
+    return bool(traced) and all(traced) and all(run.seconds is not None for run in row.valid_runs)
 
 
 def band(ranking: Ranking, row: RankingRow, effort: str) -> Band:
@@ -82,7 +82,9 @@ def critical_difference_figure(ranking: Ranking) -> Drawing:
         raise InputError("there is no critical difference: it needs two methods and two instances")
     difference = significance.critical_difference(len(ranks), instances, LEVEL)
     title = f"Mean ranks on {scope(ranking)}; Nemenyi, α = {LEVEL}"
-    return critical_difference({_cited(row): rank for row, rank in ranks}, difference, title)
+    return critical_difference(
+        {_cited(row): rank for row, rank in ranks.items()}, difference, title
+    )
 
 
 def front_figure(ranking: Ranking, name: str) -> Drawing:

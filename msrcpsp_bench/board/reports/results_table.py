@@ -1,32 +1,32 @@
 """The table of results that a paper prints: a row an instance, and three columns a method."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import partial
 
 from msrcpsp_bench.board.entry import params_text
 from msrcpsp_bench.board.ranking.model import Ranking, RankingRow
-from msrcpsp_bench.board.reports.caveats import (
-    failure_notes,
-    name_notes,
-    sign_notes,
-    signs,
-    volume_notes,
-)
 from msrcpsp_bench.board.reports.wording import (
     best_cell,
+    failure_notes,
     label,
     mean_cell,
+    name_notes,
     scope,
     shown_instances,
+    sign_notes,
+    signs,
     valued,
     varied_params,
+    volume_notes,
 )
 from msrcpsp_bench.board.statistics import LEVEL, PairTest, rank_sum_tests
-from msrcpsp_bench.literature.reported.tables import Reported, reported_duration
+from msrcpsp_bench.literature.reported import Reported, reported_duration
 from msrcpsp_bench.statistics.significance import Significance
 from msrcpsp_bench.tables.table import (
     NEW_RECORD,
+    UNKNOWN,
     Column,
     Datum,
     Table,
@@ -38,7 +38,7 @@ from msrcpsp_instances.text import plural
 from msrcpsp_instances.version import __version__
 from msrcpsp_validator.modes import MODES
 
-_BLANK, _UNKNOWN = Datum(""), number(None)
+_BLANK = Datum("")
 
 
 def results_table(ranking: Ranking, rows: Sequence[RankingRow], pairs: Sequence[PairTest]) -> Table:
@@ -47,7 +47,7 @@ def results_table(ranking: Ranking, rows: Sequence[RankingRow], pairs: Sequence[
     published = {n: own for n in names if mode.name == "do" and (own := reported_duration(n))}
     known = _known_columns(ranking, published)
     columns = [Column("Instance", numeric=False), *map(Column, known)]
-    lines = [[instance_cell(n), *(own.get(n, _UNKNOWN) for own in known.values())] for n in names]
+    lines = [[instance_cell(n), *(own.get(n, UNKNOWN) for own in known.values())] for n in names]
     lines += [[Datum(title), *[_BLANK] * len(known)] for title in ("Mean gap", "Wins")]
     rivals = rows if len(rows) > 1 else ()  # A method alone wins nothing.
     least = {name: _least_gaps(name, rivals) for name in names}
@@ -60,7 +60,7 @@ def results_table(ranking: Ranking, rows: Sequence[RankingRow], pairs: Sequence[
         body += _overall(row, rows[0], rivals, pairs), [*wins, _BLANK]
         if row.failed:
             columns.append(column("Failed"))
-            counts = {name: own.failed for name, own in row.summaries.items()} | dict(row.unsolved)
+            counts = {name: own.failed for name, own in row.summaries.items()} | row.unsolved
             cells = *(number(counts.get(name)) for name in names), _BLANK, _BLANK
             body = [[*line, cell] for line, cell in zip(body, cells, strict=True)]
         for line, figures in zip(lines, body, strict=True):
@@ -131,7 +131,7 @@ def _on_instance(
     test: Significance | None,
 ) -> list[Datum]:
     if (own := row.summaries.get(name)) is None:
-        return [Datum("failed") if name in row.unsolved else _UNKNOWN, _UNKNOWN, _UNKNOWN]
+        return [Datum("failed") if name in row.unsolved else UNKNOWN, UNKNOWN, UNKNOWN]
     mark = ""
     if test and test.holm is not None and test.holm < LEVEL:
         mark = "better" if (test.effect or 0) > 0.5 else "worse"
@@ -148,11 +148,10 @@ def _overall(
 ) -> list[Datum]:
     """Only ranked rows have means over the same instances, and only those that solve all win."""
     if not row.rank:
-        return [_UNKNOWN] * 3
+        return [UNKNOWN] * 3
     rivals = [other for other in rows if other.rank and not other.missing and not row.missing]
-    sides = {row.entry, first.entry}
-    better = next((p.better for p in pairs if {p.a.entry, p.b.entry} == sides), None)
-    mark = "" if better is None else "better" if better.entry is row.entry else "worse"
+    better = next((pair.better for pair in pairs if {pair.a, pair.b} == {row, first}), None)
+    mark = "" if better is None else "better" if better is row else "worse"
     best_gap = min((other.best_gap for other in rivals), default=None)
     gap = min((other.gap for other in rivals), default=None)
     return [
@@ -164,8 +163,7 @@ def _overall(
 
 def _settings(rows: Sequence[RankingRow]) -> str:
     """Such as "ga, tabu: 10 runs per instance, limited to 5 s"."""
-    methods: dict[str, list[str]] = {}
-    varied = varied_params(rows)
+    methods, varied = defaultdict(list), varied_params(rows)
     for row in rows:
         counts = [len(summary.runs) for summary in row.summaries.values()]
         runs = plural(max(counts), "run")
@@ -175,18 +173,13 @@ def _settings(rows: Sequence[RankingRow]) -> str:
         budget = row.budget or "budget not stated"
         if all(allowance.limits and not allowance.words for allowance in row.allowances):
             budget = f"limited to {row.short_budget}"
-        methods.setdefault(f"{runs} per instance{failed}, {budget}", []).append(
-            _described(row, varied)
-        )
+        methods[f"{runs} per instance{failed}, {budget}"].append(_described(row, varied))
     return ". ".join(f"{', '.join(names)}: {text}" for text, names in methods.items())
 
 
 def _described(row: RankingRow, varied: Sequence[str]) -> str:
     """The label, with the solver and the ``varied`` parameters, where it does not show them."""
-    solver, params = (
-        row.entry.about.details.get("solver", ""),
-        params_text(row.entry.params, varied),
-    )
+    solver, params = row.entry.about.solver, params_text(row.entry.params, varied)
     parts = [params] if params and params not in label(row) else []
     if solver.isidentifier() and solver.casefold() not in label(row).casefold():
         parts.insert(0, f"solver {solver}")

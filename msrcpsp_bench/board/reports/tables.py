@@ -1,26 +1,38 @@
 """The tables of a ranking, worded once for every format."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from fractions import Fraction
+from functools import partial
+from math import log10
 
-from msrcpsp_bench.board.anytime import views
+from msrcpsp_bench.board.anytime import TARGETS, Anytime, views
 from msrcpsp_bench.board.entry import params_text
-from msrcpsp_bench.board.ranking.model import Indicators, Ranking, RankingRow
-from msrcpsp_bench.board.reports.anytime_tables import gap_table, target_table
-from msrcpsp_bench.board.reports.caveats import (
+from msrcpsp_bench.board.ranking.model import (
+    Indicators,
+    Ranking,
+    RankingRow,
+    gap,
+    mean,
+    mean_of_all,
+)
+from msrcpsp_bench.board.ranking.sets import in_usual_order, members
+from msrcpsp_bench.board.reports.results_table import results_table
+from msrcpsp_bench.board.reports.wording import (
     CANNOT_KNOW,
     budget_cell,
     budget_notes,
     failure_notes,
+    label,
     name_notes,
+    scope,
     sign_notes,
     signed,
     signs,
+    valued,
+    varied_params,
     volume_notes,
 )
-from msrcpsp_bench.board.reports.excess_table import excess_tables
-from msrcpsp_bench.board.reports.indicator_table import indicator_table
-from msrcpsp_bench.board.reports.results_table import results_table
-from msrcpsp_bench.board.reports.wording import label, valued, varied_params
 from msrcpsp_bench.board.statistics import (
     LEVEL,
     PairTest,
@@ -28,8 +40,21 @@ from msrcpsp_bench.board.statistics import (
     instance_tests,
     pair_tests,
 )
+from msrcpsp_bench.literature.reported import EXCESS_SOURCE, OVER_OPTIMUM, published_excess
 from msrcpsp_bench.statistics.significance import Significance
-from msrcpsp_bench.tables.table import Column, Datum, Table, instance_cell, number, share, table
+from msrcpsp_bench.tables.table import (
+    UNKNOWN,
+    Cells,
+    Column,
+    Datum,
+    Table,
+    instance_cell,
+    number,
+    share,
+    table,
+)
+from msrcpsp_instances import catalogue
+from msrcpsp_instances.version import __version__
 from msrcpsp_validator.modes import FIVE, FRONTS, MODES, PARETO
 
 _BY_GAP = (
@@ -53,100 +78,36 @@ _SCALES = {
     "front, or where there is none to the best known.",
 }
 _PURITY = "Purity is the share of a front's points that lie on the best known front."
-MAX_METHODS, _MAX_PAIRED = 8, 20
+_UNVERIFIED = "An unverified front came as values without schedules, which nobody can check."
+_SELF_REPORTED = (
+    "Self-reported: this comes from the runs' traces, which cannot be verified, and never ranks. "
+    "A run that has ended keeps its last value."
+)
+_GAPS = (
+    "The mean gap to the best known value within each budget, once 95% of the runs have a "
+    "schedule; the others count with their first. Bold: the lowest."
+)
+_TARGETS = (
+    f"The targets are gaps of {', '.join(f'{100 * t:g}' for t in TARGETS)}% to the best known "
+    "value on each instance. A failed run reaches none. Bold: the most."
+)
+_INDICATOR_NOTES = (
+    "Fixed scale: each objective is (v − min)/(max − min), with iMOPSE's min and max of the "
+    "instance. The hypervolume (HV) is from 1.1 in every objective. IGD+ is to the reference front "
+    f"of msrcpsp-bench {__version__}, where it has one. Neither depends on what else is compared.",
+    "iMOPSE: as in its paretoAnalyzer, against the non-dominated union of these runs and on that "
+    "union's range, so these do depend on it. Its HV is of duration and cost alone, from (1, 1). "
+    "Its IGD is the root of the summed squared distances, over the union's size (TPFS). PFS counts "
+    "a front's points, and ND those on the union. Beyond two objectives, its HV subtracts for a "
+    "point that is beaten in duration and cost, and depends on the order of the points.",
+)
+MAX_METHODS, _MAX_PAIRED, _MOST_COLUMNS = 8, 20, 10
 TESTS = "friedman", "pairs", "instances"
 ANYTIME = "budgets", "targets"
 KINDS = "ranking", "results", "excess", "indicators", *ANYTIME, *TESTS
 # A column is left out if it says the same as the other in every row.
 _ECHOES = {"Best": "Mean gap", "To bound": "Mean gap", "Records": "Optima", "Distinct": "Runs"}
-
-
-def rules(ranking: Ranking) -> list[str]:
-    """The notes on a ranking that hold for any entry."""
-    notes = [_COMPARED if ranking.comparison else RULE]
-    if ranking.track:
-        notes.append(f"The track is {ranking.track.title}. {ranking.track.about}")
-    if ranking.mode in FRONTS:
-        notes.append(f"{_FRONT_GAP} {_SCALES[ranking.mode]} {_PURITY}")
-    if any(best.long_bound for best in ranking.best.values()):
-        notes.append("To bound and Optima rest on the proofs checked here, not on long ones.")
-    return notes
-
-
-def ranking_table(ranking: Ranking, every_column: bool = False) -> Table:
-    """The ranked entries. Columns that are empty or repeat another are left out, if allowed."""
-    ranked = sorted(ranking.ranked, key=lambda row: row.rank or 0)
-    if not ranked:
-        return Table(ranking.title, notes=("No entry has all that it takes to be ranked.",))
-    rows = [_standing(ranking, row) for row in ranked]
-    if varied := varied_params(ranked):
-        for figures, row in zip(rows, ranked, strict=True):
-            figures["Parameters"] = Datum(params_text(row.entry.params, varied))
-    if not every_column:
-        texts = {title: [figures[title].text for figures in rows] for title in rows[0]}
-        idle = {title for title, own in texts.items() if own == texts.get(_ECHOES.get(title, ""))}
-        idle |= {title for title, own in texts.items() if set(own) == {number(None).text}}
-        idle |= set() if any(row.missing for row in ranked) else {"Coverage"}
-        if ranking.comparison:  # Among a few methods, the best known need be no record.
-            idle.add("Records")
-        if all(row["Parameters"].text in row["Entry"].text for row in rows if varied):
-            idle.add("Parameters")
-        rows = [{title: cell for title, cell in row.items() if title not in idle} for row in rows]
-    notes = [*rules(ranking), *failure_notes(ranking, ranked), *volume_notes(ranking, ranked)]
-    if "Distinct" in rows[0]:
-        notes.append("Distinct counts the runs that repeat no other.")
-    if not all(row.entry.verified for row in ranked):
-        notes.append(
-            "An unverified front came as values without schedules, which nobody can check."
-        )
-    notes += [CANNOT_KNOW, *name_notes(ranked), *budget_notes(ranked), *sign_notes(ranked)]
-    return table(ranking.title, rows, notes, text=["Entry", "Budget", "Parameters"])
-
-
-def _standing(ranking: Ranking, row: RankingRow) -> dict[str, Datum]:
-    figures = {
-        "Rank": number(row.rank),
-        "Entry": signed(row),
-        "Mean gap": share(row.gap),
-        "Best": share(row.best_gap),
-        "SD": share(row.deviation),
-    }
-    if MODES[ranking.mode].fixed_scale:
-        figures["Hypervolume"] = number(row.indicators.hypervolume, ".4f")
-    if ranking.mode in FRONTS:
-        figures |= front_figures(row.indicators)
-    else:
-        figures |= {"To bound": share(row.bound_gap), "Optima": number(row.optima)}
-    return figures | {
-        "Records": number(row.records),
-        **_extent(ranking, row),
-        "Distinct": number(row.distinct_runs),
-        "Seconds": number(row.seconds, ".2f"),
-        "Budget": budget_cell(row),
-    }
-
-
-def _extent(ranking: Ranking, row: RankingRow) -> dict[str, Datum]:
-    failed = f" ({row.failed} failed)" if row.failed else ""
-    return {
-        "Coverage": Datum(f"{row.covered}/{len(ranking.instances)}", row.covered),
-        "Runs": Datum(f"{row.runs}{failed}", row.runs),
-    }
-
-
-def unranked_table(ranking: Ranking) -> Table:
-    """The entries that lack something. Their mean gaps are left out, since they do not compare."""
-    apart = ranking.unranked
-    rows: list[dict[str, Datum | str]] = [
-        {"Entry": signed(r), **_extent(ranking, r), "Budget": budget_cell(r), "Lacks": r.lacks}
-        for r in apart
-    ]
-    notes = [*budget_notes(apart), *sign_notes(apart)]
-    return table(f"{ranking.title}: not ranked", rows, notes, text=["Entry", "Budget"])
-
-
-def front_figures(indicators: Indicators) -> dict[str, Datum]:
-    return {"IGD+": number(indicators.igd_plus, ".4f"), "Purity": share(indicators.purity)}
+_BUDGET = Column("Budget", numeric=False)
 
 
 def tables_of(
@@ -163,11 +124,11 @@ def tables_of(
     apart = [unranked_table(ranking)] if ranking.unranked else []
     makers: dict[str, Callable[[], list[Table]]] = {
         "results": lambda: [results_table(ranking, rows[:most], pairs)],
-        "excess": lambda: excess_tables(ranking),
+        "excess": lambda: _excess_tables(ranking),
         "indicators": lambda: [indicator_table(ranking, rows[:most])] if ranking.fronts else [],
         "ranking": lambda: [ranking_table(ranking, every_column=csv), *apart],
-        "budgets": lambda: [gap_table(ranking, view) for view in views(ranking)],
-        "targets": lambda: [target_table(ranking, view) for view in views(ranking)],
+        "budgets": lambda: [anytime_table(ranking, view, "budgets") for view in views(ranking)],
+        "targets": lambda: [anytime_table(ranking, view, "targets") for view in views(ranking)],
         "friedman": lambda: [_friedman_table(ranking)],
         "pairs": lambda: [_pair_table(ranking, ranked[: most and _MAX_PAIRED], pairs)],
         "instances": lambda: [_instance_test_table(ranking, *ranked[:2])],
@@ -180,12 +141,208 @@ def tables_of(
     return tables
 
 
+def ranking_table(ranking: Ranking, every_column: bool = False) -> Table:
+    """The ranked entries. Columns that are empty or repeat another are left out, if allowed."""
+    ranked = sorted(ranking.ranked, key=lambda row: row.rank or 0)
+    if not ranked:
+        return Table(ranking.title, notes=("No entry has all that it takes to be ranked.",))
+    varied = varied_params(ranked)
+    whole = table(ranking.title, [_standing(ranking, row, varied) for row in ranked])
+    texts = {c.title: [row[k].text for row in whole.rows] for k, c in enumerate(whole.columns)}
+    idle = {title for title, own in texts.items() if own == texts.get(_ECHOES.get(title, ""))}
+    idle |= {title for title, own in texts.items() if set(own) == {UNKNOWN.text}}
+    if not any(row.missing for row in ranked):
+        idle.add("Coverage")
+    if ranking.comparison:  # Among a few methods, the best known need be no record.
+        idle.add("Records")
+    if all(params_text(row.entry.params, varied) in label(row) for row in ranked):
+        idle.add("Parameters")
+
+    notes = [_COMPARED if ranking.comparison else RULE]
+    if ranking.track:
+        notes.append(f"The track is {ranking.track.title}. {ranking.track.about}")
+    if ranking.mode in FRONTS:
+        notes.append(f"{_FRONT_GAP} {_SCALES[ranking.mode]} {_PURITY}")
+    if any(best.long_bound for best in ranking.best.values()):
+        notes.append("To bound and Optima rest on the proofs checked here, not on long ones.")
+    notes += [*failure_notes(ranking, ranked), *volume_notes(ranking, ranked)]
+    if every_column or "Distinct" not in idle:
+        notes.append("Distinct counts the runs that repeat no other.")
+    if not all(row.entry.verified for row in ranked):
+        notes.append(_UNVERIFIED)
+    notes += [CANNOT_KNOW, *name_notes(ranked), *budget_notes(ranked), *sign_notes(ranked)]
+    return whole.keeping(lambda c: every_column or c.title not in idle)._replace(notes=tuple(notes))
+
+
+def _standing(ranking: Ranking, row: RankingRow, varied: Sequence[str]) -> Cells:
+    cells: dict[str, Datum | str] = {
+        "Rank": number(row.rank),
+        "Entry": signed(row),
+        "Mean gap": share(row.gap),
+        "Best": share(row.best_gap),
+        "SD": share(row.deviation),
+    }
+    if MODES[ranking.mode].fixed_scale:
+        cells["Hypervolume"] = number(row.indicators.hypervolume, ".4f")
+    if ranking.mode in FRONTS:
+        cells |= front_figures(row.indicators)
+    else:
+        cells |= {"To bound": share(row.bound_gap), "Optima": number(row.optima)}
+    return {
+        **cells,
+        "Records": number(row.records),
+        **_extent(ranking, row),
+        "Distinct": number(row.distinct_runs),
+        "Seconds": number(row.seconds, ".2f"),
+        _BUDGET: budget_cell(row),
+        **({"Parameters": params_text(row.entry.params, varied)} if varied else {}),
+    }
+
+
+def _extent(ranking: Ranking, row: RankingRow) -> dict[str, Datum]:
+    failed = f" ({row.failed} failed)" if row.failed else ""
+    return {
+        "Coverage": Datum(f"{row.covered}/{len(ranking.instances)}", row.covered),
+        "Runs": Datum(f"{row.runs}{failed}", row.runs),
+    }
+
+
+def front_figures(indicators: Indicators) -> dict[str, Datum]:
+    return {"IGD+": number(indicators.igd_plus, ".4f"), "Purity": share(indicators.purity)}
+
+
+def unranked_table(ranking: Ranking) -> Table:
+    """The entries that lack something. Their mean gaps are left out, since they do not compare."""
+    apart = ranking.unranked
+    rows: list[Cells] = [
+        {"Entry": signed(r), **_extent(ranking, r), _BUDGET: budget_cell(r), "Lacks": r.lacks}
+        for r in apart
+    ]
+    return table(f"{ranking.title}: not ranked", rows, [*budget_notes(apart), *sign_notes(apart)])
+
+
+def _excess_tables(ranking: Ranking) -> list[Table]:
+    """PSPLIB's measure, beside the published figures. Each set has its own: they are far apart."""
+    sets: dict[str, dict[str, Fraction]] = defaultdict(dict)
+    for name, best in ranking.best.items():
+        if best.baseline and ranking.ranked:
+            known = catalogue.by_name(name)
+            sets[known.sets[0] if known else "your instances"][name] = gap(
+                best.value, best.baseline
+            )
+    return [_excess_table(ranking, *item) for item in sets.items()]
+
+
+def _excess_table(ranking: Ranking, set_name: str, best: Mapping[str, Fraction]) -> Table:
+    """``best`` has the excess of the best known on each instance."""
+    rows, size, valid = ranking.ranked, len(best), "validated schedules"
+    lines: list[tuple[Datum | str, Datum | str, int, Fraction | float | None, str]] = [
+        (signed(r), budget_cell(r), size, mean_of_all([r.summaries[n].excess for n in best]), valid)
+        for r in rows
+    ]
+    lines.append(("Best known", "any", size, mean([*best.values()]), valid))
+    notes = _caveats(ranking, rows, budget_notes(rows))
+    if published := published_excess(set_name):
+        whole = len(members(set_name))
+        used = {allowance.evaluations for row in rows for allowance in row.allowances}
+        alike = [figure for figure in published if figure.schedules in used] or published
+        for schedules, excess, method in sorted(alike, key=lambda figure: figure[:2]):
+            lines.append((method, f"{schedules:,} schedules", whole, excess, "published"))
+        notes.append(
+            f"Published figures are {EXCESS_SOURCE}. They count each pass of a justification as a "
+            "schedule. Evaluations here are as each method counts them."
+        )
+        if size < whole:
+            notes.append(f"They are over all of {set_name}, and do not compare with a part.")
+    cells: list[Cells] = [
+        {"Method": who, _BUDGET: budget, "Instances": number(n), "Excess": share(x), "Basis": basis}
+        for who, budget, n, x, basis in lines
+    ]
+    over = "optimum" if set_name == OVER_OPTIMUM else "critical path"
+    key = set_name if ranking.comparison else f"{ranking.key}-{set_name}"
+    found = table(f"Mean excess over the {over} on {set_name}", cells, notes)
+    return found._replace(label=f"excess-{key}")
+
+
+def indicator_table(ranking: Ranking, rows: Sequence[RankingRow], name: str = "") -> Table:
+    """A line for each entry on one instance, or on each and then with its means."""
+
+    def on(instance: str) -> list[Cells]:
+        present = (row for row in rows if instance in row.summaries)
+        return [_indicators(row, row.summaries[instance].indicators) for row in present]
+
+    if name:
+        return _indicator_table(ranking, rows, on(name))
+    names = in_usual_order(ranking.fronts)
+    lines: list[Cells] = [{"Instance": instance_cell(n), **line} for n in names for line in on(n)]
+    # Only ranked entries have means over the same instances.
+    ranked = [row for row in rows if row.rank and len(names) > 1]
+    lines += [{"Instance": "Mean", **_indicators(row, row.indicators)} for row in ranked]
+    return _indicator_table(ranking, rows, lines)._replace(footer=len(ranked))
+
+
+def mean_indicator_table(ranking: Ranking, rows: Sequence[RankingRow]) -> Table:
+    return _indicator_table(ranking, rows, [_indicators(row, row.indicators) for row in rows])
+
+
+def _indicator_table(ranking: Ranking, rows: Sequence[RankingRow], lines: list[Cells]) -> Table:
+    notes = *_INDICATOR_NOTES, *_caveats(ranking, rows, volume_notes(ranking, rows))
+    return table(f"Indicators on {scope(ranking)}", lines, notes)._replace(
+        caption="Means over the runs. A failed run counts only in the fixed scale's HV.",
+        label=f"indicators-{ranking.mode if ranking.comparison else ranking.key}",
+    )
+
+
+def _indicators(row: RankingRow, own: Indicators) -> Cells:
+    return {
+        "Entry": signed(row),
+        Column("HV", group="Fixed scale"): number(own.hypervolume, ".4f"),
+        Column("IGD+", group="Fixed scale"): number(own.fixed_igd_plus, ".4f"),
+        Column("HV", group="iMOPSE"): number(own.imopse_hv, ".4f"),
+        Column("IGD", group="iMOPSE"): number(own.imopse_igd, ".5f"),
+        Column("PFS", group="iMOPSE"): number(own.imopse_pfs, ".1f"),
+        Column("ND", group="iMOPSE"): number(own.imopse_nd, ".1f"),
+        Column("ND/TPFS", group="iMOPSE"): number(own.imopse_nd_tpfs, ".4f"),
+    }
+
+
+def anytime_table(ranking: Ranking, view: Anytime, kind: str) -> Table:
+    """Of a kind in ``ANYTIME``: the gap at fixed budgets, or the targets reached."""
+    rows, gaps, reached = zip(*view.curves, strict=True)
+    title, note, best_of, curves = {
+        "budgets": ("gap at fixed budgets of", _GAPS, min, gaps),
+        "targets": ("targets reached over", _TARGETS, max, reached),
+    }[kind]
+    lines = [{"Entry": signed(row), _BUDGET: budget_cell(row)} for row in rows]
+    unit = " s" if view.effort == "seconds" else ""
+    for k in _shown(view.budgets):
+        best = best_of((own[k] for own in curves if own[k] is not None), default=0)
+        for line, own in zip(lines, curves, strict=True):
+            line[f"{view.budgets[k]:,.12g}{unit}"] = share(own[k])._replace(bold=own[k] == best)
+    notes = [_SELF_REPORTED, note, *_caveats(ranking, rows, budget_notes(rows))]
+    if absent := [label(row) for row in ranking.ranked if row not in rows]:
+        notes.append(f"No {view.effort} are stated by {', '.join(absent)}.")
+    return table(f"{ranking.title}: {title} {view.effort} (self-reported)", lines, notes)
+
+
+def _shown(budgets: Sequence[float]) -> list[int]:
+    """The powers of ten and the last budget, and three times each power if there is room."""
+    for digits in (1, 3), (1,):
+        kept = [k for k, b in enumerate(budgets[:-1]) if round(10 ** (log10(b) % 1)) in digits]
+        if len(kept) < _MOST_COLUMNS:
+            break
+    return [*kept, len(budgets) - 1]
+
+
+def _caveats(ranking: Ranking, rows: Sequence[RankingRow], more: Iterable[str] = ()) -> list[str]:
+    return [*failure_notes(ranking, rows), *more, *sign_notes(rows)]
+
+
 def _pair_table(ranking: Ranking, shown: Sequence[RankingRow], pairs: Sequence[PairTest]) -> Table:
-    cells = {row.entry: signed(row) for row in shown}
-    rows: list[dict[str, Datum | str]] = [
+    rows: list[Cells] = [
         {
-            "A": cells[pair.a.entry],
-            "B": cells[pair.b.entry],
+            "A": signed(pair.a),
+            "B": signed(pair.b),
             "Wins": number(pair.wins),
             "Ties": number(pair.ties),
             "Losses": number(pair.losses),
@@ -195,56 +352,39 @@ def _pair_table(ranking: Ranking, shown: Sequence[RankingRow], pairs: Sequence[P
             "Better": label(pair.better) if pair.better else "undecided",
         }
         for pair in pairs
-        if pair.a.entry in cells and pair.b.entry in cells
+        if pair.a in shown and pair.b in shown
     ]
-    note = (
+    notes = [
         "Two-sided, on the mean gaps on each instance; wins are A's. The effect is "
         "the rank-biserial correlation, +1 if A always wins. An entry is called better if Holm's "
-        f"p over all pairs is below {LEVEL}."
-    )
-    notes = [note, *failure_notes(ranking, shown), *sign_notes(shown)]
-    if len(shown) < len(ranking.ranked):
-        notes.append(
-            f"The pairs of the first {len(shown)} of {len(ranking.ranked)} entries are shown."
-        )
-    return table(f"{ranking.title}: Wilcoxon signed-rank tests", rows, notes, text=["A", "B"])
+        f"p over all pairs is below {LEVEL}.",
+        *_caveats(ranking, shown),
+    ]
+    if len(shown) < (count := len(ranking.ranked)):
+        notes.append(f"The pairs of the first {len(shown)} of {count} entries are shown.")
+    return table(f"{ranking.title}: Wilcoxon signed-rank tests", rows, notes)
 
 
 def _instance_test_table(ranking: Ranking, a: RankingRow, b: RankingRow) -> Table:
-    def runs(row: RankingRow, name: str, normality: Significance) -> list[Datum]:
-        figures = row.summaries[name].mean, row.summaries[name].deviation
-        return [*(valued(ranking.mode, figure) for figure in figures), _p(normality.p, normality)]
-
-    columns = (
-        Column("Instance", numeric=False),
-        *(
-            Column(title, group=label(row), signs=signs(row))
-            for row in (a, b)
-            for title in ("Mean", "SD", "K–S")
-        ),
-        *map(Column, ("t-test", "Rank-sum", "A12")),
-    )
-    rows = tuple(
-        (
-            instance_cell(test.instance),
-            *runs(a, test.instance, test.normality_a),
-            *runs(b, test.instance, test.normality_b),
-            _p(test.t_test.holm, test.t_test),
-            _p(test.rank_sum.holm, test.rank_sum),
-            number(test.rank_sum.effect, ".2f"),
-        )
-        for test in instance_tests(a, b)
-    )
+    rows = []
+    for name, normality, t_test, rank_sum in instance_tests(a, b):
+        cells: dict[Column | str, Datum] = {"Instance": instance_cell(name)}
+        for row, test in zip((a, b), normality, strict=True):
+            column, own = partial(Column, group=label(row), signs=signs(row)), row.summaries[name]
+            cells[column("Mean")] = valued(ranking.mode, own.mean)
+            cells[column("SD")] = valued(ranking.mode, own.deviation)
+            cells[column("K–S")] = _p(test.p, test)
+        cells["t-test"], cells["Rank-sum"] = _p(t_test.holm, t_test), _p(rank_sum.holm, rank_sum)
+        rows.append({**cells, "A12": number(rank_sum.effect, ".2f")})
     notes = (
         f"Means and deviations are of the {MODES[ranking.mode].unit}.",
         "K–S is the p-value of the Kolmogorov–Smirnov test for normality. Those of Welch's t-test "
         "and Wilcoxon's rank-sum test have Holm's correction over the instances. A12 is the chance "
         f"that a run of {label(a)} beats a run of {label(b)}. Only distinct runs are tested, "
         "and no test applies to a single one.",
-        *failure_notes(ranking, [a, b]),
-        *sign_notes([a, b]),
+        *_caveats(ranking, [a, b]),
     )
-    return Table(f"{ranking.title}: tests per instance", columns, rows, notes)
+    return table(f"{ranking.title}: tests per instance", rows, notes)
 
 
 def _friedman_table(ranking: Ranking) -> Table:
@@ -255,14 +395,13 @@ def _friedman_table(ranking: Ranking) -> Table:
         else f"Friedman's chi-squared is {test.statistic:.1f} with p = {test.p:.2g}, and Kendall's "
         f"W is {test.effect:.2f}, on {len(ranking.rows[0].summaries)} instances."
     )
-    rows: list[dict[str, Datum | str]] = [
-        {"Entry": signed(row), "Mean rank": number(rank, ".2f"), "Budget": budget_cell(row)}
-        for row, rank in sorted(ranks, key=lambda ranked: ranked[1])
+    rows = [
+        {"Entry": signed(row), "Mean rank": number(ranks[row], ".2f"), _BUDGET: budget_cell(row)}
+        for row in sorted(ranks, key=ranks.__getitem__)
     ]
-    tested = [row for row, _ in ranks]
-    notes = [note, *failure_notes(ranking, tested), *budget_notes(tested), *sign_notes(tested)]
-    return table(f"{ranking.title}: Friedman test", rows, notes, text=["Entry", "Budget"])
+    notes = [note, *_caveats(ranking, ranking.ranked, budget_notes(ranking.ranked))]
+    return table(f"{ranking.title}: Friedman test", rows, notes)
 
 
 def _p(p: float | None, test: Significance) -> Datum:
-    return number(p, ".2g", test.note)
+    return Datum(test.note) if p is None else number(p, ".2g")

@@ -2,13 +2,18 @@
 
 board.json        format, version, title, and optionally the address
 reference.json    optional: the sets on which the reference entries are ranked too
-reference/        optional: more runs of the reference entries; see ``reference``
+reference/NAME/   optional: a board with more runs of the reference entries
 entries/SLUG/     an entry; see ``entry_folder``
+
+The reference entries are runs of the built-in solvers, which ``leaderboard/remake.py`` writes.
+The package has a board of them for each set. Like any other entry, they hold schedules, which are
+validated whenever they are read.
 """
 
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
@@ -18,23 +23,24 @@ from msrcpsp_bench.board.storage.entry_folder import (
     StoredEntry,
     format_document,
     format_entry,
-    named_safely,
     no_link,
     read_document,
     read_entry,
 )
-from msrcpsp_bench.board.storage.instances import Instances
-from msrcpsp_bench.board.storage.reference import reference_entries, reference_sets
+from msrcpsp_bench.board.storage.instances import Instances, catalogued
 from msrcpsp_instances import InputError
 from msrcpsp_instances.files import checksums
 from msrcpsp_instances.files.folders import restore, updating
 from msrcpsp_instances.files.locking import locked
 from msrcpsp_instances.files.outputs import OutputFolder
-from msrcpsp_instances.text import listed, quoted
+from msrcpsp_instances.store import installed_path
+from msrcpsp_instances.text import listed, plural, quoted
 
 BOARD_FILE, REFERENCE_FILE = "board.json", "reference.json"
 DEFAULT_BOARD = Path("leaderboard")
 DEFAULT_TITLE = "MS-RCPSP leaderboard"
+SHIPPED = Path(__file__).parent.parent / "reference"
+OF_BOARD = "reference"
 
 
 def board_title(board: Path) -> str:
@@ -85,10 +91,17 @@ def _listed(entries: Path) -> list[StoredEntry]:
         if no_link(folder).is_dir():
             restore(folder)
         if folder.is_dir() and any(folder.iterdir()):  # A kill can leave an empty one.
-            stored = read_entry(named_safely(folder))
+            stored = _read_safely_named(folder)
             if (twin := found.setdefault(stored.about.name.casefold(), stored)) is not stored:
                 raise InputError(f"{twin.folder} has the same name", folder / ENTRY_FILE)
     return list(found.values())
+
+
+def _read_safely_named(folder: Path) -> StoredEntry:
+    """On a board, the folder's name is the entry's slug, and so part of addresses."""
+    if not re.fullmatch("[a-z0-9][a-z0-9-]*", folder.name):
+        raise InputError("name an entry's folder with a-z, 0-9 and - only", folder)
+    return read_entry(folder)
 
 
 def _restore_hidden(entries: Path) -> None:
@@ -138,3 +151,75 @@ def write_entry(board: Path, entry: Entry, instances: Instances, replace: bool) 
 def _free_slug(entries: Path, slug: str) -> str:
     slugs = (slug if n == 1 else f"{slug}-{n}" for n in count(1))
     return next(free for free in slugs if not os.path.lexists(entries / free))
+
+
+def reference_sets() -> list[str]:
+    return sorted(path.parent.name for path in SHIPPED.glob("*/board.json"))
+
+
+def reference_names(set_name: str = "*") -> list[str]:
+    """The shipped entries' names, which are also those of their folders and of their solvers."""
+    return sorted({path.parent.name for path in SHIPPED.glob(f"{set_name}/entries/*/entry.json")})
+
+
+def reference_sets_of(instances: Iterable[str]) -> list[str]:
+    """The reference sets that hold any of these instances."""
+    touched = {name for known in map(catalogued, instances) if known for name in known.sets}
+    return [name for name in reference_sets() if name in touched]
+
+
+def reference_entries(sets: Iterable[str], board: Path | None = None) -> list[StoredEntry]:
+    """One entry for each solver, with its shipped runs on these sets, and those of a ``board``.
+
+    The board's are left out where their instance is not installed.
+    """
+    parts = [
+        read_entry(SHIPPED / s / "entries" / name) for s in sets for name in reference_names(s)
+    ]
+    for stored in _of_board(board) if board else ():
+        if files := {name: f for name, f in stored.files.items() if installed_path(f.instance)}:
+            parts.append(stored._replace(files=files))
+    merged: dict[str, StoredEntry] = {}
+    for stored in parts:
+        first = merged.get(stored.folder.name)
+        merged[stored.folder.name] = _merged(first, stored) if first else stored
+    return [stored._replace(reference=True) for stored in merged.values()]
+
+
+def not_installed(board: Path) -> list[str]:
+    """A note on the board's reference runs that are left out, if there are any."""
+    known = (file.instance for stored in _of_board(board) for file in stored.files.values())
+    lacking = {entry.name: entry for entry in known if not installed_path(entry)}
+    sets = sorted({e.sets[0] if e.official else e.library.name for e in lacking.values()})
+    note = (
+        f"the reference runs on {plural(len(lacking), 'instance')} are left out, until you run "
+        f"`msrcpsp instances fetch {' '.join(sets)}`"
+    )
+    return [note] if lacking else []
+
+
+def _of_board(board: Path) -> Iterator[StoredEntry]:
+    for path in sorted(no_link(board / OF_BOARD).glob(f"*/entries/[!.]*/{ENTRY_FILE}")):
+        for folder in path.parents[:3]:
+            no_link(folder)
+        yield _read_safely_named(path.parent)
+
+
+def _merged(first: StoredEntry, other: StoredEntry) -> StoredEntry:
+    if twice := sorted(first.files.keys() & other.files.keys()):
+        raise InputError(f"this solver already has reference runs on {listed(twice)}", other.folder)
+    place = other.folder.parents[1].name
+
+    def both(old: str, new: str) -> str:
+        return f"{old}; on {place}, {new}" if old and not old.startswith(new) else old or new
+
+    details = dict(first.about.details)
+    if parameters := both(*(e.about.details.get("parameters", "") for e in (first, other))):
+        details["parameters"] = parameters
+    about = replace(
+        first.about,
+        budget=both(first.about.budget, other.about.budget),
+        details=details,
+        limits=first.about.limits if first.about.limits == other.about.limits else {},
+    )
+    return first._replace(about=about, files={**first.files, **other.files})

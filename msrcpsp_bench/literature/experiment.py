@@ -1,6 +1,7 @@
-"""Runs what the paper ran, and the two colonies at equal budgets, into ordinary run folders."""
+"""Runs what the HAntCO paper ran, and its two colonies at equal budgets, into run folders."""
 
 import threading
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from functools import partial
@@ -8,8 +9,7 @@ from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
-from msrcpsp_bench.literature.paper.results import Results, ScoredRun
-from msrcpsp_bench.literature.reported.paper import comparable
+from msrcpsp_bench.literature.reported import comparable
 from msrcpsp_bench.runner.backends.local import FinishedRun, run_locally
 from msrcpsp_bench.runner.experiment import Experiment
 from msrcpsp_bench.runner.folder.model import RunId
@@ -18,7 +18,7 @@ from msrcpsp_bench.runner.method import Method
 from msrcpsp_bench.runner.orchestration import OpenExperiment, open_experiment
 from msrcpsp_instances import InputError, Instance
 from msrcpsp_solvers import Limits, SolverError
-from msrcpsp_validator import Objective, read_schedule, validate
+from msrcpsp_validator import Objective, Scores, read_schedule, validate
 from msrcpsp_validator.command import tell
 from msrcpsp_validator.progress import Progress
 
@@ -48,6 +48,17 @@ ARMS = {
 }
 
 
+class ScoredRun(NamedTuple):
+    """The ``scores`` are those that the validator gave its stored schedule."""
+
+    scores: Scores
+    evaluations: int
+
+
+Runs = Mapping[tuple[str, str, str], Sequence[ScoredRun]]
+"""By arm, instance and mode."""
+
+
 def budget_arm(solver: str, evaluations: int) -> str:
     """The name of a colony's run folder at one of the ``BUDGETS``."""
     return f"{solver}-elite-{evaluations}"
@@ -55,7 +66,7 @@ def budget_arm(solver: str, evaluations: int) -> str:
 
 def run_arms(
     instances: Sequence[Instance], runs: int, output: Path, jobs: int, *, replace: bool = False
-) -> Results:
+) -> Runs:
     """Does the runs that ``output`` lacks, and scores all of them from their schedules."""
     policy = Policy(replace=replace, retry_failed=True)
     experiments = {name: _experiment(arm, instances, runs, Limits()) for name, arm in ARMS.items()}
@@ -81,7 +92,7 @@ def run_arms(
                         keep = partial(_keep, work, progress, threading.Lock())
                         run_locally(work.experiment, work.due, keep, jobs)
         tell(f"validating {total} schedules")
-        return Results(instances, [r for name, work in opened.items() for r in _scored(name, work)])
+        return _scored(opened)
 
 
 def _due(works: Sequence[OpenExperiment]) -> str:
@@ -116,15 +127,15 @@ def _keep(
         progress.advance()
 
 
-def _scored(arm: str, work: OpenExperiment) -> list[ScoredRun]:
-    runs = []
-    for run_id, report, [path] in work.folder.runs():
-        instance = work.experiment.instances[run_id.instance]
-        verdict = validate(instance, read_schedule(path), Objective(run_id.mode))
-        if verdict.scores is None:
-            cause = f"{verdict.violations[0].message}. Delete the file to have the run done again"
-            raise InputError(cause, path)
-        runs.append(
-            ScoredRun(arm, run_id.instance, run_id.mode, verdict.scores, report.evaluations or 0)
-        )
+def _scored(opened: Mapping[str, OpenExperiment]) -> Runs:
+    runs = defaultdict(list)
+    for arm, work in opened.items():
+        for (name, mode, _), report, [path] in work.folder.runs():
+            verdict = validate(
+                work.experiment.instances[name], read_schedule(path), Objective(mode)
+            )
+            if verdict.scores is None:
+                fault = verdict.violations[0].message
+                raise InputError(f"{fault}. Delete the file to have the run done again", path)
+            runs[arm, name, mode].append(ScoredRun(verdict.scores, report.evaluations or 0))
     return runs
