@@ -26,7 +26,7 @@ from msrcpsp_bench.plots import charts
 from msrcpsp_bench.plots.drawing import Drawing
 from msrcpsp_bench.tables.table import Cells, Datum, Table, number, table
 from msrcpsp_instances import InputError, Instance
-from msrcpsp_instances.facts import facts_of
+from msrcpsp_instances.facts import cost_range
 from msrcpsp_solvers.registry import find_solver
 from msrcpsp_validator import Objective, Scores
 from msrcpsp_validator.records import record_for
@@ -323,7 +323,7 @@ def _ratios(results: Results) -> Iterator[tuple[str, int, Fraction | float, str]
         return len(printed), fmean(map(results.ratio, ours, printed))
 
     names = results.comparable
-    least = {name: facts_of(results.instances[name]).minimum_cost for name in names}
+    least = {name: cost_range(results.instances[name])[0] for name in names}
     costs = [results.summary("best", "rs", name, "co").cost / least[name] for name in names]
     yield "rs over the minimum cost", len(names), mean(costs), "exactly 1"
     printed = [figure_for("best", "sls", name, "do") for name in names]

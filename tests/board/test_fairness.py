@@ -16,8 +16,8 @@ from msrcpsp_bench.board.reports.export import table_files
 from msrcpsp_bench.board.standings import build_standings
 from msrcpsp_bench.board.storage.instances import Instances
 from msrcpsp_bench.board.storage.packing import score_and_pack
-from msrcpsp_validator.records import record_for, reference_front, schedules_of
-from msrcpsp_validator.records.five_fronts import five_front
+from msrcpsp_validator.records import record_for
+from msrcpsp_validator.records.fronts import five_front, reference_front, schedules_of
 
 FROZEN = Path(__file__).parent.parent / "frozen"
 NAME = "sample_30"

@@ -13,7 +13,7 @@ from msrcpsp_bench.board.ranking import gaps
 from msrcpsp_bench.board.standings import build_standings
 from msrcpsp_bench.statistics.indicators import hypervolume, igd_plus
 from msrcpsp_validator.five import five_scores
-from msrcpsp_validator.records.five_fronts import five_front
+from msrcpsp_validator.records.fronts import five_front
 
 FROZEN = Path(__file__).parents[1] / "frozen" / "board-v1-entry-v2"
 SAMPLE = load_instance("sample_15")

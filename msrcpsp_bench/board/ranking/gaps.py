@@ -15,8 +15,9 @@ from msrcpsp_validator import Objective, Scores
 from msrcpsp_validator.certificates import Bounds, check_certificate
 from msrcpsp_validator.modes import FIVE, MODES
 from msrcpsp_validator.pareto import non_dominated
-from msrcpsp_validator.records import record_for, reference_front
-from msrcpsp_validator.records.five_fronts import five_front
+from msrcpsp_validator.records import record_for
+from msrcpsp_validator.records.fronts import five_front, reference_front
+from msrcpsp_validator.standing import reported_within
 
 __all__ = ["RunsByEntry", "front_summaries", "gap", "mode_summaries"]
 RunsByEntry = Mapping[Entry, Sequence[SubmittedRun]]
@@ -57,6 +58,7 @@ def mode_summaries(
         long_bound=Fraction(record.long_bound) if record and record.long_bound else None,
         record=shipped[0] if shipped else None,
         new=bool(ahead),
+        reported=reported_within(instance, scores.duration),
         baseline=baseline(instance, best),
     )
     # A failed run counts as doing one task after another, all at the highest salary.

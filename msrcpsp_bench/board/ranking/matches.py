@@ -13,8 +13,8 @@ from typing import NamedTuple
 from msrcpsp_bench.board.entry import Entry, Scored, SubmittedRun
 from msrcpsp_bench.board.storage.packing import sequences, sequences_of_line
 from msrcpsp_instances import Instance
-from msrcpsp_instances.facts import facts_of
-from msrcpsp_validator.records.lines import record_lines
+from msrcpsp_instances.facts import cost_range
+from msrcpsp_validator.records.fronts import record_lines
 
 TINY = 15
 """Up to this many tasks, different solvers often end on the same schedule."""
@@ -46,7 +46,7 @@ def find_matches(
     if not (submitted := [entry for entry in entered if not entry.reference]):
         return {}
     shipped = {sequences_of_line(instance, line) for line in record_lines(instance)}
-    least_cost = facts_of(instance).minimum_cost if instance.has_costs else None
+    least_cost = cost_range(instance)[0] if instance.has_costs else None
     holders, of_rules = defaultdict(list), set()
     for entry, runs in entered.items():
         for run in runs:

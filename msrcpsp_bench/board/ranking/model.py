@@ -43,6 +43,8 @@ class BestKnown(NamedTuple):
     record: Fraction | None
     """The shipped record's value. ``new`` says that this schedule beats it."""
     new: bool
+    reported: int | None
+    """The hours that others report, if those are no more."""
     baseline: Fraction | None
     """What PSPLIB's literature measures the excess from, if the instance is of that kind."""
 

@@ -71,8 +71,7 @@ TRACKS = {
 
 def sets_entered(entries: Sequence[Entry], also: str | None = None) -> list[tuple[str, str]]:
     """Each set or track, and mode, that some entry was made for, or that touches ``also``."""
-    every = *TRACKS, *catalogue.set_names(), "official", *catalogue.subset_names()
-    order = {name.lower(): name for name in every}
+    order = {name.lower(): name for name in (*TRACKS, *catalogue.all_set_names())}
     entered = set()
     for entry in entries:
         solved = defaultdict(set)

@@ -11,10 +11,9 @@ from itertools import combinations
 from msrcpsp_bench.board.ranking.model import BestKnown, Ranking, RankingRow, Summary
 from msrcpsp_bench.board.ranking.sets import in_usual_order, whole_set
 from msrcpsp_bench.tables.table import MATCHED, NEW_RECORD, RECONSTRUCTED, Datum, number
-from msrcpsp_instances import catalogue
 from msrcpsp_instances.text import decimal, listed, percent, plural
 from msrcpsp_validator.modes import FRONTS, MODES
-from msrcpsp_validator.reports.standing import as_reported
+from msrcpsp_validator.standing import as_reported
 
 CANNOT_KNOW = (
     "Only the schedules are verified. They do not show which method made them, with what budget, "
@@ -186,9 +185,7 @@ def new_records(ranking: Ranking, name: str | None = None) -> Iterator[str]:
     for instance, best in ranking.best.items():
         if best.new and best.source in names:
             line = f"new record on {instance} in {ranking.mode.upper()} by {best.source}: "
-            line += scores_text(best) + as_reported(
-                catalogue.by_name(instance), best.scores.duration
-            )
+            line += scores_text(best) + as_reported(best.reported)
             if best.optimal:
                 line += ", which is optimal"
             elif best.value == best.long_bound:

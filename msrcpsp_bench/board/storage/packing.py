@@ -15,10 +15,10 @@ from msrcpsp_bench.board.entry import Scored
 from msrcpsp_instances import InputError, Instance
 from msrcpsp_instances.text import quoted
 from msrcpsp_validator import Schedule, Verdict, validate
+from msrcpsp_validator.diagnosis import single_reason
 from msrcpsp_validator.five import score_five
 from msrcpsp_validator.modes import FIVE
-from msrcpsp_validator.reports.diagnosis import single_reason
-from msrcpsp_validator.verdict import staffed
+from msrcpsp_validator.teams import staffed
 
 _TASK = "[0-9]{1,30}(?:@[0-9]{1,30})?"
 _HOUR = re.compile("@[0-9]+")
