@@ -1,14 +1,14 @@
 """The rules of feasibility. Every check is one pass over the schedule, whatever its hours."""
 
 from bisect import bisect_left
-from collections import Counter
-from collections.abc import Callable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Container, Iterator
 from contextlib import suppress
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import accumulate, groupby, islice
 from operator import attrgetter
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from msrcpsp_instances import Instance, Task
 from msrcpsp_instances.matching import match, team_test
@@ -47,47 +47,37 @@ class _Work:
         self.task, self.resource, self.start, self.line = task, resource, start, line
         self.finish = start + task.duration
 
-    def breaks(
-        self,
-        kind: ViolationKind,
-        words: str,
-        other: int | None = None,
-        earliest: int | None = None,
-        capable: tuple[int, ...] | None = None,
-    ) -> Violation:
+    def breaks(self, kind: ViolationKind, words: str, **fields: Any) -> Violation:
         """The violation whose message is the task, followed by ``words``."""
         task, message = self.task.id, f"task {self.task.id} {words}"
-        return Violation(
-            kind, message, task, self.resource, self.start, self.line, other, earliest, capable
-        )
+        return Violation(kind, message, task, self.resource, self.start, self.line, **fields)
 
 
 def find_violations(instance: Instance, schedule: Schedule) -> list[Violation]:
     """Every violation, in the order of the file's lines, with missing tasks last."""
-    # A front or a comparison has thousands of schedules, nearly all feasible. So one quick pass
-    # comes first. Where it says no, the checks below decide, and say why.
+    # A front or a comparison has thousands of schedules, nearly all feasible. So one quick pass,
+    # at the end of this file, comes first. Where it says no, the checks decide, and say why.
     keeps_every_rule = _teams_keep_every_rule if instance.teams else _keeps_every_rule
     with suppress(KeyError):  # An unknown ID, a skill that is not held, or a task not yet begun.
         if not schedule.stated and keeps_every_rule(instance, schedule):
             return []
     found: list[Violation] = []
-    rows: list[_Work] = []
+    rows: list[_Work] = []  # In order of time, as the schedule is.
     lines = schedule.lines or [None] * len(schedule)
     for (task, resource, start), line in zip(schedule, lines, strict=True):
-        try:
+        if task in instance.tasks_by_id:
             rows.append(_Work(instance.task(task), resource, start, line))
-        except KeyError:
+        else:
             message = f"task {task} is not in the instance"
             found.append(Violation("unknown", message, task, resource, start, line))
     # A task without a resource or a duration takes no time, so it cannot be early or in the way.
-    timed = [row for row in rows if row.resource != UNASSIGNED and row.task.duration]
-    starts = timed
+    starts = timed = [row for row in rows if row.resource != UNASSIGNED and row.task.duration]
     if schedule.starts_only and instance.capacities:
         starts = rows
         found += _repeats(rows)
         found += _overloads(instance.capacities, _first_of_each(rows, "task.id"))
     elif instance.teams:
-        found += _TeamCheck(instance, rows).violations()
+        found += _teams(instance, rows)
         # A team's start is checked once, not for each member. A repeated pair is no overlap.
         timed = _first_of_each(timed, "task.id", "start", "resource")
         starts = _first_of_each(timed, "task.id", "start")
@@ -99,97 +89,10 @@ def find_violations(instance: Instance, schedule: Schedule) -> list[Violation]:
     found += _overlaps(timed)
     found += _misstated(instance, schedule)
     found.sort(key=attrgetter("line", "start"))
-    return [*found, *_missing(instance, rows)]
-
-
-def _keeps_every_rule(instance: Instance, schedule: Schedule) -> bool:
-    tasks, levels = tasks_and_levels(instance)
-    finish: dict[int, int] = {}
-    free = dict.fromkeys(levels, 0)
-    for task, resource, start in schedule:  # By start hour, so predecessors come first.
-        duration, skills, predecessors = tasks[task]
-        if start < free[resource]:
-            return False
-        for skill_type, level in skills:
-            if levels[resource][skill_type] < level:
-                return False
-        for predecessor in predecessors:
-            if start < finish[predecessor]:
-                return False
-        finish[task] = free[resource] = start + duration
-    return len(schedule) == len(finish) == len(tasks)
-
-
-@lru_cache(maxsize=16)
-def _team_test(instance: Instance) -> Callable[[int, list[int]], bool]:
-    needs = {task.id: instance.head_counts(task) for task in instance.tasks}
-    return team_test(needs, {r.id: instance.kind(r) for r in instance.resources})
-
-
-def _teams_keep_every_rule(instance: Instance, schedule: Schedule) -> bool:
-    tasks, levels = tasks_and_levels(instance)
-    starts: dict[int, int] = {}
-    teams: dict[int, list[int]] = {task: [] for task in tasks}
-    free = dict.fromkeys(levels, 0)
-    for task, resource, start in schedule:
-        if start < free[resource] or starts.setdefault(task, start) != start:
-            return False
-        free[resource] = start + tasks[task][0]
-        teams[task].append(resource)
-    finish: dict[int, int] = {}
-    fills = _team_test(instance)
-    for task, duration, places, predecessors in instance.topological_order:
-        ready = max([finish[p] for p in predecessors], default=0)
-        start = starts[task] if duration else ready
-        if start < ready or len(teams[task]) != len(places) or not fills(task, teams[task]):
-            return False
-        finish[task] = start + duration
-    return True
-
-
-_Needs = tuple[int, list[tuple[int, ...]], tuple[int, ...]]
-
-
-@lru_cache(maxsize=16)
-def tasks_and_levels(instance: Instance) -> tuple[dict[int, _Needs], dict[int, dict[int, int]]]:
-    """By ID, as plain tuples, which unpack fastest."""
-    tasks = {
-        task.id: (task.duration, list(map(tuple, task.skills)), task.predecessors)
-        for task in instance.tasks
-    }
-    return tasks, {resource.id: dict(resource.skills) for resource in instance.resources}
-
-
-def _misstated(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
-    """A table's finish and cost are never used, but one that disagrees shows a broken edit."""
-    for (task, resource, start), line, finish, cost in schedule.stated:
-        try:
-            row = _Work(instance.task(task), resource, start, line)
-            salary = Fraction(0) if schedule.starts_only else instance.resource(resource).salary
-        except KeyError:  # An unknown ID is a violation of its own.
-            continue
-        if finish is not None and finish != row.finish:
-            yield row.breaks(
-                "assignment", f"finishes at hour {row.finish}, but its row says {finish}"
-            )
-        # A spreadsheet may have rounded the cost to two decimals.
-        due = row.task.duration * salary
-        if cost is not None and abs(cost - due) > Fraction(1, 200):
-            words = f"costs {decimal(due)} on resource {resource}, but its row says {decimal(cost)}"
-            yield row.breaks("assignment", words)
-
-
-def _first_of_each(rows: list[_Work], *attributes: str) -> list[_Work]:
-    first: dict[object, _Work] = {}
-    key = attrgetter(*attributes)
-    return [row for row in rows if first.setdefault(key(row), row) is row]
-
-
-def _missing(instance: Instance, rows: list[_Work]) -> Iterator[Violation]:
     present = {row.task.id for row in rows}
-    for task in instance.tasks:
-        if task.id not in present and task.duration:
-            yield Violation("assignment", f"task {task.id} is missing from the schedule", task.id)
+    missing = (task.id for task in instance.tasks if task.duration and task.id not in present)
+    words = "is missing from the schedule"
+    return found + [Violation("assignment", f"task {task} {words}", task) for task in missing]
 
 
 def _repeats(rows: list[_Work]) -> Iterator[Violation]:
@@ -204,22 +107,23 @@ def _repeats(rows: list[_Work]) -> Iterator[Violation]:
 def _negative_starts(rows: list[_Work]) -> Iterator[Violation]:
     for row in rows:
         if row.start < 0:
-            yield row.breaks("assignment", f"starts at hour {row.start}, before hour 0", earliest=0)
+            words = f"starts at hour {row.start}, before hour 0"
+            yield row.breaks("assignment", words, earliest_start=0)
 
 
 def _staffing(instance: Instance, rows: list[_Work]) -> Iterator[Violation]:
-    levels = {resource.id: dict(resource.skills) for resource in instance.resources}
+    levels = skill_levels(instance)
     # Many tasks share their needs, and a broken schedule tends to repeat its mistake.
     faults: dict[object, tuple[ViolationKind, str, tuple[int, ...]]] = {}
     for row in rows:
         own = levels.get(row.resource, {})
-        for skill_type, level in row.task.skills:
-            if skill_type not in own or own[skill_type] < level:
+        for skill in row.task.skills:
+            if own.get(skill.type, -1) < skill.level:
                 key = row.task.skills, row.resource
                 if key not in faults:
                     faults[key] = _staffing_fault(instance, row, levels.get(row.resource))
                 kind, words, capable = faults[key]
-                yield row.breaks(kind, words, capable=capable)
+                yield row.breaks(kind, words, capable_resources=capable)
                 break
 
 
@@ -236,7 +140,7 @@ def _staffing_fault(
     has = " and ".join(
         f"has only Q{kind}:{own[kind]}" if kind in own else f"lacks Q{kind}"
         for kind, level in row.task.skills
-        if kind not in own or own[kind] < level
+        if own.get(kind, -1) < level
     )
     words = f"needs {listed(row.task.skills)}, but resource {row.resource} {has}; {advice}"
     return "skill", words, capable
@@ -252,14 +156,13 @@ def _precedence(instance: Instance, rows: list[_Work]) -> Iterator[Violation]:
             last[task.id] = max(before, key=attrgetter("finish"))
     for row in rows:
         late = [last[p] for p in row.task.predecessors if p in last and last[p].finish > row.start]
-        if late:
-            earliest = max(other.finish for other in late)
-            for other in dict.fromkeys(late):
-                words = (
-                    f"starts at hour {row.start}, but its predecessor {other.task.id} finishes at "
-                    f"hour {other.finish}; earliest start: hour {earliest}"
-                )
-                yield row.breaks("precedence", words, other.task.id, earliest)
+        hour = max(other.finish for other in late) if late else None
+        for other in dict.fromkeys(late):
+            words = (
+                f"starts at hour {row.start}, but its predecessor {other.task.id} finishes at "
+                f"hour {other.finish}; earliest start: hour {hour}"
+            )
+            yield row.breaks("precedence", words, other_task=other.task.id, earliest_start=hour)
 
 
 def _overlaps(rows: list[_Work]) -> Iterator[Violation]:
@@ -271,14 +174,32 @@ def _overlaps(rows: list[_Work]) -> Iterator[Violation]:
     for row in rows:
         other = busy.get(row.resource)
         if other is not None and other.finish > row.start:
+            holder, hour = other.task.id, other.finish
             words = (
-                f"(hours {row.start} to {row.finish}) overlaps task {other.task.id} "
-                f"(hours {other.start} to {other.finish}) on resource {row.resource}; "
-                f"earliest start after it: hour {other.finish}"
+                f"(hours {row.start} to {row.finish}) overlaps task {holder} (hours {other.start} "
+                f"to {hour}) on resource {row.resource}; earliest start after it: hour {hour}"
             )
-            yield row.breaks("overlap", words, other.task.id, other.finish)
+            yield row.breaks("overlap", words, other_task=holder, earliest_start=hour)
         if other is None or row.finish > other.finish:
             busy[row.resource] = row
+
+
+def _misstated(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
+    """A table's finish and cost are never used, but one that disagrees shows a broken edit."""
+    for (task, resource, start), line, finish, cost in schedule.stated:
+        try:
+            row = _Work(instance.task(task), resource, start, line)
+            salary = Fraction(0) if schedule.starts_only else instance.resource(resource).salary
+        except KeyError:  # An unknown ID is a violation of its own.
+            continue
+        if finish is not None and finish != row.finish:
+            words = f"finishes at hour {row.finish}, but its row says {finish}"
+            yield row.breaks("assignment", words)
+        # A spreadsheet may have rounded the cost to two decimals.
+        due = row.task.duration * salary
+        if cost is not None and abs(cost - due) > Fraction(1, 200):
+            words = f"costs {decimal(due)} on resource {resource}, but its row says {decimal(cost)}"
+            yield row.breaks("assignment", words)
 
 
 def _overloads(capacities: dict[int, int], rows: list[_Work]) -> Iterator[Violation]:
@@ -311,80 +232,125 @@ def _overloads(capacities: dict[int, int], rows: list[_Work]) -> Iterator[Violat
                 yield Violation("overload", message, row.task.id, skill, hour, row.line)
 
 
-class _TeamCheck:
-    """A team's members start together, and a matching gives each one place.
-
-    The rows of the schedule come in order of time.
-    """
-
-    def __init__(self, instance: Instance, rows: list[_Work]) -> None:
-        self._instance = instance
-        self._kinds = {resource.id: instance.kind(resource) for resource in instance.resources}
-        self._rows = rows
-
-    def violations(self) -> Iterator[Violation]:
-        teams: dict[int, list[_Work]] = {}
-        for row in self._rows:
-            teams.setdefault(row.task.id, []).append(row)
-        for team in teams.values():
-            if team[0].task.duration:
-                yield from self._membership(team)
-                yield from self._staffing(team)
-            else:
-                yield team[0].breaks("assignment", "has no duration and needs nobody: leave it out")
-
-    def _membership(self, team: list[_Work]) -> Iterator[Violation]:
-        first, last = team[0], team[-1]
-        if first.start != last.start:
-            words = f"starts at hour {first.start} and at hour {last.start}; a team starts together"
-            yield last.breaks("assignment", words)
-        seen: set[int] = set()
-        for row in team:
-            if row.resource == UNASSIGNED:
-                yield row.breaks("assignment", "has a place without a resource")
-            elif row.resource not in self._kinds:
-                words = f"has resource {row.resource}, which is not in the instance"
-                yield row.breaks("unknown", words)
-            elif row.resource in seen:
-                yield row.breaks("assignment", f"lists resource {row.resource} more than once")
-            seen.add(row.resource)
-
-    def _staffing(self, team: list[_Work]) -> Iterator[Violation]:
-        row = team[0]
-        head_counts = self._instance.head_counts(row.task)
-        members = {row.resource for row in team} & self._kinds.keys()
-        if len(members) > len(row.task.skills):
-            words = f"needs a team of {len(row.task.skills)}, but has {len(members)} members"
+def _teams(instance: Instance, rows: list[_Work]) -> Iterator[Violation]:
+    """A team's members start together, and a matching gives each one place."""
+    kinds = {resource.id: instance.kind(resource) for resource in instance.resources}
+    is_free = _free_test(rows)
+    for team in _grouped(rows, "task.id").values():
+        row, needed = team[0], len(team[0].task.skills)
+        if not row.task.duration:
+            yield row.breaks("assignment", "has no duration and needs nobody: leave it out")
+            continue
+        yield from _membership(team, kinds)
+        members = {member.resource for member in team} & kinds.keys()
+        if len(members) > needed:
+            words = f"needs a team of {needed}, but has {len(members)} members"
             yield row.breaks("assignment", words)._replace(resource=None)
-        _, open_places, short = match(head_counts, Counter(self._kinds[r] for r in members))
-        if not open_places:
-            return
-        named = self._instance.role_name
-        needs = " and ".join(f"{head_counts[role]} for {named(role)}" for role in sorted(short))
-        present = sum(head_counts[skill] for skill in short) - open_places
-        others = [r for r, kind in self._kinds.items() if kind & short and r not in members]
-        free = [r for r in others if self._is_free(r, row)]
-        words = (
-            f"is {open_places} short: it needs {needs}, but {present} of its members can fill "
-            f"those places; could fill in: {listed(others)}; free then: {listed(free) or 'none'}"
-        )
-        yield row.breaks("skill", words, capable=tuple(others))._replace(resource=None)
+        counts, named = instance.head_counts(row.task), instance.role_name
+        _, open_places, short = match(counts, Counter(kinds[member] for member in members))
+        if open_places:
+            needs = " and ".join(f"{counts[role]} for {named(role)}" for role in sorted(short))
+            present = sum(counts[role] for role in short) - open_places
+            others = tuple(r for r, kind in kinds.items() if kind & short and r not in members)
+            free = listed([r for r in others if is_free(r, row)]) or "none"
+            words = (
+                f"is {open_places} short: it needs {needs}, but {present} of its members can fill "
+                f"those places; could fill in: {listed(others)}; free then: {free}"
+            )
+            yield row.breaks("skill", words, capable_resources=others)._replace(resource=None)
 
-    def _is_free(self, resource: int, during: _Work) -> bool:
-        starts, latest_finishes = self._work.get(resource, ([], []))
-        begun = bisect_left(starts, during.finish)
-        return not begun or latest_finishes[begun - 1] <= during.start
 
-    @cached_property
-    def _work(self) -> dict[int, tuple[list[int], list[int]]]:
-        """For each resource, the starts of its tasks, and the latest finish up to each."""
-        work: dict[int, list[_Work]] = {}
-        for row in self._rows:
-            work.setdefault(row.resource, []).append(row)
-        return {
-            resource: ([r.start for r in rows], list(accumulate((r.finish for r in rows), max)))
-            for resource, rows in work.items()
-        }
+def _membership(team: list[_Work], resources: Container[int]) -> Iterator[Violation]:
+    first, last = team[0], team[-1]
+    if first.start != last.start:
+        words = f"starts at hour {first.start} and at hour {last.start}; a team starts together"
+        yield last.breaks("assignment", words)
+    seen: set[int] = set()
+    for row in team:
+        if row.resource == UNASSIGNED:
+            yield row.breaks("assignment", "has a place without a resource")
+        elif row.resource not in resources:
+            words = f"has resource {row.resource}, which is not in the instance"
+            yield row.breaks("unknown", words)
+        elif row.resource in seen:
+            yield row.breaks("assignment", f"lists resource {row.resource} more than once")
+        seen.add(row.resource)
+
+
+def _free_test(rows: list[_Work]) -> Callable[[int, _Work], bool]:
+    """A function that says whether a resource has nothing to do during some work."""
+    work = _grouped(rows, "resource")
+    busy_until = {r: list(accumulate((row.finish for row in work[r]), max)) for r in work}
+
+    def is_free(resource: int, during: _Work) -> bool:
+        begun = bisect_left(work[resource], during.finish, key=attrgetter("start"))
+        return not begun or busy_until[resource][begun - 1] <= during.start
+
+    return is_free
+
+
+def _grouped(rows: list[_Work], attribute: str) -> dict[int, list[_Work]]:
+    groups, key = defaultdict(list), attrgetter(attribute)
+    for row in rows:
+        groups[key(row)].append(row)
+    return groups
+
+
+def _first_of_each(rows: list[_Work], *attributes: str) -> list[_Work]:
+    first: dict[object, _Work] = {}
+    key = attrgetter(*attributes)
+    return [row for row in rows if first.setdefault(key(row), row) is row]
+
+
+def _keeps_every_rule(instance: Instance, schedule: Schedule) -> bool:
+    tasks, levels = instance.tasks_by_id, skill_levels(instance)
+    finish: dict[int, int] = {}
+    free = dict.fromkeys(levels, 0)
+    for task_id, resource, start in schedule:  # By start hour, so predecessors come first.
+        task = tasks[task_id]
+        if start < free[resource]:
+            return False
+        for skill in task.skills:
+            if levels[resource][skill.type] < skill.level:
+                return False
+        for predecessor in task.predecessors:
+            if start < finish[predecessor]:
+                return False
+        finish[task_id] = free[resource] = start + task.duration
+    return len(schedule) == len(finish) == len(tasks)
+
+
+def _teams_keep_every_rule(instance: Instance, schedule: Schedule) -> bool:
+    tasks = instance.tasks_by_id
+    starts: dict[int, int] = {}
+    teams: dict[int, list[int]] = {task: [] for task in tasks}
+    free = dict.fromkeys(skill_levels(instance), 0)
+    for task, resource, start in schedule:
+        if start < free[resource] or starts.setdefault(task, start) != start:
+            return False
+        free[resource] = start + tasks[task].duration
+        teams[task].append(resource)
+    finish: dict[int, int] = {}
+    fills = _team_test(instance)
+    for task, duration, places, predecessors in instance.topological_order:
+        ready = max([finish[p] for p in predecessors], default=0)
+        start = starts[task] if duration else ready
+        if start < ready or len(teams[task]) != len(places) or not fills(task, teams[task]):
+            return False
+        finish[task] = start + duration
+    return True
+
+
+@lru_cache(maxsize=16)
+def _team_test(instance: Instance) -> Callable[[int, list[int]], bool]:
+    needs = {task.id: instance.head_counts(task) for task in instance.tasks}
+    return team_test(needs, {r.id: instance.kind(r) for r in instance.resources})
+
+
+@lru_cache(maxsize=16)
+def skill_levels(instance: Instance) -> dict[int, dict[int, int]]:
+    """By resource and skill type."""
+    return {resource.id: dict(resource.skills) for resource in instance.resources}
 
 
 Kind = ViolationKind

@@ -3,10 +3,8 @@
 import argparse
 import gc
 import os
-import sys
 from collections.abc import Sequence
 from functools import partial
-from itertools import chain, islice
 
 from msrcpsp_instances import InputError
 from msrcpsp_instances.store import add_levels_option
@@ -18,7 +16,6 @@ from msrcpsp_validator.command import (
     objective_from,
     tell,
 )
-from msrcpsp_validator.objective import Objective
 from msrcpsp_validator.review import Review
 
 DESCRIPTION = "Checks MS-RCPSP schedules against every rule, and scores the feasible ones."
@@ -35,7 +32,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         # The process ends with this call. Its last collections need not visit every module.
         gc.freeze()
-    parser, argv = _parser(), arguments(argv)
+    parser = argparse.ArgumentParser(
+        prog="msrcpsp-validate",
+        description=DESCRIPTION,
+        epilog=EPILOG,
+        formatter_class=partial(argparse.RawDescriptionHelpFormatter, width=_help_width()),
+    )
+    add_arguments(parser)
+    parser.add_argument("--version", action="version", version=f"msrcpsp-bench {__version__}")
+    argv = arguments(argv)
     args, strays = parser.parse_known_args(argv)
     if strays:
         # Files on both sides of an option, or a mistake. This way is slower, and ignores `--`.
@@ -44,6 +49,14 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def run(args: argparse.Namespace) -> int:
+    if not args.solutions and args.claims is None:
+        raise InputError("name a SOLUTION: a schedule, or a folder or zip of them")
+    if args.claims_column and args.claims is None:
+        raise InputError("--claims-column goes with --claims")
+    if args.long and args.certificate is None:
+        raise InputError(
+            "--long goes with --certificate; `msrcpsp records --check` checks a record's"
+        )
     # Large files make many small objects and no cycles: frequent collections would find nothing.
     thresholds = gc.get_threshold()
     gc.set_threshold(5_000_000)
@@ -54,18 +67,13 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _report(args: argparse.Namespace) -> int:
-    if not args.solutions and args.claims is None:
-        raise InputError("name a SOLUTION: a schedule, or a folder or zip of them")
-    if args.claims_column and args.claims is None:
-        raise InputError("--claims-column goes with --claims")
-    if args.long and args.certificate is None:
-        raise InputError(
-            "--long goes with --certificate; `msrcpsp records --check` checks a record's"
-        )
-    objective = objective_from(args)
+    if args.json:
+        from msrcpsp_validator.reports.fields import print_review
+    else:
+        from msrcpsp_validator.reports.text import print_review
     with Review(
         args.solutions,
-        objective,
+        objective_from(args),
         instance=args.instance,
         levels=args.levels,
         certificate=args.certificate,
@@ -75,42 +83,8 @@ def _report(args: argparse.Namespace) -> int:
     ) as review:
         for note in review.notes:
             tell(f"note: {note}")
-        if args.json:
-            _print_json(review)
-        else:
-            _print_text(review, objective)
+        print_review(review)
         return review.status
-
-
-def _print_json(review: Review) -> None:
-    from msrcpsp_validator.reports.fields import json_line
-
-    for report in review.files():
-        sys.stdout.writelines(json_line(report))
-        sys.stdout.flush()
-    if claims := review.claims():
-        import json
-
-        from msrcpsp_validator.reports.claims import claim_fields
-
-        print("\n".join(json.dumps(claim_fields(claim)) for claim in claims))
-
-
-def _print_text(review: Review, objective: Objective) -> None:
-    from msrcpsp_validator.reports.text import print_details, print_summary
-
-    reports = review.files()
-    first = list(islice(reports, 2))
-    if len(first) == 2:
-        print_summary(chain(first, reports), objective)
-    elif first:
-        print_details(first[0])
-    if claims := review.claims():
-        from msrcpsp_validator.reports.claims import print_claims
-
-        if first:
-            print()
-        print_claims(claims)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -146,18 +120,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="use only the columns with these words in their header; it may be repeated",
     )
     parser.add_argument("--json", action="store_true", help="print one JSON object a line")
-
-
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="msrcpsp-validate",
-        description=DESCRIPTION,
-        epilog=EPILOG,
-        formatter_class=partial(argparse.RawDescriptionHelpFormatter, width=_help_width()),
-    )
-    add_arguments(parser)
-    parser.add_argument("--version", action="version", version=f"msrcpsp-bench {__version__}")
-    return parser
 
 
 def _help_width() -> int:

@@ -6,7 +6,6 @@ the verdict stays what it was.
 
 from collections.abc import Iterator, Sequence
 from itertools import product
-from typing import NamedTuple
 
 from msrcpsp_instances import Instance
 from msrcpsp_validator.checks import ViolationKind, find_violations
@@ -15,13 +14,8 @@ from msrcpsp_validator.verdict import Verdict
 
 _TIMING = {"precedence", "overlap"}
 _Rows = Sequence[tuple[int, int, int]]
-
-
-class _Numbering(NamedTuple):
-    """The ID that each number stands for, and what is wrong with the numbers, if anything."""
-
-    ids: dict[int, int]
-    fault: str = ""
+# The ID that each number stands for, and what is wrong with the numbers, if anything.
+_Numbering = tuple[dict[int, int], str]
 
 
 def single_reason(verdict: Verdict, schedule: Schedule) -> str | None:
@@ -80,7 +74,7 @@ def _other_ids(instance: Instance, rows: _Rows) -> Iterator[tuple[str, _Rows]]:
     resource_ids = _numberings([resource.id for resource in instance.resources])
     if instance.teams:
         fault = "are counted with the tasks of no duration, from 1"
-        task_ids += [_Numbering(dict(enumerate(needed, first)), fault) for first in (0, 1)]
+        task_ids += [(dict(enumerate(needed, first)), fault) for first in (0, 1)]
     swapped = [(who, task, start) for task, who, start in rows]
     for order, pairs in (
         ("", rows),
@@ -89,8 +83,8 @@ def _other_ids(instance: Instance, rows: _Rows) -> Iterator[tuple[str, _Rows]]:
         tasks, staff = {task for task, _, _ in pairs}, {who for _, who, _ in pairs}
         if len(tasks) != len(needed):
             continue
-        of_tasks = [way for way in task_ids if set(map(way.ids.get, tasks)) == set(needed)]
-        of_staff = [way for way in resource_ids if staff <= way.ids.keys()]
+        of_tasks = [(ids, why) for ids, why in task_ids if set(map(ids.get, tasks)) == set(needed)]
+        of_staff = [(ids, why) for ids, why in resource_ids if staff <= ids.keys()]
         for (task, task_fault), (who, staff_fault) in product(of_tasks, of_staff):
             faults = {"task IDs": task_fault, "resource IDs": staff_fault}
             if task_fault == staff_fault:
@@ -108,12 +102,13 @@ def _is_capable(instance: Instance, task_id: int, resource_id: int) -> bool:
 
 def _numberings(ids: list[int]) -> list[_Numbering]:
     """How a program may have numbered the instance's rows, each way once."""
-    ways = [_Numbering({k: k for k in ids})]
+    own = {k: k for k in ids}
+    ways = [(own, "")]
     for first in (0, 1):
         if ids == list(range(ids[0], ids[0] + len(ids))):
             fault = f"count from {ids[0]}, as the instance's do, not from {first}"
         else:
             fault = f"are row numbers from {first}, not the instance's own IDs"
-        if (positions := dict(enumerate(ids, first))) != ways[0].ids:
-            ways.append(_Numbering(positions, fault))
+        if (positions := dict(enumerate(ids, first))) != own:
+            ways.append((positions, fault))
     return ways

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from msrcpsp_instances import InputError, Instance
 from msrcpsp_instances.store import InstanceLike
-from msrcpsp_validator.checks import tasks_and_levels
+from msrcpsp_validator.checks import skill_levels
 from msrcpsp_validator.modes import FIVE
 from msrcpsp_validator.objective import CostTerm, Objective
 from msrcpsp_validator.schedule import Schedule
@@ -55,17 +55,17 @@ def five_scores(instance: InstanceLike, schedule: Schedule) -> FiveScores:
 
 def score_five(instance: Instance, schedule: Schedule) -> FiveScores:
     """Scores a schedule that has passed the checks, in a time that no number of hours changes."""
-    rates, (tasks, levels) = whole_rates(instance), tasks_and_levels(instance)
+    tasks, rates, levels = instance.tasks_by_id, whole_rates(instance), skill_levels(instance)
     worked = dict.fromkeys(rates, 0)
     change: defaultdict[int, int] = defaultdict(int)  # Of the salaries at work, by hour.
     overuse = 0
-    for task, resource, start in schedule:
-        length, skills, _ = tasks[task]
-        worked[resource] += length
-        change[start] += rates[resource]
-        change[start + length] -= rates[resource]
-        for skill_type, level in skills:
-            overuse += levels[resource][skill_type] - level
+    for task_id, resource, start in schedule:
+        task, rate = tasks[task_id], rates[resource]
+        worked[resource] += task.duration
+        change[start] += rate
+        change[start + task.duration] -= rate
+        for skill in task.skills:
+            overuse += levels[resource][skill.type] - skill.level
     hours = sorted(change)
     duration, cost = hours[-1] - hours[0], sum(worked[r] * rates[r] for r in rates)
     # Both deviations are multiplied by their mean's denominator, so that the sums are in integers.
@@ -92,10 +92,8 @@ def five_ranges(instance: Instance) -> tuple[FiveScores, FiveScores]:
     """
     total, resources = instance.total_duration, len(instance.resources)
     lowest, highest = instance.salary_range
-    best: dict[int, int] = {}
-    for resource in instance.resources:
-        for skill_type, level in resource.skills:
-            best[skill_type] = max(level, best.get(skill_type, level))
+    # Of each skill type, the highest level comes last and so stays.
+    best = dict(sorted(skill for resource in instance.resources for skill in resource.skills))
     overuse = sum(best[kind] - level for task in instance.tasks for kind, level in task.skills)
     shortest = min(task.duration for task in instance.tasks) * len(instance.tasks) // resources
     use = Fraction(total * (resources - 1), resources)

@@ -13,13 +13,13 @@ from pathlib import Path
 
 import msrcpsp_instances
 import msrcpsp_validator
-from msrcpsp_instances.files.outputs import Kind, Outputs
+from msrcpsp_instances.files.outputs import FileKind, Outputs
 from msrcpsp_validator.command import GOOD, guarded
 
 NAME = "msrcpsp-validate.pyz"
 
 _SHEBANG = b"#!/usr/bin/env python3\n"
-_KIND = Kind("the one-file validator", (".pyz",), _SHEBANG + b"PK")
+_KIND = FileKind("the one-file validator", (".pyz",), _SHEBANG + b"PK")
 # What no verdict needs: only `msrcpsp` fetches, checks long proofs, or reads a front's schedules.
 _LEFT_OUT = (
     "*/__pycache__/*",

@@ -22,16 +22,13 @@ def non_dominated(points: Iterable[P], objectives: int = 2) -> list[P]:
             if not front or point[1] < front[-1][1]:
                 front.append(point)
         return front
-    orders = [_order(ranked, objective) for objective in range(1, objectives)]
+    # The positions by each further objective. Of equal values, the earlier position comes first.
+    columns = ([point[objective] for point in ranked] for objective in range(1, objectives))
+    orders = [sorted(range(len(ranked)), key=column.__getitem__) for column in columns]
     beaten: set[int] = set()
     for first in range(0, len(ranked), _BLOCK):
         beaten |= _beaten_by_block(orders, first)
     return [point for k, point in enumerate(ranked) if k not in beaten]
-
-
-def _order(points: list[P], objective: int) -> list[int]:
-    """The positions by one objective. Of equal values, the earlier position comes first."""
-    return sorted(range(len(points)), key=[point[objective] for point in points].__getitem__)
 
 
 def _beaten_by_block(orders: list[list[int]], first: int) -> set[int]:

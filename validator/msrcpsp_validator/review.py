@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import os
 from collections.abc import Collection, Iterable, Iterator
+from contextlib import AbstractContextManager
 from fractions import Fraction
 from functools import cache, partial
-from typing import TYPE_CHECKING, NamedTuple, Self
+from typing import TYPE_CHECKING, NamedTuple
 
 from msrcpsp_instances import InputError, Instance, catalogue
 from msrcpsp_instances.catalogue.entry import CatalogueEntry
@@ -65,7 +66,7 @@ class FileError(NamedTuple):
 Report = FileReport | FileError
 
 
-class Review:
+class Review(AbstractContextManager["Review"]):
     """One call of ``msrcpsp-validate``, whose options these are. Use it in ``with``.
 
     Read ``files()`` to its end, and then ``claims()``. ``notes`` concern no single schedule.
@@ -84,7 +85,7 @@ class Review:
         claims: str | None = None,
         claims_columns: Collection[str] = (),
     ) -> None:
-        self.status, self._objective, self._long = GOOD, objective, long
+        self.status, self.objective, self._long = GOOD, objective, long
         self._proven = cache(self._check_certificates)
         self._claims: Claims | None = None
         with Sources() as sources:
@@ -106,9 +107,6 @@ class Review:
                     raise sources.shown_error(error) from None
                 self.notes += (f"{claims}: {note}" for note in self._claims.notes)
             self._sources, self._scratch = sources, sources.pop_all()
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *_: object) -> None:
         self._scratch.close()
@@ -137,7 +135,7 @@ class Review:
     def _validated(self, file: str, shown: str) -> FileReport:
         schedule = read_schedule(file)
         found = self._finder.find(file, schedule)
-        verdict = validate(found.instance, schedule, self._objective)
+        verdict = validate(found.instance, schedule, self.objective)
         bounds, rejection = self._proven(found.instance) if self._certificates else ([], None)
         report = FileReport(shown, found, schedule, verdict, rejection)
         if (scores := verdict.scores) is None:
@@ -148,13 +146,13 @@ class Review:
             return report._replace(verdict=verdict, reason=reason)
         false = false_values(verdict.instance, schedule, scores, verdict.first_hour or 0)
         report = report._replace(false_values=tuple(false))
-        if self._objective.five:
+        if self.objective.five:
             from msrcpsp_validator.five import normalised, score_five
 
             five = score_five(verdict.instance, schedule)
-            shares = normalised(verdict.instance, five, self._objective.cost_term)
+            shares = normalised(verdict.instance, five, self.objective.cost_term)
             return report._replace(five=five, normalised=shares)
-        standing = standing_of(found.instance, self._objective, scores, bounds)
+        standing = standing_of(found.instance, self.objective, scores, bounds)
         return report._replace(standing=standing)
 
     def _read_certificates(self, path: str) -> list[Certificate]:

@@ -5,7 +5,6 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from msrcpsp_instances import Instance
-from msrcpsp_validator.checks import tasks_and_levels
 from msrcpsp_validator.objective import Objective
 from msrcpsp_validator.schedule import Schedule
 
@@ -25,15 +24,21 @@ class Scores(NamedTuple):
 
 def score(instance: Instance, schedule: Schedule, objective: Objective) -> Scores:
     """Scores a schedule that has passed the checks."""
-    tasks, _ = tasks_and_levels(instance)
-    work = [(start, hours, who) for task, who, start in schedule if (hours := tasks[task][0])]
-    duration = max([start + hours for start, hours, _ in work]) - work[0][0]
-    cost = Fraction(0)
-    if instance.has_costs:
-        rates = whole_rates(instance)
-        total = sum([hours * rates[resource] for _, hours, resource in work])
-        cost = Fraction(total, instance.cost_unit.denominator)
+    tasks, rates = instance.tasks_by_id, whole_rates(instance)
+    last_finish = total = 0
+    for task, resource, start in schedule:
+        hours = tasks[task].duration
+        total += hours * rates.get(resource, 0)  # Start times alone name no resource.
+        if hours and start + hours > last_finish:
+            last_finish = start + hours
+    duration = last_finish - first_hour(instance, schedule)
+    cost = Fraction(total, instance.cost_unit.denominator)
     return Scores(objective.evaluate(instance, duration, cost), duration, cost)
+
+
+def first_hour(instance: Instance, schedule: Schedule) -> int:
+    """A task of no duration does not count."""
+    return next(start for task, _, start in schedule if instance.task(task).duration)
 
 
 @lru_cache(maxsize=64)

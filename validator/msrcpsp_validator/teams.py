@@ -35,12 +35,11 @@ def staffed(instance: Instance, schedule: Schedule) -> Schedule:
     for resource in sorted(instance.resources):
         for skill in resource.skills:
             units.setdefault(skill.type, []).append((starts.assignments[0].start, resource.id))
-    tasks = {task.id: task for task in instance.tasks}
     rows = []
     lines: list[int] = []
     for k, (task_id, _, start) in enumerate(starts):
         team = [UNASSIGNED]
-        if task := tasks.get(task_id):
+        if task := instance.tasks_by_id.get(task_id):
             taken = [(place.type, *heappop(units[place.type])) for place in task.skills]
             for skill_type, free, unit in taken:
                 heappush(units[skill_type], (max(free, start + task.duration), unit))

@@ -10,7 +10,7 @@ from msrcpsp_validator.formats.stated_scores import false_values
 from msrcpsp_validator.numbering import in_numbering_of, starts_in_numbering_of
 from msrcpsp_validator.objective import Objective, ObjectiveLike, as_objective
 from msrcpsp_validator.schedule import Schedule
-from msrcpsp_validator.scores import Scores, score
+from msrcpsp_validator.scores import Scores, first_hour, score
 from msrcpsp_validator.teams import staffed as staffed
 
 _DURATION_ONLY = Objective("do")
@@ -57,13 +57,11 @@ def validate(
     notes = [*schedule.notes, *instance.notes, *filter(None, [renumbered])]
     if violations := find_violations(instance, schedule):
         return Verdict(instance, objective, tuple(violations), tuple(notes))
-    scores = score(instance, schedule, objective)
-    first_hour = next(start for task, _, start in schedule if instance.task(task).duration)
-    if first_hour != 0:
-        note = f"the schedule begins at hour {first_hour}, and its duration counts from there"
+    scores, first = score(instance, schedule, objective), first_hour(instance, schedule)
+    if first != 0:
+        note = f"the schedule begins at hour {first}, and its duration counts from there"
         if not instance.teams:
-            last_finish = first_hour + scores.duration
-            note += f"; the Java validator would print its last finish, {last_finish}"
+            note += f"; the Java validator would print its last finish, {first + scores.duration}"
         notes.append(note)
-    notes += map(str, false_values(instance, schedule, scores, first_hour))
-    return Verdict(instance, objective, (), tuple(notes), scores, first_hour)
+    notes += map(str, false_values(instance, schedule, scores, first))
+    return Verdict(instance, objective, (), tuple(notes), scores, first)

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 from msrcpsp_instances import InputError, Instance, catalogue
 from msrcpsp_instances.catalogue.entry import CatalogueEntry
 from msrcpsp_instances.formats import SUFFIXES
-from msrcpsp_instances.text import plural
+from msrcpsp_instances.text import decimal, plural
 from msrcpsp_validator.certificates import Certificate, check_certificate
 from msrcpsp_validator.claims.table import TableClaim, read_claims, words_of
 from msrcpsp_validator.lookup import Finder, NotInstalledError
@@ -19,7 +19,7 @@ from msrcpsp_validator.objective import Objective
 from msrcpsp_validator.records import FOLDER, record_for, stored_record
 from msrcpsp_validator.records.fronts import reference_front
 from msrcpsp_validator.scores import Scores
-from msrcpsp_validator.standing import reported_within
+from msrcpsp_validator.standing import as_reported, reported_within
 
 Backing = Literal["backed", "beaten", "short", "missing"]
 _Validated = tuple[str, Instance, Scores | None]  # A file, with no scores if it is infeasible.
@@ -55,6 +55,34 @@ class ClaimReport(NamedTuple):
     @property
     def holds(self) -> bool:
         return self.outcome in ("backed", "beaten")
+
+    def __str__(self) -> str:
+        files = self.files
+        giver = files[0] if len(files) == 1 else f"the mean of {plural(len(files), 'schedule')}"
+        has = f"{giver} has {self.spelled(self.found)}" if files else "no feasible schedule"
+        return "; ".join([f"{self.verdict}: {has}", *self.findings()])
+
+    @property
+    def verdict(self) -> str:
+        return "falls short" if self.outcome == "short" else self.outcome
+
+    def findings(self) -> Iterator[str]:
+        bound, impossible, long_bound, record, reported = self.known
+        if impossible:
+            yield f"impossible: below the proven bound, {self.spelled(bound)}"
+        if long_bound:
+            command = f"msrcpsp records {self.claim.instance} --check"
+            yield f"impossible by a long proof of {long_bound} hours, which `{command}` checks"
+        if record is not None:
+            best = f"the best known has {self.spelled(record)}{as_reported(reported)}"
+            yield f"{'a' if self.holds else 'it would be a'} new record: {best}"
+        yield from self.remarks
+
+    def spelled(self, value: Fraction | int | None) -> str:
+        if value is None:
+            return "-"
+        whole = value.denominator == 1 and self.claim.column.quantity == "duration"
+        return str(value) if whole else decimal(round(Fraction(value), 4))
 
 
 class Claims:

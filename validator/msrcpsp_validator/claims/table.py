@@ -15,29 +15,36 @@ from msrcpsp_instances.files.tables import Row, parse_rows
 from msrcpsp_instances.text import listed, quoted
 
 
-def _words(text: str) -> frozenset[str]:
-    return frozenset(text.split())
+def words_of(text: str) -> frozenset[str]:
+    return frozenset(_in_order(text))
 
 
-_INSTANCE = _words("instance instances inst name dataset problem benchmark project file id")
-_METHOD = _words("method algorithm solver approach variant mode")
+def _in_order(text: str) -> list[str]:
+    """The words in lower case, also out of ``bestCost``."""
+    text = re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", text).lower()
+    text = re.sub(r"(?<![a-z])(c[\W_]*max|completion[\W_]*time)", "makespan", text)
+    return re.findall(r"[^\W_]+|%", text)
+
+
+_INSTANCE = words_of("instance instances inst name dataset problem benchmark project file id")
+_METHOD = words_of("method algorithm solver approach variant mode")
 _QUANTITIES = {
-    "duration": _words("duration durations makespan makespans length days hours ub"),
-    "cost": _words("cost costs"),
+    "duration": words_of("duration durations makespan makespans length days hours ub"),
+    "cost": words_of("cost costs"),
 }
 _STATISTICS = {
-    "best": _words("best min minimum shortest lowest ub"),
-    "mean": _words("mean avg average ave"),
+    "best": words_of("best min minimum shortest lowest ub"),
+    "mean": words_of("mean avg average ave"),
 }
 # Any of these makes a column something else: a spread, a bound, somebody's record, or a run's time.
-_OTHER = _words(
+_OTHER = words_of(
     "std stdev stddev sd dev deviation σ var variance worst max maximum median gap rpd arpd % diff "
     "lb lower bound known bks bkv opt optimum optimal reference ref literature published record "
     "time runtime cpu s sec secs seconds ms evaluations iterations normalised normalized rank "
     "improvement ratio error"
 )
-_FILLER = _words("of the h hour total project value found result schedule")
-_SUMMARIES = _words("average avg mean total sum overall all median min max std best")
+_FILLER = words_of("of the h hour total project value found result schedule")
+_SUMMARIES = words_of("average avg mean total sum overall all median min max std best")
 _BLANK = re.compile(r"[-?x*.\s]*|n[/.]?a\.?|none|timeout|t/?o", re.IGNORECASE)
 # Papers mark a best value, and follow a mean with its spread: **503**, $503^*$, 503.2 ± 1.4.
 _MARKUP = re.compile(r"\\(?:textbf|mathbf|textit|underline|emph|bf)\b|[{}$€£*†‡^]|\\\\$")
@@ -74,17 +81,6 @@ class TableClaim(NamedTuple):
     @property
     def most(self) -> Fraction:
         return self.value + self.rounding
-
-
-def words_of(text: str) -> frozenset[str]:
-    return frozenset(_in_order(text))
-
-
-def _in_order(text: str) -> list[str]:
-    """The words in lower case, also out of ``bestCost``."""
-    text = re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", text).lower()
-    text = re.sub(r"(?<![a-z])(c[\W_]*max|completion[\W_]*time)", "makespan", text)
-    return re.findall(r"[^\W_]+|%", text)
 
 
 def read_claims(

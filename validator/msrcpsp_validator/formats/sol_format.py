@@ -5,7 +5,6 @@ assignment, even a damaged one, never is.
 """
 
 import re
-from collections.abc import Callable
 from functools import cache
 
 from msrcpsp_instances import InputError, limits
@@ -46,12 +45,16 @@ def parse_sol(text: str) -> Schedule:
                 lines.append(line)
         elif row:
             with located(line=line):
-                assignments, remark = _irregular_row(row, mark)
-            if remark == "text" and found:
+                words, commented = _without_comment(row)
+                is_text = bool(words) and not _could_be_assignment(" ".join(words))
+                if words and not is_text:
+                    hour = whole(words[0].removesuffix(":"), "a whole hour", mark())
+                    found += [(*_task_and_resource(word), hour) for word in words[1:]]
+                    lines += [line] * len(words[1:])
+            if is_text or commented:
+                remarks.append(line)
+            if is_text and found:
                 closing = closing or line
-            remarks += [line] * bool(remark)
-            found += assignments
-            lines += [line] * len(assignments)
         if closing and lines[-1] > closing:
             raise InputError(_stray_text(rows[closing - 1]), line=closing)
         if len(found) > limits.MAX_TASKS:
@@ -104,10 +107,8 @@ def _after_header(rows: list[str], remarks: list[int]) -> int:
     return 0
 
 
-def _irregular_row(
-    row: str, mark: Callable[[], str | None]
-) -> tuple[list[tuple[int, int, int]], str | None]:
-    """The row's assignments, and whether it has a ``comment`` or is ``text`` to pass over."""
+def _without_comment(row: str) -> tuple[list[str], bool]:
+    """The row's words, and whether a comment followed them."""
     if error_cell := re.search(_ERROR_CELL, row):
         raise InputError(f"a spreadsheet left the error {error_cell[0]} in place of a value")
     data, *comment = re.split(r"#+|^\W*?(?://|%)", row, maxsplit=1)
@@ -115,13 +116,7 @@ def _irregular_row(
         raise InputError(
             "the comment holds an assignment: delete either the assignment or its mark"
         )
-    remark = "comment" if comment else None
-    if not (words := _words(data)):
-        return [], remark
-    if not _could_be_assignment(" ".join(words)):
-        return [], "text"
-    hour = whole(words[0].removesuffix(":"), "a whole hour", mark())
-    return [(*_task_and_resource(word), hour) for word in words[1:]], remark
+    return _words(data), bool(comment)
 
 
 def _words(row: str) -> list[str]:

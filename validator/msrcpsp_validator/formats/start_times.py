@@ -14,16 +14,17 @@ from msrcpsp_instances.text import passed_over
 from msrcpsp_validator.formats.stated_scores import claims_in
 from msrcpsp_validator.schedule import UNASSIGNED, Schedule
 
-_HOUR = r"(?P<start>-?\d+(?:\.\d+)?)"
+_HOUR = r"(-?\d+(?:\.\d+)?)"
+# The two groups of each form are the task and its start.
 _WORDED = (
     # job 3 starts at 8; task 3: start=8; {"task": 3, "start": 8}
-    rf"\b(?:task|job|activity)(?:_?id)?\W{{0,4}}(?P<task>\d+)\D{{0,30}}?\bstart\D{{0,15}}?{_HOUR}",
+    rf"\b(?:task|job|activity)(?:_?id)?\W{{0,4}}(\d+)\D{{0,30}}?\bstart\D{{0,15}}?{_HOUR}",
     # {3: {"start_time": 8, "end_time": 12}}
-    rf"\b(?P<task>\d+)\W?:\s*\{{\s*\Wstart\D{{0,15}}?{_HOUR}",
+    rf"\b(\d+)\W?:\s*\{{\s*\Wstart\D{{0,15}}?{_HOUR}",
     # S[3] = 8; S_3:8; job 3: 8
-    rf"\b(?:s|start|task|job|activity)[ _\[(]?(?P<task>\d+)[\])]? ?[:=] ?{_HOUR}",
+    rf"\b(?:s|start|task|job|activity)[ _\[(]?(\d+)[\])]? ?[:=] ?{_HOUR}",
 )
-_MAPPED = rf"\b(?P<task>\d+)\W?: ?{_HOUR}"
+_MAPPED = rf"\b(\d+)\W?: ?{_HOUR}"
 _LABEL = r"(?im)^[^\w\n]*(?:starts?|start(?:ing)?[ _]?times?) *[:=]"
 
 _Found = list[tuple[int, str, str]]  # The line, the task and the start of each.
@@ -32,7 +33,7 @@ _Found = list[tuple[int, str, str]]  # The line, the task and the start of each.
 def names_start_times(text: str) -> bool:
     """Whether words in a text in lower case say that its numbers are start times."""
     labelled = re.search(rf"{_LABEL} *\d+[ ,]+\d", text)
-    return bool(labelled) or len(re.findall("|".join(map(_unnamed, _WORDED)), text[:4000])) > 1
+    return bool(labelled) or len(re.findall("|".join(_WORDED), text[:4000])) > 1
 
 
 def parse_start_times(text: str) -> Schedule | None:
@@ -57,16 +58,12 @@ def parse_start_times(text: str) -> Schedule | None:
     return Schedule(rows, read, notes, claims=claims, starts_only=True)
 
 
-def _unnamed(pattern: str) -> str:
-    return re.sub(r"\(\?P<\w+>", "(?:", pattern)
-
-
 def _worded(form: str, text: str) -> _Found:
     found, line, position = [], 1, 0
     for pair in re.finditer(form, text):
         line += text.count("\n", position, pair.start())
         position = pair.start()
-        found.append((line, pair["task"], pair["start"]))
+        found.append((line, pair[1], pair[2]))
     return found
 
 

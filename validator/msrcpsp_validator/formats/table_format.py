@@ -55,7 +55,7 @@ def parse_schedule_table(text: str) -> Schedule:
     if early := [title for title in titles if sum(cell.isdigit() for cell in title.cells) > 2]:
         raise InputError("a row of numbers stands above the header", line=early[0].line)
     remarks = [title.line for title in titles]
-    hour_mark = decimal_mark(row[name] for _, row in rows for name in ("start", "finish"))
+    mark = decimal_mark(row[name] for _, row in rows for name in ("start", "finish"))
     costs = [row["cost"] for _, row in rows]
     cost_mark = "." if all("." in cost for cost in costs) else decimal_mark(costs)
     starts_only = not any(row["resource"] for _, row in rows)
@@ -68,28 +68,19 @@ def parse_schedule_table(text: str) -> Schedule:
             remarks.append(line)
             continue
         with located(line=line):
-            assignment = Assignment(
-                whole(row["task"], "a task ID"),
-                UNASSIGNED if starts_only else whole(row["resource"], "a resource ID"),
-                whole(row["start"], "a whole start hour", hour_mark),
-            )
-            finish = (
-                whole(row["finish"], "a whole finish hour", hour_mark) if row["finish"] else None
-            )
+            task = whole(row["task"], "a task ID")
+            resource = UNASSIGNED if starts_only else whole(row["resource"], "a resource ID")
+            start = whole(row["start"], "a whole start hour", mark)
+            finish = whole(row["finish"], "a whole finish hour", mark) if row["finish"] else None
             cost = number(row["cost"], "a cost", cost_mark) if row["cost"] else None
-        stated.append(Stated(assignment, line, finish, cost))
+        stated.append(Stated(Assignment(task, resource, start), line, finish, cost))
         if len(stated) > limits.MAX_TASKS:
             raise InputError(f"more than the limit of {limits.MAX_TASKS:,} tasks", line=line)
     if not stated:
         raise InputError("the file is empty: it lists no task")
-    return Schedule(
-        [row.assignment for row in stated],
-        [row.line for row in stated],
-        [passed_over(remarks)] if remarks else [],
-        stated,
-        claims=claims_in(lines, remarks),
-        starts_only=starts_only,
-    )
+    assignments, read = [row.assignment for row in stated], [row.line for row in stated]
+    notes = [passed_over(remarks)] if remarks else []
+    return Schedule(assignments, read, notes, stated, claims_in(lines, remarks), starts_only)
 
 
 def _delimited(text: str) -> str:

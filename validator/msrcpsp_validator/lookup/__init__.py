@@ -42,10 +42,6 @@ class Found(NamedTuple):
     path: Path
     how: str
 
-    @property
-    def reason(self) -> str:
-        return REASONS[self.how]
-
 
 class NotInstalledError(InputError):
     """An instance of the catalogue, ``entry``, is neither installed nor among the files."""
@@ -258,9 +254,9 @@ def _wrong_pairs(instance: Instance, schedule: Schedule) -> tuple[int, float]:
     kinds = {task.skills: task for task in instance.tasks}
     staff = {needs: {r.id for r in instance.capable(task)} for needs, task in kinds.items()}
     suited = {needs: sum(uses[r] for r in ids) for needs, ids in staff.items()}
-    needs_of = {task.id: task.skills for task in instance.tasks}
-    right = sum(r in staff[needs_of[task]] for task, r in pairs if task in needs_of)
-    expected = sum(suited[needs_of[task]] for task, _ in pairs if task in needs_of)
+    known = [(instance.task(t).skills, r) for t, r in pairs if t in instance.tasks_by_id]
+    right = sum(resource in staff[needs] for needs, resource in known)
+    expected = sum(suited[needs] for needs, _ in known)
     return len(pairs) - right, len(pairs) - expected / max(1, len(pairs))
 
 

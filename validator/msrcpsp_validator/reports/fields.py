@@ -1,31 +1,54 @@
 """The ``--json`` output of ``msrcpsp-validate``. Its keys are a contract."""
 
 import json
+import sys
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 from msrcpsp_instances import Instance
 from msrcpsp_instances.text import decimal
 from msrcpsp_validator.checks import Violation
-from msrcpsp_validator.review import FileError, FileReport, Report
+from msrcpsp_validator.review import FileError, FileReport, Report, Review
 from msrcpsp_validator.scores import Scores
 from msrcpsp_validator.standing import Standing
 
+if TYPE_CHECKING:
+    from msrcpsp_validator.claims import ClaimReport
 
-def json_line(report: Report) -> Iterator[str]:
-    """In pieces: together, the violations can take hundreds of megabytes."""
-    if isinstance(report, FileError):
-        yield json.dumps({"file": report.file, "error": str(report.error)}) + "\n"
-        return
-    yield json.dumps(_fields(report)).removesuffix("}") + ', "violations": ['
-    for k, violation in enumerate(report.verdict.violations):
-        yield (", " if k else "") + _violation(violation)
-    yield "]}\n"
+
+def print_review(review: Review) -> None:
+    for report in review.files():
+        sys.stdout.writelines(json_line(report))
+        sys.stdout.flush()
+    for claim in review.claims():
+        print(json.dumps(claim_fields(claim)))
 
 
 def report_fields(report: Report) -> dict[str, object]:
     return dict(json.loads("".join(json_line(report))))
+
+
+def claim_fields(report: "ClaimReport") -> dict[str, object]:
+    claim, known = report.claim, report.known
+    return {
+        "claim": float(claim.value),
+        "instance": claim.instance,
+        "line": claim.line,
+        "column": claim.column.header,
+        "quantity": claim.column.quantity,
+        "statistic": claim.column.statistic,
+        "verdict": report.outcome,
+        "backed": report.holds,
+        "found": _number(report.found),
+        "files": report.files,
+        "lower_bound": _number(known.bound),
+        "impossible": known.impossible,
+        "below_long_bound": known.long_bound is not None,
+        "new_record": known.beaten_record is not None,
+        "message": str(report),
+    }
 
 
 def score_fields(scores: Scores | None, instance: Instance) -> dict[str, object]:
@@ -42,16 +65,27 @@ def score_fields(scores: Scores | None, instance: Instance) -> dict[str, object]
 
 def standing_fields(standing: Standing | None) -> dict[str, object]:
     return {
-        "lower_bound": as_float(standing.lower_bound if standing else None),
-        "evaluation_bound": as_float(standing.evaluation_bound if standing else None),
-        "gap": as_float(standing.gap if standing else None),
+        "lower_bound": _number(standing.lower_bound if standing else None),
+        "evaluation_bound": _number(standing.evaluation_bound if standing else None),
+        "gap": _number(standing.gap if standing else None),
         "optimal": standing is not None and standing.optimal,
         "long_bound": standing.long_proof.bound if standing and standing.long_proof else None,
     }
 
 
-def as_float(value: Fraction | int | None) -> float | None:
+def _number(value: Fraction | int | None) -> float | None:
     return None if value is None else float(value)
+
+
+def json_line(report: Report) -> Iterator[str]:
+    """In pieces: together, the violations can take hundreds of megabytes."""
+    if isinstance(report, FileError):
+        yield json.dumps({"file": report.file, "error": str(report.error)}) + "\n"
+        return
+    yield json.dumps(_fields(report)).removesuffix("}") + ', "violations": ['
+    for k, violation in enumerate(report.verdict.violations):
+        yield (", " if k else "") + _violation(violation)
+    yield "]}\n"
 
 
 def _fields(report: FileReport) -> dict[str, object]:
@@ -59,7 +93,7 @@ def _fields(report: FileReport) -> dict[str, object]:
     record = None
     if standing and standing.record:
         record = score_fields(standing.record, found.instance)
-        record["gap"] = as_float(standing.record_gap)
+        record["gap"] = _number(standing.record_gap)
     fields = {
         "file": file,
         "instance": found.instance.name,

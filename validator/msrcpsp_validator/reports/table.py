@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 
 from msrcpsp_instances.text import printable
 
@@ -15,17 +16,10 @@ def print_table(
     """``numeric`` names the columns to align right, and ``styles`` has a colour for each row."""
     cells = [list(headers), *([printable(str(cell)) for cell in row] for row in rows)]
     right = [header in numeric for header in headers]
-    if sys.stdout.isatty() and _has_rich():
-        _print_rich(cells, right, styles or [""] * len(rows))
-    else:
-        print("\n".join(_aligned(cells, right)))
-
-
-def _has_rich() -> bool:
-    """The one-file validator runs on a bare Python."""
-    from importlib.util import find_spec
-
-    return find_spec("rich") is not None
+    if sys.stdout.isatty():
+        with suppress(ImportError):  # The one-file validator runs on a bare Python.
+            return _print_rich(cells, right, styles or [""] * len(rows))
+    return print("\n".join(_aligned(cells, right)))
 
 
 def _aligned(cells: list[list[str]], right: list[bool]) -> list[str]:

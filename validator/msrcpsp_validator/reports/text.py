@@ -3,14 +3,20 @@
 import sys
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from typing import TYPE_CHECKING
 
 from msrcpsp_instances import Instance
 from msrcpsp_instances.text import decimal, percent, plural, printable
 from msrcpsp_validator.command import FAILED, GOOD, UNCHECKED, tell
+from msrcpsp_validator.lookup import REASONS
 from msrcpsp_validator.modes import FIVE, MODES
 from msrcpsp_validator.objective import Objective
-from msrcpsp_validator.review import FileError, FileReport, Report
-from msrcpsp_validator.verdict import Verdict
+from msrcpsp_validator.reports.table import print_table
+from msrcpsp_validator.review import FileError, FileReport, Report, Review
+
+if TYPE_CHECKING:
+    from msrcpsp_validator.claims import ClaimReport
 
 _SHOWN = 10
 _COLOURS = {GOOD: "", FAILED: "red", UNCHECKED: "yellow"}
@@ -18,6 +24,19 @@ _FIVE = [name.replace("_", " ") for name in MODES[FIVE].scores]
 _REMARK = ""  # The header of the last column.
 
 _Cells = dict[str, str]
+
+
+def print_review(review: Review) -> None:
+    reports = review.files()
+    first = list(islice(reports, 2))
+    if len(first) == 2:
+        _print_summary(chain(first, reports), review.objective)
+    elif first:
+        print_details(first[0])
+    if claims := review.claims():
+        if first:
+            print()
+        _print_claims(claims)
 
 
 def print_details(report: Report) -> None:
@@ -33,10 +52,9 @@ def print_details(report: Report) -> None:
         tell(f"note: {note}")
 
 
-def print_summary(reports: Iterable[Report], objective: Objective) -> None:
+def _print_summary(reports: Iterable[Report], objective: Objective) -> None:
     """Prints a row for each file, then errors and notes."""
     from msrcpsp_validator.pareto import non_dominated
-    from msrcpsp_validator.reports.table import print_table
 
     rows, colours, errors, with_costs = [], [], [], set()
     minor: set[str] = set()
@@ -71,16 +89,16 @@ def print_summary(reports: Iterable[Report], objective: Objective) -> None:
         figures, mode = ["duration", "gap"], ""
     headers = ["file", "instance", "by", "verdict", *figures, _REMARK]
     print_table(headers, [[row.get(h, "-") for h in headers] for row in rows], figures, colours)
-    tally = Counter(row["verdict"] for row in rows)
-    counts = (f"{tally[v]} {v}" for v in ("feasible", "infeasible", "not validated") if tally[v])
-    print(f"{plural(len(rows), 'file')}: {', '.join(counts)}{mode}", flush=True)
+    verdicts = [row["verdict"] for row in rows]
+    counts = _tally(verdicts, "feasible", "infeasible", "not validated")
+    print(f"{plural(len(rows), 'file')}: {counts}{mode}", flush=True)
     # A note on the first hour is the most common and matters least, so its files are cut first.
     for note in sorted(notes, key=minor.__contains__)[:_SHOWN]:
         first, *others = notes[note]
         tell(f"note: {first}{f' and {len(others)} more' if others else ''}: {note}")
     if len(notes) > _SHOWN:
         tell(f"note: ... and {len(notes) - _SHOWN} more notes; --json lists them all")
-    if tally["infeasible"]:
+    if "infeasible" in verdicts:
         tell("note: to see the violations, validate one file, or use --json")
     for error in errors:
         tell(f"error: {error}")
@@ -89,13 +107,31 @@ def print_summary(reports: Iterable[Report], objective: Objective) -> None:
 false_value_in_words = str
 
 
+def _print_claims(reports: list["ClaimReport"]) -> None:
+    rows = []
+    for report in reports:
+        claim, _, found, files, *_ = report
+        source = [plural(len(files), "schedule")] if files[1:] else files
+        figures = claim.column.header, claim.text, report.spelled(found)
+        remarks = "; ".join([*source, *report.findings()])
+        rows.append([claim.instance, *figures, report.verdict, remarks])
+    headers = "instance", "column", "claimed", "found", "verdict", _REMARK
+    print_table(headers, rows, ("claimed", "found"), ["" if r.holds else "red" for r in reports])
+    words = _tally((r.verdict for r in reports), "backed", "beaten", "falls short", "missing")
+    if impossible := sum(report.known.impossible for report in reports):
+        words += f"; {impossible} impossible"
+    if records := sum(report.known.beaten_record is not None for report in reports):
+        words += f"; {records} better than the record"
+    print(f"{plural(len(reports), 'claim')}: {words}", flush=True)
+
+
 def _details(report: FileReport) -> Iterator[str]:
     file, found, _, verdict, rejection, standing, *_ = report
     if not verdict.feasible:
-        yield f"{file}: infeasible ({_counted(verdict)})"
+        yield f"{file}: infeasible ({_tally(v.kind for v in verdict.violations)})"
     else:
         yield f"{file}: feasible" + (f", but {_false(report)}" if report.false_values else "")
-    yield f"  instance    {found.instance.name} ({found.reason}: {found.path})"
+    yield f"  instance    {found.instance.name} ({REASONS[found.how]}: {found.path})"
     figures = _figures(report)
     if report.normalised:
         figures["duration"] += " hours"
@@ -135,7 +171,7 @@ def _row(report: Report) -> _Cells:
     file, found, _, verdict, _, standing, *_ = report
     row = {"file": file, "instance": found.instance.name, "by": found.how, **_figures(report)}
     if not verdict.feasible:
-        return row | {"verdict": "infeasible", _REMARK: _counted(verdict)}
+        return row | {"verdict": "infeasible", _REMARK: _tally(v.kind for v in verdict.violations)}
     remark = ""
     if standing:
         gap, proof = standing.gap, standing.long_proof
@@ -165,9 +201,10 @@ def _false(report: FileReport) -> str:
     return f"it states a false {' and '.join(quantities)}" if quantities else ""
 
 
-def _counted(verdict: Verdict) -> str:
-    counts = Counter(violation.kind for violation in verdict.violations)
-    return ", ".join(f"{count} {kind}" for kind, count in counts.items())
+def _tally(words: Iterable[str], *order: str) -> str:
+    """Such as "2 skill, 1 overlap". Without an ``order``, that of their first appearance."""
+    counts = Counter(words)
+    return ", ".join(f"{counts[word]} {word}" for word in order or counts if counts[word])
 
 
 def _error(report: FileError) -> str:
