@@ -59,18 +59,7 @@ def plot_convergence(
     ``lower_bound`` bounds the evaluation, and is drawn as a dashed line. A trace that lies far
     above the others is cut off.
     """
-    # A trace of one point, such as a start schedule that was never bettered, fits either axis.
-    telling = [trace for trace in traces.values() if len(trace) > 1] or traces.values()
-    counted = all(trace[-1].evaluations for trace in telling if trace)
-    curves = {
-        name: [
-            (max(1, p.evaluations) if counted else p.seconds, float(p.evaluation)) for p in trace
-        ]
-        for name, trace in traces.items()
-    }
-    labels = "Schedules evaluated" if counted else "Seconds", "Best evaluation so far"
-    bound = None if lower_bound is None else ("lower bound", float(lower_bound))
-    return Plot(charts.convergence(curves, title, labels, bound), ax)
+    return Plot(charts.convergence(traces, title, lower_bound), ax)
 
 
 def plot_front(

@@ -1,18 +1,12 @@
 """Maps values to pixels, and chooses round values to label."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 Scale = Literal["linear", "whole", "log", "gap"]
 """``whole`` is linear with whole ticks. ``gap``, for percentages, is logarithmic but has a 0."""
 
-_TRANSFORMS: dict[Scale, Callable[[float], float]] = {
-    "linear": float,
-    "whole": float,
-    "log": math.log10,
-    "gap": lambda percent: math.asinh(percent * 20),
-}
 _SUBDIVISIONS = (0.12, (1, 1.5, 2, 3, 4, 5, 7)), (0.35, (1, 2, 5)), (0.5, (1, 3))
 """Ticks within a decade, each with about the share of it that lies between two of them."""
 
@@ -34,13 +28,8 @@ class Axis(NamedTuple):
         if scale == "log":
             first = math.floor(math.log10(low))
             last = max(first + 1, math.ceil(math.log10(high)))
-            return cls(
-                10.0**first,
-                min(10.0**last, 1.5 * max(high, 10.0 ** (first + 1))),
-                start,
-                end,
-                scale,
-            )
+            most = min(10.0**last, 1.5 * max(high, 10.0 ** (first + 1)))
+            return cls(10.0**first, most, start, end, scale)
         if scale == "gap":
             least = low / 1.3 if low >= 0.1 else min(0, low * 1.3) - 0.01
             return cls(least, max(0.1, high * 1.3), start, end, scale)
@@ -49,11 +38,14 @@ class Axis(NamedTuple):
         return cls(low - span / 25, high + span / 25, start, end, scale)
 
     def at(self, value: float) -> float:
-        transform = _TRANSFORMS[self.scale]
-        share = (transform(value) - transform(self.low)) / (
-            transform(self.high) - transform(self.low)
-        )
-        return self.start + share * (self.end - self.start)
+        low, high = self._stretched(self.low), self._stretched(self.high)
+        return self.start + (self._stretched(value) - low) / (high - low) * (self.end - self.start)
+
+    def _stretched(self, value: float) -> float:
+        """Whole numbers stay exact: a float could not tell hours apart that are far from 0."""
+        if self.scale == "gap":
+            return math.asinh(value * 20)
+        return math.log10(value) if self.scale == "log" else value
 
     def ticks(self, spacing: float) -> list[tuple[float, str]]:
         """Pixels with their labels, at least about ``spacing`` pixels apart."""

@@ -1,101 +1,51 @@
-"""The charts of measured figures: convergence, performance profile and front.
-
-Without ``colours`` by name, the names get those of ``colours.palette``.
-"""
+"""The charts of a run's results: its convergence, and its front."""
 
 from bisect import bisect_left
 from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
 from statistics import median_low
 from typing import Any
 
-from msrcpsp_bench.plots import scatter_matrix
 from msrcpsp_bench.plots.axis import Axis
-from msrcpsp_bench.plots.colours import Palette, palette
-from msrcpsp_bench.plots.drawing import INK, MUTED, XY, Drawing
-from msrcpsp_bench.plots.line_chart import LineChart, Series, Style, laid_out
+from msrcpsp_bench.plots.colours import INK, MUTED, Palette
+from msrcpsp_bench.plots.drawing import XY, Drawing
+from msrcpsp_bench.plots.line_chart import SHORTEST, LineChart, Measure, Series, coloured, laid_out
+from msrcpsp_bench.plots.scatter_matrix import OBJECTIVES, scatter_matrix
 from msrcpsp_instances import InputError
+from msrcpsp_solvers.result import Improvement
+from msrcpsp_validator.certificates import Bounds
 
-_SHORTEST = 1e-4
-"""Where a logarithmic axis of seconds begins at the earliest."""
 _OUTLIER = 5
 """A trace is cut if it begins this many times as far above the best value as the median one."""
 PLOTTED_DEADLINES = 3000
 """A bound is drawn at about this many deadlines, which is more than a chart has pixels."""
-
-_OBJECTIVES = "Duration in hours", "Cost", "Cash flow", "Skill overuse", "Resource use"
-_DURATION = "Duration (makespan) in hours"
-_FRONT_SIZE = 820, 440
+DURATION = Measure("Duration (makespan) in hours", "whole")
 _UNPROVEN = "#c3cad4"
 
 Front = Sequence[Sequence[Any]]
 """Points that begin with their two or five objectives."""
-Curves = Mapping[str, Sequence[XY]]
-Bands = Mapping[str, Sequence[tuple[float, float, float, float]]]
-"""At each effort, a low, a middle and a high gap in percent."""
 
 
 def convergence(
-    traces: Curves, title: str, labels: tuple[str, str], bound: tuple[str, float] | None = None
+    traces: Mapping[str, Sequence[Improvement]], title: str, bound: Fraction | float | None = None
 ) -> Drawing:
-    """Traces are (effort, best value so far). ``bound`` names a level to draw.
+    """An outlier leaves the chart at the top, so that it does not flatten the other traces."""
+    # A trace of one point, such as a start schedule that was never bettered, fits either axis.
+    telling = [trace for trace in traces.values() if len(trace) > 1] or traces.values()
+    counted = all(trace[-1].evaluations for trace in telling if trace)
 
-    An outlier leaves the chart at the top, so that it does not flatten the other traces.
-    """
-    series = _traces(traces)
-    ceiling = _ceiling(series, [bound[1]] if bound else [])
-    if bound:
-        reach = Axis.around((x for s in series for x, _ in s.points), 0, 1, "log")
-        ends = reach.low, reach.high
-        series.append(Series(bound[0], [(x, bound[1]) for x in ends], "bound"))
-    return laid_out(LineChart(title, series, labels, "log", ceiling=ceiling))
+    def point(step: Improvement) -> XY:
+        effort = max(1, step.evaluations) if counted else max(SHORTEST, step.seconds)
+        return effort, float(step.evaluation)
 
-
-def gaps(
-    traces: Curves, title: str, labels: tuple[str, str], *, colours: Palette | None = None
-) -> Drawing:
-    """Traces are (effort, gap in percent). Both axes are logarithmic, and the gaps reach 0."""
-    return laid_out(LineChart(title, _traces(traces, colours), labels, "log", y_scale="gap"))
-
-
-def shares(
-    curves: Curves, title: str, labels: tuple[str, str], *, colours: Palette | None = None
-) -> Drawing:
-    """Curves are (effort, a share in percent), such as that of the targets reached."""
-    return laid_out(LineChart(title, _traces(curves, colours), labels, "log", (0, 100)))
-
-
-def convergence_band(
-    bands: Bands, title: str, labels: tuple[str, str], *, colours: Palette | None = None
-) -> Drawing:
-    """A line for each middle gap, over a band from the low to the high one."""
-    middles = {name: [(x, middle) for x, _, middle, _ in points] for name, points in bands.items()}
-    series = [
-        one._replace(band=[(low, high) for _, low, _, high in bands[one.name]])
-        for one in _traces(middles, colours)
-    ]
-    return laid_out(LineChart(title, series, labels, "log", y_scale="gap"))
-
-
-def lines(curves: Curves, title: str, labels: tuple[str, str]) -> Drawing:
-    """Measured points joined by straight lines, over a logarithmic axis. Heights begin at 0."""
-    return laid_out(LineChart(title, _coloured(curves, "line", None), labels, "log", (0,)))
-
-
-def profile(
-    gaps: Mapping[str, Sequence[float]],
-    instances: int,
-    title: str,
-    *,
-    colours: Palette | None = None,
-) -> Drawing:
-    """The performance profile of Dolan and Moré. An instance without a gap is never reached."""
-    end = max(1, 140 * max((gap for own in gaps.values() for gap in own), default=0))
-    curves = {}
-    for name, own in gaps.items():
-        steps = [(100 * gap, 100 * k / instances) for k, gap in enumerate(sorted(own), 1)]
-        curves[name] = [(0.0, 0.0), *steps, (end, 100 * len(own) / instances)]
-    labels = "Gap to the best known, %", "Instances within that gap, %"
-    return laid_out(LineChart(title, _coloured(curves, "steps", colours), labels, "gap", (0, 100)))
+    series = coloured({name: list(map(point, trace)) for name, trace in traces.items()}, "trace")
+    ceiling = _ceiling(series, [] if bound is None else [float(bound)])
+    if bound is not None:
+        reach = Axis.around((x for one in series for x, _ in one.points), 0, 1, "log")
+        ends = [(reach.low, float(bound)), (reach.high, float(bound))]
+        series.append(Series("lower bound", ends, "bound"))
+    effort = Measure("Schedules evaluated" if counted else "Seconds", "log")
+    return laid_out(LineChart(title, series, effort, Measure("Best evaluation so far"), ceiling))
 
 
 def front(
@@ -105,6 +55,7 @@ def front(
     *,
     known: Front = (),
     colours: Palette | None = None,
+    size: tuple[int, int] = (820, 440),
 ) -> Drawing:
     """Dots for each front, over ``bound``: the least cost that each deadline allows.
 
@@ -112,33 +63,33 @@ def front(
     If all have five objectives, there is a panel for each pair of them, and no bound.
     """
     lengths = [len(point) for points in fronts.values() for point in points]
-    if min(lengths, default=0) >= len(_OBJECTIVES):
+    if min(lengths, default=0) >= len(OBJECTIVES):
         if bound:
             raise InputError("a bound is drawn for duration and cost alone: give each point[:2]")
-        colours = colours or palette(fronts)
-        clouds = [
-            scatter_matrix.Cloud(name, [list(map(float, p[:5])) for p in points], colours[name])
-            for name, points in fronts.items()
-            if len(points)
-        ]
-        return scatter_matrix.laid_out(scatter_matrix.ScatterMatrix(title, clouds, _OBJECTIVES))
-    series = _coloured({name: _floats(points) for name, points in fronts.items()}, "dots", colours)
+        clouds = {name: [list(map(float, p[:5])) for p in own] for name, own in fronts.items()}
+        return scatter_matrix(coloured(clouds, "dots", colours), title)
+    dots = {name: _floats(points) for name, points in fronts.items()}
     floor, best = _floats(bound or ()), _floats(known)
-    proven = _meeting(floor, {*best, *(point for one in series for point in one.points)})
-    series += [
+    proven = _meeting(floor, set(best).union(*dots.values()))
+    series = [
+        *coloured(dots, "dots", colours),
         Series("proven optimal", sorted(proven), "rings", INK),
         Series("best known, not proven", [p for p in best if p not in proven], "rings", _UNPROVEN),
         Series("lower bound", floor, "floor", MUTED),
     ]
     drawn = [one for one in series if one.points]
-    return laid_out(LineChart(title, drawn, (_DURATION, "Cost"), "whole", size=_FRONT_SIZE))
+    return laid_out(LineChart(title, drawn, DURATION, Measure("Cost")), size)
 
 
-def excess(fronts: Curves, title: str, *, colours: Palette | None = None) -> Drawing:
-    """Points are (duration, cost above the bound in percent). This tells close fronts apart."""
-    labels = _DURATION, "Cost above the bound, %"
-    series = _coloured(fronts, "dots", colours)
-    return laid_out(LineChart(title, series, labels, "whole", (0,), "gap", size=_FRONT_SIZE))
+def cost_bound(
+    bounds: Bounds | None, deadlines: Sequence[int], most: int = PLOTTED_DEADLINES
+) -> Front:
+    """The least cost at these rising deadlines, and at about ``most`` that lead evenly to them."""
+    if bounds is None:
+        return []
+    first, last = bounds.duration, deadlines[-1]
+    evenly = range(first, last, 1 + (last - first) // most)
+    return [(d, cost) for d in {*evenly, *deadlines} if (cost := bounds.cost_at(d)) is not None]
 
 
 def _meeting(bound: Sequence[XY], points: Iterable[XY]) -> set[XY]:
@@ -164,12 +115,34 @@ def _floats(points: Front) -> list[XY]:
     return sorted((float(point[0]), float(point[1])) for point in points)
 
 
-def _traces(curves: Curves, colours: Palette | None = None) -> list[Series]:
-    clamped = {name: [(max(x, _SHORTEST), y) for x, y in own] for name, own in curves.items()}
-    return _coloured(clamped, "trace", colours)
+# These go when their callers have moved.
+EFFORT_AXES = {
+    e: Measure(f"{n} (self-reported)", "log")
+    for e, n in [("evaluations", "Schedules evaluated"), ("seconds", "Seconds")]
+}
+MEAN_GAP = Measure("Mean gap to the best known, %", "gap")
+REACHED = Measure("Targets reached, %", covers=(0, 100))
 
 
-def _coloured(curves: Curves, style: Style, colours: Palette | None) -> list[Series]:
-    """An empty curve is not drawn, but takes its colour, so that the others keep theirs."""
-    colours = colours or palette(curves)
-    return [Series(name, points, style, colours[name]) for name, points in curves.items() if points]
+def shares(curves: Any, title: str, labels: Any, colours: Palette) -> Drawing:
+    return laid_out(
+        LineChart(title, coloured(curves, "trace", colours), Measure(labels[0], "log"), REACHED)
+    )
+
+
+def convergence_band(bands: Any, title: str, labels: Any, colours: Palette) -> Drawing:
+    curves = {name: [(x, y, low, high) for x, low, y, high in own] for name, own in bands.items()}
+    return laid_out(
+        LineChart(title, coloured(curves, "trace", colours), Measure(labels[0], "log"), MEAN_GAP)
+    )
+
+
+def lines(curves: Any, title: str, labels: Any) -> Drawing:
+    return laid_out(
+        LineChart(
+            title,
+            coloured(curves, "line"),
+            Measure(labels[0], "log"),
+            Measure(labels[1], covers=(0,)),
+        )
+    )

@@ -1,8 +1,10 @@
-"""Gives each method one colour, which does not depend on its rank or its place in a chart."""
+"""The colours of all pictures. A method has one, whatever its rank or its place in a chart."""
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 
+INK, MUTED, GRID, BAND, WHITE = "#1c2430", "#5b6675", "#e2e6eb", "#f4f6f8", "#ffffff"
+VIOLATION = "#c1121f"
 # The first six are Okabe and Ito's, which colour-blind readers tell apart.
 COLOURS = (
     *("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"),

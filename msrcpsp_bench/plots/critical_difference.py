@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 from msrcpsp_bench.plots.axis import Axis
-from msrcpsp_bench.plots.drawing import INK, MUTED, Dots, Drawing, Label, Stroke, fitted, text_width
+from msrcpsp_bench.plots.colours import INK, MUTED
+from msrcpsp_bench.plots.drawing import Dots, Drawing, Label, Stroke, fitted, text_width
 
 _AXIS_WIDTH, _LONGEST_NAME = 340, 260
 _ROW, _BAR_GAP, _MARGIN = 20, 8, 12
@@ -31,10 +32,8 @@ def critical_difference(ranks: Mapping[str, float], difference: float, title: st
         x, on_left = axis.at(rank), place < half
         y = first_row + _ROW * (place if on_left else len(methods) - 1 - place)
         end = axis.start - _MARGIN if on_left else axis.at(last) + _MARGIN
-        drawing.add(Stroke([(x, top), (x, y), (end, y)], MUTED), Dots([(x, top)], INK, 5))
-        drawing.add(
-            Label(end + (-5 if on_left else 5), y, text, anchor="end" if on_left else "start")
-        )
+        name = Label(end - 5, y, text, anchor="end") if on_left else Label(end + 5, y, text)
+        drawing.add(Stroke([(x, top), (x, y), (end, y)], MUTED), Dots([(x, top)], INK, 5), name)
     for number, (low, high) in enumerate(groups, 1):
         y = top + 2 + _BAR_GAP * number
         drawing.add(Stroke([(axis.at(low) - 4, y), (axis.at(high) + 4, y)], INK, 3.5))

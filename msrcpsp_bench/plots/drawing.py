@@ -4,16 +4,15 @@ Each chart is laid out once, as a drawing. Writing it as SVG takes a millisecond
 a site have hundreds, and matplotlib renders the same drawing as PNG or PDF.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
+from msrcpsp_bench.plots.colours import INK, WHITE
 from msrcpsp_instances.text import printable
 
 XY = tuple[float, float]
-INK, MUTED, GRID, BAND, WHITE = "#1c2430", "#5b6675", "#e2e6eb", "#f4f6f8", "#ffffff"
-BAND_OPACITY = 0.18
 _CHARACTER_WIDTH = 0.62
 """In units of the font size: a digit of the widest font that is likely to be used."""
 
@@ -33,7 +32,7 @@ class Area(NamedTuple):
 
     points: Sequence[XY]
     colour: str
-    opacity: float = BAND_OPACITY
+    opacity: float
 
 
 class Stroke(NamedTuple):
@@ -87,7 +86,7 @@ class Key(NamedTuple):
 class Drawing:
     """``title`` says what it shows, for screen readers. Later shapes cover earlier ones.
 
-    ``source`` is the chart that was laid out, in its own units, from which ``on_axes`` draws.
+    ``source`` is the chart that was laid out, in its own units, from which ``draw_on`` draws.
     """
 
     title: str
@@ -105,11 +104,10 @@ class Drawing:
         self.add(Label(12, self.height + size, shown, size, colour, bold=bold))
         self.height += size * 1.6
 
-    def add_legend(self, items: Sequence[Key | tuple[str, str]], left: float) -> None:
+    def add_legend(self, keys: Iterable[Key], left: float) -> None:
         """Puts names with their colours under all that is there, in as many rows as they need."""
         x = left
-        for item in items:
-            key = item if isinstance(item, Key) else Key(*item)
+        for key in keys:
             text = fitted(key.name, 12, self.width - left - 30)
             if x > left and x + 16 + text_width(text, 12) > self.width - 8:
                 x, self.height = left, self.height + 19

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping
 from itertools import accumulate, pairwise
 from typing import Literal, NamedTuple
 
-from msrcpsp_bench.plots.drawing import GRID
+from msrcpsp_bench.plots.colours import GRID, VIOLATION
+from msrcpsp_bench.plots.drawing import Key
 from msrcpsp_instances import InputError, Instance, Skill, Task
 from msrcpsp_instances.text import listed, quoted
 from msrcpsp_validator import Schedule, Verdict
@@ -14,13 +15,16 @@ from msrcpsp_validator.teams import places_of
 from msrcpsp_validator.verdict import staffed
 
 RowsFor = Literal["tasks", "resources"]
+Cause = Literal["predecessor", "resource"]
+Chain = dict[int, Cause]
+"""Tasks in order. Each but the first starts as the one before it ends, and waited for this."""
 
 # All are pale, so that the dark red stands out in grey and for colour-blind readers too.
 _SKILL_COLOURS = (
     *("#a6cee3", "#b2df8a", "#fdd49e", "#cab2d6", "#fff3a3", "#8dd3c7", "#d9d9d9", "#bcc8ff"),
     *("#e5d8bd", "#f3d1f0", "#d4f0f7", "#d3d98b", "#dff5d8", "#9fbfc9", "#e8c468"),
 )
-VIOLATION, CHAIN, _TASK = "#c1121f", "#f5b642", "#c9d6e4"
+_CHAIN, _TASK = "#f5b642", "#c9d6e4"
 _MAX_LANES = 8
 
 
@@ -55,28 +59,21 @@ class Load(NamedTuple):
     capacity: int
     colour: str
 
-
-class Wait(NamedTuple):
-    """A task of the chain, which starts as the one before it ends: a predecessor, or else a task
-    that held a resource. The first has no ``cause``."""
-
-    task: int
-    cause: Literal["predecessor", "resource"] | None
+    @property
+    def caption(self) -> str:
+        return f"{self.name} ≤ {self.capacity}"
 
 
 class GanttChart(NamedTuple):
-    title: str
     verdict: Verdict
     by_task: bool
     rows: list[GanttRow]
     loads: list[Load]
-    chain: list[Wait]
-    legend: list[tuple[str, str]]
+    chain: Chain
+    legend: list[Key]
 
 
-def gantt_chart(
-    schedule: Schedule, verdict: Verdict, title: str, rows: RowsFor | None = None
-) -> GanttChart:
+def gantt_chart(schedule: Schedule, verdict: Verdict, rows: RowsFor | None = None) -> GanttChart:
     """By default, there is a row for each task if tasks have teams, and else for each resource."""
     if rows not in (None, "tasks", "resources"):
         raise InputError(f"the rows are for tasks or for resources, not {quoted(str(rows))}")
@@ -85,24 +82,24 @@ def gantt_chart(
     teams: dict[tuple[int, int], list[int]] = defaultdict(list)
     for task, resource, start in schedule:
         teams[task, start].append(resource)
-    chain = _chain(instance, teams) if verdict.feasible else []
-    broken = [] if verdict.feasible else [("breaks a rule", VIOLATION)]
+    chain = _chain(instance, teams) if verdict.feasible else {}
+    broken = [] if verdict.feasible else [Key("breaks a rule", VIOLATION)]
     if rows == "tasks" or (rows is None and instance.teams):
-        own = _task_rows(teams, verdict, {wait.task for wait in chain})
-        legend = broken or [("in the chain that fixes the makespan", CHAIN)]
-        return GanttChart(title, verdict, True, own, _loads(instance, teams), chain, legend)
+        own = _task_rows(teams, verdict, chain)
+        legend = broken or [Key("in the chain that fixes the makespan", _CHAIN)]
+        return GanttChart(verdict, True, own, _loads(instance, teams), chain, legend)
     types = sorted({skill.type for task in instance.tasks for skill in task.skills})
     verb = "works as " if instance.teams else ""
-    skills = [(verb + _name(instance, own), _colour(own)) for own in types[: len(_SKILL_COLOURS)]]
+    skills = [Key(verb + _name(instance, k), _colour(k)) for k in types[: len(_SKILL_COLOURS)]]
     own = _resource_rows(schedule, teams, verdict)
-    return GanttChart(title, verdict, False, own, [], chain, skills + broken)
+    return GanttChart(verdict, False, own, [], chain, skills + broken)
 
 
 Teams = Mapping[tuple[int, int], list[int]]
 """The resources by task and start, in order of time. A faulty schedule may start a task twice."""
 
 
-def _task_rows(teams: Teams, verdict: Verdict, chain: set[int]) -> list[GanttRow]:
+def _task_rows(teams: Teams, verdict: Verdict, chain: Chain) -> list[GanttRow]:
     """In order of their starts, and then those that the schedule leaves out."""
     instance = verdict.instance
     tasks = {task.id: task for task in instance.tasks}
@@ -112,7 +109,7 @@ def _task_rows(teams: Teams, verdict: Verdict, chain: set[int]) -> list[GanttRow
     rows: dict[int, GanttRow] = {}
     for (number, start), team in teams.items():
         task, faults = tasks.get(number), messages[number, start]
-        colour = VIOLATION if faults else CHAIN if number in chain else _TASK
+        colour = VIOLATION if faults else _CHAIN if number in chain else _TASK
         members = [] if instance.capacities else [r for r in team if r != UNASSIGNED]
         note = needs(instance, task) if task else "not in the instance"
         about = f", needs {note}" + (f", done by resources {listed(members)}" if members else "")
@@ -141,10 +138,6 @@ def _resource_rows(schedule: Schedule, teams: Teams, verdict: Verdict) -> list[G
         messages[violation.task, who, violation.start].append(violation.message)
     free: dict[int, list[int]] = defaultdict(list)
     for number, resource, start in schedule:
-        if resource not in rows:
-            rows[resource] = GanttRow(
-                "none" if resource == UNASSIGNED else f"{prefix}{resource}?", []
-            )
         task, skill, about = tasks.get(number), None, ""
         if task and instance.teams:
             about = f", done by resources {listed(teams[number, start])}"
@@ -158,7 +151,8 @@ def _resource_rows(schedule: Schedule, teams: Teams, verdict: Verdict) -> list[G
         finish = _finish(task, start)
         lane = _take_lane(free[resource], start, finish)
         bar = Bar(number, start, finish, lane, colour, "; ".join([about, *faults]))
-        rows[resource].bars.append(bar)
+        unknown = "none" if resource == UNASSIGNED else f"{prefix}{resource}?"
+        rows.setdefault(resource, GanttRow(unknown, [])).bars.append(bar)
     return list(rows.values())
 
 
@@ -186,7 +180,7 @@ def _loads(instance: Instance, teams: Teams) -> list[Load]:
 def _demand(instance: Instance, teams: Teams) -> dict[int, list[tuple[int, int]]]:
     work = defaultdict(list)
     for task, start in _work(instance, teams):
-        for skill, count in _places(task).items():
+        for skill, count in task.head_counts.items():
             work[skill].append((task, start, count))
     return {skill: _steps(own) for skill, own in work.items()}
 
@@ -201,7 +195,7 @@ def _steps(work: Iterable[tuple[Task, int, int]]) -> list[tuple[int, int]]:
     return list(zip(hours, accumulate(map(changes.__getitem__, hours)), strict=True))
 
 
-def _chain(instance: Instance, teams: Teams) -> list[Wait]:
+def _chain(instance: Instance, teams: Teams) -> Chain:
     """Of the chains that end a feasible schedule, the one that reaches furthest back.
 
     Where every resource has one skill, it does not matter which of them a task has. It then waits
@@ -220,42 +214,34 @@ def _chain(instance: Instance, teams: Teams) -> list[Wait]:
             for (_, load), (hour, _) in pairwise(steps):
                 room[skill, hour] = capacities[skill] - load
     begins: dict[int, int] = {}
-    waits: dict[int, tuple[Wait, int | None]] = {}
+    waits: dict[int, tuple[int | None, Cause]] = {}
     released: dict[tuple[int, int], int] = {}
     for task, start in work:
         held = awaited = teams[task.id, start]
         if capacities:
-            places = _places(task)
+            places = task.head_counts
             held = list(places)
             awaited = [s for s, count in places.items() if room.get((s, start), count) < count]
         ready = [last[p] for p in task.predecessors if p in last and finish[last[p]] == start]
         freed = [released[own, start] for own in awaited if (own, start) in released]
         other = min([*ready, *freed], key=begins.__getitem__, default=None)
-        if other is None:
-            begins[task.id], waits[task.id] = start, (Wait(task.id, None), None)
-        else:
-            wait = Wait(task.id, "predecessor" if other in ready else "resource")
-            begins[task.id], waits[task.id] = begins[other], (wait, other)
+        begins[task.id] = start if other is None else begins[other]
+        waits[task.id] = other, "predecessor" if other in ready else "resource"
         for own in held:
             rival = released.get((own, finish[task.id]), task.id)
             released[own, finish[task.id]] = min(rival, task.id, key=begins.__getitem__)
-    chain = []
+    chain: Chain = {}
     number = max(finish, key=lambda own: (finish[own], -begins[own]), default=None)
     while number is not None:
-        wait, number = waits[number]
-        chain.append(wait)
-    return chain[::-1]
+        before_it, chain[number] = waits[number]
+        number = before_it
+    return dict(reversed(chain.items()))
 
 
 def _work(instance: Instance, teams: Teams) -> list[tuple[Task, int]]:
     """The tasks that the instance has and that take time, with their starts."""
     tasks = {task.id: task for task in instance.tasks if task.duration}
     return [(tasks[number], start) for number, start in teams if number in tasks]
-
-
-def _places(task: Task) -> Counter[int]:
-    """By skill type, whatever the level."""
-    return Counter(skill.type for skill in task.skills)
 
 
 def needs(instance: Instance, task: Task) -> str:

@@ -1,11 +1,12 @@
 """How instances, schedules, verdicts, results and fronts show themselves in Jupyter."""
 
 from base64 import b64encode
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import groupby, islice
+from typing import Any
 
 from msrcpsp_bench.plots import Plot, plot_front, plot_gantt
-from msrcpsp_bench.plots.charts import PLOTTED_DEADLINES
+from msrcpsp_bench.plots.charts import cost_bound
 from msrcpsp_bench.plots.gantt_rows import needs, skill_names
 from msrcpsp_bench.tables.html import html as as_html
 from msrcpsp_bench.tables.html import html_text
@@ -22,19 +23,14 @@ _MAX_BARS, _MAX_RESOURCES = 1000, 100
 
 
 def html(value: object) -> str:
-    match value:
-        case Instance():
-            parts = _instance(value)
-        case Schedule():
-            parts = _schedule(value)
-        case Verdict():
-            parts = _verdict(value)
-        case Result():
-            parts = _result(value)
-        case FrontResult():
-            parts = _front(value)
-        case _:
-            raise TypeError(f"{type(value).__name__} has no HTML")
+    shows: dict[type, Callable[[Any], list[str]]] = {
+        Instance: _instance,
+        Schedule: _schedule,
+        Verdict: _verdict,
+        Result: _result,
+        FrontResult: _front,
+    }
+    parts = next(show(value) for kind, show in shows.items() if isinstance(value, kind))
     # These classes keep MathJax from reading a user's dollar signs as mathematics.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
@@ -96,26 +92,16 @@ def _result(result: Result) -> list[str]:
 
 
 def _front(result: FrontResult) -> list[str]:
-    points, curve = result.points, None
+    points, bound = result.points, None
     front = f"a front of {plural(len(points), 'schedule')}"
     if result.five:
-        return [
-            _line(result.instance, f"{front} in five objectives"),
-            _run(result),
-            _image(plot_front({result.solver: points}), "Each pair of the five objectives"),
-        ]
-    if bounds := result.bounds:
-        first, last = bounds.duration, points[-1].duration
-        deadlines = [*range(first, last, 1 + (last - first) // PLOTTED_DEADLINES), last]
-        curve = [(d, cost) for d in deadlines if (cost := bounds.cost_at(d)) is not None]
-    ends = (
-        f"{point.duration} hours at cost {decimal(point.cost)}" for point in (points[0], points[-1])
-    )
-    return [
-        _line(result.instance, f"{front}, from {' to '.join(ends)}"),
-        _run(result),
-        _image(plot_front({result.solver: points}, bound=curve), "Duration against cost"),
-    ]
+        summary, shown = f"{front} in five objectives", "Each pair of the five objectives"
+    else:
+        ends = (f"{p.duration} hours at cost {decimal(p.cost)}" for p in (points[0], points[-1]))
+        summary, shown = f"{front}, from {' to '.join(ends)}", "Duration against cost"
+        bound = cost_bound(result.bounds, [points[-1].duration])
+    plot = plot_front({result.solver: points}, bound=bound)
+    return [_line(result.instance, summary), _run(result), _image(plot, shown)]
 
 
 def _scores(instance: Instance | None, scores: Scores) -> str:

@@ -5,70 +5,60 @@ from itertools import combinations
 from typing import NamedTuple
 
 from msrcpsp_bench.plots.axis import Axis
-from msrcpsp_bench.plots.drawing import (
-    GRID,
-    INK,
-    MUTED,
-    WHITE,
-    XY,
-    Box,
-    Dots,
-    Drawing,
-    Label,
-    Stroke,
-    text_width,
-)
+from msrcpsp_bench.plots.colours import GRID, INK, MUTED, WHITE
+from msrcpsp_bench.plots.drawing import Box, Dots, Drawing, Key, Label, Stroke, text_width
+from msrcpsp_bench.plots.line_chart import FEW_DOTS, Series
 
+OBJECTIVES = "Duration in hours", "Cost", "Cash flow", "Skill overuse", "Resource use"
+PAIRS = list(combinations(range(len(OBJECTIVES)), 2))
+"""The panel of x and y lies in column x and row y - 1."""
+LAST = len(OBJECTIVES) - 1
 _SIDE, _GAP, _LEFT = 144, 12, 66
-_FEW_POINTS = 60
-
-
-class Cloud(NamedTuple):
-    """The points of one front, each with a value for every objective."""
-
-    name: str
-    points: Sequence[Sequence[float]]
-    colour: str
 
 
 class ScatterMatrix(NamedTuple):
-    """``labels`` name the objectives. The panel of x and y lies in column x and row y - 1."""
+    """Each point of a series has a value for every objective. The first series lies on top."""
 
-    title: str
-    clouds: Sequence[Cloud]
-    labels: Sequence[str]
-
-    @property
-    def pairs(self) -> list[tuple[int, int]]:
-        return list(combinations(range(len(self.labels)), 2))
+    series: Sequence[Series]
 
 
-def laid_out(matrix: ScatterMatrix) -> Drawing:
-    title, clouds, labels = matrix
-    panels, step = len(labels) - 1, _SIDE + _GAP
-    drawing = Drawing(title, _LEFT + panels * step + 6, 4, source=matrix)
+def scatter_matrix(series: Sequence[Series], title: str) -> Drawing:
+    step = _SIDE + _GAP
+    drawing = Drawing(title, _LEFT + LAST * step + 6, 4, source=ScatterMatrix(series))
     if title:
         drawing.add_line(title, 14, bold=True)
     top = drawing.height + 8
-    columns = zip(*(point for cloud in clouds for point in cloud.points), strict=True)
     axes = [
         Axis.around(values, 0, 1, "whole" if all(v.is_integer() for v in values) else "linear")
-        for values in columns
+        for values in zip(*(point for one in series for point in one.points), strict=True)
     ]
-    for x, y in matrix.pairs:
+    diameter = 5 if max(len(one.points) for one in series) <= FEW_DOTS else 2.4
+    for x, y in PAIRS:
         left, upper = _LEFT + x * step, top + (y - 1) * step
         across = axes[x]._replace(start=left, end=left + _SIDE)
         up = axes[y]._replace(start=upper + _SIDE, end=upper)
-        _frame(drawing, across, up, labels[x] if y == panels else "", labels[y] if x == 0 else "")
-        pixels = [[(across.at(p[x]), up.at(p[y])) for p in cloud.points] for cloud in clouds]
-        _dots(drawing, pixels, [cloud.colour for cloud in clouds])
-    drawing.height = top + panels * step + 30
-    drawing.add_legend([(cloud.name, cloud.colour) for cloud in clouds], _LEFT)
+        _frame(drawing, across, up, *captions(x, y))
+        # Dots that others would hide are left out, to bound the size.
+        taken: set[tuple[float, float]] = set()
+        layers = []
+        for one in series:
+            pixels = ((across.at(point[x]), up.at(point[y])) for point in one.points)
+            spots = {(pixel[0] // 2, pixel[1] // 2): pixel for pixel in pixels}
+            if shown := [pixel for spot, pixel in spots.items() if spot not in taken]:
+                layers.append(Dots(shown, one.colour, diameter))
+            taken.update(spots)
+        drawing.add(*reversed(layers))
+    drawing.height = top + LAST * step + 30
+    drawing.add_legend((Key(one.name, one.colour) for one in series), _LEFT)
     return drawing
 
 
+def captions(x: int, y: int) -> tuple[str, str]:
+    """What stands below and beside a panel. Only those at the edge of the matrix have any."""
+    return OBJECTIVES[x] if y == LAST else "", OBJECTIVES[y] if x == 0 else ""
+
+
 def _frame(drawing: Drawing, across: Axis, up: Axis, below: str, beside: str) -> None:
-    """Only the panels at the edge of the matrix have labels, ``below`` or ``beside`` them."""
     drawing.add(Box(across.start, up.end, _SIDE, _SIDE, WHITE, MUTED))
     widest = max((text_width(_short(text), 11) for _, text in across.ticks(36)), default=0)
     for x, text in across.ticks(max(36, widest + 6)):
@@ -84,19 +74,6 @@ def _frame(drawing: Drawing, across: Axis, up: Axis, below: str, beside: str) ->
         drawing.add(Label(across.start + _SIDE / 2, up.start + 29, below, 12, INK, "middle"))
     if beside:
         drawing.add(Label(12, up.end + _SIDE / 2, beside, 12, INK, "middle", rotated=True))
-
-
-def _dots(drawing: Drawing, clouds: Sequence[Sequence[XY]], colours: Sequence[str]) -> None:
-    """The first cloud is on top. Dots that others would hide are left out, to bound the size."""
-    diameter = 5 if max(map(len, clouds)) <= _FEW_POINTS else 2.4
-    taken: set[tuple[float, float]] = set()
-    layers = []
-    for pixels, colour in zip(clouds, colours, strict=True):
-        spots = {(x // 2, y // 2): (x, y) for x, y in pixels}
-        if shown := [pixel for spot, pixel in spots.items() if spot not in taken]:
-            layers.append(Dots(shown, colour, diameter))
-        taken.update(spots)
-    drawing.add(*reversed(layers))
 
 
 def _short(tick: str) -> str:

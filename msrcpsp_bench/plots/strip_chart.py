@@ -4,22 +4,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from msrcpsp_bench.plots.axis import Axis
-from msrcpsp_bench.plots.drawing import (
-    BAND,
-    GRID,
-    INK,
-    MUTED,
-    XY,
-    Box,
-    Dots,
-    Drawing,
-    Label,
-    Stroke,
-    text_width,
-)
+from msrcpsp_bench.plots.colours import BAND, GRID, INK, MUTED
+from msrcpsp_bench.plots.drawing import XY, Box, Dots, Drawing, Label, Stroke, text_width
 
 _ROW = 30
 _FEW_DOTS = 150
+_COLOUR = "#c2410c"
 
 
 class Strip(NamedTuple):
@@ -28,7 +18,6 @@ class Strip(NamedTuple):
     name: str
     gaps: Sequence[float]
     note: str
-    colour: str
 
 
 def strip_chart(strips: Sequence[Strip], label: str, width: int) -> Drawing:
@@ -46,7 +35,7 @@ def strip_chart(strips: Sequence[Strip], label: str, width: int) -> Drawing:
         drawing.add(Label(10, y, strip.name), Label(width - 10, y, strip.note, 12, MUTED, "end"))
         diameter = 5 if len(strip.gaps) <= _FEW_DOTS else 3
         if pixels := _swarm([axis.at(gap) for gap in strip.gaps], y, diameter):
-            drawing.add(Dots(pixels, strip.colour, diameter, strip.name))
+            drawing.add(Dots(pixels, _COLOUR, diameter, strip.name))
     drawing.add(Label(width / 2, bottom + 31, label, 12, INK, "middle"))
     drawing.height = bottom + 44
     return drawing

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from html import escape
 
-from msrcpsp_bench.plots.drawing import WHITE, XY, Area, Box, Dots, Drawing, Label, Shape, Stroke
+from msrcpsp_bench.plots.colours import WHITE
+from msrcpsp_bench.plots.drawing import XY, Area, Box, Dots, Drawing, Label, Shape, Stroke
 from msrcpsp_instances.text import printable
 
 

@@ -20,26 +20,23 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Affine2D
 
 from msrcpsp_bench.plots.axis import Axis
-from msrcpsp_bench.plots.drawing import (
-    BAND_OPACITY,
-    MUTED,
-    Area,
-    Box,
-    Dots,
-    Drawing,
-    Label,
-    Shape,
-    Stroke,
-    text_width,
-)
-from msrcpsp_bench.plots.gantt_rows import VIOLATION, GanttChart
-from msrcpsp_bench.plots.line_chart import LineChart, Series
-from msrcpsp_bench.plots.scatter_matrix import ScatterMatrix
+from msrcpsp_bench.plots.colours import MUTED, VIOLATION
+from msrcpsp_bench.plots.drawing import Area, Box, Dots, Drawing, Label, Shape, Stroke, text_width
+from msrcpsp_bench.plots.gantt_rows import GanttChart
+from msrcpsp_bench.plots.line_chart import BAND_OPACITY, LineChart, Series, Style
+from msrcpsp_bench.plots.scatter_matrix import LAST, PAIRS, ScatterMatrix, captions
 from msrcpsp_instances.text import printable
 
 _TASK_FONT = 7
 _ALIGN: dict[str, Literal["left", "center", "right"]]
 _ALIGN = {"start": "left", "middle": "center", "end": "right"}
+_STYLES: dict[Style, dict[str, Any]] = {
+    "trace": {"drawstyle": "steps-post", "marker": "o", "markevery": [-1]},
+    "dots": {"linestyle": "", "marker": "o", "markersize": 4},
+    "rings": {"linestyle": "", "marker": "o", "markersize": 7, "zorder": 1.9},
+    "bound": {"drawstyle": "steps-post", "linestyle": "--", "linewidth": 1, "zorder": 1.8},
+    "floor": {"drawstyle": "steps-post", "linestyle": "--", "linewidth": 1, "zorder": 1.8},
+}
 _MAX_PIXELS = 12_000
 _POINTS_PER_INCH = 72
 # Without a date, the same drawing gives the same bytes.
@@ -98,6 +95,8 @@ def _artist(shape: Shape) -> Artist:
 
 
 def draw_on(drawing: Drawing, ax: Axes) -> None:
+    if drawing.source is not None:  # A diagram has its title among its shapes.
+        ax.set_title(printable(drawing.title), parse_math=False)
     match drawing.source:
         case LineChart() as chart:
             _line_chart(chart, ax)
@@ -111,38 +110,24 @@ def draw_on(drawing: Drawing, ax: Axes) -> None:
 
 def _line_chart(chart: LineChart, ax: Axes) -> None:
     lines = [_series(series, ax) for series in chart.series]
-    if chart.scale == "log":
+    if chart.x.scale == "log":
         ax.set_xscale("log")
-    elif chart.scale == "gap":
-        ax.set_xscale("symlog", linthresh=0.1)
-    if chart.y_scale == "gap":
+    if chart.y.scale == "gap":
         ax.set_yscale("symlog", linthresh=0.1)
     if chart.ceiling is not None:
         lowest = min(y for series in chart.series for _, y in series.points)
         ax.set_ylim(Axis.around([lowest, chart.ceiling], 0, 1, "linear")[:2])
-    ax.set_title(printable(chart.title), parse_math=False)
-    ax.set_xlabel(chart.labels[0], parse_math=False)
-    ax.set_ylabel(chart.labels[1], parse_math=False)
+    ax.set_xlabel(chart.x.label, parse_math=False)
+    ax.set_ylabel(chart.y.label, parse_math=False)
     _legend(ax, lines, [chart.key(series).name for series in chart.series])
 
 
 def _series(series: Series, ax: Axes) -> Artist:
-    xs, ys = zip(*series.points, strict=True)
+    xs, ys, *band = zip(*series.points, strict=True)
     [line] = ax.plot(xs, ys, color=series.colour, label=printable(series.name))
-    if series.style == "dots":
-        line.set(linestyle="", marker="o", markersize=4)
-    elif series.style == "rings":
-        line.set(linestyle="", marker="o", markersize=7, zorder=1.9)
-    elif series.style in ("bound", "floor"):
-        line.set(drawstyle="steps-post", linestyle="--", linewidth=1, zorder=1.8)
-    elif series.style == "line":
-        line.set(marker="o", markersize=4)
-    else:
-        line.set(drawstyle="steps-post")
-    if series.style == "trace":
-        line.set(marker="o", markevery=[-1])
-    if series.band:
-        low, high = zip(*series.band, strict=True)
+    line.set(**_STYLES[series.style])
+    if band:
+        low, high = band
         ax.fill_between(xs, low, high, step="post", color=series.colour, alpha=BAND_OPACITY, lw=0)
     return line
 
@@ -163,7 +148,6 @@ def _gantt_chart(chart: GanttChart, ax: Axes) -> None:
     ax.set_ylim(len(chart.rows) - 0.5, -0.5)
     ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     ax.set_xlabel("Hour")
-    ax.set_title(printable(chart.title), parse_math=False)
     first, last = ax.get_xlim()
     points_per_hour = ax.bbox.width * 72 / ax.figure.dpi / (last - first)
     for bar, middle in labels:
@@ -171,26 +155,25 @@ def _gantt_chart(chart: GanttChart, ax: Axes) -> None:
             colour = "white" if bar.colour == VIOLATION else "black"
             style = {"ha": "center", "va": "center", "size": _TASK_FONT, "clip_on": True}
             ax.text((bar.start + bar.finish) / 2, middle, str(bar.task), style, color=colour)
-    patches = [Patch(facecolor=colour, edgecolor=MUTED) for _, colour in chart.legend]
-    _legend(ax, patches, [name for name, _ in chart.legend], beside=True)
+    patches = [Patch(facecolor=key.colour, edgecolor=MUTED) for key in chart.legend]
+    _legend(ax, patches, [key.name for key in chart.legend], beside=True)
 
 
 def _scatter_matrix(matrix: ScatterMatrix, ax: Axes) -> None:
     """The panels are ``ax.child_axes``, column by column."""
     ax.set_axis_off()
-    ax.set_title(printable(matrix.title), parse_math=False)
-    last = len(matrix.labels) - 1
-    for x, y in matrix.pairs:
-        panel = ax.inset_axes((x / last, 1 - y / last, 0.93 / last, 0.93 / last))
-        for cloud in reversed(matrix.clouds):
-            xs, ys = ([point[k] for point in cloud.points] for k in (x, y))
-            panel.plot(xs, ys, "o", color=cloud.colour, markersize=2, markeredgewidth=0)
+    for x, y in PAIRS:
+        panel = ax.inset_axes((x / LAST, 1 - y / LAST, 0.93 / LAST, 0.93 / LAST))
+        for one in reversed(matrix.series):
+            xs, ys = ([point[k] for point in one.points] for k in (x, y))
+            panel.plot(xs, ys, "o", color=one.colour, markersize=2, markeredgewidth=0)
+        below, beside = captions(x, y)
         panel.locator_params(nbins=3)
-        panel.tick_params(labelbottom=y == last, labelleft=x == 0, labelsize="x-small")
-        panel.set_xlabel(matrix.labels[x] if y == last else "", size="small")
-        panel.set_ylabel(matrix.labels[y] if x == 0 else "", size="small")
-    patches = [Patch(color=cloud.colour) for cloud in matrix.clouds]
-    _legend(ax, patches, [cloud.name for cloud in matrix.clouds])
+        panel.tick_params(labelbottom=bool(below), labelleft=bool(beside), labelsize="x-small")
+        panel.set_xlabel(below, size="small")
+        panel.set_ylabel(beside, size="small")
+    patches = [Patch(color=one.colour) for one in matrix.series]
+    _legend(ax, patches, [one.name for one in matrix.series])
 
 
 def _diagram(drawing: Drawing, ax: Axes) -> None:

@@ -5,9 +5,10 @@ from hashlib import sha256
 
 from msrcpsp_bench.board.entry import Entry
 from msrcpsp_bench.board.ranking.model import Ranking
-from msrcpsp_validator.modes import FRONTS, PARETO
+from msrcpsp_validator.modes import FRONTS
 
 MANUAL, TOOLKIT = "manual/index.html", "manual/toolkit.html"
+CERTIFICATE = ".certificate.json"
 
 
 def of_ranking(ranking: Ranking) -> str:
@@ -22,17 +23,9 @@ def of_instance(name: str, mode: str = "") -> str:
     return f"instances/{_safe(name)}.html" + (mode and f"#{mode}")
 
 
-def of_record(name: str, mode: str) -> str:
-    """The best known schedule, or a front as the package stores it."""
-    return f"records/{mode}/{_safe(name)}{'.json' if mode in FRONTS else '.sol'}"
-
-
-def of_front_schedules(name: str) -> str:
-    return f"records/{PARETO}/{_safe(name)}.xz"
-
-
-def of_certificate(name: str, mode: str) -> str:
-    return f"records/{mode}/{_safe(name)}.certificate.json"
+def of_record(name: str, mode: str, suffix: str = "") -> str:
+    """The best known schedule, or a front as the package stores it; or else a file beside that."""
+    return f"records/{mode}/{_safe(name)}{suffix or ('.json' if mode in FRONTS else '.sol')}"
 
 
 def of_records(key: str) -> str:

@@ -1,17 +1,17 @@
 """Renders the pages of the site from their templates, and writes it as one whole."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from msrcpsp_bench.board.anytime import EFFORTS, anytime
+from msrcpsp_bench.board.anytime import views
 from msrcpsp_bench.board.built_in import BUILT_IN
-from msrcpsp_bench.board.entry import Entry
-from msrcpsp_bench.board.ranking.model import Ranking, RankingRow, Standings
+from msrcpsp_bench.board.ranking.model import Ranking, Standings
 from msrcpsp_bench.board.reports import anytime_tables, caveats, indicator_table, wording
 from msrcpsp_bench.board.reports import tables as reports
 from msrcpsp_bench.board.reports.export import table_files
@@ -19,16 +19,10 @@ from msrcpsp_bench.board.reports.new_records import new_records
 from msrcpsp_bench.literature.reported.tables import reported_tables
 from msrcpsp_bench.site import addresses, tables
 from msrcpsp_bench.site.browser import bundle
-from msrcpsp_bench.site.figures import Figures
+from msrcpsp_bench.site.figures import Charts
 from msrcpsp_bench.site.manual import manual
 from msrcpsp_bench.site.records import tables as record_tables
-from msrcpsp_bench.site.records.record_sets import (
-    Files,
-    RecordSet,
-    downloads,
-    record_sets,
-    tally_of,
-)
+from msrcpsp_bench.site.records.record_sets import Files, RecordSet, record_sets, tally_of
 from msrcpsp_bench.tables.html import html_text
 from msrcpsp_instances.files.checksums import LIST, RELEASED_LISTS
 from msrcpsp_instances.files.outputs import OutputFolder
@@ -38,10 +32,8 @@ from msrcpsp_validator import format_schedule, one_file
 from msrcpsp_validator.command import tell
 from msrcpsp_validator.modes import MODES
 
-_TABLES = tuple(
-    f"tables/{name}"
-    for name in (*(f"leaderboard.{s}" for s in ("md", "tex", "json", "csv")), "results.csv")
-)
+_TABLES = (*(f"tables/leaderboard.{s}" for s in ("md", "tex", "json", "csv")), "tables/results.csv")
+_ALWAYS_WRITTEN = "index.html", *_TABLES
 _PAPERS = re.compile("|".join(re.escape(own.paper) for own in BUILT_IN.values() if own.paper))
 
 
@@ -65,9 +57,8 @@ class Site:
     ) -> None:
         self._pyodide = bundle.read_pyodide(pyodide) if pyodide else {}
         self._source = source
-        self._declared = "index.html", *_TABLES
         self._folder = OutputFolder(
-            path, "site", self._declared, replace=replace, unlisted=_unlisted_tables
+            path, "site", _ALWAYS_WRITTEN, replace=replace, unlisted=_unlisted_tables
         )
 
     def build(self, standings: Standings, recheck: Callable[[str], None] | None = None) -> Path:
@@ -84,7 +75,7 @@ class Site:
         if self._pyodide:
             files |= self._pyodide | dict(bundle.page_files(validator))
         files |= dict(_pages(standings, sets, files, self._source))
-        self._folder.declare(name for name in files if name not in self._declared)
+        self._folder.declare(name for name in files if name not in _ALWAYS_WRITTEN)
         return self._folder.write(files)
 
 
@@ -100,7 +91,7 @@ def _downloads(standings: Standings, sets: Sequence[RecordSet]) -> Files:
     for asset in sorted(Path(__file__).with_name("assets").iterdir()):
         files[f"assets/{asset.name}"] = asset.read_text("utf-8")
     for own in sets:
-        files |= downloads(own) if own.downloads else {}
+        files |= own.downloads() if own.offered else {}
     for ranking in standings.rankings:  # An instance may have no shipped record in a mode.
         for name, best in ranking.best.items():
             if (address := addresses.of_record(name, ranking.mode)) not in files:
@@ -111,15 +102,15 @@ def _downloads(standings: Standings, sets: Sequence[RecordSet]) -> Files:
 def _pages(
     standings: Standings, sets: Sequence[RecordSet], files: Files, source: str
 ) -> Iterator[tuple[str, str]]:
-    by_instance, placings = _by_instance(standings), _placings(standings)
-    reported, figures, templates = reported_tables(by_instance), Figures(standings), _templates()
+    by_instance, placings = _by_instance(standings), tables.placings(standings)
+    reported, charts, templates = reported_tables(by_instance), Charts(standings), _templates()
     templates.globals.update(
         standings=standings,
         sets=sets,
         files=files,
-        figures=figures,
+        charts=charts,
         source=source,
-        as_html=partial(tables.as_html, colours=figures.colours, pages=by_instance),
+        as_html=partial(tables.as_html, colours=charts.colours, pages=by_instance),
     )
 
     def page(address: str, template: str = "", **values: object) -> tuple[str, str]:
@@ -132,8 +123,9 @@ def _pages(
     for entry, placed in placings.items():
         yield page(addresses.of_entry(entry), "method.html", entry=entry, placings=placed)
     for ranking in standings.rankings:
-        views = [view for effort in EFFORTS if (view := anytime(ranking, effort))]
-        yield page(addresses.of_ranking(ranking), "ranking.html", ranking=ranking, views=views)
+        yield page(
+            addresses.of_ranking(ranking), "ranking.html", ranking=ranking, views=views(ranking)
+        )
     for records in sets:
         yield page(addresses.of_records(records.key), "record_set.html", records=records)
     for address, text in manual().pages.items():
@@ -148,28 +140,15 @@ def _pages(
     yield page("index.html", announced=announced, has_reported=bool(reported))
 
 
-def _by_instance(standings: Standings) -> Mapping[str, list[Ranking]]:
+def _by_instance(standings: Standings) -> dict[str, list[Ranking]]:
     """For each instance, a ranking per mode: of sets that overlap, that with most entries on it."""
-    found: dict[str, dict[str, list[Ranking]]] = {}
+    found: dict[str, dict[str, Ranking]] = defaultdict(dict)
     for ranking in standings.rankings:
         for name in [*ranking.best, *ranking.fronts]:
-            found.setdefault(name, {}).setdefault(ranking.mode, []).append(ranking)
-    return {
-        name: [
-            max(modes[mode], key=lambda r: sum(name in row.summaries for row in r.rows))
-            for mode in MODES
-            if mode in modes
-        ]
-        for name, modes in found.items()
-    }
-
-
-def _placings(standings: Standings) -> tables.Placings:
-    placings: dict[Entry, list[tuple[Ranking, RankingRow]]] = {e: [] for e in standings.entries}
-    for ranking in standings.rankings:
-        for row in ranking.rows:
-            placings[row.entry].append((ranking, row))
-    return placings
+            rivals = found[name].get(ranking.mode, ranking), ranking
+            most = max(rivals, key=lambda r: sum(name in row.summaries for row in r.rows))
+            found[name][ranking.mode] = most
+    return {name: [own[mode] for mode in MODES if mode in own] for name, own in found.items()}
 
 
 def _templates() -> Environment:

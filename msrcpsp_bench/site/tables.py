@@ -39,7 +39,7 @@ _NOTHING = number(None)
 
 Cells = dict[str, Datum]
 """A row, by the titles of the columns."""
-Placings = Mapping[Entry, Sequence[tuple[Ranking, RankingRow]]]
+Placings = dict[Entry, list[tuple[Ranking, RankingRow]]]
 
 
 def site_table(rows: Sequence[Cells], notes: Iterable[str] = ()) -> Table:
@@ -67,9 +67,8 @@ def as_html(table: Table, root: str, mode: str, colours: Palette, pages: Contain
         return cell
 
     grid = html(table._replace(rows=tuple(tuple(map(linked, row)) for row in table.rows)), root)
-    return Markup(
-        f'<div class="{"table long" if len(table.rows) > _LONG else "table"}">{grid}</div>'
-    )
+    style = "table long" if len(table.rows) > _LONG else "table"
+    return Markup(f'<div class="{style}">{grid}</div>')
 
 
 def rankings(standings: Standings) -> Table:
@@ -157,6 +156,14 @@ def of_instance(ranking: Ranking, name: str) -> Table:
     ]
     notes = [_results_note(ranking), *failure_notes(ranking, here), *sign_notes(here)]
     return site_table(rows, notes)
+
+
+def placings(standings: Standings) -> Placings:
+    found: Placings = {entry: [] for entry in standings.entries}
+    for ranking in standings.rankings:
+        for row in ranking.rows:
+            found[row.entry].append((ranking, row))
+    return found
 
 
 def methods(placings: Placings) -> Table:

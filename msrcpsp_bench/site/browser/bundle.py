@@ -25,7 +25,7 @@ _PYODIDE_FILES = (
 )
 # They go without their packages' __init__.py, which would import the solvers, and so numpy.
 _BENCH_MODULES = (
-    *(f"plots/{name}.py" for name in ("axis", "drawing", "gantt", "gantt_rows", "svg")),
+    *(f"plots/{name}.py" for name in ("axis", "colours", "drawing", "gantt", "gantt_rows", "svg")),
     "site/browser/verdicts.py",
 )
 

@@ -1,17 +1,20 @@
 """Recomputes the figures of a shipped record from its schedules and its certificate."""
 
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Literal, NamedTuple, Self
 
 from msrcpsp_bench.fronts.bounded import BoundedFront
 from msrcpsp_bench.statistics.indicators import Points, hypervolume
 from msrcpsp_instances import InputError, Instance
 from msrcpsp_instances.catalogue.entry import CatalogueEntry
 from msrcpsp_instances.store import load_entry
-from msrcpsp_validator import Objective
+from msrcpsp_validator import Objective, Scores
 from msrcpsp_validator.modes import FIVE, PARETO
 from msrcpsp_validator.records import record_for, reference_front, schedules_of
 from msrcpsp_validator.records.five_fronts import five_front
+
+State = Literal["proven", "long", "open", "unbounded"]
+"""A ``long`` record is closed by a long proof, which no build checks."""
 
 
 class ScheduleFigures(NamedTuple):
@@ -28,18 +31,13 @@ class ScheduleFigures(NamedTuple):
     long_bound: int | None = None
 
     @classmethod
-    def of(
-        cls, value: Fraction, bound: Fraction, duration: int, cost: Fraction, long: int | None
-    ) -> "ScheduleFigures":
-        return cls(float(value), float(bound), _gap(value, bound), duration, float(cost), long)
+    def of(cls, value: Fraction, bound: Fraction, scores: Scores, long: int | None) -> Self:
+        gap = _gap(value, bound)
+        return cls(float(value), float(bound), gap, scores.duration, float(scores.cost), long)
 
     @property
-    def closed(self) -> bool:
-        return self.gap == 0
-
-    @property
-    def open(self) -> bool:
-        return not self.closed and self.long_bound != self.duration
+    def state(self) -> State:
+        return "proven" if self.gap == 0 else "long" if self.long_bound == self.duration else "open"
 
 
 class FrontFigures(NamedTuple):
@@ -55,12 +53,10 @@ class FrontFigures(NamedTuple):
     gap: float | None = None
 
     @property
-    def closed(self) -> bool:
-        return self.deadlines is not None and self.proven == self.deadlines
-
-    @property
-    def open(self) -> bool:
-        return self.proven != self.deadlines
+    def state(self) -> State:
+        if self.deadlines is None:
+            return "unbounded"
+        return "proven" if self.proven == self.deadlines else "open"
 
 
 Figures = ScheduleFigures | FrontFigures
@@ -83,9 +79,9 @@ def check(entry: CatalogueEntry, mode: str, validated: Figures | None = None) ->
     objective = Objective(mode)
     if (record := record_for(instance, objective)) is None:
         return None
-    evaluation, duration, cost = record.scores
-    value, bound = (objective.figure(instance, x) for x in (evaluation, record.evaluation_bound))
-    return ScheduleFigures.of(value, bound, duration, cost, record.long_bound)
+    value = objective.figure(instance, record.scores.evaluation)
+    bound = objective.figure(instance, record.evaluation_bound)
+    return ScheduleFigures.of(value, bound, record.scores, record.long_bound)
 
 
 def _front(instance: Instance, valid: int | None) -> FrontFigures | None:

@@ -3,9 +3,8 @@
 import io
 import json
 import zipfile
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
-from functools import cached_property
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -39,26 +38,14 @@ class RecordRow(NamedTuple):
     ranked: BestKnown | None = None
 
 
-class Tally(NamedTuple):
-    """Numbers of records. ``long`` ones are closed by a long proof, which no build checks."""
-
-    records: int
-    checked: int
-    checked_now: int
-    proven: int
-    long: int
-    open: int
-
-
-@dataclass(frozen=True)
-class RecordSet:
-    """One set in one mode. With ``downloads``, the site carries its schedules and certificates."""
+class RecordSet(NamedTuple):
+    """One set in one mode. If ``offered``, the site carries its schedules and certificates."""
 
     name: str
     mode: str
     files: tuple[RecordFile, ...]
     rows: tuple[RecordRow, ...]
-    downloads: bool
+    offered: bool
 
     @property
     def key(self) -> str:
@@ -69,21 +56,47 @@ class RecordSet:
         """Stands for all instances of the set, in what they share."""
         return self.rows[0].entry
 
-    @cached_property
+    @property
     def open_gaps(self) -> list[float]:
-        return [f.gap or 0 for _, f, *_ in self.rows if f and f.open]
+        return [f.gap or 0 for _, f, *_ in self.rows if f and f.state == "open"]
 
-    @cached_property
-    def tally(self) -> Tally:
-        known = [row.figures for row in self.rows if row.figures]
-        long = sum(isinstance(f, ScheduleFigures) and not (f.closed or f.open) for f in known)
-        now, proven = sum(row.checked_now for row in self.rows), sum(f.closed for f in known)
-        return Tally(len(self.rows), len(known), now, proven, long, len(self.open_gaps))
+    def downloads(self) -> Files:
+        """Each record's own files, and the archive of them all. None of them needs an instance.
+
+        The thousands of records with teams are only in the archive, unless the board ranks them.
+        """
+        rows = {row.entry.name: row for row in self.rows}
+        offered: Files = {}
+        with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+            for file in self.files:
+                for name, record in _stored(file):
+                    files = _files(file, row := rows[name], record)
+                    if row.ranked or row.entry.bundled or not row.entry.teams:
+                        offered |= files
+                    for address, content in files.items():
+                        # ZipInfo has no date, so that the same records give the same bytes.
+                        member = zipfile.ZipInfo(address.removeprefix("records/"))
+                        member.external_attr = 0o644 << 16
+                        archive.writestr(member, content, zipfile.ZIP_DEFLATED, _FAST_DEFLATE)
+        return offered | {addresses.of_archive(self.key): buffer.getvalue()}
 
 
-def tally_of(sets: Iterable[RecordSet]) -> Tally:
-    nothing = (0,) * len(Tally._fields)
-    return Tally(*map(sum, zip(nothing, *(own.tally for own in sets), strict=True)))
+class Counts(NamedTuple):
+    """The last three count those of each ``State`` among the ``checked`` records."""
+
+    records: int
+    checked: int
+    checked_now: int
+    proven: int
+    long: int
+    open: int
+
+
+def tally_of(sets: Iterable[RecordSet]) -> Counts:
+    rows = [row for own in sets for row in own.rows]
+    now = sum(row.checked_now for row in rows)
+    states = Counter(row.figures.state for row in rows if row.figures)
+    return Counts(len(rows), states.total(), now, states["proven"], states["long"], states["open"])
 
 
 def record_sets(
@@ -103,8 +116,8 @@ def record_sets(
         for entry in file.entries:
             best = ranked.get((entry.name, file.mode))
             if best and best.bound is not None:
-                long = best.long_bound and int(best.long_bound)
-                own = ScheduleFigures.of(best.value, best.bound, *best.scores[1:], long or None)
+                long = int(best.long_bound) if best.long_bound else None
+                own = ScheduleFigures.of(best.value, best.bound, best.scores, long)
                 yield RecordRow(entry, own, True, best)
             elif checking and file.whole and installed_path(entry):
                 if recheck:
@@ -119,34 +132,11 @@ def record_sets(
         files = tuple(group)
         first = files[0].entries[0]
         # A site carries only the files of what its board ranks, so that a small one stays small.
-        downloads = bool(recheck) or first.bundled or first.library in libraries
-        quick = downloads and (first.bundled or not first.teams) and mode not in FRONTS
+        offered = bool(recheck) or first.bundled or first.library in libraries
+        quick = offered and (first.bundled or not first.teams) and mode not in FRONTS
         rows = tuple(row for file in files for row in rows_of(file, bool(recheck) or quick))
-        found.append(RecordSet(name, mode, files, rows, downloads))
+        found.append(RecordSet(name, mode, files, rows, offered))
     return found
-
-
-def downloads(records: RecordSet) -> Files:
-    """Each record's own files, and the archive of them all. None of them needs an instance.
-
-    The thousands of records with teams are only in the archive, unless the board ranks them.
-    """
-    rows = {row.entry.name: row for row in records.rows}
-    offered: Files = {}
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as archive:
-        for file in records.files:
-            for name, record in _stored(file):
-                row = rows[name]
-                files = _files(file, row, record)
-                if row.ranked or row.entry.bundled or not row.entry.teams:
-                    offered |= files
-                for address, content in files.items():
-                    # ZipInfo has no date, so that the same records give the same bytes.
-                    member = zipfile.ZipInfo(address.removeprefix("records/"))
-                    member.external_attr = 0o644 << 16
-                    archive.writestr(member, content, zipfile.ZIP_DEFLATED, _FAST_DEFLATE)
-    return offered | {addresses.of_archive(records.key): buffer.getvalue()}
 
 
 def _stored(file: RecordFile) -> Iterator[tuple[str, Mapping[str, Any]]]:
@@ -167,9 +157,9 @@ def _files(file: RecordFile, row: RecordRow, record: Mapping[str, Any]) -> Files
         text = format_schedule(schedule_of(record))
     files: Files = {addresses.of_record(name, mode): text}
     if file.schedules and file.whole:
-        files[addresses.of_front_schedules(name)] = file.schedules.read_bytes()
+        files[addresses.of_record(name, mode, file.schedules.suffix)] = file.schedules.read_bytes()
     if mode not in FRONTS or "certificate" in record:
         certificate = certificate_json(record, row.entry.fingerprint)
         text = json.dumps(certificate, separators=(",", ":"))
-        files[addresses.of_certificate(name, mode)] = text + "\n"
+        files[addresses.of_record(name, mode, addresses.CERTIFICATE)] = text + "\n"
     return files

@@ -9,7 +9,7 @@ from msrcpsp_bench.board.reports.wording import valued
 from msrcpsp_bench.literature.reported.tables import reported_duration
 from msrcpsp_bench.site import addresses
 from msrcpsp_bench.site.records.checks import FrontFigures, ScheduleFigures
-from msrcpsp_bench.site.records.record_sets import RecordRow, RecordSet, Tally, tally_of
+from msrcpsp_bench.site.records.record_sets import RecordRow, RecordSet, tally_of
 from msrcpsp_bench.site.tables import Cells, gap_cell, marked, short_title, site_table
 from msrcpsp_bench.tables.render import csv_text
 from msrcpsp_bench.tables.table import Datum, Link, Table, instance_cell, number, share
@@ -29,12 +29,9 @@ _LIBRARIES = {
 }
 _SAMPLES = "Samples", "bundled with the toolkit"
 
-Library = tuple[str, str, list[RecordSet]]
-"""Its name, what its instances are, and its sets."""
 
-
-def libraries(sets: Sequence[RecordSet]) -> list[Library]:
-    """The samples come last, as one."""
+def libraries(sets: Sequence[RecordSet]) -> list[tuple[str, str, list[RecordSet]]]:
+    """The name of each, what its instances are, and its sets. The samples come last, as one."""
     ordered = sorted(sets, key=lambda own: own.first.bundled)
     groups = groupby(ordered, lambda own: _LIBRARIES.get(own.first.library.name, _SAMPLES))
     return [(*words, list(group)) for words, group in groups]
@@ -46,7 +43,7 @@ def of_libraries(sets: Sequence[RecordSet]) -> Table:
     for name, about, own in libraries([s for s in sets if s.mode == "do" and not s.first.bundled]):
         link = f"records.html#{own[0].first.library.name}"
         title = Datum(name, link=link, style="entry", small=(about,))
-        rows.append({"Library": title, **_counts(tally_of(own), bounded=True)})
+        rows.append({"Library": title, **_counts(own)})
     return site_table(rows)
 
 
@@ -58,16 +55,17 @@ def overview(sets: Sequence[RecordSet]) -> Table:
         rows.append(
             {
                 "Set": Datum(name, link=addresses.of_records(own.key), style="entry"),
-                **_counts(own.tally, MODES[own.mode].bounded),
+                **_counts([own]),
                 "Mean open gap": share(fmean(own.open_gaps) if own.open_gaps else None),
-                "Download": archive if own.downloads else number(None),
+                "Download": archive if own.offered else number(None),
             }
         )
     return site_table(rows)
 
 
-def _counts(tally: Tally, bounded: bool) -> Cells:
-    known = bounded and tally.checked > 0
+def _counts(sets: Sequence[RecordSet]) -> Cells:
+    tally = tally_of(sets)
+    known = MODES[sets[0].mode].bounded and tally.checked > 0
     return {
         "Instances": _count(tally.records),
         "Proven": _count(tally.proven if known else None),
@@ -85,7 +83,7 @@ def smallest_open(sets: Sequence[RecordSet]) -> Table:
             (own, row.entry, row.figures)
             for own in group
             for row in own.rows
-            if isinstance(row.figures, ScheduleFigures) and row.figures.open
+            if isinstance(row.figures, ScheduleFigures) and row.figures.state == "open"
         ]
         for own, entry, figures in nsmallest(2, found, lambda f: (f[1].tasks, -f[2].gap)):
             where = Link(own.name, addresses.of_records(own.key)), f"{entry.tasks} tasks"
@@ -101,7 +99,7 @@ def smallest_open(sets: Sequence[RecordSet]) -> Table:
 
 def of_set(own: RecordSet, files: Container[str]) -> Table:
     """The open instances come first, by falling gap."""
-    mixed = 0 < own.tally.checked_now < own.tally.checked
+    mixed = len({row.checked_now for row in own.rows if row.figures}) > 1
     rows: list[Cells] = []
     sources = set()
     for row in sorted(own.rows, key=_urgency):
@@ -129,18 +127,16 @@ def of_set(own: RecordSet, files: Container[str]) -> Table:
 
 
 def _urgency(row: RecordRow) -> tuple[bool, float]:
-    return (not row.figures.open, -(row.figures.gap or 0)) if row.figures else (True, 1)
+    return (row.figures.state != "open", -(row.figures.gap or 0)) if row.figures else (True, 1)
 
 
 def links(name: str, mode: str, files: Container[str]) -> list[Link]:
     """To those of a record's files that the site has."""
     main = {PARETO: "points", FIVE: "schedules"}.get(mode, "schedule")
-    found = [Link(main, addresses.of_record(name, mode))]
-    if found[0].address not in files:
+    if addresses.of_record(name, mode) not in files:
         return []
-    if mode == PARETO:
-        found.append(Link("schedules", addresses.of_front_schedules(name)))
-    found.append(Link("certificate", addresses.of_certificate(name, mode)))
+    kinds = {"": main, ".xz": "schedules", addresses.CERTIFICATE: "certificate"}
+    found = (Link(text, addresses.of_record(name, mode, suffix)) for suffix, text in kinds.items())
     return [link for link in found if link.address in files]
 
 
@@ -162,9 +158,9 @@ def as_csv(sets: Sequence[RecordSet]) -> str:
 def _schedule(mode: str, row: RecordRow, figures: ScheduleFigures) -> Cells:
     new = row.ranked is not None and row.ranked.new
     return {
-        "Best known": marked(valued(mode, figures.value), figures.closed, new),
+        "Best known": marked(valued(mode, figures.value), figures.state == "proven", new),
         "Bound": valued(mode, figures.bound),
-        "Gap": gap_cell(figures.gap) if figures.open else share(figures.gap),
+        "Gap": gap_cell(figures.gap) if figures.state == "open" else share(figures.gap),
         "Long proof's bound": number(figures.long_bound),
         "Duration": number(None if mode == "do" else figures.duration),
         "Cost": valued("co", figures.cost if row.entry.has_costs and mode != "co" else None),
@@ -176,8 +172,8 @@ def _front(mode: str, figures: FrontFigures) -> Cells:
         "Points": _count(figures.points),
         "Hypervolume": valued(mode, figures.hypervolume),
         "Deadlines": _count(figures.deadlines),
-        "Proven": marked(_count(figures.proven), figures.closed),
-        "Widest gap": gap_cell(figures.gap) if figures.open else share(figures.gap),
+        "Proven": marked(_count(figures.proven), figures.state == "proven"),
+        "Widest gap": gap_cell(figures.gap) if figures.state == "open" else share(figures.gap),
     }
 
 
