@@ -8,9 +8,9 @@ from IPython.core.formatters import DisplayFormatter
 from msrcpsp_bench import Instance, Schedule, generate, load_instance, solve, solve_front, validate
 from msrcpsp_bench.plots import plot_gantt
 from tests.cli.team_solver import first_teams
+from tests.plots.drawings import SMALL
 
 NAME = "<script>alert(1)</script>"
-SMALL = load_instance("sample_10")
 
 
 def shown(value, kind="text/html"):
@@ -70,3 +70,9 @@ def test_teams_show_no_cost():
     for html in map(shown, (instance, result, validate(instance, result.schedule))):
         assert "team_10" in html
         assert not re.search("cost|salary", html.partition("<img")[0])
+
+
+def test_five_objectives_show_their_matrix():
+    html = shown(solve_front("sample_10", first_capable, objective="five"))
+    assert "in five objectives" in html
+    assert "Resource use" in picture(html)

@@ -1,5 +1,6 @@
 import os
 from dataclasses import replace
+from unittest.mock import patch
 
 import pytest
 
@@ -7,6 +8,8 @@ from msrcpsp_bench.board.ranking.ranks import rank
 from msrcpsp_bench.board.standings import build_standings
 from msrcpsp_bench.cli import main
 from msrcpsp_bench.site import build_site
+from msrcpsp_bench.site.records import record_sets
+from msrcpsp_bench.site.records.check_cache import record_files
 
 HOSTILE = "<script>alert(1)</script><img src=x onerror=alert(2)>\"' & $\\x{ {{7*7}} =1+1"
 SOLVER = """
@@ -23,9 +26,16 @@ def draw(instance, objective, budget, rng, tries=1, fails=""):
 """
 
 
-@pytest.fixture(scope="package")
-def hostile():
-    return HOSTILE
+def only_records_of(*names):
+    """The tables of all 16,000 records take most of a build's time. These are sets or instances."""
+    kept = [f for f in record_files() if {f.entries[0].name, f.entries[0].sets[0]} & {*names}]
+    return patch.object(record_sets, "record_files", lambda: kept)
+
+
+def pages_of(site):
+    """The text of each page by its name, but for the manual and the records."""
+    files = (file for file in site.rglob("*.html") if file.parent.name not in ("records", "manual"))
+    return {file.stem: file.read_text("utf-8") for file in files}
 
 
 @pytest.fixture(scope="package")
@@ -57,14 +67,19 @@ def published_site(shared, tmp_path_factory):
     if not (folder / "site/index.html").is_file():
         board = str(folder / "board")
         main(["submit", str(shared / "field/published-a"), "--name", "a", "--board", board])
-        assert main(["leaderboard", board, "-o", str(folder / "site")]) == 0
+        with only_records_of("d36", "GenRegular"):
+            assert main(["leaderboard", board, "-o", str(folder / "site")]) == 0
     return folder / "site"
 
 
 @pytest.fixture(scope="package")
-def crowded_site(board):
+def standings(board):
+    return build_standings(board)
+
+
+@pytest.fixture(scope="package")
+def crowded_site(board, standings):
     """A hundred entries in DO, some with names and budgets that have no place to break."""
-    standings = build_standings(board)
     ranked, entries = standings.rankings[0].ranked, []
     for k in range(100):
         entry = ranked[k % 2].entry
@@ -73,7 +88,9 @@ def crowded_site(board):
         entries.append(replace(entry, slug=f"entry-{k}", about=about, runs=runs, budgets={}))
     names = standings.rankings[0].instances
     ranking = rank(entries, standings.instances, "sample", names, "do")
-    build_site(replace(standings, entries=entries, rankings=(ranking,)), board.parent / "crowded")
+    crowded = replace(standings, entries=entries, rankings=(ranking,))
+    with only_records_of("sample_10", "set-2c"):
+        build_site(crowded, board.parent / "crowded")
     return board.parent / "crowded"
 
 

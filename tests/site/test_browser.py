@@ -1,5 +1,4 @@
-def column(table, number):
-    return table.locator(f"tbody td:nth-child({number})").all_text_contents()
+from tests.site.conftest import HOSTILE
 
 
 def entries(table):
@@ -22,17 +21,18 @@ def test_tables_sort_by_number_and_by_name_in_both_directions(page):
     gaps = {}
     for direction in ("up", "down"):
         matrix.get_by_role("button", name="few").click()
-        gaps[direction] = [float(text.rstrip("%")) for text in column(matrix, 5)]
+        column = matrix.locator("tbody td:nth-child(5)").all_text_contents()
+        gaps[direction] = [float(text.rstrip("%")) for text in column]
     assert gaps["up"] == sorted(gaps["up"]) == gaps["down"][::-1] != gaps["down"]
 
 
-def test_links_lead_from_the_ranking_to_a_hostile_method_and_on_to_a_chart(page, hostile):
+def test_links_lead_from_the_ranking_to_a_hostile_method_and_on_to_a_chart(page):
     page.locator("#rankings").get_by_role("link", name="sample DO").click()
     assert "sample_15" in page.locator("#unranked td").last.text_content()
-    page.locator("#unranked").get_by_role("link", name=hostile).click()
+    page.locator("#unranked").get_by_role("link", name=HOSTILE).click()
     page.wait_for_load_state()
-    assert page.locator("h1").text_content() == hostile
-    assert page.title().startswith(hostile)
+    assert page.locator("h1").text_content() == HOSTILE
+    assert page.title().startswith(HOSTILE)
     assert "Failed runs: 6" in page.locator("summary").all_text_contents()
     page.locator("#sample-do summary").click()
     page.locator("#sample-do").get_by_role("link", name="sample_30").click()

@@ -14,6 +14,7 @@ from msrcpsp_bench.cli import main
 from msrcpsp_bench.plots.colours import palette
 from msrcpsp_bench.site.building import Site
 from msrcpsp_bench.site.tables import LEADING, ordinal
+from tests.site.conftest import only_records_of, pages_of
 
 PAPER = BUILT_IN["hantco"].paper
 
@@ -29,12 +30,9 @@ def pages(tmp_path_factory):
     assert main(["submit", str(folder / "best"), *about, "--board", str(folder / "board")]) == 0
     standings = build_standings(folder / "board", only=["Echo", "aco", "hantco", "rs", "sls"])
     site = Site(folder / "site", source="https://example.org/source")
-    site.build(replace(standings, address="https://example.org/board?a&b"))
-    return {
-        file.stem: file.read_text("utf-8")
-        for file in folder.glob("site/**/*.html")
-        if file.parent.name not in ("records", "manual")
-    }
+    with only_records_of("sample_10"):
+        site.build(replace(standings, address="https://example.org/board?a&b"))
+    return pages_of(folder / "site")
 
 
 def line_of(name, page):
@@ -64,9 +62,8 @@ def test_a_methods_page_gives_its_place_and_what_a_citation_must_know(pages):
     assert "This is a reconstruction" in pages["hantco"]
     assert f'href="{PAPER}"' in pages["hantco"]
     assert "This is a reconstruction" not in pages["sls"]
-    assert " ".join(map(ordinal, (1, 2, 3, 4, 11, 13, 21, 112))) == (
-        "1st 2nd 3rd 4th 11th 13th 21st 112th"
-    )
+    places = " ".join(map(ordinal, (1, 2, 3, 4, 11, 13, 21, 112)))
+    assert places == "1st 2nd 3rd 4th 11th 13th 21st 112th"
 
 
 def test_traces_stand_apart_from_the_verified_ranking(pages):

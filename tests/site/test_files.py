@@ -2,19 +2,25 @@ import re
 import shutil
 import sys
 from dataclasses import replace
-from pathlib import Path
+from functools import partial
 
 import pytest
 
 from msrcpsp_bench import load_instance, read_schedule, validate
-from msrcpsp_bench.board.standings import build_standings
 from msrcpsp_bench.site import build_site
-from msrcpsp_bench.site.figures import Figures
+from msrcpsp_bench.site.figures import Charts
 from msrcpsp_instances.files import write_atomic
 from msrcpsp_instances.files.checksums import LIST
 from msrcpsp_validator.certificates import Certificate, check_certificate
+from tests.conftest import ROOT
+from tests.site.conftest import only_records_of, pages_of
 
-ROOT = Path(__file__).parents[2]
+
+@pytest.fixture
+def build(board, msrcpsp):
+    """Runs the command for one entry, and with the records of one instance."""
+    with only_records_of("sample_10"):
+        yield partial(msrcpsp, "leaderboard", board, "--entry", "few", "-o")
 
 
 def test_every_link_has_its_file_and_anchor_and_every_page_is_linked(site):
@@ -37,8 +43,7 @@ def test_a_record_to_download_has_the_duration_that_its_page_shows(site):
         assert f"<strong>{scores.duration}</strong> is the best known duration" in page
 
 
-def test_optima_bounds_new_records_and_problems_are_told(board, tmp_path):
-    standings = build_standings(board)
+def test_optima_bounds_new_records_and_problems_are_told(standings, tmp_path):
     ranking = standings.rankings[0]
     proven, open_ = ranking.best["sample_10"], ranking.best["sample_15"]
     best = {
@@ -46,14 +51,10 @@ def test_optima_bounds_new_records_and_problems_are_told(board, tmp_path):
         "sample_15": open_._replace(bound=open_.value / 2, new=True, source="many", long_bound=7),
         "sample_30": ranking.best["sample_30"]._replace(bound=None, new=False),
     }
-    changed = replace(
-        standings,
-        rankings=(replace(ranking, best={**ranking.best, **best}),),
-        problems=("a <b> c",),
-    )
-    build_site(changed, tmp_path)
-    files = [tmp_path / "index.html", *tmp_path.glob("instances/*")]
-    pages = {page.stem: page.read_text("utf-8") for page in files}
+    rankings = (replace(ranking, best={**ranking.best, **best}),)
+    with only_records_of("sample_10"):
+        build_site(replace(standings, rankings=rankings, problems=("a <b> c",)), tmp_path)
+    pages = pages_of(tmp_path)
     assert [name for name in best if "proven optimal" in pages[name]] == ["sample_10"]
     assert [name for name in best if ">new record<" in pages[name]] == ["sample_15"]
     assert "100.00% above the proven bound" in pages["sample_15"]
@@ -62,35 +63,37 @@ def test_optima_bounds_new_records_and_problems_are_told(board, tmp_path):
         assert text in pages["index"]
 
 
-def test_a_front_is_drawn_against_its_bound_if_there_is_one(board):
-    standings = build_standings(board)
+def test_a_profile_never_reaches_the_instances_that_an_entry_left_out(standings):
+    ranking = standings.rankings[0]
+    svg = Charts(standings).profile(replace(ranking, instances=(*ranking.instances, *"abcd")))
+    height = re.search(r',([\d.]+)"[^<>]*><title>many', svg)[1]
+    assert re.search(f'y="{height}"[^<>]*>60<', svg)
+
+
+def test_a_front_is_drawn_against_its_bound_if_there_is_one(standings):
     (ranking,) = (r for r in standings.rankings if r.mode == "pareto")
     instance = load_instance("sample_30")
     bounds = check_certificate(instance, Certificate(instance.name, instance.fingerprint))
     for given in (bounds, None):
         fronts = {"sample_30": ranking.fronts["sample_30"]._replace(bounds=given)}
-        chart = Figures(standings).front(replace(ranking, fronts=fronts), "sample_30")
+        chart = Charts(standings).front(replace(ranking, fronts=fronts), "sample_30")
         assert ("lower bound" in chart) == ("stroke-dasharray" in chart) == (given is bounds)
 
 
-def test_a_rebuild_takes_away_its_own_old_pages_and_nothing_else(board, site, tmp_path):
+def test_a_rebuild_takes_away_its_own_old_pages_and_nothing_else(standings, site, tmp_path):
     copy = shutil.copytree(site, tmp_path / "site")
     for own in (copy / "methods/notes.html", tmp_path / "outside.html"):
         own.touch()
     (copy / ".site-files").write_text("../outside.html\n")
-    build_site(replace(build_standings(board), entries=(), rankings=()), copy)
+    with only_records_of("sample_10"):
+        build_site(replace(standings, entries=(), rankings=()), copy)
     assert [page.name for page in (copy / "methods").iterdir()] == ["notes.html"]
     assert (tmp_path / "outside.html").exists()
     assert "no valid run yet" in (copy / "index.html").read_text("utf-8")
 
 
 def test_reported_values_stand_apart_from_the_rankings(published_site):
-    files = [
-        file
-        for file in published_site.rglob("*.html")
-        if file.parent.name not in ("records", "manual")
-    ]
-    pages = {file.stem: file.read_text("utf-8") for file in files}
+    pages = pages_of(published_site)
     assert "HAntCO paper" in pages["reported"]
     assert "HAntCO paper" in pages["100_5_22_15"].partition('id="reported"')[2]
     assert "HAntCO paper" not in pages["index"] + pages["d36-do"]
@@ -100,34 +103,27 @@ def test_reported_values_stand_apart_from_the_rankings(published_site):
     ("name", "built_before"),
     [("index.html", False), ("tables/results.csv", True), ("methods/few.html", True)],
 )
-def test_a_users_file_is_never_replaced(name, built_before, board, site, msrcpsp, tmp_path):
+def test_a_users_file_is_never_replaced(name, built_before, build, site, tmp_path):
     if built_before:
         shutil.copytree(site, tmp_path, dirs_exist_ok=True)
     write_atomic(tmp_path / name, "mine")
-    before = content(tmp_path)
-    done = msrcpsp("leaderboard", board, "-o", tmp_path)
+    before, done = content(tmp_path), build(tmp_path)
     assert (done.returncode, "--replace" in done.stderr) == (2, True)
     assert content(tmp_path) == before
 
 
-def test_replace_writes_over_a_users_file(board, site, msrcpsp, tmp_path):
-    write_atomic(tmp_path / "index.html", "mine")
-    assert msrcpsp("leaderboard", board, "-o", tmp_path, "--replace").returncode == 0
-    assert content(tmp_path) == content(site)
-
-
-def test_a_first_releases_site_is_replaced_and_its_files_are_kept(board, site, msrcpsp, tmp_path):
-    """It listed its pages without checksums, and its tables not at all."""
-    old = {
-        name: f"old {name}" for name in ("index.html", "methods/gone.html", "tables/results.csv")
-    }
-    for name, text in old.items():
-        write_atomic(tmp_path / name, text)
-    (tmp_path / ".site-files").write_text("index.html\nmethods/gone.html\n")
-    assert msrcpsp("leaderboard", board, "-o", tmp_path).returncode == 0
-    assert {data.decode() for data in content(tmp_path / "kept-1").values()} == set(old.values())
-    shutil.rmtree(tmp_path / "kept-1")
-    assert content(tmp_path) == content(site)
+def test_replace_writes_over_a_users_file_and_a_first_releases_files_are_kept(build, tmp_path):
+    """That release listed its pages without checksums, and its tables not at all."""
+    fresh, taken, first = (tmp_path / name for name in ("fresh", "taken", "first"))
+    write_atomic(taken / "index.html", "mine")
+    old = {"index.html", "methods/gone.html", "tables/results.csv"}
+    for name in old:
+        write_atomic(first / name, name)
+    (first / ".site-files").write_text("index.html\nmethods/gone.html\n")
+    assert not any(build(*words).returncode for words in ([fresh], [taken, "--replace"], [first]))
+    assert {data.decode() for data in content(first / "kept-1").values()} == old
+    shutil.rmtree(first / "kept-1")
+    assert content(taken) == content(first) == content(fresh)
 
 
 def test_the_manual_is_published_with_its_index_beside_each_page(site):
@@ -145,8 +141,8 @@ def test_without_pyodide_the_site_offers_the_one_file(site, command):
 
 
 @pytest.mark.parametrize("address", ["javascript:alert(1)", "example.org"])
-def test_the_toolkits_address_must_be_on_the_web(address, board, msrcpsp, tmp_path):
-    assert msrcpsp("leaderboard", board, "-o", tmp_path, "--toolkit", address).returncode == 2
+def test_the_toolkits_address_must_be_on_the_web(address, build, tmp_path):
+    assert build(tmp_path, "--toolkit", address).returncode == 2
 
 
 def content(folder):

@@ -16,14 +16,15 @@ from types import SimpleNamespace
 import pytest
 
 from msrcpsp_bench.board.ranking.model import Standings
-from msrcpsp_bench.plots.gantt_rows import VIOLATION
+from msrcpsp_bench.plots.colours import VIOLATION
 from msrcpsp_bench.site.browser import bundle
 from msrcpsp_bench.site.building import Site
 from msrcpsp_instances import catalogue, format_instance, load_instance
 from msrcpsp_validator import format_schedule
 from msrcpsp_validator.records import record_for
+from tests.conftest import ROOT
+from tests.site.conftest import HOSTILE, only_records_of
 
-ROOT = Path(__file__).parents[2]
 GOOD, BROKEN = ((ROOT / f"examples/sample_10{own}.sol").read_bytes() for own in ("", ".broken"))
 
 
@@ -63,7 +64,8 @@ def opened(browser, tmp_path_factory):
         give_up = pytest.fail if os.environ.get("MSRCPSP_REQUIRE_PYODIDE") else pytest.skip
         give_up("MSRCPSP_PYODIDE does not name the folder of the npm package pyodide")
     site, published = tmp_path_factory.mktemp("site"), tmp_path_factory.mktemp("published")
-    Site(site, pyodide=Path(pyodide)).build(Standings("A board", (), {}, ()))
+    with only_records_of():
+        Site(site, pyodide=Path(pyodide)).build(Standings("A board", (), {}, ()))
     with (
         served(site) as (origin, requests),
         served(published) as (mock, fetches),
@@ -104,7 +106,7 @@ def drop(page, files):
           }
           dispatchEvent(new DragEvent("drop", { dataTransfer }));
         }""",
-        [[name, list(content)] for name, content in files.items()],
+        [[name, [*own.encode()] if type(own) is str else [*own]] for name, own in files.items()],
     )
     return settled(page)
 
@@ -113,6 +115,10 @@ def saved(page):
     with page.expect_download() as download:
         page.get_by_role("link", name="Save as JSON").click()
     return list(map(json.loads, Path(download.value.path()).read_text("utf-8").splitlines()))
+
+
+def best(name):
+    return format_schedule(record_for(name).schedule)
 
 
 def zipped(files):
@@ -134,10 +140,7 @@ def test_a_broken_schedule_gets_its_violations_and_a_chart_that_marks_them(page)
 
 
 def test_a_zip_and_its_claims_get_the_commands_verdicts(page, msrcpsp, tmp_path, monkeypatch):
-    schedules = {
-        "a/sample_10.sol": GOOD,
-        "b/team_20.sol": format_schedule(record_for("team_20").schedule),
-    }
+    schedules = {"a/sample_10.sol": GOOD, "b/team_20.sol": best("team_20")}
     table = b"instance;makespan\nsample_10;1\nteam_20;900\nsample_15;900\n"
     files = {"paper.zip": zipped(schedules), "table.csv": table}
     assert drop(page, files) == "2 schedules: 2 feasible. 3 claims: 2 not backed, 1 backed."
@@ -160,7 +163,7 @@ def comparable(verdicts):
 
 def test_records_load_one_at_a_time(page, opened):
     pieces = len(list(opened.site.glob("check/data-*/*")))
-    drop(page, {"sample_200.sol": format_schedule(record_for("sample_200").schedule).encode()})
+    drop(page, {"sample_200.sol": best("sample_200")})
     assert "equals the best known" in page.locator(".result summary").text_content()
     assert 0 < sum(path.endswith(".bin") for _, path in opened.requests) < pieces / 3
 
@@ -169,25 +172,23 @@ def test_a_record_that_cannot_be_loaded_gives_no_verdict(page, opened):
     (folder,) = opened.site.glob("check/data-*")
     away = folder.rename(opened.site / "away")
     page.get_by_label("Compare by").select_option("co")
-    said = drop(
-        page, {"sample_100.sol": format_schedule(record_for("sample_100").schedule).encode()}
-    )
+    said = drop(page, {"sample_100.sol": best("sample_100")})
     away.rename(folder)
     assert (said[:11], page.locator(".result").count()) == ("Not checked", 0)
     page.get_by_label("Compare by").select_option("do")
     assert settled(page) == "1 schedule: 1 feasible."
 
 
-def test_hostile_names_stay_text_and_on_the_desk(page, hostile):
+def test_hostile_names_stay_text_and_on_the_desk(page):
     tag = "<img src=x onerror=alert(1)>"
     files = {
-        f"{tag}.def": format_instance(load_instance("sample_10")).encode(),
+        f"{tag}.def": format_instance(load_instance("sample_10")),
         f"{tag}.sol": BROKEN,
         "../../../toolkit/msrcpsp_validator/sample_10.sol": GOOD,
-        "--instance=\u202e調度.sol": hostile.encode(),
+        "--instance=\u202e調度.sol": HOSTILE,
         "..": b"\0\xff",
-        "bad.zip": zipped({f"../{hostile}.sol": GOOD}),
-        "claims.csv": f"instance,{tag} makespan\n{tag},9\n".encode(),
+        "bad.zip": zipped({f"../{HOSTILE}.sol": GOOD}),
+        "claims.csv": f"instance,{tag} makespan\n{tag},9\n",
     }
     assert "1 infeasible" in drop(page, files)
     page.locator("summary", has_text=tag).first.click()
@@ -210,9 +211,7 @@ def test_the_example_shows_each_verdict(page):
 
 def test_an_instance_is_fetched_on_a_click_and_held_to_its_hash(page, opened, shared):
     name = "100_5_22_15"
-    assert "not validated" in drop(
-        page, {f"{name}.sol": format_schedule(record_for(name).schedule).encode()}
-    )
+    assert "not validated" in drop(page, {f"{name}.sol": best(name)})
     assert not opened.fetches
     copy = opened.published / catalogue.by_name(name).url.removeprefix(f"{bundle.ORIGINS[0]}/")
     copy.parent.mkdir(parents=True)
@@ -264,11 +263,8 @@ def test_start_times_and_levels_are_checked_too(page):
     starts = record_for("rcpsp_10").schedule.start_times(load_instance("rcpsp_10"))
     files = {
         "rcpsp_10.csv": ",".join(map(str, starts)),
-        "team_10_levels.sol": format_schedule(record_for("team_10_levels").schedule),
+        "team_10_levels.sol": best("team_10_levels"),
     }
-    assert (
-        drop(page, {name: text.encode() for name, text in files.items()})
-        == "2 schedules: 2 feasible."
-    )
+    assert drop(page, files) == "2 schedules: 2 feasible."
     page.locator(".result summary").first.click()
     assert page.locator(".result svg text", has_text="R1 ≤").text_content()

@@ -10,12 +10,10 @@ import shutil
 import sys
 import zipfile
 from dataclasses import replace
-from fractions import Fraction
 
 import pytest
 
 from msrcpsp_bench.board.ranking.model import Standings
-from msrcpsp_bench.board.standings import build_standings
 from msrcpsp_bench.site import build_site
 from msrcpsp_bench.site.records import __main__ as refresh
 from msrcpsp_bench.site.records import check_cache, checks
@@ -25,9 +23,11 @@ from msrcpsp_bench.site.records.checks import ScheduleFigures, check
 from msrcpsp_bench.site.records.tables import of_libraries, of_set
 from msrcpsp_instances import catalogue
 from msrcpsp_instances.store import installed_path
-from msrcpsp_validator import records
+from msrcpsp_validator import Scores, records
+from tests.site.conftest import only_records_of
 
 REMEDY = "run `python -m msrcpsp_bench.site.records`"
+NO_BOARD = Standings("", (), {}, ())
 
 
 def figures_of(site):
@@ -124,15 +124,15 @@ def test_refreshing_checks_what_is_installed_and_names_what_is_not(tmp_path, cap
 def test_a_build_says_which_records_it_checked_which_were_checked_and_which_nobody_did(
     cache, tmp_path, capsys
 ):
-    build_site(Standings("", (), {}, ()), site := tmp_path / "site")
+    with only_records_of("sample", "d36", "set-2c"):
+        build_site(NO_BOARD, site := tmp_path / "site")
     assert "records are shown without figures" in capsys.readouterr().err
     figures = figures_of(site)
     earlier = {key for key, row in figures.items() if row["checked_in_this_build"] == "False"}
     assert earlier == {("sample_10", "pareto"), ("sample_10", "five")}
     assert all(catalogue.by_name(name).bundled for name, _ in figures)
-    assert "Those of 1 were recomputed when the toolkit was packaged" in text_of(
-        site / "records/sample-five.html"
-    )
+    text = text_of(site / "records/sample-five.html")
+    assert "Those of 1 were recomputed when the toolkit was packaged" in text
     text = text_of(site / "records/d36-bo.html")
     assert "36 records have no figures" in text
     assert "msrcpsp instances fetch d36\nmsrcpsp records d36 --mode bo --export best" in text
@@ -142,12 +142,8 @@ def test_a_build_says_which_records_it_checked_which_were_checked_and_which_nobo
 
 def record_set(entry, *figures):
     """Each of the figures is a duration, its bound and its long proof's."""
-    rows = (
-        sets.RecordRow(
-            entry, ScheduleFigures.of(Fraction(hours), Fraction(bound), hours, 0, long), True
-        )
-        for hours, bound, long in figures
-    )
+    found = (ScheduleFigures.of(h, bound, Scores(h, h, 0), long) for h, bound, long in figures)
+    rows = (sets.RecordRow(entry, own, True) for own in found)
     return sets.RecordSet(entry.sets[0], "do", (), tuple(rows), False)
 
 
@@ -185,11 +181,11 @@ def test_a_remark_says_whose_schedule_is_longer(value, bound, remark):
     assert cells(table, "Remark") == [f"reported as optimal{remark}"]
 
 
-def test_check_records_checks_the_fronts_too(board, msrcpsp, tmp_path, monkeypatch):
-    small = [file for file in record_files() if file.entries[0].name in ("sample_10", "10_3_5_3")]
-    monkeypatch.setattr(sets, "record_files", lambda: small)
-    assert msrcpsp("leaderboard", board, "--check-records").returncode == 2
-    assert msrcpsp("leaderboard", board, "-o", tmp_path, "--check-records").returncode == 0
+def test_check_records_checks_the_fronts_too(board, msrcpsp, tmp_path):
+    words = "leaderboard", board, "--entry", "few", "--check-records"
+    assert msrcpsp(*words).returncode == 2
+    with only_records_of("sample_10", "10_3_5_3"):
+        assert msrcpsp(*words, "-o", tmp_path).returncode == 0
     figures = figures_of(tmp_path)
     now = [name for (name, _), row in figures.items() if row["checked_in_this_build"] == "True"]
     assert now == ["sample_10"] * 5
@@ -202,18 +198,21 @@ def test_a_front_whose_schedules_are_not_installed_keeps_its_earlier_check(
     monkeypatch.setattr(check_cache, "schedules_path", lambda *_: tmp_path / "absent.xz")
     (file,) = (file for file in record_files() if file.key == "pareto/sample_10.json")
     monkeypatch.setattr(sets, "record_files", lambda: [file])
-    (own,) = sets.record_sets(Standings("", (), {}, ()), recheck=print)
-    assert (own.tally.checked_now, own.rows[0].figures) == (0, CheckCache().get(file)["sample_10"])
-    assert not [address for address in sets.downloads(own) if address.endswith(".xz")]
+    (own,) = sets.record_sets(NO_BOARD, recheck=print)
+    assert (own.rows[0].checked_now, own.rows[0].figures) == (
+        False,
+        CheckCache().get(file)["sample_10"],
+    )
+    assert not [address for address in own.downloads() if address.endswith(".xz")]
 
 
-def test_a_boards_better_schedule_takes_the_place_of_the_record(board):
-    standings = build_standings(board)
+def test_a_boards_better_schedule_takes_the_place_of_the_record(standings):
     ranking = standings.rankings[0]
     best = ranking.best["sample_15"]
     changed = replace(ranking, best={"sample_15": best._replace(value=best.bound * 2, new=True)})
-    found = {own.key: own for own in sets.record_sets(replace(standings, rankings=(changed,)))}
-    assert found["sample-do"].open_gaps == [1]
+    with only_records_of("sample_15"):
+        found = sets.record_sets(replace(standings, rankings=(changed,)))
+    assert found[0].open_gaps == [1]
 
 
 @pytest.mark.parametrize(
