@@ -5,13 +5,13 @@ from pathlib import Path
 
 from msrcpsp_bench.cli import options
 from msrcpsp_bench.plots.gantt import gantt
-from msrcpsp_bench.plots.plot import Plot, format_of
+from msrcpsp_bench.plots.plot import Plot, picture_format
 from msrcpsp_instances.files.outputs import PICTURE, Outputs
 from msrcpsp_instances.store import add_levels_option
 from msrcpsp_validator import read_schedule, validate
 from msrcpsp_validator.command import FAILED, GOOD, tell
-from msrcpsp_validator.lookup import find_instance
-from msrcpsp_validator.reports.diagnosis import single_reason
+from msrcpsp_validator.diagnosis import single_reason
+from msrcpsp_validator.lookup import Finder
 
 EXAMPLE = "msrcpsp gantt sample_100.sol -o sample_100.svg"
 
@@ -37,14 +37,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    picture_format = format_of(args.output)
+    file_format = picture_format(args.output)
     schedule = read_schedule(args.solution)
-    found = find_instance(args.solution, schedule, args.instance, args.levels)
+    found = Finder(args.instance, args.levels).find(args.solution, schedule)
     outputs = Outputs([args.solution, found.path], replace=args.replace)
     outputs.file(args.output, PICTURE)
     verdict = validate(found.instance, schedule)
     plot = Plot(gantt(schedule, verdict, args.title or verdict.instance.name, args.rows))
-    written = outputs.write(args.output, plot.to_bytes(picture_format))
+    written = outputs.write(args.output, plot.to_bytes(file_format))
     for note in filter(None, [single_reason(verdict, schedule), *verdict.notes]):
         tell(f"note: {note}")
     marked = "" if verdict.feasible else f", with violations marked: {len(verdict.violations)}"

@@ -11,8 +11,7 @@ from msrcpsp_instances import InputError, Instance, Skill, Task
 from msrcpsp_instances.text import listed, quoted
 from msrcpsp_validator import Schedule, Verdict
 from msrcpsp_validator.schedule import UNASSIGNED
-from msrcpsp_validator.teams import places_of
-from msrcpsp_validator.verdict import staffed
+from msrcpsp_validator.teams import places_of, staffed
 
 RowsFor = Literal["tasks", "resources"]
 Cause = Literal["predecessor", "resource"]

@@ -15,7 +15,7 @@ from msrcpsp_instances import Instance
 from msrcpsp_instances.text import decimal, listed, plural
 from msrcpsp_solvers import FrontResult, Result
 from msrcpsp_validator import Schedule, Scores, Verdict
-from msrcpsp_validator.reports.standing import Standing
+from msrcpsp_validator.standing import Standing
 
 # A notebook stores what it shows, so large objects are cut short.
 _MAX_ROWS, _MAX_CHARACTERS = 12, 300

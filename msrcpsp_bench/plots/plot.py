@@ -38,7 +38,7 @@ class Plot:
         SVG for a file without a name. A file in text mode takes only SVG.
         """
         if isinstance(target, str | os.PathLike):
-            write_atomic(target, self.to_bytes(format or format_of(target)))
+            write_atomic(target, self.to_bytes(format or picture_format(target)))
             return
         suffix = Path(str(getattr(target, "name", ""))).suffix[1:].lower()
         data = self.to_bytes(format or (suffix if suffix in _FORMATS else "svg"))
@@ -82,9 +82,12 @@ class Plot:
         return None if self._drawn else self.to_bytes().decode()
 
 
-def format_of(path: StrPath) -> str:
+def picture_format(path: StrPath) -> str:
     """The format that a picture's name asks for."""
     suffix = Path(path).suffix[1:].lower()
     if suffix not in _FORMATS:
         raise InputError("a picture's name must end in .svg, .png or .pdf", path)
     return suffix
+
+
+format_of = picture_format  # Until cli/solve.py has moved.

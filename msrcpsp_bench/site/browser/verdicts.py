@@ -16,16 +16,16 @@ from msrcpsp_instances import InputError, catalogue
 from msrcpsp_instances.errors import reason_of
 from msrcpsp_instances.files import read_text
 from msrcpsp_instances.formats import SUFFIXES
-from msrcpsp_instances.text import decimal, listed, plural, printable
+from msrcpsp_instances.text import listed, plural, printable
 from msrcpsp_validator import Objective, Schedule, format_schedule
 from msrcpsp_validator.claims import ClaimReport
 from msrcpsp_validator.formats import format_of, parse_schedule
 from msrcpsp_validator.records import record_for
 from msrcpsp_validator.reports.claims import claim_fields, claim_in_words
 from msrcpsp_validator.reports.fields import report_fields
-from msrcpsp_validator.reports.files import FileError, FileReport, Report
-from msrcpsp_validator.reports.text import false_value_in_words, print_details
-from msrcpsp_validator.review import Review
+from msrcpsp_validator.reports.text import print_details
+from msrcpsp_validator.review import FileError, FileReport, Report, Review
+from msrcpsp_validator.standing import scores_in_words
 
 _EXAMPLE = "sample_30"
 
@@ -175,8 +175,7 @@ def _gist(report: FileReport) -> str:
     instance, scores = report.found.instance, report.verdict.scores
     if scores is None:
         return report.reason or plural(len(report.verdict.violations), "violation")
-    cost = f" at cost {decimal(scores.cost)}" if instance.has_costs else ""
-    parts = [f"{scores.duration} hours{cost}", *map(false_value_in_words, report.false_values)]
+    parts = [scores_in_words(instance, scores), *map(str, report.false_values)]
     if standing := report.standing:
         parts += filter(None, [standing.record_in_words(), standing.bound_in_words()])
     return "; ".join(parts)

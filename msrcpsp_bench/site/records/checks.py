@@ -10,8 +10,8 @@ from msrcpsp_instances.catalogue.entry import CatalogueEntry
 from msrcpsp_instances.store import load_entry
 from msrcpsp_validator import Objective, Scores
 from msrcpsp_validator.modes import FIVE, PARETO
-from msrcpsp_validator.records import record_for, reference_front, schedules_of
-from msrcpsp_validator.records.five_fronts import five_front
+from msrcpsp_validator.records import record_for
+from msrcpsp_validator.records.fronts import five_front, reference_front, schedules_of
 
 State = Literal["proven", "long", "open", "unbounded"]
 """A ``long`` record is closed by a long proof, which no build checks."""
