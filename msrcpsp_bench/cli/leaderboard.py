@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from msrcpsp_bench.board.ranking.model import Ranking, Standings
 from msrcpsp_bench.board.reports.fields import row_fields
-from msrcpsp_bench.board.reports.new_records import new_records
 from msrcpsp_bench.board.reports.tables import MAX_METHODS
+from msrcpsp_bench.board.reports.wording import new_records
 from msrcpsp_bench.board.standings import build_standings
 from msrcpsp_bench.board.storage.board_folder import DEFAULT_BOARD
 from msrcpsp_bench.cli.board_options import add_mode_option, add_output_options, print_tables

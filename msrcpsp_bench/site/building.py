@@ -10,13 +10,13 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from msrcpsp_bench.board.anytime import views
-from msrcpsp_bench.board.built_in import BUILT_IN
+from msrcpsp_bench.board.entry import BUILT_IN
 from msrcpsp_bench.board.ranking.model import Ranking, Standings
-from msrcpsp_bench.board.reports import anytime_tables, caveats, indicator_table, wording
 from msrcpsp_bench.board.reports import tables as reports
+from msrcpsp_bench.board.reports import wording
 from msrcpsp_bench.board.reports.export import table_files
-from msrcpsp_bench.board.reports.new_records import new_records
-from msrcpsp_bench.literature.reported.tables import reported_tables
+from msrcpsp_bench.board.reports.wording import new_records
+from msrcpsp_bench.literature.reported import reported_tables
 from msrcpsp_bench.site import addresses, tables
 from msrcpsp_bench.site.browser import bundle
 from msrcpsp_bench.site.figures import Charts
@@ -163,9 +163,6 @@ def _templates() -> Environment:
     )
     templates.globals.update(
         addresses=addresses,
-        anytime_tables=anytime_tables,
-        caveats=caveats,
-        indicators=indicator_table,
         record_tables=record_tables,
         reports=reports,
         tables=tables,

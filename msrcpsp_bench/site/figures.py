@@ -6,8 +6,7 @@ from functools import partial
 from markupsafe import Markup
 
 from msrcpsp_bench.board.anytime import Anytime, Curve, gap_steps
-from msrcpsp_bench.board.ranking.gaps import gap
-from msrcpsp_bench.board.ranking.model import Ranking, RankingRow, Standings
+from msrcpsp_bench.board.ranking.model import Ranking, RankingRow, Standings, gap
 from msrcpsp_bench.board.reports.figures import in_percent
 from msrcpsp_bench.board.reports.wording import label
 from msrcpsp_bench.plots import charts, line_chart

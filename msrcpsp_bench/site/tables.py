@@ -8,16 +8,25 @@ from markupsafe import Markup
 
 from msrcpsp_bench.board.entry import Entry
 from msrcpsp_bench.board.ranking.model import BestKnown, Ranking, RankingRow, Standings, Summary
-from msrcpsp_bench.board.ranking.tracks import TRACKS
-from msrcpsp_bench.board.reports.caveats import failure_notes, sign_notes, signed, signs
+from msrcpsp_bench.board.ranking.sets import TRACKS
 from msrcpsp_bench.board.reports.tables import front_figures
-from msrcpsp_bench.board.reports.wording import best_cell, label, mean_cell, valued
+from msrcpsp_bench.board.reports.wording import (
+    best_cell,
+    failure_notes,
+    label,
+    mean_cell,
+    sign_notes,
+    signed,
+    signs,
+    valued,
+)
 from msrcpsp_bench.plots.colours import Palette
 from msrcpsp_bench.site import addresses
 from msrcpsp_bench.tables.html import html
 from msrcpsp_bench.tables.table import (
     MATCHED,
     RECONSTRUCTED,
+    UNKNOWN,
     Column,
     Datum,
     Link,
@@ -35,7 +44,6 @@ HEAT_STEPS = 0, 0.001, 0.01, 0.05, 0.2
 """The largest gap of each shade but the last."""
 _LONG = 50
 """A table with more rows shows its first ones, and has a filter."""
-_NOTHING = number(None)
 
 Cells = dict[str, Datum]
 """A row, by the titles of the columns."""
@@ -45,11 +53,11 @@ Placings = dict[Entry, list[tuple[Ranking, RankingRow]]]
 def site_table(rows: Sequence[Cells], notes: Iterable[str] = ()) -> Table:
     """A column that says nothing in any row is left out. One without a number holds text."""
     titles = dict.fromkeys(title for row in sorted(rows, key=len, reverse=True) for title in row)
-    cells = {title: [row.get(title, _NOTHING) for row in rows] for title in titles}
+    cells = {title: [row.get(title, UNKNOWN) for row in rows] for title in titles}
     kept = {
         Column(title, any(cell.value is not None for cell in own)): own
         for title, own in cells.items()
-        if any(cell.small or cell.text not in ("", _NOTHING.text) for cell in own)
+        if any(cell.small or cell.text not in ("", UNKNOWN.text) for cell in own)
     }
     return Table("", tuple(kept), tuple(zip(*kept.values(), strict=True)), tuple(notes))
 
@@ -143,16 +151,13 @@ def of_entry(ranking: Ranking, row: RankingRow) -> Table:
 
 
 def of_instance(ranking: Ranking, name: str) -> Table:
-    here = []
-    for row in ranking.rows:
-        if own := row.summaries.get(name):  # The signs and the counts are this instance's alone.
-            unsolved = {} if own.solved else {name: len(own.runs)}
-            counts = row._replace(runs=len(own.runs), failed=own.failed, unsolved=unsolved)
-            here.append(counts._replace(summaries={name: own}))
-    here.sort(key=lambda row: row.summaries[name].gap)
+    """The signs and the counts are this instance's alone."""
+    ran = [row for row in ranking.rows if name in row.summaries]
+    ran.sort(key=lambda row: row.summaries[name].gap)
+    here = [row.on_instance(name) for row in ran]
     rows = [
-        {"Entry": _described(row, row.short_budget), **_results(ranking.mode, row.summaries[name])}
-        for row in here
+        {"Entry": _described(own, row.short_budget), **_results(ranking.mode, own.summaries[name])}
+        for row, own in zip(ran, here, strict=True)
     ]
     notes = [_results_note(ranking), *failure_notes(ranking, here), *sign_notes(here)]
     return site_table(rows, notes)
@@ -249,7 +254,7 @@ def _known(ranking: Ranking, name: str) -> Cells:
 
 def _mean_gap(summary: Summary | None) -> Datum:
     if summary is None:
-        return _NOTHING
+        return UNKNOWN
     failed = (f"{summary.failed} failed",) if summary.failed else ()
     return gap_cell(summary.gap)._replace(small=failed)
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 import pytest
 
 from msrcpsp_bench import compare
-from msrcpsp_bench.board.built_in import BUILT_IN
-from msrcpsp_bench.board.ranking.tracks import TRACKS
+from msrcpsp_bench.board.entry import BUILT_IN
+from msrcpsp_bench.board.ranking.sets import TRACKS
 from msrcpsp_bench.board.standings import build_standings
 from msrcpsp_bench.cli import main
 from msrcpsp_bench.plots.colours import palette

@@ -6,7 +6,7 @@ from itertools import groupby
 from statistics import fmean
 
 from msrcpsp_bench.board.reports.wording import valued
-from msrcpsp_bench.literature.reported.tables import reported_duration
+from msrcpsp_bench.literature.reported import reported_duration
 from msrcpsp_bench.site import addresses
 from msrcpsp_bench.site.records.checks import FrontFigures, ScheduleFigures
 from msrcpsp_bench.site.records.record_sets import RecordRow, RecordSet, tally_of
