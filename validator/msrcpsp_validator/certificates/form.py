@@ -5,44 +5,21 @@ every certificate passes through here, whether it comes from a file or from a so
 """
 
 from collections.abc import Callable
+from functools import partial
 from operator import index
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast, get_args
 
 from msrcpsp_instances import InputError
 from msrcpsp_instances.text import quoted
-from msrcpsp_validator.certificates.model import (
-    OPPOSITE,
-    Case,
-    Certificate,
-    Clash,
-    Count,
-    Energy,
-    Hourly,
-    Knapsack,
-    Lemma,
-    Line,
-    Margins,
-    Multiplier,
-    Nogood,
-    Nogoods,
-    Overload,
-    Packing,
-    Queue,
-    Refutation,
-    Rule,
-    Side,
-    Stage,
-    Stages,
-    States,
-    Step,
-    Use,
-    Weights,
-    Window,
-)
+from msrcpsp_validator.certificates import model
+from msrcpsp_validator.certificates.model import SIDES, Certificate, Proof, Rule, Side, Step, Window
 
 MAX_DEPTH = 100
 MAX_DIGITS = 100
 _TOO_LARGE = 10**MAX_DIGITS
+
+_NESTING = model.Case, model.Lemma, model.Stages
+_PLAIN_STEPS = {kind.__name__.lower(): kind for kind in get_args(Step) if kind not in _NESTING}
 
 T = TypeVar("T")
 
@@ -56,6 +33,17 @@ class Form:
 
     def __init__(self, count: Callable[[int, int], None] = lambda claims, items: None) -> None:
         self._count = count
+        # A plain step holds no proof. It is copied by the types that the model gives its fields.
+        self._copy: dict[object, Callable[[Any], object]] = {
+            int: _number,
+            Side: _side,
+            tuple[int, ...]: self._numbers,
+            tuple[tuple[int, ...], ...]: partial(self._each, self._numbers),
+            tuple[Window, ...]: partial(self._each, lambda item: Window(*self._numbers(item, 3))),
+            tuple[model.Count, ...]: partial(self._each, self._counted),
+            tuple[Rule, ...]: partial(self._each, self._rule),
+            tuple[model.Nogood, ...]: partial(self._each, self._nogood),
+        }
 
     def certificate(self, data: Any) -> Certificate:
         if not isinstance(data, Certificate):
@@ -68,18 +56,18 @@ class Form:
             self._each(self._line, lines),
         )
 
-    def _refutation(self, data: Any) -> Refutation:
+    def _refutation(self, data: Any) -> model.Refutation:
         self._count(1, 0)
         match data:
             case {"deadline": deadline, "cost": cost, "proof": proof} | (deadline, cost, proof):
                 cost = None if cost is None else _number(cost)
-                return Refutation(_number(deadline), cost, self._proof(proof, 0, whole=True))
+                return model.Refutation(_number(deadline), cost, self._proof(proof, 0, whole=True))
         raise _expected("a refutation with deadline, cost and proof", data)
 
-    def _line(self, data: Any) -> Line:
-        return self._each(lambda item: Multiplier(*self._numbers(item, 2, 4)), data)
+    def _line(self, data: Any) -> model.Line:
+        return self._each(lambda item: model.Multiplier(*self._numbers(item, 2, 4)), data)
 
-    def _proof(self, data: Any, depth: int, whole: bool = False) -> tuple[Step, ...]:
+    def _proof(self, data: Any, depth: int, whole: bool = False) -> Proof:
         """``depth`` counts the suppositions around it. A refutation's own proof is ``whole``."""
         if depth > MAX_DEPTH:
             raise InputError(f"cases are nested deeper than the limit of {MAX_DEPTH}")
@@ -88,53 +76,29 @@ class Form:
     def _step(self, data: Any, depth: int, whole: bool) -> Step:
         self._count(1, 0)
         match [type(data).__name__.lower(), *data] if isinstance(data, Step) else data:
-            case ["overload", windows]:
-                return Overload(self._each(lambda w: Window(*self._numbers(w, 3)), windows))
-            case ["queue", side, task, resources, since]:
-                return Queue(_side(side), _number(task), self._numbers(resources), _number(since))
-            case ["energy", resources, since, until, tasks]:
-                hours = _number(since), _number(until)
-                return Energy(self._numbers(resources), *hours, self._numbers(tasks))
-            case ["packing", weights]:
-                return Packing(self._numbers(weights))
+            case [str(name), *_] as row if kind := _PLAIN_STEPS.get(name):
+                if len(row) == 1 + len(kind._fields):
+                    fields = enumerate(kind.__annotations__.values(), 1)
+                    return cast(Step, kind(*[self._copy[shape](row[k]) for k, shape in fields]))
             case ["case", "resource", task, value, proof]:
                 inner = self._proof(proof, depth + 1)
-                return Case("resource", _number(task), _number(value), inner)
+                return model.Case("resource", _number(task), _number(value), inner)
             case ["case", side, task, value, proof]:
                 inner = self._proof(proof, depth + 1)
-                return Case(_side(side), _number(task), _number(value), inner)
-            case ["clash", side, task, others]:
-                return Clash(_side(side), _number(task), self._numbers(others))
-            case ["weights", weights, skill_sets]:
-                return Weights(self._numbers(weights), self._each(self._numbers, skill_sets))
-            case ["states", side, weightings, skill_sets]:
-                rows = self._each(self._numbers, weightings)
-                return States(_side(side), rows, self._each(self._numbers, skill_sets))
-            case ["knapsack", resources, prices]:
-                return Knapsack(self._numbers(resources), self._numbers(prices))
-            case ["hourly", scale, prices, successors]:
-                rows = self._each(self._numbers, prices)
-                return Hourly(_number(scale), rows, self._numbers(successors))
+                return model.Case(_side(side), _number(task), _number(value), inner)
             # A lemma that was proven within a case would not hold outside it.
             case ["lemma", margins, proof] if depth == 0:
-                return Lemma(self._each(self._margins, margins), self._proof(proof, depth + 1))
-            case ["use", lemma]:
-                return Use(_number(lemma))
-            case ["stages", stages] if whole:
-                return Stages(self._each(self._stage, stages))
-            case ["nogoods", groups, counts, rules, nogoods]:
-                return Nogoods(
-                    self._each(self._numbers, groups),
-                    self._each(self._counted, counts),
-                    self._each(self._rule, rules),
-                    self._each(self._nogood, nogoods),
+                return model.Lemma(
+                    self._each(self._margins, margins), self._proof(proof, depth + 1)
                 )
+            case ["stages", stages] if whole:
+                return model.Stages(self._each(self._stage, stages))
         raise _expected("a step of a proof", data)
 
-    def _counted(self, data: Any) -> Count:
+    def _counted(self, data: Any) -> model.Count:
         match data:
             case (task, resources):
-                return Count(_number(task), self._numbers(resources))
+                return model.Count(_number(task), self._numbers(resources))
         raise _expected("a task and a list of resources", data)
 
     def _rule(self, data: Any) -> Rule:
@@ -149,10 +113,10 @@ class Form:
                 return Rule("sum", _number(variable), self._many(terms))
         raise _expected("a rule", data)
 
-    def _nogood(self, data: Any) -> Nogood:
+    def _nogood(self, data: Any) -> model.Nogood:
         match data:
             case (variables, values, hints):
-                nogood = Nogood(self._many(variables), self._many(values), self._many(hints))
+                nogood = model.Nogood(self._many(variables), self._many(values), self._many(hints))
                 if len(nogood.variables) == len(nogood.values):
                     return nogood
         raise _expected("a nogood with variables, as many values, and hints", data)
@@ -165,18 +129,20 @@ class Form:
                 return tuple(data)
         return self._numbers(data)
 
-    def _margins(self, data: Any) -> Margins:
+    def _margins(self, data: Any) -> model.Margins:
         match data:
             case (task, head, tail):
-                return Margins(_number(task), _number(head), _number(tail))
+                return model.Margins(_number(task), _number(head), _number(tail))
             case (task, head, tail, off):
-                return Margins(_number(task), _number(head), _number(tail), self._numbers(off))
+                return model.Margins(
+                    _number(task), _number(head), _number(tail), self._numbers(off)
+                )
         raise _expected("a task, its head and tail, and perhaps a list of resources", data)
 
-    def _stage(self, data: Any) -> Stage:
+    def _stage(self, data: Any) -> model.Stage:
         match data:
             case (tasks, deadline, proof):
-                return Stage(self._numbers(tasks), _number(deadline), self._proof(proof, 0))
+                return model.Stage(self._numbers(tasks), _number(deadline), self._proof(proof, 0))
         raise _expected("a stage with tasks, deadline and proof", data)
 
     def _numbers(self, data: Any, *lengths: int) -> tuple[int, ...]:
@@ -206,7 +172,7 @@ def _number(data: Any) -> int:
 
 
 def _side(data: Any) -> Side:
-    for side in OPPOSITE:
+    for side in SIDES:
         if isinstance(data, str) and data == side:
             return side
     raise _expected("head or tail", data)

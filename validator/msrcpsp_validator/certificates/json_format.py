@@ -12,6 +12,8 @@ from msrcpsp_validator.certificates.model import Certificate, Step
 
 FORMAT = "msrcpsp-certificate"
 VERSION = 3
+# All other steps came with version 2.
+_CAME_WITH = {model.Overload: 1, model.Queue: 1, model.Case: 1, model.States: 3, model.Nogoods: 3}
 
 
 def read_certificate(path: StrPath) -> Certificate:
@@ -85,13 +87,5 @@ def _step_json(step: Step) -> list[Any]:
 
 def _version(step: Step) -> int:
     """The first version that had this step, and all within it."""
-    match step:
-        case model.Overload() | model.Queue():
-            return 1
-        case model.Case():
-            return max([1, *map(_version, step.proof)])
-        case model.Lemma():
-            return max([2, *map(_version, step.proof)])
-        case model.States() | model.Nogoods():
-            return 3
-    return 2
+    inner = step.proof if isinstance(step, model.Case | model.Lemma) else ()
+    return max([_CAME_WITH.get(type(step), 2), *map(_version, inner)])

@@ -77,7 +77,7 @@ class Case(NamedTuple):
     about: Side | Literal["resource"]
     task: int
     value: int
-    proof: tuple["Step", ...]
+    proof: "Proof"
 
 
 class Clash(NamedTuple):
@@ -145,7 +145,7 @@ class Lemma(NamedTuple):
     """``proof`` shows that not all of these margins hold. Lemmas are numbered from 0."""
 
     margins: tuple[Margins, ...]
-    proof: tuple["Step", ...]
+    proof: "Proof"
 
 
 class Use(NamedTuple):
@@ -162,7 +162,7 @@ class Stage(NamedTuple):
 
     tasks: tuple[int, ...]
     deadline: int
-    proof: tuple["Step", ...]
+    proof: "Proof"
 
 
 class Stages(NamedTuple):
@@ -223,6 +223,7 @@ Step = (
     | Stages
     | Nogoods
 )
+Proof = tuple[Step, ...]
 
 
 class Refutation(NamedTuple):
@@ -230,7 +231,7 @@ class Refutation(NamedTuple):
 
     deadline: int
     cost: int | None
-    proof: tuple[Step, ...]
+    proof: Proof
 
 
 class Multiplier(NamedTuple):

@@ -1,17 +1,10 @@
 """Replays a proof that no schedule meets a deadline, and has the steps for every instance."""
 
-from collections.abc import Callable, Iterator, Set
+from collections.abc import Callable
 from functools import cache, partial
 
-from msrcpsp_validator.certificates import (
-    cost_steps,
-    model,
-    nogoods,
-    resource_steps,
-    states,
-    team_steps,
-)
-from msrcpsp_validator.certificates.model import InvalidCertificateError, Refutation, Step
+from msrcpsp_validator.certificates import cost_steps, model, resource_steps, team_steps
+from msrcpsp_validator.certificates.model import InvalidCertificateError, Proof, Refutation, Step
 from msrcpsp_validator.certificates.project import Project
 from msrcpsp_validator.certificates.supposition import Supposition
 
@@ -43,9 +36,13 @@ def apply(known: Supposition, step: Step) -> None:
         case model.Weights() if teams:
             team_steps.apply_weights(known, step)
         case model.States() if teams:
-            states.apply_states(known, step)
+            from msrcpsp_validator.certificates.states import apply_states  # Few proofs need it.
+
+            apply_states(known, step)
         case model.Nogoods() if teams:
-            nogoods.apply_nogoods(known, step)
+            from msrcpsp_validator.certificates.nogoods import apply_nogoods
+
+            apply_nogoods(known, step)
         case model.Knapsack() if not teams:
             cost_steps.apply_knapsack(known, step)
         case model.Hourly() if not teams:
@@ -61,7 +58,7 @@ def apply(known: Supposition, step: Step) -> None:
             raise InvalidCertificateError(f"its {name} step is not for an instance {kind} teams")
 
 
-def _refute(known: Supposition, proof: tuple[Step, ...]) -> None:
+def _refute(known: Supposition, proof: Proof) -> None:
     for step in proof:
         if not known.absurd:
             apply(known, step)
@@ -73,11 +70,20 @@ def _refute(known: Supposition, proof: tuple[Step, ...]) -> None:
 
 def _overload(known: Supposition, step: model.Overload) -> None:
     project = known.project
-    windows = {
-        project.resource(resource): (since, until) for resource, since, until in step.windows
-    }
+    windows = {project.resource(r): (since, until) for r, since, until in step.windows}
+
+    @cache
+    def spans_of(staff: frozenset[int]) -> set[tuple[int, int]]:
+        """The windows of these resources, or none unless each of them has one."""
+        project.spend(10 + len(staff))
+        return {windows[r] for r in staff} if staff <= windows.keys() else set()
+
+    places = project.places or [(task, 1, staff) for task, staff in enumerate(known.allowed)]
+    project.spend(2 * len(places))
     work = 0
-    for task, heads, spans in _confined_to(known, windows):
+    for task, heads, staff in places:
+        if not (spans := spans_of(staff)):
+            continue
         project.spend(5 * len(spans))
         hours, (first, last) = project.duration[task], known.window("head", task)
         # A task lies least in a window when it starts as early or as late as it can.
@@ -87,22 +93,6 @@ def _overload(known: Supposition, step: model.Overload) -> None:
         )
         work += heads * max(0, inside)
     known.absurd |= work > sum(max(0, until - since) for since, until in windows.values())
-
-
-def _confined_to(
-    known: Supposition, windows: dict[int, tuple[int, int]]
-) -> Iterator[tuple[int, int, Set[tuple[int, int]]]]:
-    """The places that only resources with a window may fill: task, head count, those windows."""
-    project = known.project
-
-    @cache
-    def spans_of(staff: frozenset[int]) -> Set[tuple[int, int]]:
-        project.spend(10 + len(staff))
-        return {windows[r] for r in staff} if staff <= windows.keys() else set()
-
-    places = project.places or [(task, 1, staff) for task, staff in enumerate(known.allowed)]
-    project.spend(2 * len(places))
-    return ((task, heads, spans) for task, heads, staff in places if (spans := spans_of(staff)))
 
 
 def _case(known: Supposition, step: model.Case) -> None:

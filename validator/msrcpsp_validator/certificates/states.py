@@ -38,9 +38,8 @@ class _Task(NamedTuple):
 
 
 def apply_states(known: Supposition, step: States) -> None:
-    rows, size = step.weightings, len(known.project.duration)
-    if any(len(row) != size or min(row) < 0 for row in rows):
-        raise InvalidCertificateError("the weights must be one for each task, and none negative")
+    for weights in step.weightings:
+        known.project.require_weights(weights)
     known.absurd |= not _Search(known, step).completes()
 
 
@@ -112,12 +111,8 @@ class _Search:
 
     def _expand(self, hour: int, started: int, running: Running) -> None:
         """Starts tasks at the state's hour, or at the first later finish at which each can."""
-        guard, weight_guard, limits, waiting = (
-            self.guard,
-            self.weight_guard,
-            self.limits,
-            self.waiting,
-        )
+        guard, weight_guard = self.guard, self.weight_guard
+        limits, waiting = self.limits, self.waiting
         eligible, work = self.left(started)
         spare, load, finished = self.capacity, 0, started
         for finish, k in running:
