@@ -23,15 +23,12 @@ from msrcpsp_bench import (
 )
 from msrcpsp_bench.testing import instances
 from msrcpsp_bench.testing.brute_force import exact_front
-from msrcpsp_solvers.bounds.duration import DurationBound
-from msrcpsp_solvers.bounds.packing.branching import refute_by_branching
-from msrcpsp_solvers.bounds.packing.weights import PackingWeights
-from msrcpsp_solvers.bounds.proofs import checks_within, count
-from msrcpsp_solvers.bounds.prover.attempt import Prover
-from msrcpsp_solvers.bounds.stages import split_into_stages
+from msrcpsp_solvers.bounds.duration import DurationBound, size_of, split_into_stages
+from msrcpsp_solvers.bounds.packing import PackingWeights, refute_by_branching
+from msrcpsp_solvers.bounds.prover import Prover
 from msrcpsp_solvers.kernels.arrays import to_schedule
 from msrcpsp_solvers.kernels.network import to_network
-from msrcpsp_solvers.learning.names import names_of
+from msrcpsp_solvers.learning.proofs import names_of
 from msrcpsp_validator.certificates import Certificate, model
 from msrcpsp_validator.certificates.project import Project
 from tests.certificates.tiny import ancestors
@@ -105,7 +102,7 @@ def test_branching_closes_the_instances_that_only_packing_holds(shared, name, op
     instance = load_instance(name)
     proof = finish(methods(instance)["branching"](optimum - 1))
     assert checked(instance, optimum - 1, proof) == optimum
-    assert count(proof)[0] < 300
+    assert size_of(proof)[0] < 300
 
 
 @pytest.mark.parametrize(("name", "optimum"), [("layers_100", 501), ("res70_layers", 275)])
@@ -156,6 +153,6 @@ def test_a_proof_is_dropped_that_could_not_be_checked_in_time_or_within_its_shar
     late.strengthen(169, 500, lambda: False, seconds_left=lambda: 0)
     small.strengthen(169, 500, lambda: False)
     assert late.value == small.value == 161
-    proof, eligibility = finish(methods(DENSE)["learning"](168)), to_network(DENSE)[1]
-    fits = [checks_within(work, DENSE, eligibility, 168, proof) for work in (10**3, 10**7)]
+    proof = finish(methods(DENSE)["learning"](168))
+    fits = [late._checks_within(work, 168, proof) for work in (10**3, 10**7)]
     assert fits == [False, True]

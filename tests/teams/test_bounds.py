@@ -16,8 +16,7 @@ from msrcpsp_bench import (
 )
 from msrcpsp_bench.testing import instances
 from msrcpsp_bench.testing.brute_force import exact_front
-from msrcpsp_solvers.teams.bounds import rebuild
-from msrcpsp_solvers.teams.bounds.duration import TeamBound
+from msrcpsp_solvers.teams.bounds import TeamBound, rebuild
 from msrcpsp_solvers.teams.kernels.arrays import to_team_arrays
 from msrcpsp_solvers.teams.search import proving
 from msrcpsp_validator.certificates.model import Weights

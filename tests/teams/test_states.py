@@ -16,7 +16,7 @@ from msrcpsp_bench import (
     generate_teams,
 )
 from msrcpsp_solvers.learning.learner import REFUTED, SATISFIED, UNDECIDED
-from msrcpsp_solvers.teams.bounds.pairs import pairs_of
+from msrcpsp_solvers.teams.bounds.formulation import pairs_of
 from msrcpsp_solvers.teams.bounds.states import StateProver
 from msrcpsp_solvers.teams.kernels.arrays import to_team_arrays
 from msrcpsp_validator.certificates import states

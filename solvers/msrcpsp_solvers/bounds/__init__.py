@@ -1,29 +1,38 @@
 """Finds lower bounds. Nothing here is trusted: the validator checks each certificate.
 
-``lower_bounds`` gathers them. ``duration`` starts from the critical path and the ``load`` bound,
-and raises that with the ``prover``. ``cost_curve`` bounds the cost at each deadline, and
-``knapsack`` and ``hourly`` raise that. The linear programs are in ``transport``.
+``duration`` starts from the critical path and the load bound, and raises that by ``packing`` and
+with the ``prover``. ``cost_curve`` bounds the cost at each deadline, and ``knapsack`` and
+``hourly`` raise that. The linear programs are in ``transport``.
 """
 
 import math
 from collections.abc import Callable
+from copy import copy
+from functools import cached_property
 from itertools import count
 
 import numpy as np
 
+from msrcpsp_instances import Instance
 from msrcpsp_instances.store import InstanceLike, as_instance
-from msrcpsp_solvers.bounds.lower_bounds import LowerBounds
-from msrcpsp_solvers.budget import Budget, Limits
+from msrcpsp_solvers.bounds.cost_curve import CostCurve
+from msrcpsp_solvers.bounds.duration import DurationBound
+from msrcpsp_solvers.bounds.hourly import HourlyBound
+from msrcpsp_solvers.bounds.knapsack import Knapsacks
+from msrcpsp_solvers.budget import Budget, Limits, reserve_for
 from msrcpsp_solvers.guards import untimed_compiler
-from msrcpsp_solvers.kernels.network import to_network
+from msrcpsp_solvers.kernels.network import Eligibility, Network, cheapest_only, to_network
 from msrcpsp_validator import Objective
 from msrcpsp_validator.certificates import Certificate
+from msrcpsp_validator.certificates.model import Line, Refutation
 from msrcpsp_validator.objective import ObjectiveLike, as_objective
 
 __all__ = ["find_certificate"]
 
 _KNAPSACK_EFFORT = 4_000_000  # groups × tasks: some seconds, and more than d36 needs
 _HOURLY_STEPS = 1500
+_SECONDS_PER_CHECKING = 5e-8  # A cautious rate for the estimates of the checker's work.
+_NEAR = 200  # This many deadlines on each side of the best one may decide a weighted sum.
 
 
 def find_certificate(
@@ -50,7 +59,7 @@ def find_certificate(
     budget = Budget(instance, Objective(), Limits(seconds))
     tell = on_progress or (lambda stage: None)
     if instance.teams:
-        from msrcpsp_solvers.teams.bounds.duration import team_certificate
+        from msrcpsp_solvers.teams.bounds import team_certificate
 
         (objective or Objective()).require_fit(instance)
         return team_certificate(instance, nodes, lambda: budget.exhausted)
@@ -67,45 +76,146 @@ def find_certificate(
         if deadline is not None and not bounds.shortest.value <= deadline < instance.total_duration:
             deadline = None
         if with_cost:
-            _bound_cost(bounds, objective, deadline, nodes > 0, budget, tell)
+            bounds.bound_cost(objective, deadline, nodes > 0, budget, tell)
         return bounds.certificate()
 
 
-def _bound_cost(
-    bounds: LowerBounds,
-    objective: Objective | None,
-    deadline: int | None,
-    whole_tasks: bool,
-    budget: Budget,
-    tell: Callable[[str], None],
-) -> None:
-    curve, groups = bounds.curve, count(1)
+class LowerBounds:
+    """The bounds of one instance. ``shortest`` bounds the duration.
 
-    def out_of_time() -> bool:
-        return budget.seconds_left <= bounds.checking_seconds
+    The others are computed on first use, and the certificate holds only those that were.
+    """
 
-    def late() -> bool:
-        tell(f"bounding the cost, with {len(curve)} lines so far")
-        return out_of_time()
+    def __init__(
+        self,
+        instance: Instance,
+        network: Network,
+        eligibility: Eligibility,
+        rng: np.random.Generator,
+    ) -> None:
+        self._instance, self._network, self._eligibility = instance, network, eligibility
+        self._rng, self._hourly_checking = rng, 0
+        self.shortest = DurationBound(instance, network, eligibility, rng)
 
-    def enough() -> bool:
-        tried = next(groups)
-        tell(f"raising the {len(curve)} lines of cost, with {tried} knapsacks so far")
-        return tried * bounds.tasks > _KNAPSACK_EFFORT or out_of_time()
+    @cached_property
+    def cheapest_resources(self) -> Eligibility:
+        """The eligibility that allows each task only its cheapest resources."""
+        return cheapest_only(self._eligibility, self._network.rate)
 
-    if deadline is not None:
-        curve.tighten(deadline)
-    if objective is None:
-        curve.refine(bounds.shortest.value, lambda *_: not late())
-    else:
-        bounds.refine_for(objective, late)
-    if not whole_tasks:
-        return
-    if deadline is not None:
-        bounds.knapsacks.strengthen([deadline], enough)
-        tell(f"pricing the hours up to {deadline}")
-        bounds.hourly(deadline).strengthen(_HOURLY_STEPS, math.inf, out_of_time)
-    if objective is None:
-        bounds.knapsacks.strengthen(range(bounds.shortest.value, curve.flat_from), enough)
-    else:
-        bounds.strengthen_for(objective, enough)
+    @cached_property
+    def shortest_cheapest(self) -> DurationBound:
+        """The bound on the duration at the least cost."""
+        return DurationBound(self._instance, self._network, self.cheapest_resources, self._rng)
+
+    @cached_property
+    def curve(self) -> CostCurve:
+        return CostCurve(self._network, self._eligibility, self.shortest.value)
+
+    @property
+    def cost(self) -> CostCurve:
+        cost = copy(self.curve)
+        vars(cost)["earliest"] = self.curve.earliest_with_floors
+        return cost
+
+    @cached_property
+    def knapsacks(self) -> Knapsacks:
+        return Knapsacks(self.curve, self.shortest.names.resources)
+
+    def hourly(self, deadline: int) -> HourlyBound:
+        """Starts a search for hourly prices, at a deadline that is not below ``shortest``."""
+        bound = HourlyBound(self.curve, self.shortest.names, deadline)
+        self._hourly_checking += 0 if bound.finished else 2 * bound.choices
+        return bound
+
+    @property
+    def checking_seconds(self) -> float:
+        """About how long the validator will take over the certificate so far."""
+        computed = vars(self)
+        work = sum(computed[part].checking for part in ("curve", "knapsacks") if part in computed)
+        ends = (computed[end] for end in ("shortest", "shortest_cheapest") if end in computed)
+        proofs = reserve_for(sum(bound.check_seconds for bound in ends))
+        return proofs + _SECONDS_PER_CHECKING * float(work + self._hourly_checking)
+
+    def exchange_rate(self, objective: Objective) -> float:
+        """How many cost units an hour is worth, for an objective that counts both."""
+        per_hour, per_cost, _ = objective.coefficients(self._instance)
+        return float(per_hour / (per_cost * self._instance.cost_unit))
+
+    def refine_for(self, objective: Objective, stopped: Callable[[], bool]) -> None:
+        """Finds the tangents whose slope is near the exchange rate: they bound the evaluation."""
+        rate, first = self.exchange_rate(objective), self.shortest.value
+        self.curve.refine(first, lambda a, b: a.slope >= rate >= b.slope and not stopped())
+
+    def bound_cost(
+        self,
+        objective: Objective | None,
+        deadline: int | None,
+        whole_tasks: bool,
+        budget: Budget,
+        tell: Callable[[str], None],
+    ) -> None:
+        curve, groups = self.curve, count(1)
+
+        def out_of_time() -> bool:
+            return budget.seconds_left <= self.checking_seconds
+
+        def late() -> bool:
+            tell(f"bounding the cost, with {len(curve)} lines so far")
+            return out_of_time()
+
+        def enough() -> bool:
+            tried = next(groups)
+            tell(f"raising the {len(curve)} lines of cost, with {tried} knapsacks so far")
+            return tried * len(self._instance.tasks) > _KNAPSACK_EFFORT or out_of_time()
+
+        counts_both = objective is not None and all(objective.coefficients(self._instance)[:2])
+        if deadline is not None:
+            curve.tighten(deadline)
+        if objective is None:
+            curve.refine(self.shortest.value, lambda *_: not late())
+        elif counts_both:
+            self.refine_for(objective, late)
+        if not whole_tasks:
+            return
+        if deadline is not None:
+            self.knapsacks.strengthen([deadline], enough)
+            tell(f"pricing the hours up to {deadline}")
+            self.hourly(deadline).strengthen(_HOURLY_STEPS, math.inf, out_of_time)
+        if objective is None:
+            self.knapsacks.strengthen(range(self.shortest.value, curve.flat_from), enough)
+        elif counts_both:
+            self._strengthen_for(objective, enough)
+
+    def _strengthen_for(self, objective: Objective, stopped: Callable[[], bool]) -> None:
+        """Raises the bound at the deadline that decides the evaluation, until that stays one."""
+        rate, first = self.exchange_rate(objective), self.shortest.value
+        centre, tried = self.curve.cheapest_deadline(rate, first), set[int]()
+        near = list(range(max(first, centre - _NEAR), centre + _NEAR))
+        while not stopped():
+            near.sort(key=lambda deadline: rate * deadline + self.curve.at(deadline))
+            if near[0] in tried:
+                return
+            tried.add(near[0])
+            self.curve.tighten(near[0])
+            self.knapsacks.strengthen(near[:40], stopped)
+
+    def certificate(self) -> Certificate:
+        instance, claims, lines = self._instance, [], tuple[Line, ...]()
+        if self.shortest.proof:
+            claims.append(Refutation(self.shortest.refuted, None, self.shortest.proof))
+        if "shortest_cheapest" in vars(self):
+            bound = self.shortest_cheapest
+            # A schedule below the minimum cost plus one unit uses only cheapest resources.
+            claims.append(Refutation(bound.refuted, self._least_cost() + 1, bound.proof))
+        if "curve" in vars(self):
+            claims += self.curve.refutations()
+            lines = self.curve.lines(self.shortest.names.resources)
+        return Certificate(instance.name, instance.fingerprint, tuple(claims), lines)
+
+    def _least_cost(self) -> int:
+        """In cost units, and exact however large."""
+        instance, cheapest = self._instance, self.cheapest_resources
+        resources = (instance.resources[r] for r in cheapest.choice[cheapest.choice_at[:-1]])
+        rates = [int(resource.salary / instance.cost_unit) for resource in resources]
+        tasks = zip(self._network.duration.tolist(), cheapest.kind.tolist(), strict=True)
+        return sum(hours * rates[kind] for hours, kind in tasks)

@@ -12,17 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msrcpsp_solvers.bounds.load import idle_time
-from msrcpsp_solvers.bounds.transport import Transport
+from msrcpsp_solvers.bounds.transport import Transport, idle_time
 from msrcpsp_solvers.kernels.arrays import Floats
-from msrcpsp_solvers.kernels.network import (
-    HEAD,
-    TAIL,
-    Eligibility,
-    Network,
-    lowest_by_kind,
-    work_by_kind,
-)
+from msrcpsp_solvers.kernels.network import Eligibility, Network, lowest_by_kind, work_by_kind
 from msrcpsp_validator.certificates.model import Line, Multiplier, Refutation, Step
 
 _MOST_CHECKING = 10_000_000  # in the checker's units of work: a quarter of its limit
@@ -40,8 +32,20 @@ class Tangent(NamedTuple):
         return self.height - self.slope * deadline
 
 
+class Floor(NamedTuple):
+    """The step proves that no schedule within the deadline costs less, in cost units.
+
+    The checker gets the floors of the highest ``priority`` first.
+    """
+
+    deadline: int
+    cost: float
+    step: Step
+    priority: float = 0
+
+
 class CostCurve:
-    """The tangents found so far, for deadlines from ``shortest`` on.
+    """The tangents and floors found so far, for deadlines from ``shortest`` on.
 
     Heads and tails force a resource to be idle at both ends of a schedule, which lowers its
     capacity. ``idle=False`` ignores that, and gives the plain linear bound. On a large
@@ -53,8 +57,7 @@ class CostCurve:
     def __init__(
         self, network: Network, eligibility: Eligibility, shortest: int, idle: bool = True
     ) -> None:
-        self._network = network
-        self._eligibility = eligibility
+        self.network, self.eligibility = network, eligibility
         self._transport = Transport(network, eligibility)
         self._work = work_by_kind(network, eligibility)
         self._last = int(network.duration.sum())
@@ -64,12 +67,13 @@ class CostCurve:
         looked_at = _IDLE_EFFORT // (len(network.duration) + 500) if idle else 0
         for resource in np.argsort(network.rate, kind="stable")[:looked_at]:
             tasks = eligibility.allowed[eligibility.kind, resource]
-            (head, early), (tail, late) = (idle_time(network, tasks, 1, s) for s in (HEAD, TAIL))
+            head, tail, hours = idle_time(network, tasks, 1)
             if head + tail <= shortest:
-                self._margins[resource], self._idle[resource] = (head, tail), early + late
+                self._margins[resource], self._idle[resource] = (head, tail), hours
         self._flat = self._tangent(np.zeros(resources))
         self._tangents = [self._flat]
         self._heights, self._slopes = np.array([self._flat.height]), np.zeros(1)
+        self._floors: list[Floor] = []  # By rising deadline and falling cost.
         self.checking = 0
 
     def __len__(self) -> int:
@@ -83,6 +87,17 @@ class CostCurve:
     def tangent_at(self, deadline: int) -> Tangent:
         """The highest of the lines found so far."""
         return self._tangents[int((self._heights - self._slopes * float(deadline)).argmax())]
+
+    def at(self, deadline: int) -> float:
+        """The best bound so far on the cost of ending within the deadline."""
+        later = bisect_left(self._floors, deadline, key=lambda floor: floor.deadline)
+        floor = self._floors[later].cost if later < len(self._floors) else 0.0
+        return max(floor, self.tangent_at(deadline).at(deadline))
+
+    def earliest_with_floors(self, cost: float) -> int:
+        """The first deadline at which the lines and the floors allow this cost."""
+        too_dear = (floor.deadline + 1 for floor in self._floors if floor.cost > cost)
+        return max(self.earliest(cost), max(too_dear, default=0))
 
     def earliest(self, cost: float) -> int:
         """The first deadline at which the lines found so far allow this cost."""
@@ -132,6 +147,18 @@ class CostCurve:
                         spans += [(start, left, deadline, middle), (deadline, middle, end, right)]
                         break
 
+    def add(self, floors: Iterable[Floor]) -> None:
+        """Keeps those that no floor at a later deadline implies."""
+        kept: list[Floor] = []
+        for floor in sorted([*self._floors, *floors], key=lambda f: f[:2], reverse=True):
+            if not kept or floor.cost > kept[-1].cost:
+                kept.append(floor)
+        self._floors = kept[::-1]
+
+    def refutations(self) -> list[Refutation]:
+        floors = sorted(self._floors, key=lambda floor: -floor.priority)
+        return [Refutation(floor.deadline, int(floor.cost), (floor.step,)) for floor in floors]
+
     def lines(self, ids: Sequence[int]) -> tuple[Line, ...]:
         """The lines as a certificate holds them, steepest first."""
         return tuple(
@@ -144,53 +171,12 @@ class CostCurve:
         )
 
     def _checking(self, tangent: Tangent) -> int:
-        priced, eligibility = tangent.multipliers > 0, self._eligibility
+        priced, eligibility = tangent.multipliers > 0, self.eligibility
         rates = len(priced) + 5 * len(eligibility.allowed) + len(eligibility.choice) // 2
         idling = 5 * len(eligibility.kind) * int((priced & (self._idle > 0)).sum())
         return 100 + 50 * int(priced.sum()) + rates + idling
 
     def _tangent(self, multipliers: Floats) -> Tangent:
-        lowest = lowest_by_kind(self._eligibility, self._network.rate + multipliers)
+        lowest = lowest_by_kind(self.eligibility, self.network.rate + multipliers)
         height = (self._work * lowest).sum() + (multipliers * self._idle).sum()
         return Tangent(float(height), float(multipliers.sum()), multipliers)
-
-
-class Floor(NamedTuple):
-    """The step proves that no schedule within the deadline costs less, in cost units.
-
-    The checker gets the floors of the highest ``priority`` first.
-    """
-
-    deadline: int
-    cost: float
-    step: Step
-    priority: float = 0
-
-
-class CostBound:
-    def __init__(self, curve: CostCurve) -> None:
-        self.curve = curve
-        self._floors: list[Floor] = []  # By rising deadline and falling cost.
-
-    def at(self, deadline: int) -> float:
-        """The best bound so far on the cost of ending within the deadline."""
-        later = bisect_left(self._floors, deadline, key=lambda floor: floor.deadline)
-        floor = self._floors[later].cost if later < len(self._floors) else 0.0
-        return max(floor, self.curve.tangent_at(deadline).at(deadline))
-
-    def earliest(self, cost: float) -> int:
-        """The first deadline at which the bounds so far allow this cost."""
-        too_dear = (floor.deadline + 1 for floor in self._floors if floor.cost > cost)
-        return max(self.curve.earliest(cost), max(too_dear, default=0))
-
-    def add(self, floors: Iterable[Floor]) -> None:
-        """Keeps those that no floor at a later deadline implies."""
-        kept: list[Floor] = []
-        for floor in sorted([*self._floors, *floors], key=lambda f: f[:2], reverse=True):
-            if not kept or floor.cost > kept[-1].cost:
-                kept.append(floor)
-        self._floors = kept[::-1]
-
-    def refutations(self) -> list[Refutation]:
-        floors = sorted(self._floors, key=lambda floor: -floor.priority)
-        return [Refutation(floor.deadline, int(floor.cost), (floor.step,)) for floor in floors]

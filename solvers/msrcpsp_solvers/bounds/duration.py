@@ -1,27 +1,35 @@
-"""The lower bound on the duration, with its proof."""
+"""The lower bound on the duration, with its proof.
+
+A project is cut into stages at the points that every task must precede or follow. No two stages
+overlap in time, so the shortest duration is the sum of theirs.
+"""
 
 import math
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
+from contextlib import suppress
 from functools import cached_property, partial
 from itertools import chain
 
 import numpy as np
 
 from msrcpsp_instances import Instance
-from msrcpsp_solvers.bounds.load import load_bound
-from msrcpsp_solvers.bounds.proofs import Attempt, checks_within, count
-from msrcpsp_solvers.bounds.stages import split_into_stages, stage_alone
+from msrcpsp_solvers.bounds.transport import load_bound
 from msrcpsp_solvers.kernels.arrays import Indices, Ints
-from msrcpsp_solvers.kernels.network import HEAD, Eligibility, Network
-from msrcpsp_solvers.learning.names import Names, Proof, names_of
-from msrcpsp_validator.certificates.model import Overload, Stage, Stages, Window
+from msrcpsp_solvers.kernels.network import HEAD, Eligibility, Network, eligibility_of, to_network
+from msrcpsp_solvers.learning.proofs import Attempt, by_name, names_of
+from msrcpsp_validator.certificates import Certificate, model
+from msrcpsp_validator.certificates.form import Form
+from msrcpsp_validator.certificates.model import Overload, Proof, Stage, Stages, Window
+from msrcpsp_validator.certificates.project import Project
+from msrcpsp_validator.certificates.refutation import check_refutation
 
 _MOST_WORK = 36_000_000  # Of the validator's, which leaves a little of its limit for the cost.
 _SECONDS_PER_WORK = 8e-8
 _MOST_CONFLICTS = 5000
 _FEW_CONFLICTS = 300
 _NARROW_GAP = 5
+_MOST_STAGES_TIMES_RESOURCES = 50_000  # The validator reads all resources for each stage.
 
 
 class DurationBound:
@@ -43,7 +51,7 @@ class DurationBound:
         share: float = 1.0,
     ) -> None:
         self._instance, self._network, self._eligibility = instance, network, eligibility
-        self._rng, self._share = rng, share
+        self._rng, self._share, self.names = rng, share, names_of(instance)
         self._time_step = int(np.gcd.reduce(network.duration))
         self._ceiling = instance.total_duration
         self._seconds_left: Callable[[], float] = lambda: math.inf
@@ -55,7 +63,7 @@ class DurationBound:
         self.proof: Proof = ()
         load, group, head, tail = load_bound(network, eligibility)
         if load > self.value:
-            ids = (instance.resources[r].id for r in group.nonzero()[0])
+            ids = (self.names.resources[r] for r in group.nonzero()[0])
             self.refuted = load - 1
             self.proof = (Overload(tuple(Window(r, head, load - 1 - tail) for r in ids)),)
 
@@ -94,10 +102,6 @@ class DurationBound:
         return split_into_stages(self._network)
 
     @cached_property
-    def _names(self) -> Names:
-        return names_of(self._instance)
-
-    @cached_property
     def _search(self) -> Iterator[int]:
         """The whole search, which yields the nodes of each slice."""
         stages = self._stages
@@ -105,16 +109,15 @@ class DurationBound:
 
     def _rounds(self) -> Iterator[Iterator[int]]:
         """Searches that each come to an end. Packing goes first, as its proofs are the shortest."""
-        from msrcpsp_solvers.bounds.packing.branching import refute_by_branching
-        from msrcpsp_solvers.bounds.packing.weights import PackingWeights
+        from msrcpsp_solvers.bounds.packing import PackingWeights, refute_by_branching
 
         if self.value == self._instance.total_duration:
             return
-        problem = self._network, self._eligibility, self._names
+        problem = self._network, self._eligibility, self.names
         yield self._climb(partial(refute_by_branching, *problem))
         yield self._climb(PackingWeights(*problem).refute)
 
-        from msrcpsp_solvers.bounds.prover.attempt import Prover, fits_prover
+        from msrcpsp_solvers.bounds.prover import Prover, fits_prover
 
         if not fits_prover(self._network):
             return
@@ -163,22 +166,31 @@ class DurationBound:
 
     def _adopt(self, deadline: int, proof: Proof) -> bool:
         """Takes the proof, if the validator can check it in time and within its limit on work."""
-        (steps, margins), (_, relations) = count(proof), self._network.before.shape
+        (steps, margins), (_, relations) = size_of(proof), self._network.before.shape
         tasks, allowed = len(self._network.duration), int(_MOST_WORK * self._share)
         usual = steps * (400 + 4 * tasks + relations // 4) + margins * (60 + relations // 8)
         doubtful = 10 * usual > allowed
         if usual > 2 * allowed or (1 + doubtful) * usual * _SECONDS_PER_WORK > self._seconds_left():
             return False
-        if doubtful and not checks_within(
-            allowed, self._instance, self._eligibility, deadline, proof
-        ):
+        if doubtful and not self._checks_within(allowed, deadline, proof):
             return False
         self.refuted, self.proof, self.check_seconds = deadline, proof, usual * _SECONDS_PER_WORK
         return True
 
+    def _checks_within(self, work: int, deadline: int, proof: Proof) -> bool:
+        """Whether the validator needs no more than that much work. Only a trial can tell."""
+        project, (tasks, ids), eligibility = Project(self._instance), self.names, self._eligibility
+        staff = [frozenset(ids[r] for r in row.nonzero()[0]) for row in eligibility.allowed]
+        project.capable = [staff[kind] for kind in by_name(tasks, eligibility.kind)]
+        project.work_left, claim = work, model.Refutation(deadline, None, proof)
+        with suppress(model.WorkLimitError):
+            Form(project.spend_on_copy).certificate(Certificate("", "", (claim,)))
+            check_refutation(project, claim)
+        return project.work_left >= 0
+
     def _add_up(self, stages: list[Ints]) -> Iterator[int]:
         """Each stage starts from its critical path, and then they take turns at their rounds."""
-        network, numbers = self._network, np.array(self._names.tasks)
+        network, numbers = self._network, np.array(self.names.tasks)
         head, finish = network.margin[HEAD], network.margin[HEAD] + network.duration
         hours = [int(finish[stage].max() - head[stage].min()) for stage in stages]
         claims = [
@@ -198,8 +210,7 @@ class DurationBound:
 
         waiting: deque[tuple[int, DurationBound, Iterator[Iterator[int]]]] = deque()
         for k, stage in enumerate(stages):
-            alone = stage_alone(self._instance, self._eligibility, stage)
-            bound = DurationBound(*alone, self._rng, self._share * len(stage) / len(numbers))
+            bound = self._of_stage(stage)
             waiting.append((k, bound, bound._rounds()))
             record(k, bound)
             yield 1
@@ -213,3 +224,46 @@ class DurationBound:
                     if bound.value > hours[k]:
                         record(k, bound)
                     yield nodes
+
+    def _of_stage(self, stage: Ints) -> "DurationBound":
+        """The bound of the stage as a project of its own."""
+        tasks = [self._instance.tasks[task] for task in stage]
+        ids = {task.id for task in tasks}
+        kept = [t._replace(predecessors=tuple(ids.intersection(t.predecessors))) for t in tasks]
+        alone = Instance(kept, self._instance.resources)
+        kinds, kind = np.unique(self._eligibility.kind[stage], return_inverse=True)
+        own = eligibility_of(kind.astype(np.uint32), self._eligibility.allowed[kinds])
+        share = self._share * len(stage) / len(self._instance.tasks)
+        return DurationBound(alone, to_network(alone)[0], own, self._rng, share)
+
+
+def size_of(proof: Proof) -> tuple[int, int]:
+    """The steps, nested ones included, and the lemmas' margins."""
+    nested = sum(size_of(s.proof)[0] for s in proof if isinstance(s, model.Case | model.Lemma))
+    return len(proof) + nested, sum(len(s.margins) for s in proof if isinstance(s, model.Lemma))
+
+
+def split_into_stages(network: Network) -> list[Ints]:
+    """The tasks of each stage, in order of time. A chain of single tasks makes one stage."""
+    tasks, order = len(network.duration), np.argsort(network.margin[HEAD], kind="stable")
+    position = np.argsort(order)
+    earlier = position[network.before[HEAD]]
+    later = np.repeat(position, np.diff(network.before_at[HEAD]).astype(np.int64))
+    first_successor, last_predecessor = np.full(tasks, tasks), np.full(tasks, -1)
+    np.minimum.at(first_successor, earlier, later)
+    np.maximum.at(last_predecessor, later, earlier)
+
+    def at_each_cut(above: Ints, up_to: Ints) -> Ints:
+        """How many of these ranges hold each cut. Cut k lies before position k."""
+        opened, closed = (np.bincount(ends + 1, minlength=tasks + 2) for ends in (above, up_to))
+        return (opened - closed).cumsum()[1:tasks]
+
+    # A cut is such a point if each last task before it directly precedes each first one after it.
+    own = np.arange(tasks)
+    pairs = at_each_cut(own, first_successor) * at_each_cut(last_predecessor, own)
+    above = last_predecessor[later]
+    relations = at_each_cut(above, np.maximum(above, first_successor[earlier]))
+    cuts = np.concatenate([[0], np.flatnonzero(relations == pairs) + 1, [tasks]])
+    cuts = cuts[1:-1][cuts[2:] - cuts[:-2] > 2]
+    every = len(cuts) * len(network.rate) // _MOST_STAGES_TIMES_RESOURCES + 1
+    return [np.sort(stage) for stage in np.split(order, cuts[every - 1 :: every])]

@@ -6,14 +6,16 @@ subgradient steps: an hour that two tasks want gets dearer, and one that none wa
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from msrcpsp_solvers.bounds.cost_curve import CostBound, Floor
-from msrcpsp_solvers.bounds.hourly_kernel import Forest, cheapest_placing
+from msrcpsp_solvers.bounds.cost_curve import CostCurve, Floor
 from msrcpsp_solvers.kernels.arrays import Floats, Ints
+from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
 from msrcpsp_solvers.kernels.network import HEAD, TAIL, Eligibility, Network
+from msrcpsp_solvers.learning.proofs import Names, by_name
 from msrcpsp_validator.certificates.model import Hourly
 
 _MOST_CHOICES = 4_000_000  # of a task, a resource and a start: the checker looks at each
@@ -25,23 +27,27 @@ _MOMENTUM = 0.8
 _PATIENCE, _SHRINK, _LEAST_STEP = 15, 0.7, 0.002
 
 
+class _Forest(NamedTuple):
+    """The relations that are kept: a ``successor`` for each task, or -1.
+
+    ``order`` lists predecessors first. Task ``t`` has the entries from ``first_start[t]`` to
+    ``first_start[t + 1]`` of a table by start hour, the first of them for its head.
+    """
+
+    order: Ints
+    successor: Ints
+    first_start: Ints
+
+
 class HourlyBound:
     """Is ``finished`` once its steps are too short to gain, or if the instance is too large.
 
-    ``choices`` measures the work of one step, and the checker's. ``ids`` are those of the tasks
-    and of the resources.
+    ``choices`` measures the work of one step, and the checker's.
     """
 
-    def __init__(
-        self,
-        network: Network,
-        eligibility: Eligibility,
-        ids: tuple[Sequence[int], Sequence[int]],
-        bound: CostBound,
-        deadline: int,
-    ) -> None:
-        self._network, self._eligibility, self._ids = network, eligibility, ids
-        self._bound, self._deadline = bound, deadline
+    def __init__(self, curve: CostCurve, names: Names, deadline: int) -> None:
+        self._curve, self._names, self._deadline = curve, names, deadline
+        network, eligibility = curve.network, curve.eligibility
         starts = deadline + 1 - network.margin.sum(axis=0) - network.duration
         resources = np.diff(eligibility.choice_at)[eligibility.kind]
         prices = deadline * len(network.rate)
@@ -52,12 +58,12 @@ class HourlyBound:
         self.finished = not (exact and self.choices <= _MOST_CHOICES and prices <= _MOST_PRICES)
         if self.finished:
             return
-        self._forest = Forest(
+        self._forest = _Forest(
             np.argsort(network.margin[HEAD], kind="stable"),
             _kept_successors(network),
             np.append(0, starts.cumsum()),
         )
-        multipliers = self._scale * bound.curve.tangent_at(deadline).multipliers
+        multipliers = self._scale * curve.tangent_at(deadline).multipliers
         self._prices = np.repeat(multipliers[:, None], deadline, axis=1)
         # Without a feasible cost, steps aim this far above the best bound.
         salaries = self._scale * np.ptp(network.rate) * network.duration.sum()
@@ -77,18 +83,18 @@ class HourlyBound:
             if value > self._best:
                 self._best, self._stalled, proof = value, 0, prices
             self._move(wanted - 1, min(self._scale * ceiling, self._best + self._reach) - value)
-        if proof is not None and self._best > self._scale * self._bound.at(self._deadline):
+        if proof is not None and self._best > self._scale * self._curve.at(self._deadline):
             cost = -(-int(self._best) // self._scale)
-            self._bound.add([Floor(self._deadline, cost, self._as_step(proof))])
+            self._curve.add([Floor(self._deadline, cost, self._as_step(proof))])
 
     def _evaluate(self, prices: Floats) -> tuple[float, Floats]:
         """The bound at these prices, and how many tasks want each hour."""
-        network, forest = self._network, self._forest
+        network, eligibility, forest = self._curve.network, self._curve.eligibility, self._forest
         paid = np.zeros((len(prices), self._deadline + 1))
         np.cumsum(prices + self._scale * network.rate[:, None], axis=1, out=paid[:, 1:])
         wanted, pay = np.zeros_like(prices), np.zeros(forest.first_start[-1])
         start = np.empty_like(network.duration)
-        total = cheapest_placing(network, self._eligibility, forest, paid, pay, start, wanted)
+        total = _cheapest_placing(network, eligibility, forest, paid, pay, start, wanted)
         return total - float(prices.sum()), wanted
 
     def _move(self, excess: Floats, shortfall: float) -> None:
@@ -104,12 +110,10 @@ class HourlyBound:
             self._prices = moved.clip(0, self._highest_price)
 
     def _as_step(self, prices: Floats) -> Hourly:
-        tasks, resources = (np.argsort(ids) for ids in self._ids)
-        number = np.append(np.argsort(tasks) + 1, 0)
-        rows = (tuple(map(int, row)) if row.any() else () for row in prices[resources])
-        return Hourly(
-            self._scale, tuple(rows), tuple(number[self._forest.successor[tasks]].tolist())
-        )
+        rows = (tuple(map(int, row)) if row.any() else () for row in prices)
+        tasks, resources = self._names
+        successors = np.append(tasks, 0)[self._forest.successor].tolist()
+        return Hourly(self._scale, by_name(resources, rows), by_name(tasks, successors))
 
 
 def _kept_successors(network: Network) -> Ints:
@@ -117,3 +121,63 @@ def _kept_successors(network: Network) -> Ints:
     behind = network.duration + network.margin[TAIL]
     successors = np.split(network.before[TAIL], network.before_at[TAIL, 1:-1])
     return np.array([row[behind[row].argmax()] if len(row) else -1 for row in successors], np.int64)
+
+
+@lean_kernel
+def _cheapest_placing(
+    network: Network,
+    eligibility: Eligibility,
+    forest: _Forest,
+    paid: Floats,
+    pay: Floats,
+    start: Ints,
+    wanted: Floats,
+) -> float:
+    """Gives each task its cheapest resource and start, and returns the total pay.
+
+    ``paid[r, h]`` is what the resource's hours before ``h`` cost. ``pay`` begins as zeros, and
+    becomes what a task and the tree before it pay, by its start. ``wanted`` counts the tasks in
+    each resource's hours.
+    """
+    head, at, total = network.margin[HEAD], forest.first_start, 0.0
+    for task in forest.order:
+        hours, following = network.duration[task], forest.successor[task]
+        for entry in range(at[task], at[task + 1]):
+            hour = head[task] + entry - at[task]
+            pay[entry] += _cheapest(eligibility, paid, task, hour, hours)[1]
+        if following >= 0:
+            entry, least = at[task], np.inf
+            for later in range(at[following], at[following + 1]):
+                latest = head[following] + later - at[following] - hours
+                while entry < at[task + 1] and head[task] + entry - at[task] <= latest:
+                    least = min(least, pay[entry])
+                    entry += 1
+                pay[later] += least
+    for task in forest.order[::-1]:
+        hours, following = network.duration[task], forest.successor[task]
+        last, best = at[task + 1], at[task]
+        if following >= 0:
+            last = min(last, at[task] + start[following] - hours - head[task] + 1)
+        for entry in range(at[task], last):
+            if pay[entry] < pay[best]:
+                best = entry
+        if following < 0:
+            total += pay[best]
+        hour = start[task] = head[task] + best - at[task]
+        chosen, _ = _cheapest(eligibility, paid, task, hour, hours)
+        for busy in range(hour, hour + hours):
+            wanted[chosen, busy] += 1
+    return total
+
+
+@inlined_kernel
+def _cheapest(
+    eligibility: Eligibility, paid: Floats, task: int, start: int, hours: int
+) -> tuple[int, float]:
+    """The resource on which the task pays least from this start, and what it pays there."""
+    kind, chosen, least = eligibility.kind[task], eligibility.choice[0], np.inf
+    for k in range(eligibility.choice_at[kind], eligibility.choice_at[kind + 1]):
+        who = eligibility.choice[k]
+        if paid[who, start + hours] - paid[who, start] < least:
+            chosen, least = who, paid[who, start + hours] - paid[who, start]
+    return chosen, least

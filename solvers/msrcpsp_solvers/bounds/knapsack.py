@@ -7,13 +7,14 @@ least that this adds. The validator's ``certificates.cost_steps`` has the argume
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from msrcpsp_solvers.bounds.cost_curve import CostBound, Floor, Tangent
+from msrcpsp_solvers.bounds.cost_curve import CostCurve, Floor, Tangent
 from msrcpsp_solvers.kernels.arrays import Floats, Ints
-from msrcpsp_solvers.kernels.network import Eligibility, Flags, Network
+from msrcpsp_solvers.kernels.network import Flags
+from msrcpsp_solvers.learning.proofs import by_name
 from msrcpsp_validator.certificates.model import Knapsack
 
 _MOST_HOURS = 200_000  # A table has an entry for each hour of work.
@@ -22,18 +23,15 @@ _MOST_CHECKING = 16_000_000  # in the checker's units of work, of which the real
 
 
 class Knapsacks:
-    """Adds floors to the bound. ``checking`` estimates the checker's work on them, from above."""
+    """Adds floors to the curve. ``checking`` estimates the checker's work on them, from above."""
 
-    def __init__(
-        self, network: Network, eligibility: Eligibility, ids: Sequence[int], bound: CostBound
-    ) -> None:
-        self._network, self._eligibility, self._ids = network, eligibility, ids
-        self._bound, self._curve = bound, bound.curve
+    def __init__(self, curve: CostCurve, ids: list[int]) -> None:
+        self._curve, self._ids, network = curve, ids, curve.network
         self._tried: set[tuple[float, int]] = set()
         self.checking = 0
-        hours, resources = int(network.duration.sum()), len(network.rate)
-        exact = 4 * resources * hours * network.rate.max() < 2**53
-        self._applies = exact and hours <= _MOST_HOURS and eligibility.allowed.size <= _MOST_PAIRS
+        hours, pairs = int(network.duration.sum()), curve.eligibility.allowed.size
+        exact = 4 * len(network.rate) * hours * network.rate.max() < 2**53
+        self._applies = exact and hours <= _MOST_HOURS and pairs <= _MOST_PAIRS
 
     def strengthen(
         self,
@@ -61,12 +59,13 @@ class Knapsacks:
     def _try(
         self, tangent: Tangent, deadlines: Ints, ceilings: Floats, stopped: Callable[[], bool]
     ) -> None:
-        network, kind, multipliers = self._network, self._eligibility.kind, tangent.multipliers
-        rates = np.where(self._eligibility.allowed, network.rate + multipliers, np.inf)
+        network, eligibility = self._curve.network, self._curve.eligibility
+        kind, multipliers = eligibility.kind, tangent.multipliers
+        rates = np.where(eligibility.allowed, network.rate + multipliers, np.inf)
         lowest = rates.min(axis=1)
         line = (network.duration * lowest[kind]).sum() - tangent.slope * deadlines
-        known = np.array([self._bound.at(deadline) for deadline in deadlines.tolist()])
-        per_claim = 400 + 7 * len(kind) + 20 * len(multipliers) + 5 * len(self._eligibility.choice)
+        known = np.array([self._curve.at(deadline) for deadline in deadlines.tolist()])
+        per_claim = 400 + 7 * len(kind) + 20 * len(multipliers) + 5 * len(eligibility.choice)
         for group in _groups(network.rate, multipliers, rates == lowest[:, None]):
             (open_,) = (known < ceilings).nonzero()
             if not len(open_) or self.checking > _MOST_CHECKING or stopped():
@@ -86,14 +85,11 @@ class Knapsacks:
             if self.checking + checking <= _MOST_CHECKING:
                 self.checking += checking
                 known[at] = costs
-                step = self._as_step(group, multipliers)
+                members = tuple(self._ids[r] for r in group.nonzero()[0].tolist())
+                step = Knapsack(members, by_name(self._ids, map(int, multipliers)))
                 found = zip(*(a[kept].tolist() for a in (deadlines[at], costs, spare)), strict=True)
                 # With the largest excess first, the checker makes each table only once.
-                self._bound.add(Floor(hour, cost, step, excess) for hour, cost, excess in found)
-
-    def _as_step(self, group: Flags, multipliers: Floats) -> Knapsack:
-        members = tuple(self._ids[r] for r in group.nonzero()[0].tolist())
-        return Knapsack(members, tuple(map(int, multipliers[np.argsort(self._ids)])))
+                self._curve.add(Floor(hour, cost, step, excess) for hour, cost, excess in found)
 
 
 class LoadTable:
@@ -160,7 +156,7 @@ class LoadTable:
         return np.where(above < 0, np.inf, within + self._idle_price * above)
 
 
-def _groups(rate: Floats, multipliers: Floats, preferred: Flags) -> Iterator[Flags]:
+def _groups(rate: Floats, multipliers: Floats, preferred: Flags) -> list[Flags]:
     """The groups of resources with a multiplier whose load may be hard to make up exactly.
 
     ``preferred`` marks each kind's resources of no reduced cost. Resources that share such a kind
@@ -178,4 +174,4 @@ def _groups(rate: Floats, multipliers: Floats, preferred: Flags) -> Iterator[Fla
         joined.append(np.isin(label, label[sharing]))
         label[joined[-1]] = single.argmax()
     distinct = {g.tobytes(): g for g in [*alone, *joined, *(preferred & priced)] if g.any()}
-    return iter(distinct.values())
+    return list(distinct.values())

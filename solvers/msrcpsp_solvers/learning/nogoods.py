@@ -12,7 +12,7 @@ from msrcpsp_solvers.kernels.jit import inlined_kernel
 from msrcpsp_solvers.learning import trail as tr
 from msrcpsp_solvers.learning.trail import Trail, push, upper
 
-# The counters of ``Nogoods``.
+# The counters of ``Log``.
 LITERALS, EVENTS, RECORDS = range(3)
 # A record's first two columns say where its LITERALS and EVENTS begin. A nogood is watched until
 # the log has EXPIRES records. Each use puts that off to a LIFETIME later. NEXT_WATCH is two wide.
@@ -25,8 +25,8 @@ Hint = int | tuple[int, ...]
 """The record of a nogood that was used, or what a rule has logged."""
 
 
-class Nogoods(NamedTuple):
-    """A log of ``records``, each with its ``events``.
+class Log(NamedTuple):
+    """The nogoods and their derivation, as ``records``, each with its ``events``.
 
     A record with ``literals`` (variable, value) is a nogood: they cannot all hold. One without
     explains an entry at the root, or the final conflict.
@@ -45,14 +45,14 @@ class Nogoods(NamedTuple):
     counts: Ints
 
 
-def new_nogoods(
+def new_log(
     trail: Trail, room: tuple[int, int, int], lists: int = 1, event_type: DTypeLike = np.int64
-) -> Nogoods:
+) -> Log:
     """``room`` is for so many literals, events and records. ``lists`` is for each variable."""
     literals, events, records = room
     highest = int(trail.span.max(initial=0)) + 1
     shift = (highest // lists).bit_length()
-    return Nogoods(
+    return Log(
         np.zeros((records + 1, NEXT_WATCH + 2), np.int64),
         np.zeros((literals, 2), np.int64),
         np.zeros(events, event_type),
@@ -62,38 +62,38 @@ def new_nogoods(
     )
 
 
-def with_room(nogoods: Nogoods) -> Nogoods:
-    """The same nogoods, in tables that are less than half full."""
+def with_room(log: Log) -> Log:
+    """The same log, in tables that are less than half full."""
 
     def grown(table: NDArray[Any], counter: int) -> NDArray[Any]:
-        if 2 * nogoods.counts[counter] < len(table):
+        if 2 * log.counts[counter] < len(table):
             return table
         larger = np.zeros((2 * len(table), *table.shape[1:]), table.dtype)
-        larger[: nogoods.counts[counter] + 1] = table[: nogoods.counts[counter] + 1]
+        larger[: log.counts[counter] + 1] = table[: log.counts[counter] + 1]
         return larger
 
-    return nogoods._replace(
-        records=grown(nogoods.records, RECORDS),
-        literals=grown(nogoods.literals, LITERALS),
-        events=grown(nogoods.events, EVENTS),
+    return log._replace(
+        records=grown(log.records, RECORDS),
+        literals=grown(log.literals, LITERALS),
+        events=grown(log.events, EVENTS),
     )
 
 
-def needed_records(nogoods: Nogoods) -> Iterator[tuple[int, list[list[int]], list[Hint]]]:
+def needed_records(log: Log) -> Iterator[tuple[int, list[list[int]], list[Hint]]]:
     """The last record and all that it rests on, in order, each with its literals and its hints."""
-    count = int(nogoods.counts[RECORDS])
-    literals_at, events_at = nogoods.records[: count + 1, [LITERALS, EVENTS]].T.tolist()
+    count = int(log.counts[RECORDS])
+    literals_at, events_at = log.records[: count + 1, [LITERALS, EVENTS]].T.tolist()
     needed = [False] * (count - 1) + [True]
     for record in reversed(range(count)):
         if needed[record]:
-            for event in nogoods.events[events_at[record] : events_at[record + 1]].tolist():
+            for event in log.events[events_at[record] : events_at[record + 1]].tolist():
                 if event & 3 <= RELIED:
                     needed[event >> 2] = True
     for record in compress(range(count), needed):
         hints: list[Hint] = []
         logged: tuple[int, ...] = ()
         # Conflict analysis logs from the conflict backwards, and a proof runs forwards.
-        for event in nogoods.events[events_at[record] : events_at[record + 1]][::-1].tolist():
+        for event in log.events[events_at[record] : events_at[record + 1]][::-1].tolist():
             kind = event & 3
             if kind == ARGUMENT:
                 logged = (event >> 2, *logged)
@@ -102,68 +102,75 @@ def needed_records(nogoods: Nogoods) -> Iterator[tuple[int, list[list[int]], lis
                 logged = ()
             elif kind == USED:
                 hints.append(event >> 2)
-        literals = nogoods.literals[literals_at[record] : literals_at[record + 1]]
+        literals = log.literals[literals_at[record] : literals_at[record + 1]]
         yield record, literals.tolist(), hints
 
 
 @inlined_kernel
-def is_half_full(nogoods: Nogoods) -> bool:
+def is_half_full(log: Log) -> bool:
     return bool(
-        2 * nogoods.counts[RECORDS] >= len(nogoods.records)
-        or 2 * nogoods.counts[LITERALS] >= len(nogoods.literals)
-        or 2 * nogoods.counts[EVENTS] >= len(nogoods.events)
+        2 * log.counts[RECORDS] >= len(log.records)
+        or 2 * log.counts[LITERALS] >= len(log.literals)
+        or 2 * log.counts[EVENTS] >= len(log.events)
     )
 
 
 @inlined_kernel
-def log(nogoods: Nogoods, event: int, about: int) -> None:
+def note(log: Log, event: int, about: int) -> None:
     """Counts on past the end of the log, where the search then notices it and gives up."""
-    count = nogoods.counts[EVENTS]
-    if count < len(nogoods.events):
-        nogoods.events[count] = 4 * about + event
-    nogoods.counts[EVENTS] = count + 1
+    count = log.counts[EVENTS]
+    if count < len(log.events):
+        log.events[count] = 4 * about + event
+    log.counts[EVENTS] = count + 1
 
 
 @inlined_kernel
-def close_record(nogoods: Nogoods) -> int:
+def note_rule(log: Log, rule: int, arguments: tuple[int, ...]) -> None:
+    note(log, APPLIED, rule)
+    for argument in arguments:
+        note(log, ARGUMENT, argument)
+
+
+@inlined_kernel
+def close_record(log: Log) -> int:
     """Ends the record of the literals and events so far, and gives its number."""
-    record = nogoods.counts[RECORDS]
-    nogoods.counts[RECORDS] = record + 1
-    nogoods.records[record + 1, LITERALS] = nogoods.counts[LITERALS]
-    nogoods.records[record + 1, EVENTS] = nogoods.counts[EVENTS]
+    record = log.counts[RECORDS]
+    log.counts[RECORDS] = record + 1
+    log.records[record + 1, LITERALS] = log.counts[LITERALS]
+    log.records[record + 1, EVENTS] = log.counts[EVENTS]
     return int(record)
 
 
 @inlined_kernel
-def add_watch(nogoods: Nogoods, watch: int) -> None:
-    literal = nogoods.records[watch >> 1, LITERALS] + (watch & 1)
-    variable, slot = nogoods.literals[literal, 0], nogoods.literals[literal, 1] >> nogoods.shift
-    nogoods.records[watch >> 1, NEXT_WATCH + (watch & 1)] = nogoods.first_watch[variable, slot]
-    nogoods.first_watch[variable, slot] = watch
+def add_watch(log: Log, watch: int) -> None:
+    literal = log.records[watch >> 1, LITERALS] + (watch & 1)
+    variable, slot = log.literals[literal, 0], log.literals[literal, 1] >> log.shift
+    log.records[watch >> 1, NEXT_WATCH + (watch & 1)] = log.first_watch[variable, slot]
+    log.first_watch[variable, slot] = watch
 
 
 @inlined_kernel
-def renew(nogoods: Nogoods, record: int) -> None:
+def renew(log: Log, record: int) -> None:
     """One that has expired may have lost a watch already, and so stays expired."""
-    now = nogoods.counts[RECORDS]
-    if nogoods.records[record, EXPIRES] >= now:
-        nogoods.records[record, EXPIRES] = now + nogoods.records[record, LIFETIME]
+    now = log.counts[RECORDS]
+    if log.records[record, EXPIRES] >= now:
+        log.records[record, EXPIRES] = now + log.records[record, LIFETIME]
 
 
 @inlined_kernel
-def deny(trail: Trail, nogoods: Nogoods, record: int, literal: int) -> bool:
+def deny(trail: Trail, log: Log, record: int, literal: int) -> bool:
     """Makes a literal of the nogood false, since all others hold."""
-    variable, value = nogoods.literals[literal, 0], nogoods.literals[literal, 1]
+    variable, value = log.literals[literal, 0], log.literals[literal, 1]
     return push(trail, variable ^ 1, trail.span[variable >> 1] - value + 1, (tr.NOGOOD, record))
 
 
 @inlined_kernel
-def propagate_nogoods(trail: Trail, nogoods: Nogoods, entry: Ints) -> bool:
+def propagate_nogoods(trail: Trail, log: Log, entry: Ints) -> bool:
     """Visits the nogoods whose watched literal the entry has made hold. False at a conflict."""
-    records, literals, now = nogoods.records, nogoods.literals, nogoods.counts[RECORDS]
+    records, literals, now = log.records, log.literals, log.counts[RECORDS]
     variable, old = entry[tr.VARIABLE], entry[tr.OLD]
-    for slot in range((old + 1) >> nogoods.shift, (entry[tr.VALUE] >> nogoods.shift) + 1):
-        watch, previous = nogoods.first_watch[variable, slot], -1
+    for slot in range((old + 1) >> log.shift, (entry[tr.VALUE] >> log.shift) + 1):
+        watch, previous = log.first_watch[variable, slot], -1
         while watch >= 0:
             record, following = watch >> 1, records[watch >> 1, NEXT_WATCH + (watch & 1)]
             first, expired = records[record, LITERALS], records[record, EXPIRES] < now
@@ -177,15 +184,15 @@ def propagate_nogoods(trail: Trail, nogoods: Nogoods, entry: Ints) -> bool:
                         literals[this, 1], literals[k, 1] = literals[k, 1], literals[this, 1]
                         moved = True
                         break
-                if not moved and not deny(trail, nogoods, record, other):
+                if not moved and not deny(trail, log, record, other):
                     return False
             if not (moved or expired):
                 previous = watch
             elif previous < 0:
-                nogoods.first_watch[variable, slot] = following
+                log.first_watch[variable, slot] = following
             else:
                 records[previous >> 1, NEXT_WATCH + (previous & 1)] = following
             if moved:
-                add_watch(nogoods, watch)
+                add_watch(log, watch)
             watch = following
     return True

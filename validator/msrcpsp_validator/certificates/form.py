@@ -49,12 +49,8 @@ class Form:
         if not isinstance(data, Certificate):
             raise _expected("a Certificate", data)
         instance, fingerprint, refutations, lines = data
-        return Certificate(
-            str(instance),
-            str(fingerprint),
-            self._each(self._refutation, refutations),
-            self._each(self._line, lines),
-        )
+        claims, lines = self._each(self._refutation, refutations), self._each(self._line, lines)
+        return Certificate(str(instance), str(fingerprint), claims, lines)
 
     def _refutation(self, data: Any) -> model.Refutation:
         self._count(1, 0)

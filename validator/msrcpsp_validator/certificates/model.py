@@ -207,22 +207,9 @@ class Nogoods(NamedTuple):
     nogoods: tuple[Nogood, ...]
 
 
-Step = (
-    Overload
-    | Queue
-    | Energy
-    | Packing
-    | Case
-    | Clash
-    | Weights
-    | States
-    | Knapsack
-    | Hourly
-    | Lemma
-    | Use
-    | Stages
-    | Nogoods
-)
+TeamStep = Clash | Weights | States | Nogoods
+SingleResourceStep = Queue | Energy | Packing | Knapsack | Hourly | Stages
+Step = Overload | Case | Lemma | Use | TeamStep | SingleResourceStep
 Proof = tuple[Step, ...]
 
 

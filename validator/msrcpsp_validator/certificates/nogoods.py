@@ -11,13 +11,8 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import cache
 
-from msrcpsp_validator.certificates.model import (
-    SIDES,
-    InvalidCertificateError,
-    Nogood,
-    Nogoods,
-    Rule,
-)
+from msrcpsp_validator.certificates import model
+from msrcpsp_validator.certificates.model import SIDES, InvalidCertificateError, Nogood, Rule
 from msrcpsp_validator.certificates.project import Project
 from msrcpsp_validator.certificates.supposition import Supposition
 
@@ -25,7 +20,7 @@ Deduction = Callable[[list[int]], tuple[int, int]]
 _NOTHING = 0, -1  # Every head is more than that already.
 
 
-def apply_nogoods(supposed: Supposition, step: Nogoods) -> None:
+def apply_nogoods(supposed: Supposition, step: model.Nogoods) -> None:
     project = supposed.project
     charges = work_of(project, step)
     project.spend(next(charges))
@@ -45,7 +40,7 @@ def apply_nogoods(supposed: Supposition, step: Nogoods) -> None:
             return
 
 
-def work_of(project: Project, step: Nogoods) -> Iterator[int]:
+def work_of(project: Project, step: model.Nogoods) -> Iterator[int]:
     """What it takes to verify the rules, and then each nogood. Checks the hints' numbers too."""
     staff, variables = len(project.salary), 2 * (len(project.duration) + len(step.counts))
     roles = max(map(len, project.head_counts))
@@ -100,7 +95,7 @@ def _denial(nogood: Nogood, span: list[int]) -> Deduction:
 class _Variables:
     """For each variable its ``task``, its ``least`` value and its pair's ``span``."""
 
-    def __init__(self, supposed: Supposition, step: Nogoods) -> None:
+    def __init__(self, supposed: Supposition, step: model.Nogoods) -> None:
         project = self._project = supposed.project
         tasks, self._deadline = range(len(project.duration)), supposed.deadline
         self.task = [task for task in tasks for _ in SIDES]
@@ -118,7 +113,7 @@ class _Variables:
         self._counts = range(len(self._margins), len(self.task))
         self._groups = [frozenset(map(project.resource, group)) for group in step.groups]
         self._taken = [[self._must_take(task, group) for task in tasks] for group in self._groups]
-        self._paths_from = cache(self._longest_paths)
+        self._paths_from = cache(project.longest_paths)
 
     def require(self, variables: tuple[int, ...], among: range) -> None:
         if variables and not (min(variables) in among and max(variables) in among):
@@ -133,8 +128,8 @@ class _Variables:
         """A head or tail is at least that of an earlier task, plus the longest path from there."""
         variable, (earlier,) = rule.variable, rule.others
         self.require((variable, earlier), self._margins)
-        hours = self._paths_from(earlier).get(variable)
-        if hours is None:
+        hours = self._paths_from(SIDES[earlier & 1], self.task[earlier]).get(self.task[variable])
+        if hours is None or variable & 1 != earlier & 1:
             raise InvalidCertificateError(f"no path leads from variable {earlier} to {variable}")
         return lambda known: (variable, known[earlier] + hours)
 
@@ -171,9 +166,7 @@ class _Variables:
         ):
             raise InvalidCertificateError(f"a {rule.name} rule does not fit its members and group")
         taken = self._taken[group]
-        room = len(self._groups[group]) - sum(
-            [taken[m >> 1] for m in members if m in self._margins]
-        )
+        room = len(self._groups[group]) - sum(taken[m >> 1] for m in members if m in self._margins)
         side = variable & 1 if waits else 0
         # The checks below need each task's near and far margin, its duration and its span.
         crowd = [
@@ -209,14 +202,3 @@ class _Variables:
 
     def _must_take(self, task: int, group: frozenset[int]) -> int:
         return sum(heads for heads, holders in self._places(task) if holders <= group)
-
-    def _longest_paths(self, source: int) -> dict[int, int]:
-        """By how much each variable of the same side exceeds this one, if precedence says so."""
-        project, side = self._project, source & 1
-        hours = {source: 0}
-        for task in project.order[::-1] if side else project.order:
-            for other in project.before[SIDES[side]][task]:
-                if 2 * other + side in hours:
-                    through = hours[2 * other + side] + project.duration[other]
-                    hours[2 * task + side] = max(through, hours.get(2 * task + side, 0))
-        return hours

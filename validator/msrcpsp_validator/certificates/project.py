@@ -8,7 +8,12 @@ from operator import add
 from typing import Any
 
 from msrcpsp_instances import Instance
-from msrcpsp_validator.certificates.model import InvalidCertificateError, Side, WorkLimitError
+from msrcpsp_validator.certificates.model import (
+    SIDES,
+    InvalidCertificateError,
+    Side,
+    WorkLimitError,
+)
 
 # A unit of work is about one task or relation looked at. A larger instance is allowed more.
 WORK_LIMIT = 40_000_000
@@ -49,10 +54,7 @@ class Project:
             "tail": [[at[s] for s in instance.successors(task)] for task in tasks],
         }
         self.order = [at[task.id] for task in instance.topological_order]
-        self.margin: dict[Side, list[int]] = {
-            "head": self._longest_paths("head", self.order),
-            "tail": self._longest_paths("tail", self.order[::-1]),
-        }
+        self.margin = {side: [*self.longest_paths(side, *at.values()).values()] for side in SIDES}
         self.critical_path: int = max(map(add, self.margin["head"], self.duration))
         self._grain = gcd(*self.duration)
         self.size = len(tasks) + sum(len(task.predecessors) for task in tasks)
@@ -152,12 +154,14 @@ class Project:
         self._ancestors[side, task] = tuple(found)
         return found
 
-    def _longest_paths(self, side: Side, order: list[int]) -> list[int]:
-        margin = [0] * len(order)
-        for task in order:
+    def longest_paths(self, side: Side, *sources: int) -> dict[int, int]:
+        """For each source and each task behind one, the longest path of durations from a source."""
+        hours = dict.fromkeys(sources, 0)
+        for task in self.order if side == "head" else self.order[::-1]:
             for other in self.before[side][task]:
-                margin[task] = max(margin[task], margin[other] + self.duration[other])
-        return margin
+                if other in hours:
+                    hours[task] = max(hours.get(task, 0), hours[other] + self.duration[other])
+        return hours
 
 
 def _holders(instance: Instance) -> dict[int, frozenset[int]]:

@@ -1,4 +1,4 @@
-"""A team instance as the clause-learning prover sees it: groups of resources, and counts.
+"""A team instance as the provers see it: pairs of tasks, groups of resources, and counts.
 
 No group can lend the running tasks more members than it has. In the relaxation, the groups are the
 holders of the skill sets, and a task takes from each only what it must. With staffing, each kind
@@ -15,13 +15,34 @@ import numpy as np
 
 from msrcpsp_instances import Instance
 from msrcpsp_solvers.kernels.arrays import Indices, Ints
-from msrcpsp_solvers.teams.bounds.pairs import pairs_of
-from msrcpsp_solvers.teams.kernels.arrays import TeamArrays, kinds_of
+from msrcpsp_solvers.kernels.network import Flags
+from msrcpsp_solvers.learning.learner import distances
+from msrcpsp_solvers.teams.kernels.arrays import TeamArrays, as_words, bit_fields, kinds_of
 
 # So many of the tightest skill sets get counts.
 _COUNTED_SETS = 24
 # Hall's condition for one team is stated for so many sets: all, if it has up to eight roles.
 _HALL_SETS = 256
+
+
+class Pairs(NamedTuple):
+    """Tasks × tasks. Any two are ordered by precedence, ``clashing``, or ``compatible``.
+
+    ``distance[side, a, b]`` is the longest path from a to b, and negative if there is none.
+    """
+
+    distance: Ints
+    clashing: Flags
+    compatible: Flags
+
+
+def pairs_of(arrays: TeamArrays) -> Pairs:
+    relaxation, order = arrays.relaxation, arrays.tasks.order.tolist()
+    distance = distances(relaxation.duration, relaxation.before_at, relaxation.before, order)
+    unordered = (distance < 0).all(axis=0) & ~np.eye(len(order), dtype=np.bool_)
+    left = (relaxation.capacity - relaxation.demand)[:, None] - relaxation.demand
+    clash = (~left & relaxation.guard).any(axis=2)
+    return Pairs(distance, unordered & clash, unordered & ~clash)
 
 
 class Problem(NamedTuple):
@@ -31,9 +52,8 @@ class Problem(NamedTuple):
     never overlap are ``rivals[rivals_at[task]:rivals_at[task + 1]]``, for want of members of the
     group ``scarce[task, rival]``.
 
-    The groups' sizes share the words of ``capacity``, each in a field from bit ``shift`` of its
-    ``word``, with a ``guard`` bit on top. Subtracting a task's ``demand`` from what is left clears
-    a guard bit exactly if that group is short, so one subtraction tests them all.
+    The groups' sizes are packed as in a ``Relaxation``, each from bit ``shift`` of its ``word``.
+    ``crowd`` is work space for explanations.
     """
 
     deadline: int
@@ -52,6 +72,7 @@ class Problem(NamedTuple):
     capacity: Ints
     guard: Ints
     demand: Ints
+    crowd: Ints
 
 
 class Staffing(NamedTuple):
@@ -106,10 +127,8 @@ class Formulation:
     def domains(self, deadline: int) -> tuple[Ints, Ints]:
         """The variables' first values, and the span of each pair."""
         relaxation = self._arrays.relaxation
-        value, span = (
-            relaxation.margin.T.ravel().tolist(),
-            (deadline - relaxation.duration).tolist(),
-        )
+        value = relaxation.margin.T.ravel().tolist()
+        span = (deadline - relaxation.duration).tolist()
         for task, group in self.counts:
             most = sum(heads for holders, heads in self._places[task] if holders & group)
             value += self._least(task, group), 0
@@ -121,9 +140,8 @@ class Formulation:
         size = np.array([group.bit_count() for group in self.groups], np.int64)
         of_kinds = [[self._least(task, kind) for kind in self.kinds] for task in tasks]
         least = np.hstack([self._arrays.skill_sets.demand, np.array(of_kinds, np.int64)])
-        word, shift, mask = _fields(size.tolist())
-        packed = np.zeros((2 + len(tasks), word[-1] + 1), np.int64)
-        np.add.at(packed.T, word, (np.vstack([size + mask + 1, mask + 1, least]) << shift).T)
+        word, shift, mask = bit_fields(size)
+        capacity, guard, demand = (words.view(np.int64) for words in as_words(size, least))
         return Problem(
             deadline,
             relaxation.duration,
@@ -138,9 +156,10 @@ class Formulation:
             word,
             shift,
             mask,
-            packed[0],
-            packed[1],
-            packed[2:],
+            capacity,
+            guard,
+            demand,
+            np.zeros((len(tasks), 3), np.int64),
         )
 
     def staffing(self, problem: Problem, span: Ints) -> Staffing:
@@ -189,17 +208,6 @@ class Formulation:
 
     def _least(self, task: int, group: int) -> int:
         return sum(heads for holders, heads in self._places[task] if not holders & ~group)
-
-
-def _fields(sizes: list[int]) -> Ints:
-    """The word, the first bit and the mask of each size's field, below its guard bit."""
-    fields, word, used = [], 0, 0
-    for size in sizes:
-        if used + size.bit_length() >= 63:
-            word, used = word + 1, 0
-        fields.append((word, used, (1 << size.bit_length()) - 1))
-        used += size.bit_length() + 1
-    return np.ascontiguousarray(np.array(fields, np.int64).T)
 
 
 def _offsets(lengths: list[int]) -> Ints:

@@ -11,9 +11,10 @@ import numpy as np
 from msrcpsp_solvers.kernels.arrays import Ints
 from msrcpsp_solvers.kernels.jit import inlined_kernel
 from msrcpsp_solvers.learning import trail as tr
-from msrcpsp_solvers.learning.nogoods import Nogoods, propagate_nogoods
+from msrcpsp_solvers.learning.nogoods import Log, propagate_nogoods
 from msrcpsp_solvers.learning.trail import Trail, push, upper
 from msrcpsp_solvers.teams.bounds.formulation import Problem, Staffing
+from msrcpsp_solvers.teams.kernels.arrays import fits
 
 # A task waits for a RIVAL, which is the cause. It must WAIT for a crowd, or its count is at most
 # the SHARE that the crowd leaves: the cause is then a segment's first hour, the group and the task.
@@ -49,7 +50,7 @@ def new_timetable(problem: Problem) -> Timetable:
 
 @inlined_kernel
 def propagate(
-    problem: Problem, staffing: Staffing | None, trail: Trail, nogoods: Nogoods, table: Timetable
+    problem: Problem, staffing: Staffing | None, trail: Trail, log: Log, table: Timetable
 ) -> bool:
     """To a fixed point, with the cheap rules first."""
     at, before, duration = problem.before_at, problem.before, problem.duration
@@ -65,7 +66,7 @@ def propagate(
                     return False
             elif staffing is not None:
                 staffing.changed[staffing.task_of[variable >> 1]] = 1
-            if not propagate_nogoods(trail, nogoods, entry):
+            if not propagate_nogoods(trail, log, entry):
                 return False
         if staffing is not None:
             if not _sums(staffing, trail):
@@ -131,7 +132,7 @@ def _add_parts(problem: Problem, trail: Trail, table: Timetable) -> bool:
                 table.first[segment] = hour[event]
                 for w in range(len(problem.guard)):
                     spare[segment, w] = spare[segment - 1, w]
-            if event & 1 and not _fits(problem, table, segment, demand, task):
+            if event & 1 and not fits(problem.guard, spare, segment, demand, task):
                 why = _crowd(trail, hour[event], _short(problem, table, segment, task), task)
                 return push(trail, 2 * task, hour[event] + 1, (WAIT, why))
             for w in range(len(problem.guard)):
@@ -144,19 +145,15 @@ def _add_parts(problem: Problem, trail: Trail, table: Timetable) -> bool:
 @inlined_kernel
 def _waits(problem: Problem, trail: Trail, table: Timetable) -> bool:
     """A task cannot run in a segment whose compulsory parts leave it no room."""
-    first, deadline = table.first, problem.deadline
+    hour, first, deadline = table.hour, table.first, problem.deadline
     for task in range(len(problem.duration)):
-        hours, finish, start = (
-            problem.duration[task],
-            table.hour[2 * task],
-            table.hour[2 * task + 1],
-        )
+        hours, finish, start = problem.duration[task], hour[2 * task], hour[2 * task + 1]
         if finish - hours == start:
             continue
         segment = min(table.segment[2 * task], table.segment[2 * task + 1])
         while segment and first[segment + 1] > finish - hours:
             outside = first[segment] < min(finish, start)  # The task's own part is counted already.
-            if outside and not _fits(problem, table, segment, problem.demand, task):
+            if outside and not fits(problem.guard, table.spare, segment, problem.demand, task):
                 why = _crowd(trail, first[segment], _short(problem, table, segment, task), task)
                 if not push(trail, 2 * task, first[segment + 1], (WAIT, why)):
                     return False
@@ -165,21 +162,13 @@ def _waits(problem: Problem, trail: Trail, table: Timetable) -> bool:
         segment = max(table.segment[2 * task], table.segment[2 * task + 1])
         while first[segment] < start + hours:
             outside = first[segment + 1] > max(finish, start)
-            if outside and not _fits(problem, table, segment, problem.demand, task):
+            if outside and not fits(problem.guard, table.spare, segment, problem.demand, task):
                 since = deadline - first[segment + 1]
                 why = _crowd(trail, since, _short(problem, table, segment, task), task)
                 if not push(trail, 2 * task + 1, deadline - first[segment], (WAIT, why)):
                     return False
                 break
             segment += 1
-    return True
-
-
-@inlined_kernel
-def _fits(problem: Problem, table: Timetable, segment: int, demand: Ints, task: int) -> bool:
-    for w in range(len(problem.guard)):
-        if ~(table.spare[segment, w] - demand[task, w]) & problem.guard[w]:
-            return False
     return True
 
 
@@ -246,13 +235,11 @@ def _shares(problem: Problem, staffing: Staffing, trail: Trail, table: Timetable
     for task in range(len(problem.duration)):
         part = table.hour[2 * task + 1] < table.hour[2 * task]
         for segment in range(table.segment[2 * task + 1], table.segment[2 * task] if part else 0):
-            if _fits(problem, table, segment, staffing.grow, task):
+            if fits(problem.guard, table.spare, segment, staffing.grow, task):
                 continue
             for group in range(len(problem.size)):
-                count, taken = (
-                    problem.count_of[task, group],
-                    _field(problem, problem.demand, task, group),
-                )
+                count = problem.count_of[task, group]
+                taken = _field(problem, problem.demand, task, group)
                 most = taken + _field(problem, table.spare, segment, group)
                 if count >= 0 and most < upper(trail, count):
                     why = _crowd(trail, table.first[segment], group, task)

@@ -1,5 +1,6 @@
 """Runs the clause-learning search for one deadline, and writes the nogoods that its proof needs."""
 
+from functools import cache
 from itertools import chain
 from typing import Any
 
@@ -11,17 +12,17 @@ from msrcpsp_solvers.kernels.arrays import Ints
 from msrcpsp_solvers.learning import learner as ln
 from msrcpsp_solvers.learning import nogoods as ng
 from msrcpsp_solvers.learning import trail as tr
-from msrcpsp_solvers.learning.names import Proof, names_of
+from msrcpsp_solvers.learning.proofs import names_of
 from msrcpsp_solvers.teams.bounds.formulation import Formulation
 from msrcpsp_solvers.teams.bounds.propagation import new_timetable
 from msrcpsp_solvers.teams.bounds.search import RULES, search
 from msrcpsp_solvers.teams.kernels.arrays import TeamArrays, kinds_of, to_schedule
 from msrcpsp_validator import Schedule
-from msrcpsp_validator.certificates.model import Count, Nogood, Nogoods, Rule
+from msrcpsp_validator.certificates.model import Count, Nogood, Nogoods, Proof, Rule
 from msrcpsp_validator.certificates.nogoods import work_of
 from msrcpsp_validator.certificates.project import Project
 
-_TUNING = ln.Tuning(buckets=256, decay=0.85, restart_every=1000, lifetime=2000.0, shortening=20)
+_TUNING = ln.Tuning(buckets=256, decay=0.85, lifetime=2000.0, shortening=20)
 _WATCH_LISTS = 256
 _FIRST_ROOM = 1 << 18, 1 << 21, 1 << 17
 # A longer log would take more than 400 MB, and its proof most of the validator's long limit.
@@ -51,12 +52,11 @@ class Prover:
         value, span = formulation.domains(deadline)
         self._staffing = formulation.staffing(problem, span) if staffed else None
         trail = self._trail = tr.new_trail(value, span)
-        self._nogoods = ng.new_nogoods(trail, _FIRST_ROOM, _WATCH_LISTS, np.int32)
+        self._log = ng.new_log(trail, _FIRST_ROOM, _WATCH_LISTS, np.int32)
         self._learner = ln.new_learner(
             trail, problem.duration, formulation.pairs.distance, int(span.max(initial=0)), _TUNING
         )
-        crowd, phase = np.zeros((len(problem.duration), 3), np.int64), value[::2].copy()
-        self._work_space = new_timetable(problem), crowd, phase
+        self._work_space = new_timetable(problem), value[::2].copy()
         too_short = (value[::2] + value[1::2] > span).any()
         self._status = ln.REFUTED if too_short else ln.UNDECIDED
 
@@ -74,16 +74,16 @@ class Prover:
     @property
     def work(self) -> int:
         """At most what the validator spends on the ``proof``. Until that is written, a guess."""
-        return self._work or _WORK_PER_EVENT * int(self._nogoods.counts[ng.EVENTS])
+        return self._work or _WORK_PER_EVENT * int(self._log.counts[ng.EVENTS])
 
     def advance(self, conflicts: int = 40) -> int:
         """One of the statuses in ``learner``, after up to that many further conflicts."""
         until = self.conflicts + conflicts
         while self._status == ln.UNDECIDED and self.conflicts < until:
-            self._nogoods = ng.with_room(self._nogoods)
-            if len(self._nogoods.events) > _MOST_EVENTS:
+            self._log = ng.with_room(self._log)
+            if len(self._log.events) > _MOST_EVENTS:
                 return ln.GAVE_UP
-            state = self._trail, self._nogoods, self._learner, *self._work_space
+            state = self._trail, self._log, self._learner, *self._work_space
             self._status = search(self._problem, self._staffing, *state, until)
             if self._status == ln.SATISFIED and self._staffing and not self._fills_all_places():
                 self._status = ln.GAVE_UP
@@ -99,10 +99,10 @@ class Prover:
 
     def proof(self) -> Proof:
         """Once the status is REFUTED."""
-        if not self._nogoods.counts[ng.RECORDS]:
+        if not self._log.counts[ng.RECORDS]:
             return ()
-        names = _Names(self._formulation, names_of(self._instance).tasks)
-        step = _write(self._formulation, names, self._trail, self._nogoods)
+        numbers = names_of(self._instance).tasks
+        step = _write(self._formulation, numbers, self._trail, self._log)
         lists = [*(rule.others for rule in step.rules), *chain.from_iterable(step.nogoods)]
         named = [*step.groups, *(count.resources for count in step.counts)]
         reading = 1000 + sum(3 + len(ids) // 16 for ids in lists) + sum(1 + len(r) for r in named)
@@ -123,28 +123,8 @@ class Prover:
         )
 
 
-class _Names(dict[int, int]):
-    """The variables' numbers in a certificate, where only the counts that it needs have one."""
-
-    def __init__(self, formulation: Formulation, numbers: list[int]) -> None:
-        self.counts: list[Count] = []
-        self._formulation, self._numbers = formulation, numbers
-        self._all_counts = list(formulation.counts)
-
-    def __missing__(self, variable: int) -> int:
-        pair, tasks = variable >> 1, len(self._numbers)
-        if pair < tasks:
-            named = self._numbers[pair] - 1
-        else:
-            task, group = self._all_counts[pair - tasks]
-            named = tasks + len(self.counts)
-            self.counts.append(Count(self._numbers[task], self._formulation.resources(group)))
-        self[2 * pair], self[2 * pair + 1] = 2 * named, 2 * named + 1
-        return self[variable]
-
-
-def _write(formulation: Formulation, name: _Names, trail: tr.Trail, log: ng.Nogoods) -> Nogoods:
-    span, tasks = trail.span.tolist(), len(formulation.count_of)
+def _write(formulation: Formulation, numbers: list[int], trail: tr.Trail, log: ng.Log) -> Nogoods:
+    span, tasks = trail.span.tolist(), len(numbers)
     # The nogood of an entry at the root is its opposite.
     root = trail.entries[: trail.levels[0, 0] if trail.counts[tr.DEPTH] else trail.counts[tr.SIZE]]
     opposite = {
@@ -157,20 +137,32 @@ def _write(formulation: Formulation, name: _Names, trail: tr.Trail, log: ng.Nogo
     groups: dict[int, int] = {}
     rules: list[Rule] = []
     nogoods: list[Nogood] = []
+    counted: dict[int, int] = {}
+
+    @cache
+    def name(variable: int) -> int:
+        """The variable's number in a certificate, where only the counts that it needs have one."""
+        pair = variable >> 1
+        named = (
+            numbers[pair] - 1 if pair < tasks else counted.setdefault(pair, tasks + len(counted))
+        )
+        return 2 * named + (variable & 1)
 
     def add_rule(logged: Any) -> int:
         kind, variable, others, group = RULES[logged[0] & 3], logged[0] >> 2, logged[1:], None
         if kind in ("wait", "share"):
             group, others = groups.setdefault(others[0], len(groups)), others[1:]
-        rules.append(Rule(kind, name[variable], tuple(map(name.__getitem__, others)), group))
+        rules.append(Rule(kind, name(variable), tuple(map(name, others)), group))
         number[logged] = -len(rules)
         return number[logged]
 
     for record, literals, hints in ng.needed_records(log):
-        supposed = sorted([(name[v], x - offset[v]) for v, x in opposite.get(record, literals)])
+        supposed = sorted([(name(v), x - offset[v]) for v, x in opposite.get(record, literals)])
         variables, values = zip(*supposed, strict=True) if supposed else ((), ())
-        numbers = tuple([number.get(hint) or add_rule(hint) for hint in hints])
-        nogoods.append(Nogood(variables, values, numbers))
+        named = tuple([number.get(hint) or add_rule(hint) for hint in hints])
+        nogoods.append(Nogood(variables, values, named))
         number[record] = len(nogoods)
     resources = tuple(formulation.resources(formulation.groups[group]) for group in groups)
-    return Nogoods(resources, tuple(name.counts), tuple(rules), tuple(nogoods))
+    needed = map({pair: key for key, pair in formulation.counts.items()}.__getitem__, counted)
+    counts = tuple(Count(numbers[task], formulation.resources(group)) for task, group in needed)
+    return Nogoods(resources, counts, tuple(rules), tuple(nogoods))

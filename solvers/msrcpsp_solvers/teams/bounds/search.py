@@ -6,23 +6,14 @@ variable, its group if it has one, and then its other variables.
 
 from msrcpsp_solvers.kernels.arrays import Ints
 from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
-from msrcpsp_solvers.learning import analysis
 from msrcpsp_solvers.learning import learner as ln
 from msrcpsp_solvers.learning import nogoods as ng
 from msrcpsp_solvers.learning import trail as tr
-from msrcpsp_solvers.learning.analysis import require
-from msrcpsp_solvers.learning.learner import EXPLAINED, Learner
-from msrcpsp_solvers.learning.nogoods import Nogoods
+from msrcpsp_solvers.learning.learner import EXPLAINED, Learner, require
+from msrcpsp_solvers.learning.nogoods import Log
 from msrcpsp_solvers.learning.trail import Trail, source, upper, value_before
+from msrcpsp_solvers.teams.bounds import propagation as pr
 from msrcpsp_solvers.teams.bounds.formulation import Problem, Staffing
-from msrcpsp_solvers.teams.bounds.propagation import (
-    RIVAL,
-    SHARE,
-    SUM,
-    Timetable,
-    propagate,
-    propagate_rivals,
-)
 
 RULES = "path", "wait", "share", "sum"
 _PATH, _WAIT, _SHARE, _SUM = range(4)
@@ -35,10 +26,9 @@ def search(
     problem: Problem,
     staffing: Staffing | None,
     trail: Trail,
-    nogoods: Nogoods,
+    log: Log,
     learner: Learner,
-    table: Timetable,
-    crowd: Ints,
+    table: pr.Timetable,
     phase: Ints,
     conflicts: int,
 ) -> int:
@@ -49,36 +39,32 @@ def search(
     """
     consistent = True
     for variable in range(0 if trail.counts[tr.SIZE] else 2 * len(problem.duration)):
-        consistent = consistent and propagate_rivals(problem, trail, variable)
-    while not consistent or (
-        learner.counts[ln.CONFLICTS] < conflicts and not ng.is_half_full(nogoods)
-    ):
-        consistent = consistent and propagate(problem, staffing, trail, nogoods, table)
-        if not analysis.has_room(trail, nogoods, learner):
+        consistent = consistent and pr.propagate_rivals(problem, trail, variable)
+    while not consistent or (learner.counts[ln.CONFLICTS] < conflicts and not ng.is_half_full(log)):
+        consistent = consistent and pr.propagate(problem, staffing, trail, log, table)
+        if not ln.has_room(trail, log, learner):
             return ln.GAVE_UP
         while not trail.counts[tr.DEPTH] and learner.counts[EXPLAINED] < trail.counts[tr.SIZE]:
             k = learner.counts[EXPLAINED]
-            _explain(
-                problem, staffing, trail, nogoods, learner, crowd, k, trail.entries[k, tr.VALUE]
-            )
-            analysis.close_root_entry(trail, nogoods, learner)
+            _explain(problem, staffing, trail, log, learner, k, trail.entries[k, tr.VALUE])
+            ln.close_root_entry(trail, log, learner)
         if consistent:
             if not _decide(trail, learner, phase):
                 return ln.SATISFIED
             continue
-        k = analysis.begin(trail, learner)
+        k = ln.begin(trail, learner)
         while True:
-            k, needed = analysis.next_to_explain(trail, nogoods, learner, k)
+            k, needed = ln.next_to_explain(trail, log, learner, k)
             if not needed:
                 break
-            _explain(problem, staffing, trail, nogoods, learner, crowd, k, needed)
-        _shorten(problem, staffing, trail, nogoods, learner, crowd)
-        status = analysis.outcome(nogoods, learner)
+            _explain(problem, staffing, trail, log, learner, k, needed)
+        _shorten(problem, staffing, trail, log, learner)
+        status = ln.outcome(log, learner)
         if status != ln.UNDECIDED:
             return status
         for pair in range(len(phase)):
             phase[pair] = min(max(phase[pair], trail.value[2 * pair]), upper(trail, 2 * pair))
-        consistent = analysis.learn(trail, nogoods, learner)
+        consistent = ln.learn(trail, log, learner)
     return ln.UNDECIDED
 
 
@@ -109,38 +95,33 @@ def _decide(trail: Trail, learner: Learner, phase: Ints) -> bool:
 
 @inlined_kernel
 def _shorten(
-    problem: Problem,
-    staffing: Staffing | None,
-    trail: Trail,
-    nogoods: Nogoods,
-    learner: Learner,
-    crowd: Ints,
+    problem: Problem, staffing: Staffing | None, trail: Trail, log: Log, learner: Learner
 ) -> None:
     """Drops each literal of the clause that follows from those that are left, and logs how."""
     clause, conflict = learner.clause, learner.counts[ln.CONFLICTS] + 1
     for variable in range(len(clause)):
-        value, logged = clause[variable, 0], nogoods.counts[ng.EVENTS]
+        value, logged = clause[variable, 0], log.counts[ng.EVENTS]
         if not value or variable == learner.counts[ln.ASSERTING]:
             continue
-        earlier = analysis.implier(learner, variable)
+        earlier = ln.implier(learner, variable)
         clause[variable, 0] = 0
         if earlier >= 0:
-            _log(nogoods, _PATH, variable, earlier)
+            ng.note_rule(log, 4 * variable + _PATH, (earlier,))
             continue
         require(learner, variable, value)
-        for explained in range(learner.shortening + 1):
-            k, needed = analysis.next_unsupported(trail, nogoods, learner)
+        for explained in range(learner.tuning.shortening + 1):
+            k, needed = ln.next_unsupported(trail, log, learner)
             if k < 0:
                 break
             if (
-                explained == learner.shortening
+                explained == learner.tuning.shortening
                 or trail.entries[k, tr.REASON] == tr.DECISION
                 or learner.in_clause[trail.entries[k, tr.LEVEL]] != conflict
             ):
-                clause[variable, 0], nogoods.counts[ng.EVENTS] = value, logged
+                clause[variable, 0], log.counts[ng.EVENTS] = value, logged
                 learner.counts[ln.PREMISES] = 0
                 break
-            _explain(problem, staffing, trail, nogoods, learner, crowd, k, needed)
+            _explain(problem, staffing, trail, log, learner, k, needed)
 
 
 @lean_kernel
@@ -148,9 +129,8 @@ def _explain(
     problem: Problem,
     staffing: Staffing | None,
     trail: Trail,
-    nogoods: Nogoods,
+    log: Log,
     learner: Learner,
-    crowd: Ints,
     k: int,
     needed: int,
 ) -> None:
@@ -158,39 +138,32 @@ def _explain(
     entry, duration = trail.entries[k], problem.duration
     variable, reason, cause = entry[tr.VARIABLE], entry[tr.REASON], entry[tr.CAUSE]
     if reason == tr.PRECEDENCE:
-        _log(nogoods, _PATH, variable, cause)
-    if analysis.explain(nogoods, learner, entry, needed):
+        ng.note_rule(log, 4 * variable + _PATH, (cause,))
+    if ln.explain(log, learner, entry, needed):
         return
-    if reason == RIVAL:
+    if reason == pr.RIVAL:
         task, rival = variable >> 1, 2 * cause + (variable & 1)
         # By this hour the rival must have started, and the task cannot have finished.
         latest = trail.span[cause] - value_before(trail, rival ^ 1, k)
         hour = max(latest, min(needed, entry[tr.OLD] + duration[task]) - 1)
-        _log(nogoods, _WAIT, variable, problem.scarce[task, cause])
-        ng.log(nogoods, ng.ARGUMENT, 2 * task)
-        ng.log(nogoods, ng.ARGUMENT, 2 * cause)
+        group = problem.scarce[task, cause]
+        ng.note_rule(log, 4 * variable + _WAIT, (group, 2 * task, 2 * cause))
         require(learner, variable, hour + 1 - duration[task])
         require(learner, rival, needed - duration[cause])
         require(learner, rival ^ 1, trail.span[cause] - hour)
-    elif reason != SUM:
-        _explain_crowd(problem, trail, nogoods, learner, crowd, k, needed)
+    elif reason != pr.SUM:
+        _explain_crowd(problem, trail, log, learner, k, needed)
     elif staffing is not None:
-        _explain_sum(staffing, trail, nogoods, learner, k, needed)
+        _explain_sum(staffing, trail, log, learner, k, needed)
 
 
 @inlined_kernel
 def _explain_crowd(
-    problem: Problem,
-    trail: Trail,
-    nogoods: Nogoods,
-    learner: Learner,
-    crowd: Ints,
-    k: int,
-    needed: int,
+    problem: Problem, trail: Trail, log: Log, learner: Learner, k: int, needed: int
 ) -> None:
     """Of the tasks that fill the group at one hour, takes few, and those that were there first."""
-    entry, duration = trail.entries[k], problem.duration
-    variable, cause, share = entry[tr.VARIABLE], entry[tr.CAUSE], entry[tr.REASON] == SHARE
+    entry, duration, crowd = trail.entries[k], problem.duration, problem.crowd
+    variable, cause, share = entry[tr.VARIABLE], entry[tr.CAUSE], entry[tr.REASON] == pr.SHARE
     since, group, task = trail.causes[cause], trail.causes[cause + 1], trail.causes[cause + 2]
     if share:
         side, hour, until = 0, since, 0
@@ -220,7 +193,7 @@ def _explain_crowd(
             excess, crowd[slot, _TAKES] = excess - crowd[slot, _TAKES], 0
         else:
             hour = max(hour, trail.span[other] - value_before(trail, 2 * other + 1 - side, k))
-    _log(nogoods, _SHARE if share else _WAIT, variable, group)
+    ng.note_rule(log, 4 * variable + (_SHARE if share else _WAIT), (group,))
     for slot in range(count):
         other, takes = crowd[slot, _TASK], crowd[slot, _TAKES]
         if not takes:
@@ -239,7 +212,7 @@ def _explain_crowd(
             require(learner, member, takes - spared)
         else:
             excess -= spared
-        ng.log(nogoods, ng.ARGUMENT, member)
+        ng.note(log, ng.ARGUMENT, member)
 
 
 @inlined_kernel
@@ -251,7 +224,7 @@ def _taken(problem: Problem, trail: Trail, task: int, group: int, size: int) -> 
 
 @inlined_kernel
 def _explain_sum(
-    staffing: Staffing, trail: Trail, nogoods: Nogoods, learner: Learner, k: int, needed: int
+    staffing: Staffing, trail: Trail, log: Log, learner: Learner, k: int, needed: int
 ) -> None:
     """The variable is its own span, less the row's total, plus the opposites of the others."""
     variable, row = trail.entries[k, tr.VARIABLE], trail.entries[k, tr.CAUSE]
@@ -263,7 +236,7 @@ def _explain_sum(
     for at in range(first, end):
         if terms[at] >> 1 != variable >> 1:
             excess += value_before(trail, terms[at] ^ flip, k) - flip * trail.span[terms[at] >> 1]
-    ng.log(nogoods, ng.APPLIED, 4 * variable + _SUM)
+    ng.note(log, ng.APPLIED, 4 * variable + _SUM)
     for at in range(first, end):
         if terms[at] >> 1 != variable >> 1:
             other = terms[at] ^ flip
@@ -271,10 +244,4 @@ def _explain_sum(
             spared = min(excess, value - value_before(trail, other, learner.counts[EXPLAINED]))
             excess -= spared
             require(learner, other, value - spared)
-            ng.log(nogoods, ng.ARGUMENT, other)
-
-
-@inlined_kernel
-def _log(nogoods: Nogoods, rule: int, variable: int, argument: int) -> None:
-    ng.log(nogoods, ng.APPLIED, 4 * variable + rule)
-    ng.log(nogoods, ng.ARGUMENT, argument)
+            ng.note(log, ng.ARGUMENT, other)

@@ -5,39 +5,18 @@ that each meets all that dominate it. Now and then it finds the best weights for
 Those weightings are the whole proof: the checker repeats the search.
 """
 
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from msrcpsp_solvers.kernels.arrays import Ints
 from msrcpsp_solvers.kernels.network import HEAD
 from msrcpsp_solvers.learning.learner import GAVE_UP, REFUTED, SATISFIED, UNDECIDED
-from msrcpsp_solvers.teams.bounds.pairs import Pairs
-from msrcpsp_solvers.teams.bounds.states.concurrent import (
-    Tasks,
-    best_weights,
-    concurrent_sets,
-    whole_weights,
-)
-from msrcpsp_solvers.teams.bounds.states.expansion import (
-    BEGAN,
-    EXPANDED,
-    HOUR,
-    LAST,
-    PARENT,
-    ROWS,
-    RUNNING,
-    TAKEN,
-    WAITING,
-    Limits,
-    Scratch,
-    Store,
-    rehash,
-    search,
-)
+from msrcpsp_solvers.teams.bounds.formulation import Pairs
+from msrcpsp_solvers.teams.bounds.states import concurrent
+from msrcpsp_solvers.teams.bounds.states import expansion as ex
 from msrcpsp_solvers.teams.kernels.arrays import TeamArrays
-from msrcpsp_validator.certificates.model import Side, States, Step
+from msrcpsp_validator.certificates.model import SIDES, Proof, States
 from msrcpsp_validator.certificates.project import LONG_WORK_LIMIT
 from msrcpsp_validator.certificates.states import MOST_STATES
 
@@ -57,16 +36,12 @@ class StateProver:
     """
 
     def __init__(self, arrays: TeamArrays, pairs: Pairs, numbers: list[int], side: int) -> None:
-        relaxation, self._arrays, self._numbers, self._side = (
-            arrays.relaxation,
-            arrays,
-            numbers,
-            side,
-        )
+        self._arrays, self._numbers, self._side = arrays, numbers, side
+        relaxation = arrays.relaxation
         tail, working = relaxation.margin[1 - side], np.flatnonzero(relaxation.duration)
         self._order = order = working[np.argsort(tail[working], kind="stable")]
         self._bits, among = 1 << np.arange(len(order)), np.ix_(order, order)
-        self._tasks = Tasks(
+        self._tasks = concurrent.Tasks(
             relaxation.duration[order],
             tail[order],
             self._bits @ (pairs.distance[side][among] > 0),
@@ -75,7 +50,7 @@ class StateProver:
             relaxation.guard,
             relaxation.demand[order],
         )
-        self._sets = concurrent_sets(self._tasks, _MOST_SETS)
+        self._sets = concurrent.concurrent_sets(self._tasks, _MOST_SETS)
         self.usable = self._sets.total <= _MOST_SETS
         self._weights, self._gains = np.zeros((2, len(order), 0), np.int32)
         self.effort = self._sets.total * 60
@@ -86,33 +61,34 @@ class StateProver:
         self.effort, self._weighing_effort = 200_000, 0
         rows = 1000 + self._sets.total
         started, heap = np.zeros(rows, np.int64), np.zeros(rows, np.int64)
-        table = np.zeros((rows, RUNNING + self._sets.widest + 1), np.int32)
-        self._store = Store(started, table, heap, np.zeros(1024, np.int32), np.zeros(8, np.int64))
-        heap[0], self._store.counts[[ROWS, WAITING, LAST]] = 1, (2, 1, 1)
-        self._set_limits()
+        table = np.zeros((rows, ex.RUNNING + self._sets.widest + 1), np.int32)
+        kept, counts = np.zeros(1024, np.int32), np.zeros(8, np.int64)
+        self._store = ex.Store(started, table, heap, kept, counts)
+        heap[0], counts[[ex.ROWS, ex.WAITING, ex.LAST]] = 1, (2, 1, 1)
+        self._tabulate()
         return self
 
     def advance(self) -> int:
         """One of the statuses in ``learner``, after a further slice of work."""
         counts, before = self._store.counts, self._search_effort()
-        done, pause = int(counts[EXPANDED]), 20 + int(counts[EXPANDED]) // 30
+        done, pause = int(counts[ex.EXPANDED]), 20 + int(counts[ex.EXPANDED]) // 30
         if done >= self._weighed_at + pause and 3 * self._weighing_effort <= self.effort:
             self._weighed_at = done
             self._weigh()
         self._make_room()
-        state = self._tasks, self._limits, self._store, self._scratch
-        complete = search(*state, done + min(pause, _SLICE), self._sets.total)
+        state = self._tasks, self._store, self._tables
+        complete = ex.search(*state, done + min(pause, _SLICE), self._sets.total)
         self.effort += self._search_effort() - before + 20_000
         if complete:
             return SATISFIED
-        if self.work > LONG_WORK_LIMIT or counts[WAITING] > MOST_STATES:
+        if self.work > LONG_WORK_LIMIT or counts[ex.WAITING] > MOST_STATES:
             return GAVE_UP
-        return UNDECIDED if counts[WAITING] else REFUTED
+        return UNDECIDED if counts[ex.WAITING] else REFUTED
 
     @property
     def work(self) -> int:
         """A cautious estimate of the checker's work for the search so far."""
-        taken, compared, expanded, choices = map(int, self._store.counts[TAKEN:])
+        taken, compared, expanded, choices = map(int, self._store.counts[ex.TAKEN :])
         size, weightings = map(int, self._weights.shape)
         unit = 1 + (20 * weightings + 10 * size + 64 * len(self._tasks.guard)) // 2000
         tables = 50 * self._sets.total * (weightings > 0) + size * (15 * size + 12 * self.deadline)
@@ -120,21 +96,20 @@ class StateProver:
             tables + 60 * taken + 2 * compared + (150 + 3 * size) * expanded + 18 * choices
         )
 
-    def proof(self) -> tuple[Step, ...]:
+    def proof(self) -> Proof:
         """The steps, once the status is REFUTED."""
         rows = np.zeros((len(self._numbers), self._weights.shape[1]), np.int64)
         rows[np.array(self._numbers)[self._order] - 1] = self._weights
         weightings = tuple(map(tuple, (rows // np.gcd.reduce(rows).clip(1)).T.tolist()))
-        side: Side = "head" if self._side == HEAD else "tail"
-        return (States(side, weightings, tuple(self._arrays.skill_sets.sets)),)
+        return (States(SIDES[self._side], weightings, tuple(self._arrays.skill_sets.sets)),)
 
     def start_hours(self) -> Ints:
         """The relaxed schedule, once the status is SATISFIED."""
         store, tasks = self._store, self._arrays.tasks
-        start, state = np.zeros_like(tasks.duration), store.counts[LAST]
-        while parent := store.rows[state, PARENT]:
+        start, state = np.zeros_like(tasks.duration), store.counts[ex.LAST]
+        while parent := store.rows[state, ex.PARENT]:
             newest = (store.started[state] ^ store.started[parent]) & self._bits != 0
-            start[self._order[newest]], state = store.rows[state, BEGAN], parent
+            start[self._order[newest]], state = store.rows[state, ex.BEGAN], parent
         if self._side != HEAD:
             start = (start + tasks.duration).max() - start - tasks.duration
         for task in tasks.order[tasks.duration[tasks.order] == 0]:
@@ -143,37 +118,38 @@ class StateProver:
         return start
 
     def _search_effort(self) -> int:
-        taken, compared, expanded, choices = self._store.counts[TAKEN:].tolist()
+        taken, compared, expanded, choices = self._store.counts[ex.TAKEN :].tolist()
         return int(500 * taken + 25 * compared + 1000 * expanded + 60 * choices)
 
     def _weigh(self) -> None:
         """Keeps the best weights for the state expanded last, if they bound it better."""
         if self._weights.shape[1] == _MOST_WEIGHTINGS:
             return
-        store, state = self._store, self._store.counts[LAST]
-        hour, running = store.rows[state, HOUR], store.rows[state, RUNNING:]
+        store, state = self._store, self._store.counts[ex.LAST]
+        hour, running = store.rows[state, ex.HOUR], store.rows[state, ex.RUNNING :]
         running = running[: np.argmin(running > 0)]
         left = np.where(store.started[state] & self._bits, 0, self._tasks.duration)
         left[running & 63] = (running >> 6) - hour
-        hours, duals, priced = best_weights(self._tasks, self._sets, left)
-        slacks = (self._limits.room[hour] - left @ self._weights) / self._gains.sum(axis=0).clip(1)
+        hours, duals, priced = concurrent.best_weights(self._tasks, self._sets, left)
+        slacks = (self._tables.room[hour] - left @ self._weights) / self._gains.sum(axis=0).clip(1)
         if max(0, self.deadline - hour - hours + _LEAST_GAIN) <= slacks.min(initial=np.inf):
-            weights, heaviest = whole_weights(
-                self._sets, duals, np.argsort(left == 0, kind="stable")
-            )
+            lifting = np.argsort(left == 0, kind="stable")
+            weights, heaviest = concurrent.whole_weights(self._sets, duals, lifting)
             gains = np.diff(heaviest, prepend=0)
             self._weights = np.column_stack([self._weights, weights]).astype(np.int32, order="C")
             self._gains = np.column_stack([self._gains, gains]).astype(np.int32)
-            self._set_limits()
+            self._tabulate()
         self._weighing_effort += 400_000 + 8 * priced
         self.effort += 400_000 + 8 * priced
 
-    def _set_limits(self) -> None:
+    def _tabulate(self) -> None:
         tasks, (size, weightings) = self._tasks, self._weights.shape
         hours = (self.deadline - tasks.tail - np.arange(self.deadline + 1)[:, None]).clip(0)
         due, room = (hours < tasks.duration) @ self._bits, hours @ self._gains
-        self._limits = Limits(due, self._weights, room.astype(np.int32))
-        self._scratch = Scratch(
+        self._tables = ex.Tables(
+            due,
+            self._weights,
+            room.astype(np.int32),
             np.zeros(size, np.int64),
             np.zeros(size, np.int64),
             np.zeros((3, size + 1), np.int64),
@@ -185,12 +161,9 @@ class StateProver:
     def _make_room(self) -> None:
         """One expansion has at most a child for each set of tasks that can run at once."""
         started, rows, heap, kept, counts = self._store
-        if counts[ROWS] + self._sets.total > len(rows):
-            self._store = Store(_doubled(started), _doubled(rows), _doubled(heap), kept, counts)
-        if 2 * counts[EXPANDED] > len(kept):
+        if counts[ex.ROWS] + self._sets.total > len(rows):
+            doubled = (np.concatenate([a, np.zeros_like(a)]) for a in (started, rows, heap))
+            self._store = ex.Store._make((*doubled, kept, counts))
+        if 2 * counts[ex.EXPANDED] > len(kept):
             self._store = self._store._replace(kept=np.zeros(4 * len(kept), np.int32))
-            rehash(self._store, kept)
-
-
-def _doubled(array: NDArray[Any]) -> NDArray[Any]:
-    return np.concatenate([array, np.zeros_like(array)])
+            ex.rehash(self._store, kept)

@@ -11,10 +11,10 @@ import numpy as np
 
 from msrcpsp_solvers.kernels.arrays import Floats, Ints
 from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
-from msrcpsp_solvers.teams.kernels.arrays import Words
+from msrcpsp_solvers.teams.kernels.arrays import Words, fits
 
 # Duals are often simple fractions, which this keeps exact.
-SCALE = 840
+_SCALE = 840
 _ROUNDS, _TINY = 60, 1e-7
 
 
@@ -75,34 +75,26 @@ def whole_weights(concurrent: Concurrent, duals: Floats, lifting: Ints) -> tuple
 
     Each task in ``lifting`` in turn gains all the weight that leaves those maxima as they are.
     """
-    weights = (duals.clip(0, 1) * SCALE + 1e-3).astype(np.int64)
+    weights = (duals.clip(0, 1) * _SCALE + 1e-3).astype(np.int64)
     heaviest, spare = np.zeros_like(weights), np.zeros_like(concurrent.sets)
     _lift(concurrent.sets, concurrent.at, lifting, weights, heaviest, spare, np.zeros((8, 256)))
     return weights, heaviest
 
 
-@inlined_kernel
-def fits(tasks: Tasks, spare: Words, row: int, task: int) -> bool:
-    short = np.uint64(0)
-    for w in range(len(tasks.guard)):
-        short |= ~(spare[row, w] - tasks.demand[task, w]) & tasks.guard[w]
-    return not short
-
-
 @lean_kernel
 def _enumerate(tasks: Tasks, stack: Ints, spare: Words, sets: Ints, at: Ints) -> int:
     """A row of the stack has a set, the tasks that could join it, and the next of those to try."""
-    count = 0
+    guard, demand, count = tasks.guard, tasks.demand, 0
     for last in range(len(tasks.duration)):
         at[last + 1] = at[last]
         depth, task = 0, last
         stack[0, 0], stack[1, 0] = 0, (1 << last) - 1
         while True:
-            for w in range(len(tasks.guard)):
-                spare[depth + 1, w] = spare[depth, w] - tasks.demand[task, w]
+            for w in range(len(guard)):
+                spare[depth + 1, w] = spare[depth, w] - demand[task, w]
             others, joining = stack[1, depth] & tasks.partners[task], 0
             for other in range(last):
-                if others >> other & 1 and fits(tasks, spare, depth + 1, other):
+                if others >> other & 1 and fits(guard, spare, depth + 1, demand, other):
                     joining |= 1 << other
             depth, count = depth + 1, count + 1
             if count > len(sets):

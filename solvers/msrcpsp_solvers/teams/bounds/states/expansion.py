@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from msrcpsp_solvers.kernels.arrays import Ints
 from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
-from msrcpsp_solvers.teams.bounds.states.concurrent import Tasks, fits
-from msrcpsp_solvers.teams.kernels.arrays import Words
+from msrcpsp_solvers.teams.bounds.states.concurrent import Tasks
+from msrcpsp_solvers.teams.kernels.arrays import Words, fits
 
 Small = NDArray[np.int32]
 
@@ -35,20 +35,16 @@ class Store(NamedTuple):
     counts: Ints
 
 
-class Limits(NamedTuple):
+class Tables(NamedTuple):
     """The tasks in ``due[h]`` must start before hour h, and ``room[h]`` must hold the work left.
 
-    The columns of ``weights`` and ``room`` are the weightings.
+    The columns of ``weights`` and ``room`` are the weightings. The rest is work space. ``spare``
+    and ``load`` have a row for each number of tasks chosen, and ``path`` a column.
     """
 
     due: Ints
     weights: Small
     room: Small
-
-
-class Scratch(NamedTuple):
-    """``spare`` and ``load`` have a row for each number of tasks chosen, and ``path`` a column."""
-
     finish: Ints
     ready: Ints
     path: Ints
@@ -58,9 +54,7 @@ class Scratch(NamedTuple):
 
 
 @lean_kernel
-def search(
-    tasks: Tasks, limits: Limits, store: Store, scratch: Scratch, most: int, margin: int
-) -> bool:
+def search(tasks: Tasks, store: Store, tables: Tables, most: int, margin: int) -> bool:
     """Whether a state is complete. It pauses at ``most`` expansions, or ``margin`` unused rows."""
     counts, rows = store.counts, store.rows
     while counts[WAITING] and counts[EXPANDED] < most and counts[ROWS] + margin <= len(rows):
@@ -69,21 +63,21 @@ def search(
         if store.started[state] == (1 << len(tasks.duration)) - 1:
             counts[LAST] = state
             return True
-        if _is_dominated(tasks, store, scratch, state):
+        if _is_dominated(tasks, store, tables, state):
             rows[state, LINK], counts[FREE] = counts[FREE], state
             continue
         slot = _slot(store, store.started[state])
         rows[state, LINK], store.kept[slot] = store.kept[slot], state
         counts[EXPANDED] += 1
         counts[LAST] = state
-        _expand(tasks, limits, store, scratch, state)
+        _expand(tasks, store, tables, state)
     return False
 
 
 @inlined_kernel
-def _is_dominated(tasks: Tasks, store: Store, scratch: Scratch, state: int) -> bool:
+def _is_dominated(tasks: Tasks, store: Store, tables: Tables, state: int) -> bool:
     """Whether a kept state has started the same tasks, or one more, and ends none of them later."""
-    finish, started, rows = scratch.finish, store.started[state], store.rows
+    finish, started, rows = tables.finish, store.started[state], store.rows
     for task in range(len(finish)):
         finish[task] = rows[state, HOUR]
     column = RUNNING
@@ -111,37 +105,37 @@ def _is_dominated(tasks: Tasks, store: Store, scratch: Scratch, state: int) -> b
 
 
 @inlined_kernel
-def _expand(tasks: Tasks, limits: Limits, store: Store, scratch: Scratch, state: int) -> None:
+def _expand(tasks: Tasks, store: Store, tables: Tables, state: int) -> None:
     """Starts tasks at the state's hour, or else at one of the finishes that follow."""
     rows, started, size = store.rows, store.started[state], len(tasks.duration)
-    spare, load, work, weights = scratch.spare, scratch.load, scratch.work, limits.weights
+    spare, load, work, weights = tables.spare, tables.load, tables.work, tables.weights
     hour, done, passed = int(rows[state, HOUR]), started, started
     for w in range(len(tasks.guard)):
         spare[0, w] = tasks.capacity[w]
     for v in range(len(work)):
         work[v] = load[0, v] = 0
     for task in range(size):
-        left = scratch.finish[task] - hour if started >> task & 1 else tasks.duration[task]
+        left = tables.finish[task] - hour if started >> task & 1 else tasks.duration[task]
         if left:
             for v in range(len(work)):
                 work[v] += np.int32(left) * weights[task, v]
             if started >> task & 1:
                 done ^= 1 << task
-                _add(tasks, limits, scratch, 0, 0, task, 1)
+                _add(tasks, tables, 0, 0, task, 1)
     first = RUNNING
-    while _may_go_on(limits, scratch, started, 0, hour, hour):
+    while _may_go_on(tables, started, 0, hour, hour):
         count = 0
         for task in range(size):
             waits = passed >> task & 1 or tasks.ancestors[task] & ~done
-            if not waits and fits(tasks, spare, 0, task):
-                scratch.ready[count] = task
+            if not waits and fits(tasks.guard, spare, 0, tasks.demand, task):
+                tables.ready[count] = task
                 count, passed = count + 1, passed | 1 << task
         if not rows[state, first]:  # A task that must run alone may as well run now.
             for k in range(count):
-                if not tasks.partners[scratch.ready[k]] & ~started:
-                    scratch.ready[0], count = scratch.ready[k], 1
+                if not tasks.partners[tables.ready[k]] & ~started:
+                    tables.ready[0], count = tables.ready[k], 1
                     break
-        _choose(tasks, limits, store, scratch, state, first, hour, count)
+        _choose(tasks, store, tables, state, first, hour, count)
         if not rows[state, first]:
             return
         following = rows[state, first] >> 6
@@ -151,40 +145,33 @@ def _expand(tasks: Tasks, limits: Limits, store: Store, scratch: Scratch, state:
         while rows[state, first] >> 6 == hour:
             task = rows[state, first] & 63
             done, first = done | 1 << task, first + 1
-            _add(tasks, limits, scratch, 0, 0, task, -1)
+            _add(tasks, tables, 0, 0, task, -1)
 
 
 @inlined_kernel
 def _choose(
-    tasks: Tasks,
-    limits: Limits,
-    store: Store,
-    scratch: Scratch,
-    state: int,
-    first: int,
-    hour: int,
-    count: int,
+    tasks: Tasks, store: Store, tables: Tables, state: int, first: int, hour: int, count: int
 ) -> None:
     """Makes a child of each subset of the ``count`` ready tasks that fits."""
-    ready, path, rows = scratch.ready, scratch.path, store.rows
+    ready, path, rows = tables.ready, tables.path, store.rows
     # The path has the position of the next task to try, the started tasks, and the next finish.
     depth, path[0, 0], path[1, 0] = 0, 0, store.started[state]
-    path[2, 0] = rows[state, first] >> 6 or len(limits.due)
+    path[2, 0] = rows[state, first] >> 6 or len(tables.due)
     while depth >= 0:
         if path[0, depth] == count:
             depth -= 1
             continue
         task = ready[path[0, depth]]
         path[0, depth] += 1
-        if not fits(tasks, scratch.spare, depth, task):
+        if not fits(tasks.guard, tables.spare, depth, tasks.demand, task):
             continue
-        _add(tasks, limits, scratch, depth, depth + 1, task, 1)
+        _add(tasks, tables, depth, depth + 1, task, 1)
         started = path[1, depth] | 1 << task
         following = min(path[2, depth], hour + tasks.duration[task])
         depth += 1
         path[0, depth], path[1, depth], path[2, depth] = path[0, depth - 1], started, following
         store.counts[CHOICES] += 1
-        if not _may_go_on(limits, scratch, started, depth, hour, following):
+        if not _may_go_on(tables, started, depth, hour, following):
             continue
         child = store.counts[FREE]
         if child:
@@ -213,25 +200,21 @@ def _choose(
 
 
 @inlined_kernel
-def _add(
-    tasks: Tasks, limits: Limits, scratch: Scratch, before: int, after: int, task: int, sign: int
-) -> None:
+def _add(tasks: Tasks, tables: Tables, before: int, after: int, task: int, sign: int) -> None:
     for w in range(len(tasks.guard)):
-        scratch.spare[after, w] = scratch.spare[before, w] - np.uint64(sign) * tasks.demand[task, w]
-    for v in range(len(scratch.work)):
-        scratch.load[after, v] = scratch.load[before, v] + np.int32(sign) * limits.weights[task, v]
+        tables.spare[after, w] = tables.spare[before, w] - np.uint64(sign) * tasks.demand[task, w]
+    for v in range(len(tables.work)):
+        tables.load[after, v] = tables.load[before, v] + np.int32(sign) * tables.weights[task, v]
 
 
 @inlined_kernel
-def _may_go_on(
-    limits: Limits, scratch: Scratch, started: int, depth: int, since: int, until: int
-) -> bool:
+def _may_go_on(tables: Tables, started: int, depth: int, since: int, until: int) -> bool:
     """Whether the deadline is still in reach, once the tasks at this depth have run ``until``."""
-    if limits.due[until] & ~started:
+    if tables.due[until] & ~started:
         return False
     signs, hours = np.int32(0), np.int32(until - since)
-    for v in range(len(scratch.work)):
-        slack = limits.room[until, v] - scratch.work[v] + hours * scratch.load[depth, v]
+    for v in range(len(tables.work)):
+        slack = tables.room[until, v] - tables.work[v] + hours * tables.load[depth, v]
         signs = np.int32(signs | np.int32(slack))
     return bool(signs >= 0)
 

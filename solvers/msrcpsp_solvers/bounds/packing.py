@@ -1,21 +1,39 @@
-"""Decides the tasks of one resource after another, until even split tasks overload some resources.
+"""Refutes a deadline because whole tasks cannot be packed onto the resources, in any order.
 
-The next resource is the one that can be filled well enough in the fewest ways. That is as a rule a
-narrowly skilled one in a tight group: the hours that it cannot fill are missing for the others.
+``refute_by_branching`` distinguishes cases until a flow of split tasks is overloaded.
+``PackingWeights`` solves a linear program. Both take any number of resources, and need no kernel.
 """
 
 from collections.abc import Generator
-from typing import NamedTuple
 
 import numpy as np
 
-from msrcpsp_solvers.bounds.proofs import Attempt
+from msrcpsp_solvers.guards import off_the_clock
+from msrcpsp_solvers.kernels.arrays import Floats
 from msrcpsp_solvers.kernels.network import HEAD, TAIL, Eligibility, Network
-from msrcpsp_solvers.learning.names import Names, Proof
-from msrcpsp_validator.certificates.model import Case, Overload, Window
+from msrcpsp_solvers.learning.proofs import Attempt, Names, by_name
+from msrcpsp_validator.certificates.model import Case, Overload, Packing, Proof, Window
+
+_MOST_OPTIONS = 20_000
+_MOST_CASES = 2000
+_MOST_DEPTH = 60
+_MOST_FILLINGS = 1000
+_MOST_SUMS = 2000  # Longer hours are counted in coarser units.
+_WORK_PER_NODE = 1500
+
+_MOST_TASKS = 100
+_MOST_TASKS_PER_RESOURCE = 4
+_MOST_TABLE = 3_000_000  # Options times hours, which is about the validator's work too.
+_ROUNDS = 150
+_SCALES = (2, 6, 12, 100, 1000, 100_000, 10_000_000)
+
+Exclusions = set[tuple[int, int]]
+"""Pairs of a task and a resource that it is kept off."""
+_Refuted = tuple[Proof, Exclusions]
+"""A proof, and the exclusions that it needs."""
 
 
-class Flow:
+class _Flow:
     """Tasks split among their resources: a maximum flow that is repaired as options come and go.
 
     ``options[task]`` may be widened at will, but is narrowed through ``exclude``.
@@ -97,22 +115,6 @@ class Flow:
             del held[task]
 
 
-_MOST_OPTIONS = 20_000
-_MOST_CASES = 2000
-_MOST_DEPTH = 60
-_MOST_FILLINGS = 1000
-_MOST_SUMS = 2000  # Longer hours are counted in coarser units.
-_WORK_PER_NODE = 1500
-
-Exclusions = set[tuple[int, int]]
-"""Pairs of a task and a resource that it is kept off."""
-
-
-class _Refuted(NamedTuple):
-    proof: Proof
-    needs: Exclusions
-
-
 class _GiveUpError(Exception):
     """No resource is worth deciding, or the proof grows too large."""
 
@@ -120,10 +122,15 @@ class _GiveUpError(Exception):
 def refute_by_branching(
     network: Network, eligibility: Eligibility, names: Names, deadline: int
 ) -> Attempt:
+    """Decides the tasks of one resource after another, until even split tasks overload some.
+
+    The next resource is the one that can be filled well enough in the fewest ways: as a rule a
+    narrowly skilled one in a tight group, as the hours that it cannot fill are missing for others.
+    """
     if np.diff(eligibility.choice_at)[eligibility.kind].sum() > _MOST_OPTIONS:
         return None
     try:
-        return (yield from _Search(network, eligibility, names, deadline).refute(0, None)).proof
+        return (yield from _Search(network, eligibility, names, deadline).refute(0, None))[0]
     except _GiveUpError:
         return None
 
@@ -149,12 +156,12 @@ class _Search:
             since, until = min(heads[t] for t in tasks), deadline - min(tails[t] for t in tasks)
             self._windows[r] = Window(names.resources[r], since, until)
             self._capacity[r] = until - since
-        self._flow = Flow(self._duration, [set(row) for row in self._capable], self._capacity)
+        self._flow = _Flow(self._duration, [set(row) for row in self._capable], self._capacity)
 
     def refute(self, depth: int, resource: int | None) -> Generator[int, None, _Refuted]:
         """Refutes the present options. ``resource`` is the one whose tasks are being decided."""
         flow, options = self._flow, self._flow.options
-        cases: list[tuple[int, int, _Refuted]] = []
+        cases: list[tuple[int, int, Proof, Exclusions]] = []
         while True:
             yield self._nodes()
             if cut := flow.overloaded():
@@ -172,15 +179,15 @@ class _Search:
             supposed = {(task, other) for other in others}
             if not needs & supposed:  # The proof holds without this case.
                 break
-            cases.append((task, resource, _Refuted(proof, needs - supposed)))
+            cases.append((task, resource, proof, needs - supposed))
             flow.exclude(task, {resource})
-        for task, resource, case in reversed(cases):
+        for task, resource, inner, inner_needs in reversed(cases):
             options[task].add(resource)
             if (task, resource) in needs:
                 named = self._names.tasks[task], self._names.resources[resource]
-                proof = (Case("resource", *named, case.proof), *proof)
-                needs = needs - {(task, resource)} | case.needs
-        return _Refuted(proof, needs)
+                proof = (Case("resource", *named, inner), *proof)
+                needs = needs - {(task, resource)} | inner_needs
+        return proof, needs
 
     def _overload(self, cut: set[int]) -> _Refuted:
         """The overload, and the exclusions that it cannot do without."""
@@ -195,7 +202,7 @@ class _Search:
                 else:
                     needs.update((task, resource) for resource in outside)
         self._flow.work += 3 * len(duration)
-        return _Refuted((Overload(tuple(self._windows[r] for r in sorted(cut))),), needs)
+        return (Overload(tuple(self._windows[r] for r in sorted(cut))),), needs
 
     def _open_tasks(self, resource: int) -> tuple[list[int], int]:
         """The undecided tasks that could relieve the resource's group, and its spare hours."""
@@ -238,3 +245,82 @@ def _ways(hours: list[int], most: int) -> np.ndarray:
     for length in hours:
         ways[length:] = np.minimum(ways[length:] + ways[:-length], _MOST_FILLINGS + 1)
     return ways
+
+
+class PackingWeights:
+    """The configuration linear program (Gilmore and Gomory, 1961), for few tasks on each resource.
+
+    It seeks a weight for each task and a limit for each resource, such that no set of tasks that
+    fits on a resource weighs more than its limit, and yet all tasks outweigh all limits. Those sets
+    are the columns of its dual. A knapsack generates them as needed, and they serve all deadlines.
+    """
+
+    def __init__(self, network: Network, eligibility: Eligibility, names: Names) -> None:
+        self._duration, self._eligibility, self._names = network.duration, eligibility, names
+        self._sets: dict[tuple[int, tuple[int, ...]], int] = {}  # The hours of each, by resource.
+
+    def refute(self, deadline: int) -> Attempt:
+        tasks, eligibility = len(self._duration), self._eligibility
+        if tasks > _MOST_TASKS:
+            return None
+        allowed = eligibility.allowed[eligibility.kind]
+        staff = [column.nonzero()[0].tolist() for column in allowed.T[allowed.any(axis=0)]]
+        too_large = int(allowed.sum()) * max(deadline, 1000) > _MOST_TABLE
+        if too_large or tasks > _MOST_TASKS_PER_RESOURCE * len(staff):
+            return None
+        self._sets |= {(r, (t,)): 0 for r, able in enumerate(staff) for t in able}
+        for _ in range(_ROUNDS):
+            solution = self._optimise(deadline, len(staff))
+            yield 20 + len(self._sets) // 10
+            weights, limits = solution[:tasks], solution[tasks:]
+            if weights.sum() <= 1 + 1e-7:
+                return None
+            heaviest = [self._knapsack(weights, able, deadline) for able in staff]
+            if weights.sum() > sum(weight for weight, _ in heaviest) + 1e-6:
+                return self._in_whole_numbers(weights, staff, deadline)
+            known = len(self._sets)
+            for resource, (weight, chosen) in enumerate(heaviest):
+                if weight > limits[resource] + 1e-9:
+                    self._sets[resource, chosen] = int(self._duration[list(chosen)].sum())
+            if len(self._sets) == known:
+                break
+        return None
+
+    def _optimise(self, deadline: int, resources: int) -> Floats:
+        """The weights and then the limits, which add up to 1. All are 0 if the solver fails."""
+        with off_the_clock():
+            from scipy.optimize import linprog
+
+        tasks = len(self._duration)
+        fitting = [key for key, hours in self._sets.items() if hours <= deadline]
+        matrix = np.zeros((len(fitting), tasks + resources))
+        for row, (resource, chosen) in zip(matrix, fitting, strict=True):
+            row[list(chosen)], row[tasks + resource] = 1, -1
+        is_limit = (np.arange(tasks + resources) >= tasks).astype(np.float64)
+        result = linprog(is_limit - 1, matrix, np.zeros(len(matrix)), [is_limit], [1])
+        return np.maximum(0.0, result.x if result.x is not None else 0 * is_limit)
+
+    def _knapsack(
+        self, weights: Floats, able: list[int], deadline: int
+    ) -> tuple[float, tuple[int, ...]]:
+        """The heaviest set of these tasks that fits within the deadline."""
+        able = [task for task in able if weights[task] > 0]
+        best = np.zeros((len(able) + 1, deadline + 1))
+        for k, task in enumerate(able):
+            hours, best[k + 1] = self._duration[task], best[k]
+            np.maximum(best[k, hours:], best[k, :-hours] + weights[task], out=best[k + 1, hours:])
+        chosen, room = [], deadline
+        for k in reversed(range(len(able))):
+            if best[k + 1, room] > best[k, room]:
+                chosen.append(able[k])
+                room -= self._duration[able[k]]
+        return best[-1, -1], tuple(chosen)
+
+    def _in_whole_numbers(
+        self, weights: Floats, staff: list[list[int]], deadline: int
+    ) -> Proof | None:
+        for scale in _SCALES:
+            whole = (weights / weights.max() * scale).round()
+            if whole.sum() > sum(self._knapsack(whole, able, deadline)[0] for able in staff):
+                return (Packing(by_name(self._names.tasks, map(int, whole))),)
+        return None
