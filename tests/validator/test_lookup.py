@@ -4,7 +4,7 @@ import pytest
 
 from msrcpsp_instances import InputError, generate, load_instance, write_instance
 from msrcpsp_validator import Schedule, write_schedule
-from msrcpsp_validator.lookup import find_instance
+from msrcpsp_validator.lookup import Finder
 
 
 def schedule_of(name):
@@ -37,44 +37,44 @@ def _own_folder(tmp_path, monkeypatch):
 def test_the_order_of_the_search(solution, files, given, name, how):
     for file in files:
         write_instance(generate(3, 1, 0, 1), file)
-    found = find_instance(solution, schedule_of("sample_50"), given)
+    found = Finder(given).find(solution, schedule_of("sample_50"))
     assert (found.instance.name, found.how) == (name, how)
 
 
 def test_the_working_folder_counts_as_a_parent_but_not_one_that_was_left(monkeypatch):
     Path("sample_15").mkdir()
     monkeypatch.chdir("sample_15")
-    assert find_instance("a.sol", schedule_of("sample_50")).instance.name == "sample_15"
-    assert find_instance("../a.sol", schedule_of("sample_50")).instance.name == "sample_50"
+    assert Finder().find("a.sol", schedule_of("sample_50")).instance.name == "sample_15"
+    assert Finder().find("../a.sol", schedule_of("sample_50")).instance.name == "sample_50"
 
 
 def test_a_schedule_that_is_cut_short_or_has_mistakes_still_fits():
     rows = list(schedule_of("sample_100"))
     for changed in (rows[:60], [(999, 1, 0), (rows[0].task, 77, 0), *rows[1:]]):
-        assert find_instance("a.sol", Schedule(changed)).instance.name == "sample_100"
+        assert Finder().find("a.sol", Schedule(changed)).instance.name == "sample_100"
 
 
 def test_a_strangers_schedule_fits_nothing():
     write_instance(generate(100, 10, 60, 9, seed=5), "elsewhere/own.def")
     with pytest.raises(InputError, match=r"no installed instance fits.*msrcpsp instances fetch"):
-        find_instance("a.sol", schedule_of("elsewhere/own.def"))
+        Finder().find("a.sol", schedule_of("elsewhere/own.def"))
 
 
 def test_several_files_in_the_folder_are_listed():
     for seed, file in enumerate(["b.def", "c.def"]):
         write_instance(generate(40, 10, 0, 9, seed), file)
     with pytest.raises(InputError, match=r"--instance\. Candidates: b\.def, c\.def"):
-        find_instance("a.sol", schedule_of("b.def"))
+        Finder().find("a.sol", schedule_of("b.def"))
 
 
 def test_two_names_in_one_are_not_guessed():
     with pytest.raises(InputError, match="names several instances: sample_10, sample_15"):
-        find_instance("sample_10-vs-sample_15.sol", schedule_of("sample_10"))
+        Finder().find("sample_10-vs-sample_15.sol", schedule_of("sample_10"))
 
 
 def test_an_instance_not_yet_fetched_gives_the_command():
     with pytest.raises(InputError, match=r"Run: msrcpsp instances fetch Small$"):
-        find_instance("10_3_5_3.sol", schedule_of("sample_10"))
+        Finder().find("10_3_5_3.sol", schedule_of("sample_10"))
 
 
 @pytest.mark.parametrize("named", ["sample_30", "sample_100"])

@@ -49,7 +49,7 @@ def _repairs(
 ) -> Iterator[tuple[str, _Rows]]:
     """Those that the kinds of violation allow, each with its condition in words."""
     rows = schedule.assignments
-    durations = {task.id: task.duration for task in instance.tasks}
+    dummies = {task.id for task in instance.tasks if not task.duration}
     if schedule.stated and kinds == {"assignment"}:
         yield "its finish and cost columns are left out: they disagree with the rest", rows
     if "assignment" in kinds and "unknown" not in kinds:
@@ -58,13 +58,13 @@ def _repairs(
         if (first := rows[0].start) < 0:
             later = [(task, who, start - first) for task, who, start in rows]
             yield f"{-first} is added to every hour: hours count from 0", later
-    if instance.teams and any(durations.get(row.task) == 0 for row in rows):
-        timed = [row for row in rows if durations.get(row.task) != 0]
+    if dummies and len(timed := [row for row in rows if row.task not in dummies]) < len(rows):
         yield "the tasks of no duration are left out: they need nobody", timed
-    if kinds <= _TIMING and min(hour - durations[task] for task, _, hour in rows) in (-1, 0, 1):
-        starts = [(task, who, hour - durations[task] + 1) for task, who, hour in rows]
-        yield "its hours are finish times; they must be start times", starts
-    if not kinds <= _TIMING:
+    if kinds <= _TIMING:
+        starts = [(task, who, hour - instance.task(task).duration + 1) for task, who, hour in rows]
+        if min(start for _, _, start in starts) in (0, 1, 2):
+            yield "its hours are finish times; they must be start times", starts
+    else:
         yield from _other_ids(instance, rows)
 
 

@@ -7,7 +7,7 @@ from itertools import repeat
 from operator import index, itemgetter
 from typing import NamedTuple
 
-from msrcpsp_instances import InputError
+from msrcpsp_instances import InputError, display
 from msrcpsp_instances.store import InstanceLike, as_instance
 
 UNASSIGNED = -1
@@ -139,8 +139,6 @@ class Schedule:
         return len(self.assignments)
 
     def _repr_html_(self) -> str | None:
-        from msrcpsp_instances import display  # Kept out of the validator's start-up.
-
         return display.html(self)
 
     def __repr__(self) -> str:

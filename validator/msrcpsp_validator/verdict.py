@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from msrcpsp_instances import Instance
+from msrcpsp_instances import Instance, display
 from msrcpsp_instances.errors import require
 from msrcpsp_instances.store import InstanceLike, as_instance
 from msrcpsp_validator.checks import Violation, find_violations
@@ -35,8 +35,6 @@ class Verdict(NamedTuple):
         return not self.violations
 
     def _repr_html_(self) -> str | None:
-        from msrcpsp_instances import display  # Kept out of the validator's start-up.
-
         return display.html(self)
 
     def __bool__(self) -> bool:

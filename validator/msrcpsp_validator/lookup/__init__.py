@@ -15,7 +15,7 @@ from typing import NamedTuple
 from msrcpsp_instances import InputError, Instance, catalogue, load_instance
 from msrcpsp_instances.catalogue.entry import CatalogueEntry
 from msrcpsp_instances.files import StrPath
-from msrcpsp_instances.store import data_folders, installed_path, load_entry, locate
+from msrcpsp_instances.store import data_folders, installed_path, locate
 from msrcpsp_instances.text import listed
 from msrcpsp_validator.lookup.sources import instances_in
 from msrcpsp_validator.numbering import in_numbering_of
@@ -72,7 +72,6 @@ class Finder:
     ) -> None:
         self.levels, self._shown = levels, shown
         self._load = lru_cache(maxsize=300)(self._read)
-        self._load_entry = lru_cache(maxsize=300)(load_entry)
         self._beside = lru_cache(maxsize=300)(lambda folder: _by_stem(instances_in(folder)))
         self._installed = cache(installed_path)
         self._ran = cache(_instances_run)
@@ -80,10 +79,8 @@ class Finder:
         self._given = None
         if instance is not None:
             entry = None if os.path.isfile(instance) else catalogue.by_name(str(instance))  # noqa: PTH113
-            if entry:
-                self._given = self.of_entry(entry)._replace(how="option")
-            else:
-                self._given = self._found(locate(instance), "option")
+            found = self.of_entry(entry) if entry else self._found(locate(instance), "option")
+            self._given = found._replace(how="option")
         self._nearby = _by_stem(nearby)
 
     def find(self, solution: StrPath, schedule: Schedule) -> Found:
@@ -112,13 +109,15 @@ class Finder:
             return clear[0]
         names = [found.instance.name for found in clear or possible]
         files = files or [file for group in self._nearby.values() for file in group]
-        raise InputError(_undecided([*names, *map(self._shown, files)], schedule), solution)
+        if names or files:
+            raise _choice([*names, *map(self._shown, files)], solution)
+        raise InputError(_nothing_fits(schedule), solution)
 
     def of_entry(self, entry: CatalogueEntry, solution: Path | None = None) -> Found:
         """The installed instance, or else a file of its name, which need not have its content."""
         entry = catalogue.by_name(entry.name, levels=self.levels) or entry
         if file := self._installed(entry):
-            return Found(self._load_entry(entry), file, "name")
+            return Found(self._load(file, entry.levels), file, "name")
         stem = Path(entry.file_name).stem.lower()
         beside = self._beside(solution.parent).get(stem, []) if solution else []
         if not (copies := beside or self._nearby.get(stem)):
@@ -127,7 +126,7 @@ class Finder:
         return self._found(next(true, copies[0]), "name", entry.levels)
 
     def knows(self, name: str) -> bool:
-        """Whether the instance that was given, or a file that was added, has this name."""
+        """Whether the instance that was given, or a nearby file, has this name."""
         given = self._given and self._given.instance.name.lower() == name.lower()
         return bool(given) or name.lower() in self._nearby
 
@@ -203,7 +202,7 @@ class Finder:
         shared = {file: len(set(_absolute(file).parents).intersection(own)) for file in files}
         nearest = [file for file in files if shared[file] == max(shared.values())]
         if len({self._load(file, self.levels) for file in nearest}) > 1:
-            raise InputError(_undecided(list(map(self._shown, nearest)), Schedule([])), solution)
+            raise _choice(list(map(self._shown, nearest)), solution)
         return nearest[0]
 
     def _fitting(self, schedule: Schedule) -> tuple[list[Found], list[Found]]:
@@ -260,13 +259,6 @@ def _wrong_pairs(instance: Instance, schedule: Schedule) -> tuple[int, float]:
     return len(pairs) - right, len(pairs) - expected / max(1, len(pairs))
 
 
-def find_instance(
-    solution: StrPath, schedule: Schedule, instance: StrPath | None = None, levels: bool = False
-) -> Found:
-    """The instance of the schedule in the file ``solution``, unless ``instance`` names it."""
-    return Finder(instance, levels).find(solution, schedule)
-
-
 def _instances_run(folder: Path) -> dict[str, str]:
     """The fingerprints in a run folder's manifest. Other programs write a run.json too."""
     from msrcpsp_instances.files.json_text import read_object
@@ -283,9 +275,8 @@ def _names_in(path: Path) -> Iterator[str]:
     for part in reversed(path.parts):
         pieces = re.split(r"([\W_])", part.lower())[:61]  # Words alternate with their separators.
         for count in range(len(pieces) | 1, 0, -2):
-            yield from (
-                "".join(pieces[k : k + count]) for k in range(0, len(pieces) - count + 1, 2)
-            )
+            for k in range(0, len(pieces) - count + 1, 2):
+                yield "".join(pieces[k : k + count])
 
 
 def _likelier(files: list[Path], schedule: Schedule) -> list[Path]:
@@ -315,12 +306,12 @@ def _by_stem(files: Iterable[Path]) -> dict[str, list[Path]]:
     return found
 
 
-def _undecided(candidates: list[str], schedule: Schedule) -> str:
-    if candidates:
-        return (
-            "cannot tell which instance this schedule is for; choose one with --instance. "
-            f"Candidates: {listed(candidates, 40)}"
-        )
+def _choice(candidates: list[str], solution: StrPath) -> InputError:
+    cause = "cannot tell which instance this schedule is for; choose one with --instance"
+    return InputError(f"{cause}. Candidates: {listed(candidates, 40)}", solution)
+
+
+def _nothing_fits(schedule: Schedule) -> str:
     if _has_teams(schedule):
         return "name a schedule with teams after its instance, put it beside it, or give --instance"
     cause = "no installed instance fits this schedule; give its name or file with --instance"

@@ -2,6 +2,11 @@
 
 A record stores a schedule and a certificate, and no score: both are checked whenever it loads.
 It may also name a long proof, which is checked only on request.
+
+A team record has a short form. Its ``starts`` are an hour for each task by ascending ID, with ``-``
+for one that takes no time. ``teams`` has a hexadecimal number for each of the others, whose bit
+``k - 1`` stands for resource ``k``. It is left out where start times are a schedule. The
+certificate lacks what the record says itself, and is left out if it has no claim.
 """
 
 import json
@@ -16,14 +21,14 @@ from msrcpsp_instances.catalogue.entry import CatalogueEntry
 from msrcpsp_instances.files import StrPath
 from msrcpsp_instances.store import InstanceLike, as_instance
 from msrcpsp_validator.certificates import Bounds, Certificate, check_certificate, seconds_for
-from msrcpsp_validator.certificates.json_format import from_json
+from msrcpsp_validator.certificates.json_format import from_json, to_json
+from msrcpsp_validator.formats import parse_schedule
 from msrcpsp_validator.modes import PARETO
 from msrcpsp_validator.objective import Objective, ObjectiveLike, as_objective
 from msrcpsp_validator.records.paths import FOLDER as FOLDER
 from msrcpsp_validator.records.paths import line_of, member_of, pack_path, path_of_record, read_file
 from msrcpsp_validator.records.paths import record_path as record_path
 from msrcpsp_validator.records.paths import schedules_path as schedules_path
-from msrcpsp_validator.records.short_form import certificate_json, schedule_of
 from msrcpsp_validator.schedule import Schedule
 from msrcpsp_validator.scores import Scores
 from msrcpsp_validator.teams import staffed
@@ -164,6 +169,43 @@ def stored_schedule(instance: Instance, data: Any) -> Schedule:
         rows = ((new_ids[task], resource, start) for task, resource, start in schedule)
         schedule = Schedule(rows, starts_only=schedule.starts_only)
     return staffed(instance, schedule)
+
+
+def schedule_of(data: Any) -> Schedule:
+    """Without ``teams``, it is start times alone."""
+    if "schedule" in data:
+        return parse_schedule("\n".join(data["schedule"]))
+    starts = [(k, int(hour)) for k, hour in enumerate(data["starts"].split(), 1) if hour != "-"]
+    if "teams" not in data:
+        return Schedule.from_starts(dict(starts))
+    teams = (int(word, 16) for word in data["teams"].split())
+    return Schedule(
+        (task, bit + 1, start)
+        for (task, start), team in zip(starts, teams, strict=True)
+        for bit in range(team.bit_length())
+        if team >> bit & 1
+    )
+
+
+def certificate_json(data: Any, fingerprint: str) -> dict[str, Any]:
+    """The record's certificate, as a file of its own would hold it."""
+    implied = to_json(Certificate(data.get("instance", ""), fingerprint))
+    return implied | dict(data.get("certificate", {}))
+
+
+def in_short_form(instance: Instance, data: dict[str, Any], schedule: Schedule) -> dict[str, Any]:
+    """A team's record in the short form, given its feasible schedule."""
+    short = {key: data[key] for key in data if key not in ("schedule", "teams", "certificate")}
+    starts = {task: start for task, _, start in schedule}
+    short["starts"] = " ".join(str(starts.get(task.id, "-")) for task in sorted(instance.tasks))
+    if instance.capacities is None:
+        teams = dict.fromkeys(sorted(starts), 0)
+        for task, resource, _ in schedule:
+            teams[task] |= 1 << resource - 1
+        short["teams"] = " ".join(f"{team:x}" for team in teams.values())
+    if (certificate := data.get("certificate")) and certificate["refutations"]:
+        short["certificate"] = {key: certificate[key] for key in ("version", "refutations")}
+    return short
 
 
 def _proofs(instance: Instance, folder: Path, data: Any) -> tuple[Certificate, LongProof | None]:

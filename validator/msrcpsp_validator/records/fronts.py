@@ -3,12 +3,19 @@
 A front of duration and cost has too many schedules to check on each load. It lists their scores,
 and ``schedules_of`` checks those against the schedules in a file beside it. The wheel has that file
 only for the samples. A front of five objectives stores no score: its schedules are always checked.
+
+A schedule is a line such as ``4 17 22||9 2``: the tasks of each resource in their order. Resources
+go by ascending ID, and tasks are numbered 1 to n by ascending ID. No hours are stored, since each
+task starts as early as its predecessors and its resource allow, or with ``17+3`` three hours
+later. Neighbours on a front share long runs of tasks, which xz finds.
 """
 
+import base64
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from fractions import Fraction
 from functools import lru_cache, partial
+from graphlib import CycleError, TopologicalSorter
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -22,7 +29,6 @@ from msrcpsp_validator.five import FivePoint, five_scores
 from msrcpsp_validator.modes import FIVE, PARETO, WEIGHTED
 from msrcpsp_validator.pareto import non_dominated
 from msrcpsp_validator.records import FRONT_VERSION, load, record_for, stored_schedule
-from msrcpsp_validator.records.front_schedules import decompress, from_line, from_xz, to_line
 from msrcpsp_validator.records.paths import FOLDER, schedules_path
 from msrcpsp_validator.schedule import Schedule
 from msrcpsp_validator.verdict import validate
@@ -73,7 +79,7 @@ def schedules_of(
 
 
 def front_lines(instance: Instance, folder: Path = FOLDER) -> dict[DurationAndCost, str]:
-    """The stored schedules of a front, as lines of ``front_schedules``. None is validated."""
+    """The stored schedules of a front, as lines. None is validated."""
     return load(instance, PARETO, folder, partial(_lines, instance, folder)) or {}
 
 
@@ -97,12 +103,85 @@ def cached_five_front(instance: Instance, folder: Path) -> tuple[FivePoint, ...]
 def record_lines(instance: Instance, folder: Path = FOLDER) -> set[str]:
     """Every shipped schedule, of the records and of both fronts, to recognise it by.
 
-    These are lines of ``front_schedules`` without delays. None is validated.
+    These are lines without delays. None is validated.
     """
     five = load(instance, FIVE, folder, partial(_five_lines, instance)) or ()
     lines = {*front_lines(instance, folder).values(), *(re.sub(r"\+\d+", "", own) for own in five)}
     singles = (load(instance, m, folder, partial(stored_schedule, instance)) for m in WEIGHTED)
     return lines | {to_line(instance, schedule) for schedule in singles if schedule}
+
+
+def to_line(instance: Instance, schedule: Schedule, delays: bool = False) -> str:
+    """Without ``delays``, the line stands for the schedule with every task as early as can be."""
+    number = {task.id: str(k) for k, task in enumerate(sorted(instance.tasks), 1)}
+    sequences: dict[int, list[str]] = {r.id: [] for r in sorted(instance.resources)}
+    finish: dict[int, int] = {}
+    free = dict.fromkeys(sequences, 0)
+    for task_id, resource, start in schedule:
+        word = number[task_id]
+        if delays:
+            task = instance.task(task_id)
+            if delay := start - max([free[resource], *(finish[p] for p in task.predecessors)]):
+                word += f"+{delay}"
+            finish[task_id] = free[resource] = start + task.duration
+        sequences[resource].append(word)
+    return "|".join(map(" ".join, sequences.values()))
+
+
+def from_line(instance: Instance, line: str) -> Schedule:
+    """Whether the schedule is feasible is for the validator to say."""
+    tasks = {str(k): task for k, task in enumerate(sorted(instance.tasks), 1)}
+    sequences = [[word.partition("+") for word in part.split()] for part in line.split("|")]
+    listed = sorted(number for sequence in sequences for number, _, _ in sequence)
+    if len(sequences) != len(instance.resources) or listed != sorted(tasks):
+        raise InputError("a schedule does not list each resource and each task once")
+    choice, waits_for = {}, {}
+    for resource, sequence in zip(sorted(instance.resources), sequences, strict=True):
+        previous: list[int] = []
+        for number, _, delay in sequence:
+            task = tasks[number]
+            choice[task.id] = resource.id, int(delay or 0), task.duration
+            waits_for[task.id] = [*task.predecessors, *previous]
+            previous = [task.id]
+    try:
+        order = list(TopologicalSorter(waits_for).static_order())
+    except CycleError:
+        raise InputError("a schedule puts a task before one that it has to wait for") from None
+    finish: dict[int, int] = {}
+    rows = []
+    for task_id in order:
+        resource_id, late, hours = choice[task_id]
+        start = max(map(finish.__getitem__, waits_for[task_id]), default=0) + late
+        finish[task_id] = start + hours
+        rows.append((task_id, resource_id, start))
+    return Schedule(rows)
+
+
+def compress(lines: Iterable[str]) -> str:
+    """The lines as an xz file in Base64, which a record can hold."""
+    return base64.b64encode(to_xz(lines)).decode("ascii")
+
+
+def to_xz(lines: Iterable[str]) -> bytes:
+    import lzma  # Some builds of Python lack it.
+
+    return lzma.compress("\n".join(lines).encode("ascii"), preset=6 | lzma.PRESET_EXTREME)
+
+
+def from_xz(instance: Instance, packed: bytes, count: int) -> list[str]:
+    """The ``count`` lines. It unpacks no more than those can fill."""
+    import lzma
+
+    tasks = len(instance.tasks)
+    longest = tasks * len(f"{tasks}+{instance.total_duration} ") + len(instance.resources)
+    try:
+        unpacked = lzma.LZMADecompressor().decompress(packed, count * longest)
+    except lzma.LZMAError as error:
+        raise InputError(f"its schedules cannot be unpacked: {error}") from None
+    lines = unpacked.decode("ascii").split("\n")
+    if len(lines) != count:
+        raise InputError(f"it has {count} points and {len(lines)} schedules")
+    return lines
 
 
 def _singles(instance: Instance, folder: Path) -> dict[DurationAndCost, Schedule]:
@@ -138,4 +217,4 @@ def _schedule_at(instance: Instance, point: DurationAndCost, line: str) -> Sched
 def _five_lines(instance: Instance, data: Any) -> list[str]:
     if not 1 <= data["points"] <= MOST_POINTS:
         raise InputError(f"it must have from 1 to {MOST_POINTS} points")
-    return decompress(instance, data["schedules"], data["points"])
+    return from_xz(instance, base64.b64decode(data["schedules"]), data["points"])

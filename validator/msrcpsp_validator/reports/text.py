@@ -104,9 +104,6 @@ def _print_summary(reports: Iterable[Report], objective: Objective) -> None:
         tell(f"error: {error}")
 
 
-false_value_in_words = str
-
-
 def _print_claims(reports: list["ClaimReport"]) -> None:
     rows = []
     for report in reports:
