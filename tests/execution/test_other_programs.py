@@ -18,7 +18,7 @@ from msrcpsp_bench.runner.execution import (
     process_tree,
     supervisor,
 )
-from msrcpsp_bench.runner.execution.command_results import printed_result
+from msrcpsp_bench.runner.execution.command_process import printed_result
 
 HUT = load_instance(Path(__file__).parent.parent / "frozen/run-v1-command/instances/hut.def")
 JOB = Job(HUT, Objective(), limits=Limits(60))

@@ -4,24 +4,33 @@ import math
 import re
 import tempfile
 import threading
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from subprocess import PIPE, STDOUT
 from time import perf_counter, sleep
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from msrcpsp_bench.runner.execution.command import Command
-from msrcpsp_bench.runner.execution.command_results import printed_result, written_result
-from msrcpsp_bench.runner.execution.job import Failure, Job, Reply
+from msrcpsp_bench.runner.execution.job import Failure, Job, JobResult
 from msrcpsp_bench.runner.execution.output import KEPT_BYTES, Output, shortened
 from msrcpsp_bench.runner.execution.supervisor import Supervisor, ending
-from msrcpsp_instances import format_instance
-from msrcpsp_instances.files import read_bytes
+from msrcpsp_instances import InputError, Instance, format_instance
+from msrcpsp_instances.files import plain, read_bytes
 from msrcpsp_instances.formats import suffix_of
-from msrcpsp_solvers import FrontResult, Result
+from msrcpsp_instances.text import listed
+from msrcpsp_solvers import FrontResult, InfeasibleScheduleError, Result
 from msrcpsp_solvers.protocol import Traits
+from msrcpsp_solvers.result import validated_front
+from msrcpsp_validator import Schedule, parse_schedule, read_schedule
+from msrcpsp_validator.formats import format_of
+from msrcpsp_validator.verdict import staffed
 
 _PRINTED_BYTES = 8 << 20
+_HEADER = re.compile(r"\s*(?:hour|time)\W*resource\s+assignments", re.IGNORECASE)
+_ROW = re.compile(r"\s*(-?\d{1,18})(?:\.\d*)?[\s;,:]+-?\d+-\d")
+_TASK = re.compile(r"\d-(\d+)")
 
 
 class _Exit(NamedTuple):
@@ -34,8 +43,7 @@ class _Exit(NamedTuple):
     stderr: str
 
 
-def run_command(command: Command, job: Job, supervisor: Supervisor) -> tuple[Job, Reply]:
-    """The job with the limits that applied, and its reply."""
+def run_command(command: Command, job: Job, supervisor: Supervisor) -> JobResult:
     command.require_fit(job.instance)
     unbounded = not job.limits and job.timeout is None
     if job.limits.seconds is None and (unbounded or command.takes("time_limit")):
@@ -48,16 +56,18 @@ def run_command(command: Command, job: Job, supervisor: Supervisor) -> tuple[Job
         output.mkdir()
         solution = output if job.objectives > 1 else output / f"{stem}.sol"
         end = _execute(command, command.arguments(job, source, solution, output), job, supervisor)
-        value = _result(command, job, end, solution, output)
+        # Drafts beside the {solution} do not count.
+        wrote_solution = command.takes("solution") and solution.exists()
+        place = output if command.takes("output") and not wrote_solution else solution
+        value = _result(command, job, end, place)
         intact = source.is_file() and source.stat().st_size == len(text)
         changed = not intact or read_bytes(source) != text
-    # The end of the output is shown, so after a failure the error messages come last.
-    failed = isinstance(value, Failure)
+    result, failure = (None, value) if isinstance(value, Failure) else (value, None)
     printed = shortened(end.stdout) if command.prints else end.stdout
-    streams = (printed, end.stderr) if failed else (end.stderr, printed)
-    shown = "".join(streams)
+    # The end of the output is shown, so after a failure the error messages come last.
+    shown = printed + end.stderr if failure else end.stderr + printed
     status = None if end.stopped else end.status
-    return job, Reply(value, end.seconds, changed, shown, stopped=end.stopped, status=status)
+    return JobResult(result, failure, shown, end.seconds, changed, end.stopped, status=status)
 
 
 def _execute(command: Command, words: list[str], job: Job, supervisor: Supervisor) -> _Exit:
@@ -92,9 +102,8 @@ def _execute(command: Command, words: list[str], job: Job, supervisor: Superviso
     return _Exit(status, stopped, seconds, stdout.take(), stderr.take() if stderr else "")
 
 
-def _result(
-    command: Command, job: Job, end: _Exit, solution: Path, output: Path
-) -> Result | FrontResult | Failure:
+def _result(command: Command, job: Job, end: _Exit, place: Path) -> Result | FrontResult | Failure:
+    """``place`` is the file or folder that it was to write, unless it prints its schedules."""
     if end.status != 0 and not end.stopped:
         if end.status is None:
             return Failure.hang(job)
@@ -102,13 +111,115 @@ def _result(
     if command.prints:
         value = printed_result(command, job, end.stdout, cut=end.stopped)
     else:
-        place = output if command.takes("output") else solution
-        if command.takes("solution") and solution.exists():  # Drafts beside it do not count.
-            place = solution
-        value = written_result(command, job, place, cut=end.stopped)
+        value = _written_result(command, job, place, cut=end.stopped)
     if not isinstance(value, Failure):
         return replace(value, seconds=end.seconds)
     if end.stopped and value.reason != "infeasible":
         message = "it was stopped for its time limit, and had left no schedule by then"
         return Failure("hang", message)
     return value
+
+
+def _written_result(
+    command: Command, job: Job, place: Path, cut: bool
+) -> Result | FrontResult | Failure:
+    """In a folder, the schedules are the ``.sol`` files, or else whichever read as schedules."""
+    files = [file for file in sorted([place, *place.rglob("*")]) if file.is_file()]
+    chosen = [file for file in files if file.suffix.lower() == ".sol"]
+    if chosen := chosen or [file for file in files if _is_schedule(file, job.instance)]:
+        if cut:
+            chosen.sort(key=lambda file: file.stat().st_mtime_ns)
+        return _best(command, job, chosen, cut)
+    where = "below {output}" if command.takes("output") else "to {solution}"
+    others = listed([file.relative_to(place).as_posix() for file in files], 3)
+    message = f"the command wrote no .sol file {where}"
+    return Failure("missing", f"{message}, only {others}" if others else message)
+
+
+def printed_result(
+    command: Command, job: Job, text: str, cut: bool
+) -> Result | FrontResult | Failure:
+    """The last schedule in a program's output, or for a front all."""
+    parts = _sol_parts(text, job.instance) if format_of(text) == "sol" else [text]
+    if not parts and job.instance.capacities and _is_schedule(text, job.instance):
+        parts = [text]  # Start times as bare numbers.
+    if not parts:
+        advice = "to have it write a file, put {solution} or {output} into the template"
+        return Failure("missing", f"the command printed no schedule; {advice}")
+    if job.objectives == 1:
+        parts = parts[-2:] if cut else parts[-1:]
+    return _best(command, job, parts, cut)
+
+
+def _sol_parts(text: str, instance: Instance) -> list[str]:
+    """The rows of each ``.sol`` schedule in a log, without the lines of other text among them."""
+    needed = sum(len(task.skills) if instance.teams else 1 for task in instance.tasks)
+    parts: list[list[str]] = []
+    seen: list[str] = []
+    first_hour, after_text = 0, False
+    for line in plain(text).splitlines():
+        if row := _ROW.match(line):
+            hour, tasks = int(row[1]), _TASK.findall(line)
+            # Without a header, a new schedule shows by tasks that come again.
+            if after_text:
+                again = not set(seen).isdisjoint(tasks)
+            else:
+                again = len(seen) >= needed and hour <= first_hour
+            if again or not seen:
+                parts.append([])
+                seen, first_hour = [], hour
+            parts[-1].append(line)
+            seen += tasks
+        elif _HEADER.match(line):
+            seen = []
+        after_text = not row
+    return ["\n".join(rows) for rows in parts]
+
+
+def _best(
+    command: Command, job: Job, sources: Sequence[Path | str], cut: bool
+) -> Result | FrontResult | Failure:
+    """The best schedule or the front. Any bad one fails the run, but for a ``cut`` last one."""
+    found = []
+    for number, source in enumerate(sources, 1):
+        try:
+            schedule = _read(source)
+            found.append((job.scores(schedule), staffed(job.instance, schedule)))
+        except (InputError, InfeasibleScheduleError) as error:
+            if cut and found and number == len(sources):
+                break
+            if isinstance(error, InfeasibleScheduleError):
+                return Failure.infeasible(error)
+            return Failure("unreadable", str(error))
+    facts: dict[str, Any] = {
+        "instance": job.instance.name,
+        "solver": command.template,
+        "params": {},
+        "seed": job.seed,
+        "seconds": 0.0,
+        "evaluations": 0,
+    }
+    if job.objectives > 1:
+        front = validated_front(job.instance, (schedule for _, schedule in found), job.five)
+        return FrontResult(**facts, points=front)
+    assert job.objective
+    scores, schedule = min(found, key=lambda pair: pair[0])
+    return Result(**facts, objective=job.objective, schedule=schedule, scores=scores, trace=())
+
+
+def _read(source: Path | str) -> Schedule:
+    """The schedule in a file, or in a text that was printed."""
+    try:
+        return read_schedule(source) if isinstance(source, Path) else parse_schedule(source)
+    except InputError as error:
+        if isinstance(source, Path):  # The scratch folder is gone by the time that this is shown.
+            raise InputError(error.cause, source.name, error.line) from None
+        raise InputError(f"in the printed schedule, {error}") from None
+
+
+def _is_schedule(source: Path | str, instance: Instance) -> bool:
+    """A column of figures reads as start times, which are a schedule only in the classic RCPSP."""
+    with suppress(InputError):
+        schedule, tasks = _read(source), sum(task.duration > 0 for task in instance.tasks)
+        return not schedule.starts_only or bool(instance.capacities and len(schedule) >= tasks)
+    return False

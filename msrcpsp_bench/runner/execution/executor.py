@@ -1,19 +1,15 @@
-"""Runs jobs one after another, and checks what comes back."""
+"""Runs jobs one after another, and does again those that were paused."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Self
 
 from msrcpsp_bench.runner.execution.command import Command
 from msrcpsp_bench.runner.execution.command_process import run_command
-from msrcpsp_bench.runner.execution.job import Failure, Job, JobResult, Reply
-from msrcpsp_bench.runner.execution.python_solver import PythonSolver
-from msrcpsp_bench.runner.execution.solver_process import Start
+from msrcpsp_bench.runner.execution.job import Job, JobResult
+from msrcpsp_bench.runner.execution.python_solver import PythonSolver, Start
 from msrcpsp_bench.runner.execution.supervisor import ExecutorClosedError, Supervisor
 from msrcpsp_bench.runner.execution.targets import PickledSolver
-from msrcpsp_solvers import FrontResult, InfeasibleScheduleError, Result
-from msrcpsp_solvers.result import validated_front
 
 _HARMLESS_PAUSE = 0.02
 """As a share of the run's time."""
@@ -66,17 +62,14 @@ class Executor:
 
     def _attempt(self, job: Job) -> JobResult:
         try:
-            job, reply = self._run(job)
+            done = self._run(job)
         except BaseException:
             self._supervisor.clear()
             if not self._closed:
                 raise
         if self._closed:
             raise ExecutorClosedError("the run was cancelled")
-        value = _validated(job, reply)
-        result, failure = (None, value) if isinstance(value, Failure) else (value, None)
-        facts = reply.output, reply.seconds, reply.input_changed, reply.stopped
-        return JobResult(result, failure, *facts, reply.exception, reply.status)
+        return done
 
     def close(self) -> None:
         """Ends the children. Another thread's ``run`` then raises ``ExecutorClosedError``."""
@@ -88,22 +81,3 @@ class Executor:
 
     def __exit__(self, *_: object) -> None:
         self.close()
-
-
-def _validated(job: Job, reply: Reply) -> Result | FrontResult | Failure:
-    value = reply.value
-    if isinstance(value, Failure):
-        return value
-    # The child's scores rest on its own copy of the instance, which the solver could reach.
-    try:
-        if isinstance(value, Result):
-            value = replace(value, scores=job.scores(value.schedule))
-        else:
-            front = validated_front(job.instance, (p.schedule for p in value.points), job.five)
-            value = replace(value, points=front)
-    except InfeasibleScheduleError as error:
-        return Failure.infeasible(error)
-    if value.seconds > job.late_after + reply.loading_seconds and not reply.stopped:
-        message = f"it took {value.seconds:.2f} s, with a time limit of {job.limits.seconds:g} s"
-        return Failure("overrun", message, value.schedule if isinstance(value, Result) else None)
-    return value

@@ -103,16 +103,3 @@ class JobResult:
     stopped: bool = False
     exception: str = ""
     status: int | None = None
-
-
-class Reply(NamedTuple):
-    """What came back from a child process, before this one has checked it."""
-
-    value: Result | FrontResult | Failure
-    seconds: float
-    input_changed: bool = False
-    output: str = ""
-    loading_seconds: float = 0.0
-    stopped: bool = False
-    exception: str = ""
-    status: int | None = None

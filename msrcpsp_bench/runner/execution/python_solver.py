@@ -1,135 +1,131 @@
-"""Runs a Python solver in a child process, which forks for each job."""
+"""Runs a Python solver in a child process, which forks for each job.
 
+``PythonSolver`` is the parent's end of the conversation and ``serve`` the child's. They talk in
+pickles on the child's standard pipes.
+"""
+
+import faulthandler
+import io
+import os
 import pickle
 import sys
 import threading
+import traceback
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 from queue import Empty, SimpleQueue
-from subprocess import PIPE, TimeoutExpired
-from time import perf_counter
-from typing import IO, Any
+from subprocess import PIPE, Popen, TimeoutExpired
+from time import perf_counter, sleep
+from typing import IO, Any, Literal, NamedTuple
 
-from msrcpsp_bench.runner.execution.fresh_start import Preloads
-from msrcpsp_bench.runner.execution.job import Failure, Job, Reply
-from msrcpsp_bench.runner.execution.output import Output
-from msrcpsp_bench.runner.execution.solver_process import Answer, Ended, Start
+from msrcpsp_bench.runner.execution.fresh_start import FreshStart, Preloads
+from msrcpsp_bench.runner.execution.job import Failure, Job, JobResult
+from msrcpsp_bench.runner.execution.output import END_OF_JOB, Output
 from msrcpsp_bench.runner.execution.supervisor import Supervisor, ending
-from msrcpsp_bench.runner.execution.targets import PickledSolver, pickled
-from msrcpsp_instances import InputError, generate, generate_teams
-from msrcpsp_solvers import Limits
-from msrcpsp_solvers.protocol import Traits
+from msrcpsp_bench.runner.execution.targets import PickledSolver, is_built_in, pickled
+from msrcpsp_instances import InputError, Instance, generate, generate_teams
+from msrcpsp_solvers import InfeasibleScheduleError, Limits, Result, solve, solve_front
+from msrcpsp_solvers.errors import SolverError, described
+from msrcpsp_solvers.protocol import Solver
+from msrcpsp_solvers.registry import find_solver
+from msrcpsp_solvers.result import validated_front
 
 _LOADING_SECONDS = 900
 _WARM_UP_SECONDS = 10
-_SERVE = (
-    "import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; "
-    "from msrcpsp_bench.runner.execution.solver_process import serve; serve()"
-)
+_SERVE = f"import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; from {__name__} import serve"
+_LOADERS = ("<frozen importlib._bootstrap>", f"numba{os.sep}core{os.sep}dispatcher.py")
+
+Start = Literal["fresh", "unseeded", "used"]
+"""The state in which a run finds its process. ``unseeded`` is ``fresh`` without a seed for the
+global generators, as in ``msrcpsp solve``. With ``used``, one process does all runs."""
 
 
+class _Ended(NamedTuple):
+    """A job is over. ``status`` is that of its fork, and a ``spent`` process can do no other."""
+
+    status: int = 0
+    spent: bool = False
+
+
+@dataclass
 class PythonSolver:
     """Starts the child process when it is needed: at first, after a hang, and if it cannot fork."""
 
-    def __init__(
-        self,
-        target: str | PickledSolver,
-        supervisor: Supervisor,
-        warm_up: bool,
-        on_load: Callable[[], None],
-        start: Start,
-    ) -> None:
-        self._target = target
-        self._supervisor = supervisor
-        self._warms_up = warm_up
-        self._on_load = on_load
-        self._start = start
-        self._preloads: Preloads = {}
-        self._child: _SolverProcess | None = None
+    target: str | PickledSolver
+    supervisor: Supervisor
+    warm_up: bool
+    on_load: Callable[[], None]
+    start: Start
+    _preloads: Preloads = field(default_factory=dict)
+    _process: Popen[bytes] | None = None
 
-    def run(self, job: Job) -> tuple[Job, Reply]:
-        """The job with the limits that applied, and its reply."""
-        if self._warms_up:  # The first run should not lose time to imports that the others save.
-            self._warms_up = False
+    def run(self, job: Job) -> JobResult:
+        if self.warm_up:  # The first run should not lose time to imports that the others save.
+            self.warm_up = False
             limits = Limits(seconds=min(job.limits.seconds or 1, 1), evaluations=100)
             tiny = (generate_teams if job.instance.teams else generate)(4, 2, 2, 2, name="warm-up")
             timeout = min(job.hung_after, _WARM_UP_SECONDS)
             self.run(replace(job, instance=tiny, limits=limits, timeout=timeout))
-        child, self._child = self._child, None
-        if child is None or not child.alive:
-            child = _SolverProcess(self._target, self._start, self._supervisor)
-            self._on_load()
-        if child.traits.front and job.objectives == 1:
-            raise InputError(f"{self._target} returns a front, not one schedule")
-        job = replace(job, limits=job.limits or child.traits.limits)
-        if not child.preload(self._preloads):
-            self._preloads = {}
-            return self.run(job)
-        reply, preloads, read_own_code = child.ask(job)
-        self._preloads = {**self._preloads, **preloads}
-        if read_own_code:
-            self._on_load()
+        if not self._alive:
+            self._launch()
+        if self._traits.front and job.objectives == 1:
+            raise InputError(f"{self.target} returns a front, not one schedule")
+        if new := dict(list(self._preloads.items())[self._preloaded :]):
+            self._exchange(new, _LOADING_SECONDS)
+            self._output.take()
+            self._preloaded: int = len(self._preloads)
+            if not self._alive:  # The runs must then load what they need themselves.
+                self._preloads = {}
+                return self.run(job)
+        done = self._ask(replace(job, limits=job.limits or self._traits.limits))
         # Processes that the solver left are ended. It may depend on them, so it is ended too.
-        if self._supervisor.processes() - child.own_processes:
-            self._supervisor.clear()
-        self._child = child
-        return job, reply
-
-
-class _SolverProcess:
-    """The parent's end of the conversation with ``solver_process.serve``."""
-
-    def __init__(self, target: str | PickledSolver, start: Start, supervisor: Supervisor) -> None:
-        supervisor.clear()
-        self._supervisor = supervisor
-        self._preloaded = 0
-        words = [sys.executable, "-uc", _SERVE, *map(str, sys.path)]
-        # The order of a set of strings would otherwise differ from one process to the next.
-        self._process = supervisor.start(words, stdin=PIPE, stderr=PIPE, PYTHONHASHSEED="0")
-        assert self._process.stderr
-        self._output = Output(self._process.stderr)
-        self._replies: SimpleQueue[Any] = SimpleQueue()
-        listening = (self._process.stdout, self._replies)
-        threading.Thread(target=_listen, args=listening, daemon=True).start()
-        traits, status, _ = self._exchange((target, start), _LOADING_SECONDS)
-        last_words = self._output.take().strip().rpartition("\n")[2]
-        if not isinstance(traits, Traits):
-            how = "hung" if status is None else ending(status)
-            cause = f"cannot load the solver: Python {how}. {last_words}"
-            raise InputError(cause.strip(), str(target))
-        self.traits = traits
-        # On Windows, the Python of a virtual environment is a launcher that starts the real one.
-        launched = sys.platform == "win32"
-        self.own_processes = supervisor.processes() if launched else {self._process.pid}
+        if self.supervisor.processes() - self._own_processes:
+            self.supervisor.clear()
+        return done
 
     @property
-    def alive(self) -> bool:
-        return self._process.poll() is None
+    def _alive(self) -> bool:
+        return self._process is not None and self._process.poll() is None
 
-    def preload(self, preloads: Preloads) -> bool:
-        """Has it load those that are new to it. Returns whether it has survived that."""
-        if len(preloads) == self._preloaded:
-            return True
-        self._exchange(dict(list(preloads.items())[self._preloaded :]), _LOADING_SECONDS)
-        self._output.take()
-        self._preloaded = len(preloads)
-        return self.alive
+    def _launch(self) -> None:
+        self.supervisor.clear()
+        words = [sys.executable, "-uc", f"{_SERVE}; serve()", *map(str, sys.path)]
+        # The order of a set of strings would otherwise differ from one process to the next.
+        process = self.supervisor.start(words, stdin=PIPE, stderr=PIPE, PYTHONHASHSEED="0")
+        assert process.stderr
+        self._process, self._output, self._preloaded = process, Output(process.stderr), 0
+        self._replies: SimpleQueue[Any] = SimpleQueue()
+        threading.Thread(target=_listen, args=(process.stdout, self._replies), daemon=True).start()
+        self._traits, status, _ = self._exchange((self.target, self.start), _LOADING_SECONDS)
+        last_words = self._output.take().strip().rpartition("\n")[2]
+        if self._traits is None:
+            how = "hung" if status is None else ending(status)
+            cause = f"cannot load the solver: Python {how}. {last_words}"
+            raise InputError(cause.strip(), str(self.target))
+        # On Windows, the Python of a virtual environment is a launcher that starts the real one.
+        launched = sys.platform == "win32"
+        self._own_processes = self.supervisor.processes() if launched else {process.pid}
+        self.on_load()
 
-    def ask(self, job: Job) -> Answer:
+    def _ask(self, job: Job) -> JobResult:
         began = perf_counter()
         answer, status, loading = self._exchange(pickled(job), job.hung_after)
-        if not isinstance(answer, Answer):
-            failure = Failure.hang(job)
+        if answer is None:
+            failure, seconds = Failure.hang(job), perf_counter() - began - loading
             if status is not None:
                 failure = Failure("crash", f"the solver's process {ending(status)}")
-            seconds = perf_counter() - began - loading
-            answer = Answer(Reply(failure, seconds, status=status), {}, False)
-        reply = answer.reply._replace(output=self._output.take(), loading_seconds=loading)
-        return answer._replace(reply=reply)
+            return JobResult(None, failure, self._output.take(), seconds, status=status)
+        done, preloads, read_own_code = answer
+        self._preloads = {**self._preloads, **preloads}
+        if read_own_code:
+            self.on_load()
+        return _validated(job, replace(done, output=self._output.take()), loading)
 
-    def _exchange(self, request: object, timeout: float) -> tuple[object, int | None, float]:
+    def _exchange(self, request: object, timeout: float) -> tuple[Any, int | None, float]:
         """The answer if any came, the exit status or None after a hang, and the loading time."""
+        assert self._process
         assert self._process.stdin
         with suppress(OSError, ValueError):  # If it has died, we learn so below.
             self._process.stdin.write(pickle.dumps(request))
@@ -144,20 +140,20 @@ class _SolverProcess:
                 continue
             if isinstance(message, InputError):
                 raise message
-            if isinstance(message, Ended):
+            if isinstance(message, _Ended):
                 if message.spent:
-                    self._supervisor.clear()
+                    self.supervisor.clear()
                 return answer, message.status, loading
             if isinstance(message, float):
                 loading = min(loading + message, _LOADING_SECONDS)
             elif isinstance(message, Exception):
                 with suppress(TimeoutExpired):
                     self._process.wait(5)
-                self._supervisor.clear()
+                self.supervisor.clear()
                 status = self._process.returncode
             else:
                 answer = message
-        self._supervisor.clear()
+        self.supervisor.clear()
         return answer, status, loading
 
 
@@ -168,3 +164,156 @@ def _listen(pipe: IO[bytes], replies: SimpleQueue[Any]) -> None:
                 replies.put(pickle.load(pipe))
         except Exception as error:  # The pipe has closed, perhaps in the middle of a message.
             replies.put(error)
+
+
+def _validated(job: Job, done: JobResult, loading_seconds: float) -> JobResult:
+    """The child's scores rest on its own copy of the instance, which the solver could reach."""
+    if (result := done.result) is None:
+        return done
+    try:
+        if isinstance(result, Result):
+            result = replace(result, scores=job.scores(result.schedule))
+        else:
+            front = validated_front(job.instance, (p.schedule for p in result.points), job.five)
+            result = replace(result, points=front)
+    except InfeasibleScheduleError as error:
+        return replace(done, result=None, failure=Failure.infeasible(error))
+    if result.seconds <= job.late_after + loading_seconds:
+        return replace(done, result=replace(result, problem=job.instance))
+    message = f"it took {result.seconds:.2f} s, with a time limit of {job.limits.seconds:g} s"
+    late = result.schedule if isinstance(result, Result) else None
+    return replace(done, result=None, failure=Failure("overrun", message, late))
+
+
+class _Pipes:
+    """The standard pipes, taken over so that what the solver prints or reads stays out of them."""
+
+    def __init__(self) -> None:
+        self.requests, self._replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+        self._output = os.dup(2)
+        os.dup2(2, 1)
+        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):  # On Windows a pipe gets a legacy code page.
+                stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+        self._lock = threading.Lock()
+
+    def send(self, message: object) -> None:
+        with self._lock:
+            self._replies.write(pickle.dumps(message))
+            self._replies.flush()
+
+    def finish(self, message: object) -> None:
+        os.write(self._output, END_OF_JOB)
+        self.send(message)
+
+
+def serve() -> None:
+    """Answers a target with its traits, a job with its result, and all with ``_Ended``."""
+    pipes = _Pipes()
+    faulthandler.enable()
+    target, start = pickle.load(pipes.requests)
+    try:
+        state = FreshStart(partial(find_solver, target) if isinstance(target, str) else target.load)
+    except InputError as error:
+        pipes.finish(InputError(str(error)))
+        return
+    pipes.send(state.solver.traits)
+    pipes.finish(_Ended())
+    # The toolkit's own solvers keep nothing from run to run, as `msrcpsp check` shows of each.
+    if start == "fresh" and is_built_in(state.solver.function):
+        start = "used"
+    if start == "used":
+        state.seed_generators(None)
+        threading.Thread(target=_report_loading, args=[pipes.send], daemon=True).start()
+    while pipes.requests.peek(1):
+        request = pickle.load(pipes.requests)
+        if not isinstance(request, bytes):
+            state.preload(request)
+            pipes.finish(_Ended())
+        elif start == "used" or not state.can_fork:
+            _answer(state, request, start, pipes)
+            pipes.finish(_Ended(spent=start != "used"))
+        else:
+            status = _in_a_fork(partial(_answer, state, request, start, pipes))
+            pipes.finish(_Ended(status))
+
+
+def _in_a_fork(work: Callable[[], None]) -> int:
+    """Returns the fork's exit status."""
+    assert sys.platform != "win32"
+    if not (child := os.fork()):
+        try:
+            work()
+            os._exit(0)
+        except BaseException:
+            traceback.print_exc()
+        finally:
+            os._exit(1)
+    return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+
+
+def _answer(state: FreshStart, request: bytes, start: Start, pipes: _Pipes) -> None:
+    job = pickle.loads(request)
+    if start != "used":
+        state.seed_generators(job.seed if start == "fresh" else None)
+        threading.Thread(target=_report_loading, args=[pipes.send], daemon=True).start()
+    try:
+        *_, done = (_solve(state.solver, each) for each in (*job.earlier, job))
+    except InputError as error:
+        pipes.send(InputError(str(error)))
+    else:
+        pipes.send((done, *(({}, False) if start == "used" else state.loaded_since())))
+
+
+def _report_loading(send: Callable[[float], None]) -> None:
+    """Tells the parent of time that goes into imports and numba's compiler, which is no hang.
+
+    The stack is sampled, since numba's own events miss a solver that imports it late.
+    """
+    main = threading.main_thread().ident or 0
+    while True:
+        began = perf_counter()
+        sleep(0.05)
+        if _is_loading(main):
+            send(perf_counter() - began)
+
+
+def _is_loading(thread: int) -> bool:
+    stack = traceback.walk_stack(sys._current_frames().get(thread))
+    return any(frame.f_code.co_filename.endswith(_LOADERS) for frame, _ in stack)
+
+
+def _solve(solver: Solver, job: Job) -> JobResult:
+    # An InputError here is the caller's mistake. Any later one is the solver's.
+    solver.settings(job.params)
+    solver.require_fit(job.instance)
+    function: Callable[..., Any] = solve if job.objectives == 1 else solve_front
+    run = partial(function, job.instance, solver, objective=job.objective)
+    before, began = _content(job.instance), perf_counter()
+    result, failure, exception = None, None, ""
+    try:
+        found = run(limits=job.limits, seed=job.seed, params=job.params)
+        params = {name: _plain(value) for name, value in found.params.items()}
+        result = replace(found, params=params, problem=None)  # The parent has the instance already.
+    except InfeasibleScheduleError as error:
+        failure = Failure.infeasible(error)
+    except (Exception, KeyboardInterrupt) as error:
+        cause = error.__cause__ or error
+        # The traceback begins at the solver's own function, without the toolkit's call of that.
+        first = cause.__traceback__
+        traceback.print_exception(type(cause), cause, first and (first.tb_next or first))
+        failure = Failure("crash", str(error) if type(error) is SolverError else described(error))
+        exception = type(cause).__name__
+    seconds = result.seconds if result else perf_counter() - began
+    changed = _content(job.instance) != before
+    return JobResult(result, failure, "", seconds, changed, exception=exception)
+
+
+def _content(instance: Instance) -> tuple[Any, ...]:
+    return instance.tasks, instance.resources, instance.topological_order, instance.total_duration
+
+
+def _plain(value: object) -> object:
+    """A default value may be of a class that the parent cannot import."""
+    return value if type(value) in (bool, int, float, str, type(None)) else repr(value)

@@ -15,7 +15,8 @@ from typing import Any
 
 import cloudpickle
 
-from msrcpsp_instances import InputError
+from msrcpsp_instances import InputError, Instance
+from msrcpsp_solvers.errors import described
 from msrcpsp_solvers.protocol import Solver, SolverFunction
 from msrcpsp_solvers.registry import ENTRY_POINT_GROUP, find_solver
 
@@ -41,7 +42,10 @@ class PickledSolver:
         """Unpickles it, in the process that is to run it."""
         if self.folder:
             sys.path.append(self.folder)
-        function, names = pickle.loads(self.data)
+        try:
+            function, names = pickle.loads(self.data)
+        except Exception as error:
+            raise InputError(f"cannot load the solver: {described(error)}", self.name) from None
         _globals_of(function).update(names)
         return Solver(self.name, function)
 
@@ -113,6 +117,8 @@ def imported_as(value: object) -> tuple[str, str] | None:
 def _is_importable(module: str) -> bool:
     """Whether a new process would find the module. One that was loaded from a path is not found."""
     top = module.partition(".")[0]
+    if top.startswith("msrcpsp_") or top in sys.stdlib_module_names:  # This spares the search.
+        return True
     return top not in ("", "__main__") and any(f.find_spec(top, None) for f in sys.meta_path)
 
 
@@ -123,6 +129,8 @@ def pickled(value: object) -> bytes:
 
     class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         def reducer_override(self, item: object) -> Any:
+            if type(item) is Instance:  # It holds no code, and plain pickle is five times as fast.
+                return pickle.loads, (pickle.dumps(item),)
             if isinstance(item, FunctionType | type):
                 module = sys.modules.get(item.__module__)
                 listed = item.__module__ in cloudpickle.list_registry_pickle_by_value()
