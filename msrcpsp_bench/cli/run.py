@@ -8,12 +8,11 @@ from pathlib import Path
 from urllib.parse import quote
 
 from msrcpsp_bench.cli import options
-from msrcpsp_bench.runner.backends.local import FinishedRun
 from msrcpsp_bench.runner.experiment import DEFAULT_RUNS, Experiment
 from msrcpsp_bench.runner.folder import MANIFEST_FILE, RunFolder, RunId
-from msrcpsp_bench.runner.folder.writer import Policy
+from msrcpsp_bench.runner.folder.writer import FinishedRun, Policy
 from msrcpsp_bench.runner.method import Method
-from msrcpsp_bench.runner.orchestration import backend_for, run_experiment
+from msrcpsp_bench.runner.running import backend_for, run_experiment
 from msrcpsp_instances import InputError, load_instance, load_set
 from msrcpsp_instances.files.numbers import typed_whole
 from msrcpsp_instances.store import add_levels_option, expand
@@ -84,12 +83,12 @@ def run(args: argparse.Namespace) -> int:
     policy = Policy(args.replace, args.retry_failed, args.mix_versions)
     for output, experiment in _experiments(args).items():
         on_stored = partial(_print_run, experiment) if args.json else lambda *_: None
-        _, tally = run_experiment(
+        _, count = run_experiment(
             experiment, output, backend, policy, inputs=args.instances, on_stored=on_stored
         )
         shard = f" in shard {args.shard}" if args.shard else ""
-        (tell if args.json else print)(printable(f"{output}: {tally}{shard}"))
-        failed = failed or tally.failed > 0
+        (tell if args.json else print)(printable(f"{output}: {count}{shard}"))
+        failed = failed or count.failed > 0
     return FAILED if failed else GOOD
 
 
@@ -146,7 +145,7 @@ def _shard(text: str | None) -> list[int]:
 def _print_run(
     experiment: Experiment, folder: RunFolder, run_id: RunId, finished: FinishedRun, record: bool
 ) -> None:
-    report = finished.files.report
+    report = finished.report
     fields: dict[str, object] = {**run_id._asdict(), "seed": report.seed, "seconds": report.seconds}
     if experiment.manifest.grid:
         fields["params"] = experiment.manifest.params
@@ -155,7 +154,7 @@ def _print_run(
     else:
         fields |= {"evaluations": report.evaluations, "file": folder.solution_path(run_id)}
         if finished.scores is None:
-            fields["points"] = len(finished.files.solutions)
+            fields["points"] = len(finished.solutions)
         else:
             fields |= score_fields(finished.scores, experiment.instances[run_id.instance])
             fields["new_record"] = record

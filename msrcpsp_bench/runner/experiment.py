@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from msrcpsp_bench.modes import not_for_five
 from msrcpsp_bench.runner.execution import Job
-from msrcpsp_bench.runner.folder.json_format import is_file_name
-from msrcpsp_bench.runner.folder.model import MAX_RUNS, MAX_SHARDS, Manifest, RunId, limit_fields
+from msrcpsp_bench.runner.folder import Manifest, RunId
+from msrcpsp_bench.runner.folder.model import MAX_RUNS, MAX_SHARDS, is_file_name, limit_fields
 from msrcpsp_bench.runner.method import Method
 from msrcpsp_bench.runner.versions import digest
 from msrcpsp_instances import InputError, Instance

@@ -1,10 +1,10 @@
 """Shows why runs failed: each distinct cause once, with the end of the program's own output."""
 
 import re
-from collections.abc import Callable
 
 from msrcpsp_bench.runner.folder import RunFolder, RunId, RunReport
 from msrcpsp_instances.text import listed
+from msrcpsp_validator.command import tell
 
 _TAIL_LINES = 10
 _LINE_LENGTH = 300
@@ -12,8 +12,7 @@ _PARTICULARS = re.compile(r"\S*[/\\]\S*|(0x[0-9a-f]+|\d[\d.]*(e[+-]?\d+)?)(, \d+
 
 
 class FailureLog:
-    def __init__(self, say: Callable[[str], None]) -> None:
-        self._say = say
+    def __init__(self) -> None:
         self._runs: dict[object, list[RunId]] = {}
 
     def add(self, folder: RunFolder, run_id: RunId, report: RunReport) -> None:
@@ -21,18 +20,16 @@ class FailureLog:
         runs = self._runs.setdefault(_cause(run_id, report), [])
         runs.append(run_id)
         if not runs[1:]:
-            where = folder.report_path(run_id)
-            self._say(f"{run_id}: {report.failure}: {report.reason}; see {where}")
+            tell(f"{run_id}: {report.failure}: {report.reason}; see {folder.report_path(run_id)}")
             for line in _tail(report):
-                self._say(f"  | {line}")
+                tell(f"  | {line}")
 
     def summarise(self) -> None:
-        """Names the runs whose failures were not shown, and forgets all."""
+        """Names the runs whose failures were not shown."""
         for first, *others in self._runs.values():
             if others:
                 names = listed([f"({run_id})" for run_id in others], 3)
-                self._say(f"{len(others)} more failed like ({first}): {names}")
-        self._runs.clear()
+                tell(f"{len(others)} more failed like ({first}): {names}")
 
 
 def _tail(report: RunReport) -> list[str]:

@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import redirect_stdout, suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -11,13 +11,11 @@ from pathlib import Path
 from msrcpsp_bench.runner import versions
 from msrcpsp_bench.runner.execution import Command, PickledSolver, Target, target_of
 from msrcpsp_bench.runner.execution.targets import is_built_in
-from msrcpsp_bench.runner.versions import Definitions, ProgramFiles, Version
+from msrcpsp_bench.runner.versions import Definitions, FindFiles, Version
 from msrcpsp_instances import InputError, Instance
 from msrcpsp_instances.files import read_bytes
 from msrcpsp_solvers.protocol import Solver, SolverFunction, Traits
 from msrcpsp_solvers.registry import find_solver
-
-FindFiles = Callable[[], ProgramFiles]
 
 
 @dataclass(frozen=True)
@@ -91,13 +89,13 @@ class Method:
 
     @cached_property
     def find_files(self) -> FindFiles | None:
-        """Lists the files that could be edited while it runs, on the computer that calls it."""
+        """For the files that could be edited while it runs."""
         if self.command:
             return partial(versions.command_files, self.command.words())
         if self._definitions:
             return partial(versions.module_files, self._definitions.modules, installed=False)
         if self._script:
-            return partial(versions.script_files, self._script)
+            return partial(versions.with_imports, self._script.parent, [self._script])
         if self.built_in or not self.solver:
             return None
         module = str(self.target).rpartition(":")[0] or self.solver.function.__module__
@@ -107,7 +105,7 @@ class Method:
     def version(self) -> Version:
         if not self.find_files:
             return versions.built_in_version()
-        code, data = self.find_files().version()
+        code, data = versions.version_of(self.find_files())
         return Version({**(self._definitions.hashes if self._definitions else {}), **code}, data)
 
     @cached_property
@@ -115,7 +113,7 @@ class Method:
         """The files that are sent to a cluster's workers."""
         if not (self.find_files and (self._script or self._definitions)):
             return {}
-        return {name: read_bytes(file) for name, file in self.find_files().code.items()}
+        return {name: read_bytes(file) for name, file in self.find_files().items()}
 
     @property
     def _script(self) -> Path | None:
@@ -126,18 +124,11 @@ class Method:
     def _definitions(self) -> Definitions | None:
         if not (self.solver and isinstance(self.target, PickledSolver)):
             return None
-        return _definitions(self.target.name, self.solver.function)
-
-
-def _definitions(name: str, value: object) -> Definitions:
-    try:
-        return Definitions(name, value)
-    except RecursionError:
-        raise InputError(f"{name} uses an object that is nested too deeply") from None
+        return Definitions(self.target.name, self.solver.function)
 
 
 def _stored(value: object) -> object:
     """A parameter as JSON holds it, or else a hash. Its text might differ from call to call."""
     with suppress(TypeError, ValueError):
         return json.loads(json.dumps(value))
-    return f"{type(value).__name__} {_definitions('a parameter', value).digest}"
+    return f"{type(value).__name__} {Definitions('a parameter', value).digest}"

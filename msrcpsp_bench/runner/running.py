@@ -1,19 +1,35 @@
-"""``run``, which is ``msrcpsp run`` for Python and notebooks."""
+"""Runs an experiment into a run folder. ``run`` is ``msrcpsp run`` for Python and notebooks."""
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache, partial
 from pathlib import Path
 
+from msrcpsp_bench.runner import machine
+from msrcpsp_bench.runner.backends.cluster import run_on_cluster
+from msrcpsp_bench.runner.backends.local import OnFinished, run_locally
 from msrcpsp_bench.runner.experiment import Experiment
-from msrcpsp_bench.runner.folder import RunFolder, StoredRun
-from msrcpsp_bench.runner.folder.writer import Policy
+from msrcpsp_bench.runner.failures import FailureLog
+from msrcpsp_bench.runner.folder import RunFolder, RunId, StoredRun
+from msrcpsp_bench.runner.folder.writer import FinishedRun, Policy
 from msrcpsp_bench.runner.method import Method
-from msrcpsp_bench.runner.orchestration import backend_for, run_experiment
-from msrcpsp_instances import InputError, Instance
+from msrcpsp_bench.runner.resuming import EditedProgramError, open_experiment
+from msrcpsp_instances import InputError, Instance, catalogue
 from msrcpsp_instances.files import StrPath
 from msrcpsp_instances.store import as_instance, expand
 from msrcpsp_solvers import Limits
 from msrcpsp_solvers.protocol import SolverFunction
+from msrcpsp_validator import Objective, Scores, records, validate
+from msrcpsp_validator.command import tell
+from msrcpsp_validator.modes import MODES
+from msrcpsp_validator.progress import Progress
+from msrcpsp_validator.reports.standing import as_reported
+
+Backend = Callable[[Experiment, Sequence[RunId], OnFinished], None]
+OnStored = Callable[[RunFolder, RunId, FinishedRun, bool], None]
+"""Hears of each stored run, and whether it beats the record that ships with the toolkit."""
 
 
 def run(
@@ -76,3 +92,110 @@ def run(
         show_progress=progress,
     )
     return folder
+
+
+def backend_for(jobs: int | None, scheduler: str | None) -> Backend:
+    if jobs is not None and not (isinstance(jobs, int) and jobs > 0):
+        raise InputError(f"--jobs must be a positive number, not {jobs}")
+    if scheduler is None:
+        return partial(run_locally, jobs=jobs or machine.cores())
+    if not scheduler:
+        raise InputError("the address after --scheduler is empty")
+    if jobs is not None:
+        raise InputError("give either --jobs or --scheduler")
+    return partial(run_on_cluster, address=scheduler)
+
+
+@dataclass
+class RunCount:
+    """Counts the runs that were asked for."""
+
+    total: int
+    done: int
+    failed: int
+
+    def __str__(self) -> str:
+        failures = f", {self.failed} failed" if self.failed else ""
+        return f"{self.done} of {self.total} runs done{failures}"
+
+
+class _RecordWatch:
+    """Announces a run that beats the shipped record, and then only those that beat that run."""
+
+    def __init__(self) -> None:
+        self._shipped = cache(_shipped_evaluation)
+        self._announced: dict[tuple[str, str], Fraction] = {}
+
+    def beaten_by(self, instance: Instance, mode: str, scores: Scores, file: Path) -> bool:
+        objective = Objective(mode)
+        if (shipped := self._shipped(instance, objective)) is None or scores.evaluation >= shipped:
+            return False
+        if scores.evaluation < self._announced.get((instance.name, mode), shipped):
+            self._announced[instance.name, mode] = scores.evaluation
+            new, old = (float(objective.figure(instance, e)) for e in (scores.evaluation, shipped))
+            was = f"{old:.10g}{as_reported(catalogue.entry_of(instance), scores.duration)}"
+            unit = MODES[mode].unit
+            tell(f"new record on {instance.name}: {unit} {new:.10g}, was {was}; see {file}")
+        return True
+
+
+def _shipped_evaluation(instance: Instance, objective: Objective) -> Fraction | None:
+    """From the record's schedule alone: its proof could take longer to check than a run."""
+    schedule = records.load(
+        instance, objective.mode, records.FOLDER, partial(records.stored_schedule, instance)
+    )
+    scores = None if schedule is None else validate(instance, schedule, objective).scores
+    return scores.evaluation if scores else None
+
+
+def run_experiment(
+    experiment: Experiment,
+    output: Path,
+    backend: Backend,
+    policy: Policy,
+    *,
+    inputs: Iterable[StrPath],
+    on_stored: OnStored,
+    show_progress: bool = True,
+) -> tuple[RunFolder, RunCount]:
+    """Does the runs that the folder lacks. ``inputs`` are files that must stay as they are."""
+    total = len(experiment.manifest)
+    with open_experiment(experiment, output, policy, inputs) as work:
+        count = RunCount(total, total - len(work.due), work.old_failures)
+        progress = Progress(str(output), total, count.done, unit="runs", shown=show_progress)
+        failures, watch = FailureLog(), _RecordWatch()
+
+        def keep(run_id: RunId, finished: FinishedRun) -> None:
+            work.store(run_id, finished)
+            count.done += 1
+            progress.advance()
+            if finished.report.failure:
+                count.failed += 1
+                progress.stage(f"{count.failed} failed")
+                failures.add(work.folder, run_id, finished.report)
+            instance, scores = experiment.instances[run_id.instance], finished.scores
+            file = work.folder.solution_path(run_id)
+            new_record = scores is not None and watch.beaten_by(instance, run_id.mode, scores, file)
+            on_stored(work.folder, run_id, finished, new_record)
+
+        if work.due and show_progress:
+            tell(f"resuming: {count}" if count.done else f"runs to do: {total}")
+        try:
+            if work.due:
+                with progress:
+                    backend(experiment, work.due, keep)
+        except BaseException as error:
+            if count.done and not isinstance(error, EditedProgramError):
+                without = f" without {policy.option('replace')}" if policy.replace else ""
+                tell(f"{count}; the same command{without} resumes")
+            raise
+        finally:
+            failures.summarise()
+    if count.failed > work.old_failures:
+        tell(f"once the cause is mended, {policy.option('retry_failed')} redoes the failed runs")
+    folder = RunFolder.read(output)
+    if len(folder.manifest) > total:
+        tell(f"note: with the runs of earlier calls, the folder has {len(folder.manifest)}")
+    for note in folder.notes(other_shards=False):
+        tell(f"note: {note}")
+    return folder, count

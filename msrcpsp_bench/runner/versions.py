@@ -11,13 +11,13 @@ import os
 import re
 import shutil
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cache, lru_cache
 from hashlib import file_digest, sha256
 from importlib.util import find_spec
 from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
+from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,6 +25,7 @@ import numpy as np
 import msrcpsp_solvers
 from msrcpsp_bench.runner.execution.fresh_start import is_installed
 from msrcpsp_bench.runner.execution.targets import imported_as
+from msrcpsp_instances import InputError
 from msrcpsp_instances.files import read_bytes
 
 TOOLKIT = msrcpsp_solvers.__name__
@@ -36,6 +37,9 @@ _COMPILED = re.compile(r"\.(exe|dll|so|jar|class|java|c|cc|cpp|go|rs)", re.IGNOR
 _EXECUTABLE = b"#!", b"\x7fELF", b"\xcf\xfa\xed\xfe", b"\xca\xfe\xba\xbe"
 _WRAPPED = "__wrapped__", "__func__", "fget", "func", "args", "keywords"
 _SYSTEM_FOLDERS = Path("/bin"), Path("/usr/bin"), Path(sys.executable).parent
+
+FindFiles = Callable[[], dict[str, Path]]
+"""Lists a program's files by name, on the computer that calls it."""
 
 
 class Version(NamedTuple):
@@ -49,15 +53,16 @@ class Version(NamedTuple):
         return {**self.code, **self.data}
 
 
-class ProgramFiles(NamedTuple):
-    """Files by name, divided like a ``Version``."""
-
-    code: Mapping[str, Path]
-    data: Mapping[str, Path] = {}
-
-    def version(self) -> Version:
-        """The hashes of those files that can be read now."""
-        return Version(_hashes(self.code), _hashes(self.data))
+def version_of(files: Mapping[str, Path]) -> Version:
+    """The hashes of those files that can be read now."""
+    code: dict[str, str] = {}
+    data: dict[str, str] = {}
+    for name, path in files.items():
+        with suppress(OSError):
+            status = path.stat()
+            stamp = status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+            (code if _is_code(path) else data)[name] = _hash(path.absolute(), stamp)
+    return Version(code, data)
 
 
 def changed(old: Mapping[str, str], new: Mapping[str, str]) -> list[str]:
@@ -87,24 +92,19 @@ def built_in_version() -> Version:
     return Version({TOOLKIT: sha256(b"\0".join(texts)).hexdigest()[:_FILE_HASH]})
 
 
-def script_files(script: Path) -> ProgramFiles:
-    """A Python file, and the modules and packages beside it that it imports, by relative path."""
-    return ProgramFiles(_with_imports(script.parent, [script]))
-
-
-def module_files(modules: Iterable[str], *, installed: bool) -> ProgramFiles:
-    """Likewise for the packages of these modules. Libraries count only with ``installed``."""
+def module_files(modules: Iterable[str], *, installed: bool) -> dict[str, Path]:
+    """These modules' packages and what they import. Libraries count only with ``installed``."""
     found: dict[str, Path] = {}
     for name in sorted({module.partition(".")[0] for module in modules}):
         for root in _roots(name):
             if not is_installed(str(root)):
-                found |= _with_imports(root, _files_of(root, name))
+                found |= with_imports(root, _files_of(root, name))
             elif installed:
                 found |= {f.relative_to(root).as_posix(): f for f in _files_of(root, name)}
-    return ProgramFiles(found)
+    return found
 
 
-def command_files(words: Sequence[str]) -> ProgramFiles:
+def command_files(words: Sequence[str]) -> dict[str, Path]:
     """What the words name: by a path, on the ``PATH``, or as a module or class without a suffix.
 
     Interpreters belong to the system, and an update of theirs is no edit of the program.
@@ -114,23 +114,21 @@ def command_files(words: Sequence[str]) -> ProgramFiles:
     for folder in (".", *filter(os.path.isdir, names)):
         modules = (word.replace(".", "/") + end for word in words for end in (".py", ".class"))
         named |= {Path(folder, module).as_posix(): Path(folder, module) for module in modules}
-    named = {name: file for name, file in named.items() if _is_users(file)}
-    waiting = [(name, file) for name, file in sorted(named.items()) if _is_code(file)]
-    code: dict[Path, tuple[str, Path]] = {}
+    waiting = [(name, file) for name, file in sorted(named.items()) if _is_users(file)]
+    found: dict[Path, tuple[str, Path]] = {}
     for name, file in waiting:
-        if file.resolve() not in code:
-            code[file.resolve()] = name, file
+        if file.resolve() not in found:
+            found[file.resolve()] = name, file
             waiting += [(other.as_posix(), other) for other in _used_by(file)]
-    data = {name: file for name, file in named.items() if file.resolve() not in code}
-    return ProgramFiles(dict(code.values()), data)
+    return dict(found.values())
 
 
 def _used_by(script: Path) -> Iterator[Path]:
     """The code that a script imports, or names by a path from its own or the working folder."""
     if script.suffix == ".py":
-        yield from script_files(script).code.values()
+        yield from with_imports(script.parent, [script]).values()
         if not script.is_absolute():  # `python -m` imports from the working folder.
-            yield from _with_imports(Path(), [script]).values()
+            yield from with_imports(Path(), [script]).values()
     if _SCRIPT.fullmatch(script.suffix) or _start(script, 2) == b"#!":
         text = _COMMENT.sub("", _start(script, 1 << 18).decode(errors="replace"))
         for name in set(_PATH.findall(text)):
@@ -155,12 +153,13 @@ def _start(file: Path, size: int) -> bytes:
     return b""
 
 
-def _with_imports(root: Path, files: list[Path]) -> dict[str, Path]:
+def with_imports(root: Path, files: Iterable[Path]) -> dict[str, Path]:
+    """Python files, and the modules and packages in ``root`` that they import, by relative path."""
     found: dict[str, Path] = {}
-    for file in files:
+    for file in (waiting := list(files)):
         if (key := file.relative_to(root).as_posix()) not in found:
             found[key] = file
-            files += [other for module in _imports(file) for other in _files_of(root, module)]
+            waiting += [other for module in _imports(file) for other in _files_of(root, module)]
     return found
 
 
@@ -189,16 +188,6 @@ def _roots(module: str) -> list[Path]:
     return []
 
 
-def _hashes(files: Mapping[str, Path]) -> dict[str, str]:
-    found = {}
-    for name, path in files.items():
-        with suppress(OSError):
-            status = path.stat()
-            stamp = status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
-            found[name] = _hash(path.absolute(), stamp)
-    return found
-
-
 @lru_cache(maxsize=4096)
 def _hash(path: Path, stamp: object) -> str:
     """``stamp`` is the key of the cache, so that a large program is not read after every run."""
@@ -217,9 +206,12 @@ class Definitions:
         self.modules: set[str] = set()
         self.hashes: dict[str, str] = {}
         self._waiting = [(name, value)]
-        for used, value in self._waiting:
-            if used not in self.hashes:
-                self.hashes[used] = _short(self._text(value, ()))
+        try:
+            for used, value in self._waiting:
+                if used not in self.hashes:
+                    self.hashes[used] = _short(self._text(value, ()))
+        except RecursionError:
+            raise InputError(f"{name} uses an object that is nested too deeply") from None
         self.hashes = dict(sorted(self.hashes.items()))
         self.digest = _short(repr(self.hashes))
 
@@ -237,7 +229,7 @@ class Definitions:
             return place
         if isinstance(value, FunctionType):
             self._follow(value.__code__, value.__globals__)
-            cells = [cell.cell_contents for cell in value.__closure__ or () if _is_filled(cell)]
+            cells = [cell.cell_contents for cell in value.__closure__ or () if cell != CellType()]
             return value.__code__, value.__defaults__, value.__kwdefaults__, cells
         if isinstance(value, CodeType):
             return value.co_code, value.co_consts, value.co_names
@@ -262,12 +254,6 @@ class Definitions:
         for constant in code.co_consts:
             if isinstance(constant, CodeType):
                 self._follow(constant, names)
-
-
-def _is_filled(cell: Any) -> bool:
-    with suppress(ValueError):
-        return cell.cell_contents is not cell
-    return False
 
 
 def _short(text: str) -> str:

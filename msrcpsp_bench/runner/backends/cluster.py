@@ -14,11 +14,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, Self
 
-from msrcpsp_bench.runner.backends.local import FinishedRun, OnFinished, Worker
+from msrcpsp_bench.runner.backends.local import OnFinished, Worker
 from msrcpsp_bench.runner.execution import Job, PickledSolver, Target
 from msrcpsp_bench.runner.experiment import Experiment
 from msrcpsp_bench.runner.folder.model import RunId
-from msrcpsp_bench.runner.method import FindFiles, Method
+from msrcpsp_bench.runner.folder.writer import FinishedRun
+from msrcpsp_bench.runner.method import Method
+from msrcpsp_bench.runner.versions import FindFiles
 from msrcpsp_instances import InputError, MsrcpspError
 from msrcpsp_instances.files import write_atomic
 from msrcpsp_validator.command import tell
@@ -90,14 +92,47 @@ def release(experiment: str) -> None:
 def run_on_cluster(
     experiment: Experiment, run_ids: Sequence[RunId], keep: OnFinished, address: str
 ) -> None:
-    method = RemoteMethod.of(experiment.method, uuid.uuid4().hex)
     with _connect(address) as client:
+        from distributed import KilledWorker, as_completed
+        from distributed.client import ClosedClientError
+
+        method = RemoteMethod.of(experiment.method, uuid.uuid4().hex)
+        waiting, lost = enumerate(run_ids), 0
+        sent: dict[Any, RunId] = {}
+        arrivals = as_completed(loop=client.loop, with_results=True, raise_errors=False)
+
+        def send(count: int) -> None:
+            for number, run_id in islice(waiting, count):
+                key = f"msrcpsp-{method.experiment}-{number}"
+                future = client.submit(work, method, experiment.job(run_id), key=key)
+                sent[future] = run_id
+                arrivals.add(future)
+
         try:
-            _exchange(client, method, experiment, run_ids, keep)
+            idle = not client.nthreads()
+            send(_IN_FLIGHT)
+            if idle:
+                tell("the scheduler has no workers yet; waiting for them")
+            for future, result in arrivals:
+                run_id = sent.pop(future)
+                if isinstance(result, FinishedRun):
+                    keep(run_id, result)
+                elif isinstance(error := _error_in(result), KilledWorker):
+                    lost += 1
+                else:
+                    raise _explained(error)
+                future.release()
+                send(1)
+        except ClosedClientError as closed:
+            raise _explained(closed) from None
         finally:
+            for future in sent:
+                future.release()
             with suppress(Exception):  # The scheduler may be what has failed.
                 if client.status == "running":
                     client.run(release, method.experiment, on_error="ignore")
+    if lost:
+        raise MsrcpspError(f"workers kept dying under {lost} of the runs")
 
 
 def _connect(address: str) -> "Client":
@@ -111,51 +146,6 @@ def _connect(address: str) -> "Client":
         return Client(address, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler: {error}", address) from None
-
-
-def _exchange(
-    client: "Client",
-    method: RemoteMethod,
-    experiment: Experiment,
-    run_ids: Sequence[RunId],
-    keep: OnFinished,
-) -> None:
-    from distributed import KilledWorker, as_completed
-    from distributed.client import ClosedClientError
-
-    waiting, lost = enumerate(run_ids), 0
-    sent: dict[Any, RunId] = {}
-    arrivals = as_completed(loop=client.loop, with_results=True, raise_errors=False)
-
-    def send(count: int) -> None:
-        for number, run_id in islice(waiting, count):
-            key = f"msrcpsp-{method.experiment}-{number}"
-            future = client.submit(work, method, experiment.job(run_id), key=key)
-            sent[future] = run_id
-            arrivals.add(future)
-
-    try:
-        idle = not client.nthreads()
-        send(_IN_FLIGHT)
-        if idle:
-            tell("the scheduler has no workers yet; waiting for them")
-        for future, result in arrivals:
-            run_id = sent.pop(future)
-            if isinstance(result, FinishedRun):
-                keep(run_id, result)
-            elif isinstance(error := _error_in(result), KilledWorker):
-                lost += 1
-            else:
-                raise _explained(error)
-            future.release()
-            send(1)
-    except ClosedClientError as closed:
-        raise _explained(closed) from None
-    finally:
-        for future in sent:
-            future.release()
-    if lost:
-        raise MsrcpspError(f"workers kept dying under {lost} of the runs")
 
 
 def _error_in(result: Any) -> BaseException:

@@ -3,47 +3,29 @@
 import shutil
 import tempfile
 import threading
-from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import ExitStack, closing
-from typing import NamedTuple
 
 from msrcpsp_bench.modes import point_labels
 from msrcpsp_bench.runner import machine
-from msrcpsp_bench.runner.execution import (
-    Command,
-    Executor,
-    ExecutorClosedError,
-    Failure,
-    Job,
-    JobResult,
-    Target,
-)
+from msrcpsp_bench.runner.execution import Command, Executor, Job, JobResult, Target
+from msrcpsp_bench.runner.execution.supervisor import ExecutorClosedError
 from msrcpsp_bench.runner.experiment import Experiment
 from msrcpsp_bench.runner.folder.model import RunId, RunReport, TracePoint
-from msrcpsp_bench.runner.folder.writer import RunFiles
-from msrcpsp_bench.runner.method import FindFiles
-from msrcpsp_bench.runner.versions import Version
+from msrcpsp_bench.runner.folder.writer import FinishedRun as FinishedRun
+from msrcpsp_bench.runner.versions import FindFiles, Version, version_of
 from msrcpsp_instances import InputError
 from msrcpsp_solvers import FrontResult, Interrupted, Result
-from msrcpsp_validator import Scores, format_schedule, validate
+from msrcpsp_validator import format_schedule, validate
 from msrcpsp_validator.reports.diagnosis import single_reason
 
 _FULL_BYTES = 1 << 20
 _TOLD_TO_END = {status for signal in (1, 2, 9, 15) for status in (-signal, 128 + signal)}
 """The exit statuses after SIGHUP, SIGINT, SIGKILL and SIGTERM."""
 
-
-class FinishedRun(NamedTuple):
-    """``version`` is that of the program's files, if they were read from disk for this run."""
-
-    files: RunFiles
-    scores: Scores | None
-    version: Version | None
-
-
 OnFinished = Callable[[RunId, FinishedRun], None]
+"""Gets each run as it ends, from one thread at a time."""
 
 
 class Worker:
@@ -68,8 +50,7 @@ class Worker:
         # loaded, so its file may be edited meanwhile.
         if self._is_command:
             self._note_version()
-        scores = done.result.scores if isinstance(done.result, Result) else None
-        return FinishedRun(_files(job, done), scores, self._version)
+        return _finished(job, done, self._version)
 
     def close(self) -> None:
         """Ends its processes, also in the middle of a run."""
@@ -77,22 +58,20 @@ class Worker:
         self._executor.close()
 
     def _note_version(self) -> None:
-        self._version = self._files.version() if self._files else None
+        self._version = version_of(self._files) if self._files else None
 
 
 def run_locally(
     experiment: Experiment, run_ids: Sequence[RunId], keep: OnFinished, jobs: int
 ) -> None:
     """Calls ``keep`` in the thread that did the run, so no finished run waits in a queue."""
-    waiting, method = deque(run_ids), experiment.method
+    waiting, method, turn = iter(run_ids), experiment.method, threading.Lock()
 
     def serve(worker: Worker) -> None:
-        while True:
-            try:
-                run_id = waiting.popleft()
-            except IndexError:
-                return
-            keep(run_id, worker.run(experiment.job(run_id)))
+        for run_id in waiting:
+            finished = worker.run(experiment.job(run_id))
+            with turn:
+                keep(run_id, finished)
 
     count = min(jobs, len(run_ids))
     # The workers close first, which is what makes the threads return after an error or Ctrl-C.
@@ -109,20 +88,16 @@ def run_locally(
                 thread.result()
 
 
-def _reason(job: Job, failure: Failure) -> str:
-    if failure.violations and failure.schedule:
-        verdict = validate(job.instance, failure.schedule)
-        if mistake := single_reason(verdict, failure.schedule):
-            return f"{mistake}; {failure.message}"
-    return failure.message
-
-
-def _files(job: Job, done: JobResult) -> RunFiles:
+def _finished(job: Job, done: JobResult, version: Version | None) -> FinishedRun:
     result, failure = done.result, done.failure
     single = result if isinstance(result, Result) else None
     points = result.points if isinstance(result, FrontResult) else [single] if single else []
     costs = job.instance.has_costs
+    reason, rejected = (failure.message, failure.schedule) if failure else ("", None)
     broken = failure.violations[0].kind if failure and failure.violations else ""
+    if broken and rejected:
+        mistake = single_reason(validate(job.instance, rejected), rejected)
+        reason = f"{mistake}; {reason}" if mistake else reason
     report = RunReport(
         seed=job.seed,
         seconds=round(done.seconds, 6),
@@ -132,15 +107,13 @@ def _files(job: Job, done: JobResult) -> RunFiles:
             for at, count, value, duration, cost in (single.trace if single else ())
         ),
         failure=failure.reason if failure else "",
-        reason=_reason(job, failure) if failure else "",
+        reason=reason,
         output=done.output,
         hardware=machine.hardware(),
         versions=machine.versions(),
         cause=done.exception or str(done.status or "") or broken,
     )
     labels = point_labels((point.duration for point in points), job.five)
-    return RunFiles(
-        report,
-        {label: format_schedule(p.schedule) for label, p in zip(labels, points, strict=True)},
-        format_schedule(failure.schedule) if failure and failure.schedule else "",
-    )
+    texts = {label: format_schedule(p.schedule) for label, p in zip(labels, points, strict=True)}
+    rejected_text = format_schedule(rejected) if rejected else ""
+    return FinishedRun(report, texts, rejected_text, single.scores if single else None, version)

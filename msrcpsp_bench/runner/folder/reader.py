@@ -22,8 +22,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from msrcpsp_bench.runner.folder.combining import other_settings, other_version, split_of, union
-from msrcpsp_bench.runner.folder.json_format import FORMAT, read_manifest, read_report
-from msrcpsp_bench.runner.folder.model import Manifest, RunId, RunReport
+from msrcpsp_bench.runner.folder.model import FORMAT, Manifest, RunId, RunReport
 from msrcpsp_bench.runner.traces import held_to
 from msrcpsp_bench.runner.versions import TOOLKIT
 from msrcpsp_instances import InputError, Instance, catalogue, read_instance
@@ -106,22 +105,22 @@ class RunFolder:
         """
         names = [name for mode in self.manifest.modes for name in MODES[mode].scores]
         return [
-            self._labels(run)
+            labels
             | dict.fromkeys((*names, "evaluation"), nan)
             | scores
-            | {"seconds": run.report.seconds, "evaluations": run.report.evaluations or nan}
-            | {"failure": run.report.failure}
-            for run, points in self._scored_runs()
+            | {"seconds": report.seconds, "evaluations": report.evaluations or nan}
+            | {"failure": report.failure}
+            for labels, report, points in self._scored_runs()
             for scores in points or [{}]
         ]
 
     def trace_rows(self) -> list[Row]:
         """Like ``rows``, with a row for each improvement that the solver reported, and its time."""
         return [
-            self._labels(run) | {k: nan if v is None else v for k, v in point._asdict().items()}
-            for run, points in self._scored_runs()
-            if points and run.run_id.mode in _MINIMISED
-            for point in held_to(run.report.trace, points[0], _MINIMISED[run.run_id.mode])
+            labels | {k: nan if v is None else v for k, v in point._asdict().items()}
+            for labels, report, points in self._scored_runs()
+            if points and labels["mode"] in _MINIMISED
+            for point in held_to(report.trace, points[0], _MINIMISED[labels["mode"]])
         ]
 
     def schedules(self, instance: str, mode: str = "do", repetition: int = 1) -> list[Schedule]:
@@ -156,9 +155,7 @@ class RunFolder:
         finished = {part.path: set(part._finished_runs()) for part in parts}
         asked = {run_id for part in parts for run_id in part.manifest.run_ids()}
         if unfinished := len(asked.difference(*finished.values())):
-            short = [
-                part.path for part in self.parts if len(finished[part.path]) < len(part.manifest)
-            ]
+            short = [p.path for p in self.parts if len(finished[p.path]) < len(p.manifest)]
             where = f" in {listed(short, 3)}" if short else ""
             notes.append(
                 f"{unfinished} of {len(asked)} runs are not finished{where}: "
@@ -172,10 +169,9 @@ class RunFolder:
             )
         if any(other_version(parts[0].manifest, part.manifest) for part in parts):
             notes.append("its folders were made with different versions of the toolkit")
-        if self.manifest.revision > 1:
-            versions = len({run.report.revision for run in self.runs()})
-            if versions > 1:
-                notes.append(f"the runs come from {versions} versions of the program")
+        revisions = {r.report.revision for r in self.runs()} if self.manifest.revision > 1 else ()
+        if len(revisions) > 1:
+            notes.append(f"the runs come from {len(revisions)} versions of the program")
         return notes
 
     def finished(self, run_id: RunId) -> bool:
@@ -184,7 +180,7 @@ class RunFolder:
 
     def stored(self, run_id: RunId) -> StoredRun:
         """One finished run."""
-        report = read_report(self.report_path(run_id))
+        report = RunReport.read(self.report_path(run_id))
         if report.failure:
             return StoredRun(run_id, report, ())
         if run_id.mode not in FRONTS:
@@ -226,16 +222,14 @@ class RunFolder:
         found = filter(None, map(form.fullmatch, _names_in(self.solution_path(run_id))))
         return sorted((name[1] for name in found), key=lambda label: [*map(int, label.split("."))])
 
-    def _scored_runs(self) -> Iterator[tuple[StoredRun, list[Row]]]:
+    def _scored_runs(self) -> Iterator[tuple[Row, RunReport, list[Row]]]:
+        """Each run's labels, its report, and the scores of its schedules."""
         instance = cache(self.instance)
-        for run in self.runs():
-            name, mode, _ = run.run_id
-            yield run, [_scores(instance(name), mode, file) for file in run.solutions]
-
-    def _labels(self, run: StoredRun) -> Row:
         params = {f"param_{name}": value for name, value in self.manifest.params.items()}
-        labels = {"solver": self.manifest.method, **params, **run.run_id._asdict()}
-        return labels | {"seed": run.report.seed}
+        for run_id, report, files in self.runs():
+            labels = {"solver": self.manifest.method, **params, **run_id._asdict()}
+            points = [_scores(instance(run_id.instance), run_id.mode, file) for file in files]
+            yield labels | {"seed": report.seed}, report, points
 
 
 def run_folders(path: Path) -> list[Path]:
@@ -270,7 +264,7 @@ def instance_in(path: Path, fingerprint: str) -> Instance | None:
 
 def _read_all(path: Path) -> list[RunFolder]:
     restore(path)
-    return [RunFolder(p, read_manifest(p / MANIFEST_FILE)) for p in run_folders(path) or [path]]
+    return [RunFolder(p, Manifest.read(p / MANIFEST_FILE)) for p in run_folders(path) or [path]]
 
 
 def _joined(path: Path, parts: Sequence[RunFolder]) -> RunFolder:
@@ -319,7 +313,7 @@ def _left_out(folder: RunFolder) -> str:
 
 def _is_report(path: Path) -> bool:
     with suppress(InputError):
-        return bool(read_report(path))
+        return bool(RunReport.read(path))
     return False
 
 

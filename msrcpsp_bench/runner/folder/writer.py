@@ -9,7 +9,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from msrcpsp_bench.runner.folder.json_format import format_manifest, format_report, read_manifest
 from msrcpsp_bench.runner.folder.model import Manifest, RunId, RunReport
 from msrcpsp_bench.runner.folder.reader import (
     MANIFEST_FILE,
@@ -17,6 +16,7 @@ from msrcpsp_bench.runner.folder.reader import (
     catalogue_entry,
     instance_in,
 )
+from msrcpsp_bench.runner.versions import Version
 from msrcpsp_instances import InputError, Instance, format_instance
 from msrcpsp_instances.errors import reason_of
 from msrcpsp_instances.files import StrPath
@@ -25,6 +25,7 @@ from msrcpsp_instances.files.locking import locked
 from msrcpsp_instances.files.outputs import OutputFolder
 from msrcpsp_instances.formats import suffix_of
 from msrcpsp_instances.store import installed_path
+from msrcpsp_validator import Scores
 from msrcpsp_validator.modes import FRONTS
 
 _BUSY = "another `msrcpsp run` is writing to this folder: wait for it, or give each a folder"
@@ -50,17 +51,29 @@ class Policy(NamedTuple):
         return f"Choose another folder with {self.option('output')}, or add {ways}"
 
 
-class RunFiles(NamedTuple):
-    """A run to store: the text of its ``.sol`` files by label, or that of a rejected one."""
+class FinishedRun(NamedTuple):
+    """A run to store: the text of its ``.sol`` files by label, or that of a rejected one.
+
+    ``version`` is that of the program's files, if they were read from disk for this run.
+    """
 
     report: RunReport
     solutions: Mapping[str, str]
     rejected: str
+    scores: Scores | None
+    version: Version | None
+
+    @property
+    def files(self) -> "FinishedRun":  # SHIM
+        return self
 
 
 @contextmanager
-def writing(path: Path, policy: Policy, inputs: Iterable[StrPath]) -> Iterator["RunWriter"]:
-    """Keeps other writers out. Only with ``replace`` may a new folder hold anything else."""
+def claimed(path: Path, policy: Policy) -> Iterator[RunFolder | None]:
+    """Keeps other writers out, and gives the run folder that is there, if there is one.
+
+    Only with ``replace`` may a new folder hold anything else.
+    """
     restore(path)
     cause = "this is neither a run folder nor an empty folder"
     if path.exists() and not path.is_dir():
@@ -74,130 +87,123 @@ def writing(path: Path, policy: Policy, inputs: Iterable[StrPath]) -> Iterator["
             stack.enter_context(locked(path, "run", busy=_BUSY))
         except OSError as error:
             raise InputError(f"cannot write it: {reason_of(error)}", path) from None
-        writer = RunWriter(path, policy, inputs)
+        earlier = None
         try:
-            yield writer
-        except BaseException:
-            writer.abandon()
-            raise
+            earlier = RunFolder(path, Manifest.read(path / MANIFEST_FILE))
+        except InputError as error:
+            if not (policy.replace or _is_empty(path)):
+                cause = f"{error.cause}. {policy.other_folder_or()}"
+                raise InputError(cause, error.path, error.line) from None
+        yield earlier
 
 
 class RunWriter:
-    """``earlier`` is what the folder held. None of it changes before the first new run is stored.
+    """Makes ``folder`` of ``earlier``, which stays as it is until the first new run is stored.
 
-    So a mistyped command costs nothing, even with ``--replace``.
+    So a mistyped command costs nothing, even with ``--replace``. With ``keep``, its runs stay.
     """
 
-    def __init__(self, path: Path, policy: Policy, inputs: Iterable[StrPath]) -> None:
-        self.earlier = _earlier(path, policy)
-        self._path = path
-        self._start_over = policy.replace
-        self._untouched = True
-        self._created = False
+    def __init__(
+        self,
+        folder: RunFolder,
+        earlier: RunFolder | None,
+        instances: Mapping[str, Instance],
+        inputs: Iterable[StrPath],
+        start_over: bool,
+        keep: bool,
+    ) -> None:
+        self.folder, self._keep, self._untouched = folder, keep, True
+        path, manifest = folder.path, folder.manifest
         self._output = OutputFolder(
-            path, "run", inputs=inputs, replace=policy.replace, unlisted=lambda _: self._unlisted()
+            path, "run", inputs=inputs, replace=start_over, unlisted=lambda _: _unlisted(earlier)
         )
-
-    def prepare(self, manifest: Manifest, instances: Mapping[str, Instance], keep: bool) -> None:
-        """Says what the folder is to hold, and whether the earlier runs stay."""
-        self.folder = folder = RunFolder(self._path, manifest)
-        self._keep = keep
         copies = {
-            folder.copy_path(name, suffix_of(instance)): instance
+            _name(folder, folder.copy_path(name, suffix_of(instance))): instance
             for name, instance in instances.items()
             if not _in_catalogue(name, instance)
         }
         # A file that is already right stays as it is: it may be the user's own, and the input.
-        self._needed = {self._name(path) for path in copies}
+        self._needed = set(copies)
         self._copies = {
-            self._name(path): format_instance(instance)
-            for path, instance in copies.items()
-            if not instance_in(path, instance.fingerprint)
+            name: format_instance(instance)
+            for name, instance in copies.items()
+            if not instance_in(path / name, instance.fingerprint)
         }
         # A file where an earlier call may have left one is set aside later, and is no refusal.
-        old = self.earlier.manifest if self.earlier and not self._start_over else None
+        old = earlier.manifest if earlier and not start_over else None
         added = [run_id for run_id in manifest.run_ids() if old is None or run_id not in old]
         places = [folder.report_path(run_id) for run_id in added]
         places += [folder.solution_path(run_id) for run_id in added if run_id.mode not in FRONTS]
-        self._output.declare(map(self._name, places))
-        self._output.declare(
-            n for n in self._copies if not old or Path(n).stem not in old.instances
-        )
-        if not (self._path / MANIFEST_FILE).exists() and not self._start_over:
-            self._output.add({MANIFEST_FILE: format_manifest(manifest)})
-            self._created = True
-        elif self.earlier is None:
+        names = [_name(folder, place) for place in places]
+        names += [name for name in self._copies if not old or Path(name).stem not in old.instances]
+        self._output.declare(names)
+        self._created = not (start_over or (path / MANIFEST_FILE).exists())
+        if self._created:
+            self._output.add({MANIFEST_FILE: manifest.text()})
+        elif earlier is None:
             self._output.declare([MANIFEST_FILE])
         if not len(manifest):  # A shard that gets no run must still be there.
             self._begin()
 
     def update(self, manifest: Manifest) -> None:
         """Changes what the manifest says of the program's version."""
-        self.folder = RunFolder(self._path, manifest)
-        if not self._untouched:
-            self._output.add({MANIFEST_FILE: format_manifest(manifest)})
+        if manifest != self.folder.manifest and not self._untouched:
+            self._output.add({MANIFEST_FILE: manifest.text()})
+        self.folder = RunFolder(self.folder.path, manifest)
 
-    def store(self, run_id: RunId, files: RunFiles) -> None:
+    def store(self, run_id: RunId, run: FinishedRun) -> None:
         if self._untouched:
             self._begin()
         folder, front = self.folder, run_id.mode in FRONTS
         texts = {
             folder.point_path(run_id, label) if front else folder.solution_path(run_id): text
-            for label, text in files.solutions.items()
+            for label, text in run.solutions.items()
         }
-        if files.rejected:
-            texts[folder.rejected_path(run_id)] = files.rejected
-        points = tuple(files.solutions) if front else None
-        report = replace(files.report, revision=folder.manifest.revision, points=points)
-        texts[folder.report_path(run_id)] = format_report(report)
+        if run.rejected:
+            texts[folder.rejected_path(run_id)] = run.rejected
+        points = tuple(run.solutions) if front else None
+        report = replace(run.report, revision=folder.manifest.revision, points=points)
+        texts[folder.report_path(run_id)] = report.text()
         # An earlier attempt may have left files. Its report goes first, so it outlasts none.
         place = folder.solution_path(run_id)
         old = [folder.rejected_path(run_id), *(place.glob("*.sol") if front else [place])]
         if folder.finished(run_id):
-            self._output.add({}, remove=[self._name(folder.report_path(run_id))])
-        new = {self._name(path): text for path, text in texts.items()}
-        self._output.add(new, remove=map(self._name, old))
+            self._output.add({}, remove=[_name(folder, folder.report_path(run_id))])
+        new = {_name(folder, path): text for path, text in texts.items()}
+        self._output.add(new, remove=[_name(folder, path) for path in old])
 
-    def abandon(self) -> None:
+    def close(self) -> None:
         """Leaves no manifest in a new folder that got no run."""
         if self._created and self._untouched:
             self._output.add({}, remove=[MANIFEST_FILE])
 
     def _begin(self) -> None:
         going = set() if self._keep else set(self._output.earlier()) - self._needed
-        files = {**self._copies, MANIFEST_FILE: format_manifest(self.folder.manifest)}
+        files = {**self._copies, MANIFEST_FILE: self.folder.manifest.text()}
         if self._output.write(files, remove=going) != self._output.path:
-            raise InputError("somebody else has written here meanwhile: run it again", self._path)
+            cause = "somebody else has written here meanwhile: run it again"
+            raise InputError(cause, self.folder.path)
         self._untouched = False
 
-    def _unlisted(self) -> Iterator[str]:
-        """The files of the runs that an earlier release has stored.
 
-        Its copies of instances are not among them, since those could be the user's originals.
-        """
-        if (folder := self.earlier) is None:
-            return
-        yield MANIFEST_FILE
-        listed = OutputFolder(self._path, "run").earlier()
-        reports = {self._name(folder.report_path(i)): i for i in folder.manifest.run_ids()}
-        for name in reports.keys() - listed:
-            with suppress(InputError):
-                run = folder.stored(reports[name])
-                rejected = [folder.rejected_path(run.run_id)] if run.report.failure else []
-                yield from (name, *map(self._name, (*run.solutions, *rejected)))
+def _unlisted(folder: RunFolder | None) -> Iterator[str]:
+    """The files of the runs that an earlier release has stored.
 
-    def _name(self, file: Path) -> str:
-        return file.relative_to(self._path).as_posix()
+    Its copies of instances are not among them, since those could be the user's originals.
+    """
+    if folder is None:
+        return
+    yield MANIFEST_FILE
+    reports = {_name(folder, folder.report_path(i)): i for i in folder.manifest.run_ids()}
+    for name in reports.keys() - OutputFolder(folder.path, "run").earlier():
+        with suppress(InputError):
+            run = folder.stored(reports[name])
+            rejected = [folder.rejected_path(run.run_id)] if run.report.failure else []
+            yield from (name, *(_name(folder, file) for file in (*run.solutions, *rejected)))
 
 
-def _earlier(path: Path, policy: Policy) -> RunFolder | None:
-    try:
-        return RunFolder(path, read_manifest(path / MANIFEST_FILE))
-    except InputError as error:
-        if policy.replace or _is_empty(path):
-            return None
-        cause = f"{error.cause}. {policy.other_folder_or()}"
-        raise InputError(cause, error.path, error.line) from None
+def _name(folder: RunFolder, file: Path) -> str:
+    return file.relative_to(folder.path).as_posix()
 
 
 def _in_catalogue(name: str, instance: Instance) -> bool:
