@@ -8,7 +8,6 @@ fault on the previous seed, and it does not shrink.
 """
 
 import argparse
-import shlex
 import subprocess
 import sys
 import tempfile
@@ -22,13 +21,11 @@ from benchmarks.report import Report
 from msrcpsp_bench import Limits, Objective
 from msrcpsp_bench.runner.method import Method
 from msrcpsp_bench.testing import ConformanceError, check_solver
-from msrcpsp_bench.testing.conformance import EXAMPLES, MAX_TASKS, WEIGHTS, CounterexampleSearch
-from msrcpsp_bench.testing.timing import executors_for
+from msrcpsp_bench.testing.conformance import EXAMPLES, MAX_TASKS, WEIGHTS
 from msrcpsp_bench.testing.trials import Trial, Trials
 from tests.testing.schedulers import BUGS_AT_ANY_SIZE, BUGS_AT_SIZE, TEAM_BUGS
+from tests.testing.subjects import FAULTY, TEMPLATE, checkers
 
-FAULTY = "tests/testing/faulty.py"
-PROGRAM = shlex.join([sys.executable, "tests/testing/program.py"]) + " {instance} {solution} {seed}"
 OTHER_FUNCTIONS = (
     "hanging",
     "spendthrift",
@@ -54,11 +51,11 @@ def faulty_subjects() -> Iterator[tuple[str, Method]]:
         teams = function == "teaming"
         for bug in bugs:
             yield f"{bug}, in Python", Method.of(f"{FAULTY}:{function}", None, {"bug": bug})
-            yield f"{bug}, as a command", Method.of(None, f"{PROGRAM} {bug}", None, teams=teams)
+            yield f"{bug}, as a command", Method.of(None, f"{TEMPLATE} {bug}", None, teams=teams)
     for function in OTHER_FUNCTIONS:
         yield f"{function}, in Python", Method.of(f"{FAULTY}:{function}", None, None)
     for bug in OTHER_PROGRAM_BUGS:
-        yield f"{bug}, as a command", Method.of(None, f"{PROGRAM} {bug}", None)
+        yield f"{bug}, as a command", Method.of(None, f"{TEMPLATE} {bug}", None)
 
 
 @cache
@@ -69,11 +66,11 @@ def trials_of(seed: int, teams: bool) -> list[Trial]:
 
 def seeds_caught(name: str, subject: Method, seeds: int) -> int:
     caught, shape = 0, BUGS_AT_SIZE.get(name.partition(",")[0])
-    with executors_for(subject.target) as executor:
+    with checkers(subject.target, Limits()) as checker:
         for seed in range(seeds):
             trials = trials_of(seed, subject.traits.teams)
             trials = sorted(trials, key=lambda trial: trial.instance.name != shape)
-            if found := CounterexampleSearch(subject, executor, Limits()).first_failure(trials):
+            if found := checker(subject).first_failure(trials):
                 caught, shape = caught + 1, found[0].instance.name
     return caught
 
@@ -97,8 +94,8 @@ def sound(report: Report, seeds: int, match: str) -> None:
         ("teams, in Python", seeds, {"solver": f"{FAULTY}:teaming", "teams": True}),
         ("gap filling, in Python", few, {"solver": f"{FAULTY}:filling"}),
         ("4 s a run at size, in Python", few, {"solver": f"{FAULTY}:slow"}),
-        ("list scheduling, as a command", few, {"command": PROGRAM}),
-        ("teams, as a command", few, {"command": PROGRAM, "teams": True}),
+        ("list scheduling, as a command", few, {"command": TEMPLATE}),
+        ("teams, as a command", few, {"command": TEMPLATE, "teams": True}),
     ]
     with tempfile.TemporaryDirectory() as folder:
         for name, count, subject in (row for row in solvers if match in row[0]):

@@ -25,18 +25,8 @@ msrcpsp check --command "./mine {instance} {solution} {seed}" --official
 msrcpsp check --command "./mine {instance} {solution}" --teams
 msrcpsp check --solver mine.py:solve --baseline baseline.json --update-baseline"""
 
-_ONLY_SUITE = (
-    "weight",
-    "exact",
-    "front",
-    "official",
-    "one_skill",
-    "examples",
-    "max_tasks",
-    "seed",
-    "replay",
-    "output",
-)
+_PASSED_ON = ("exact", "front", "official", "one_skill", "examples", "max_tasks", "seed")
+_ONLY_SUITE = ("weight", *_PASSED_ON, "replay", "output")
 _ONLY_RECORDING = ("instance", "set", "runs")
 
 
@@ -105,25 +95,15 @@ def _suite(args: argparse.Namespace, who: dict[str, Any]) -> int:
     modes = args.mode or []
     # A front of duration and cost takes no weight, so any stands for it.
     weights = ["bo" if mode == PARETO else mode for mode in modes]
-    given = {
+    given: dict[str, Any] = {name: getattr(args, name) for name in (*_PASSED_ON, "levels")} | {
         "weights": [*weights, *(args.weight or [])] or None,
-        "examples": args.examples,
-        "max_tasks": args.max_tasks,
-        "seed": args.seed,
+        "front": args.front or PARETO in modes,
         "folder": args.output,
         "replay": None if args.replay is None else load_instance(args.replay, levels=args.levels),
+        "limits": Limits(args.time_limit, args.evaluations),
     }
     with Progress("checking"):
-        applied = testing.check_solver(
-            **who,
-            **{name: value for name, value in given.items() if value is not None},
-            exact=args.exact,
-            front=args.front or PARETO in modes,
-            official=args.official,
-            levels=args.levels,
-            one_skill=args.one_skill or False,
-            limits=Limits(args.time_limit, args.evaluations),
-        )
+        applied = testing.check_solver(**who, **{k: v for k, v in given.items() if v is not None})
     if not args.json:
         rows = [[name, count or "-", PROPERTIES[name]] for name, count in applied.items()]
         print_table(["property", "trials", "meaning"], rows, numeric=["trials"])

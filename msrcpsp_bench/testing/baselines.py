@@ -2,37 +2,80 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from fractions import Fraction
 from pathlib import Path
 from statistics import fmean
+from typing import Any, NamedTuple
 
 from msrcpsp_bench.runner.execution import Executor, Job
 from msrcpsp_bench.runner.method import Method
 from msrcpsp_bench.statistics.indicators import REFERENCE_POINT, hypervolume
 from msrcpsp_bench.statistics.significance import holm, rank_sum, signed_rank
-from msrcpsp_bench.testing.baseline_format import (
-    Baseline,
-    RunGroup,
-    format_baseline,
-    read_baseline,
-)
 from msrcpsp_instances import InputError, Instance, catalogue, load_instance
 from msrcpsp_instances.files import StrPath
+from msrcpsp_instances.files.json_text import (
+    AMOUNT,
+    OBJECT,
+    TEXT,
+    Check,
+    checked,
+    list_of,
+    one_of,
+    or_null,
+    read_object,
+    version_of,
+)
 from msrcpsp_instances.files.outputs import BASELINE, Outputs
-from msrcpsp_instances.text import listed, printable
+from msrcpsp_instances.text import listed, printable, quoted
 from msrcpsp_solvers import FrontResult, Limits, Result
 from msrcpsp_solvers.protocol import SolverFunction
 from msrcpsp_validator import Objective
+from msrcpsp_validator.certificates.json_format import spread
 from msrcpsp_validator.modes import FIVE, MODES, PARETO, WEIGHTED
 
 _INSTANCES = ("sample_30", "sample_50", "sample_100")
 _TEAM_INSTANCES = ("team_10", "team_20", "team_40")
 _LEVEL_INSTANCES = ("team_10_levels", "team_20_levels")
-_LIMITS = Limits(evaluations=2000)
+_DEFAULT_LIMITS = Limits(evaluations=2000)
 _RUNS, _LEAST_RUNS = 10, 8  # With fewer, no single instance could differ significantly.
 _TIMEOUT_SECONDS = 600
 ALPHA = 0.01
+
+FORMAT = "msrcpsp-baseline"
+VERSION = 2
+# People keep baselines under version control, where a formatter may write 10 as 10.0.
+_WHOLE = Check(lambda value: AMOUNT.fits(value) and value == int(value), "a whole number")
+_LIMITS = {
+    "seconds": or_null(AMOUNT),
+    "evaluations": or_null(_WHOLE),
+    "stagnation": or_null(_WHOLE),
+}
+_GROUP = {
+    "instance": TEXT,
+    "fingerprint": TEXT,
+    "mode": one_of([*MODES, *map(str.upper, MODES)]),
+    "seeds": list_of(_WHOLE),
+    "values": list_of(AMOUNT),
+}
+
+
+class RunGroup(NamedTuple):
+    """One instance in one mode, with a value for each seed. The smaller is the better.
+
+    ``instance`` is a catalogue name, or a path from the baseline's folder.
+    """
+
+    instance: str
+    fingerprint: str
+    mode: str
+    seeds: list[int]
+    values: list[float]
+
+
+class Baseline(NamedTuple):
+    limits: Limits
+    groups: list[RunGroup]
 
 
 class RegressionError(AssertionError):
@@ -90,7 +133,10 @@ def record_baseline(
     method = Method.of(solver, command, params, teams=teams or levels)
     outputs = Outputs(instances, replace=replace)
     path = outputs.file(baseline, BASELINE)
-    old = _earlier(path, replace)
+    old = Baseline(_DEFAULT_LIMITS, [])
+    if path.is_file() and path.stat().st_size:
+        with suppress(InputError) if replace else nullcontext():
+            old = read_baseline(path)
     names = [_name(instance, path) for instance in instances] or [c.instance for c in old.groups]
     fronts = [PARETO, FIVE] if method.traits.five else [PARETO]
     usual = fronts if method.traits.front else list(WEIGHTED)
@@ -108,20 +154,44 @@ def record_baseline(
         for mode in dict.fromkeys(modes or (usual if instance.has_costs else ["do"])):
             seeds = list(range(len(groups) * runs, (len(groups) + 1) * runs))
             groups.append(RunGroup(name, instance.fingerprint, mode, seeds, []))
-    wanted = Baseline(limits or old.limits, groups)
-    outputs.write(path, format_baseline(wanted._replace(groups=_measured(method, wanted, path))))
+    limits = limits or old.limits
+    cells = [group._asdict() for group in _measured(method, Baseline(limits, groups), path)]
+    # The lowest version that can hold it, so that earlier releases can read it.
+    version = max(MODES[group.mode].format_version for group in groups)
+    data = {"format": FORMAT, "version": version, "limits": vars(limits), "cells": cells}
+    outputs.write(path, spread(data))
     return len(groups) * runs
 
 
-def _earlier(path: Path, replace: bool) -> Baseline:
-    """The baseline that is being recorded again, or else the defaults."""
+def read_baseline(path: Path) -> Baseline:
+    if not path.exists():
+        raise InputError("there is no baseline yet: record one with --update-baseline", path)
+    data = read_object(path)
+    if data.get("format") != FORMAT:
+        raise InputError(f"this is not a baseline: its format is not '{FORMAT}'", path)
+    if _WHOLE.fits(data.get("version")):
+        data["version"] = int(data["version"])
+    version_of(data, FORMAT, VERSION, path)
     try:
-        if path.is_file() and path.stat().st_size:
-            return read_baseline(path)
-    except InputError:
-        if not replace:
-            raise
-    return Baseline(_LIMITS, [])
+        limits, cells = checked(data, {"limits": OBJECT, "cells": list_of(OBJECT)}).values()
+        if unknown := limits.keys() - _LIMITS:
+            raise InputError(f"the limit {quoted(min(unknown))} is none of {listed([*_LIMITS])}")
+        limits = Limits(**checked(dict.fromkeys(_LIMITS) | limits, _LIMITS))
+        baseline = Baseline(limits, list(map(_group, cells)))
+    except InputError as error:
+        advice = "record it anew with --update-baseline --replace"
+        raise InputError(f"the baseline is damaged: {error}; {advice}", path) from None
+    if not baseline.groups:
+        raise InputError("the baseline holds no result", path)
+    return baseline
+
+
+def _group(data: dict[str, Any]) -> RunGroup:
+    name, fingerprint, mode, seeds, values = checked(data, _GROUP).values()
+    if not len(seeds) == len(values) > 0:
+        raise InputError(f"{quoted(name)} has {len(seeds)} seeds and {len(values)} values")
+    seeds, values = list(map(int, seeds)), list(map(float, values))
+    return RunGroup(name, fingerprint.strip().lower(), mode.lower(), seeds, values)
 
 
 def _measured(method: Method, wanted: Baseline, path: Path) -> list[RunGroup]:

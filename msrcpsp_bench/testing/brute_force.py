@@ -1,6 +1,6 @@
 """The optimum of a tiny instance, by an enumeration that shares nothing with any solver."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from itertools import product
 from math import prod
 from typing import NamedTuple
@@ -42,19 +42,14 @@ def exact_front(instance: Instance) -> tuple[Point, ...]:
     A team instance has no costs, so its front is one shortest schedule. Raises ``InputError``
     for more than 10 tasks, or for more than 100,000 staffings (with teams: 8 resources).
     """
-    tasks = [task for task in instance.tasks if task.duration]
-    if instance.teams:
-        too_many = len(instance.resources) > _MOST_TEAM_RESOURCES
-        limit = f"{_MOST_TEAM_RESOURCES} resources"
-    else:
-        too_many = prod(len(instance.capable(task)) for task in tasks) > _MOST_STAFFINGS
-        limit = f"{_MOST_STAFFINGS:,} staffings"
-    if too_many or len(tasks) > _MOST_TASKS:
+    if not is_within(instance, _MOST_TASKS, _MOST_STAFFINGS, _MOST_TEAM_RESOURCES):
+        staffings, resources = f"{_MOST_STAFFINGS:,} staffings", f"{_MOST_TEAM_RESOURCES} resources"
+        limit = staffings if instance.has_costs else resources
         raise InputError(f"brute force takes at most {_MOST_TASKS} tasks and {limit}")
     points = []
     to_beat = instance.total_duration + 1
     # Staffing alone sets the cost. From the cheapest up, only a shorter schedule is of interest.
-    for cost, choices in _staffings(instance, tasks):
+    for cost, choices in _staffings(instance):
         if found := _shortest(instance, choices, (), to_beat):
             to_beat, steps = found
             schedule = Schedule((task, r, start) for start, task, team in steps for r in team)
@@ -62,14 +57,21 @@ def exact_front(instance: Instance) -> tuple[Point, ...]:
     return tuple(non_dominated(points))
 
 
+def is_within(instance: Instance, tasks: int, staffings: int, resources: int) -> bool:
+    """With costs, each staffing takes a search of its own. Without, the resources set the work."""
+    if sum(task.duration > 0 for task in instance.tasks) > tasks:
+        return False
+    if instance.has_costs:
+        return prod(len(instance.capable(task)) for task in instance.tasks) <= staffings
+    return len(instance.resources) <= resources
+
+
 def fills(resource: Resource, place: Skill) -> bool:
     return any(own.type == place.type and own.level >= place.level for own in resource.skills)
 
 
-def possible_teams(instance: Instance, task: Task) -> list[Team]:
+def _possible_teams(instance: Instance, task: Task) -> list[Team]:
     """Every set of resources that can do the task, found by filling its places in every way."""
-    if not instance.teams:
-        return [(resource.id,) for resource in instance.capable(task)]
     teams: set[Team] = {()}
     for place in task.skills:
         able = [r.id for r in instance.resources if fills(r, place)]
@@ -77,12 +79,11 @@ def possible_teams(instance: Instance, task: Task) -> list[Team]:
     return sorted(teams)
 
 
-def _staffings(
-    instance: Instance, tasks: Sequence[Task]
-) -> Iterator[tuple[int, dict[int, list[Team]]]]:
+def _staffings(instance: Instance) -> Iterator[tuple[int, dict[int, list[Team]]]]:
     """The teams that each task may choose from, with their cost in cost units, cheapest first."""
+    tasks = [task for task in instance.tasks if task.duration]
     if not instance.has_costs:  # One search covers every staffing.
-        yield 0, {task.id: possible_teams(instance, task) for task in tasks}
+        yield 0, {task.id: _possible_teams(instance, task) for task in tasks}
         return
     unit = instance.cost_unit
     offers = [

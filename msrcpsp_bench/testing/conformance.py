@@ -2,23 +2,22 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
 from itertools import chain
 from pathlib import Path
 
+from msrcpsp_bench.runner.execution import Executor
 from msrcpsp_bench.runner.method import Method
-from msrcpsp_bench.testing.properties import PROPERTIES, Breach, PropertyChecker
+from msrcpsp_bench.testing.properties import Breach, PropertyChecker, TrialCounts
 from msrcpsp_bench.testing.reporting import (
     DEFAULT_FOLDER,
     failure_report,
     replay_command,
     save_failure,
 )
-from msrcpsp_bench.testing.shrinking import shrink
-from msrcpsp_bench.testing.timing import Executors, TooLargeError, TrialRunner, executors_for
+from msrcpsp_bench.testing.shrinking import Shrinker
+from msrcpsp_bench.testing.timing import TrialRunner
 from msrcpsp_bench.testing.transformations import ONE_SKILL_FORMATS
 from msrcpsp_bench.testing.trials import Trial, Trials
 from msrcpsp_instances import InputError, Instance
@@ -32,7 +31,6 @@ from msrcpsp_validator.modes import FIVE, no_costs
 WEIGHTS = ("do", "bo", "co", "0.9")
 EXAMPLES = 200
 MAX_TASKS = 1000
-_SLOW = "it is slow, so some repeats of the realistic trials were left out"
 
 
 class ConformanceError(AssertionError):
@@ -48,78 +46,6 @@ class ConformanceError(AssertionError):
         self.files = tuple(files)
         self.replay = replay
         super().__init__(failure_report(trial, breach, files, replay))
-
-
-class TrialCounts(dict[str, int]):
-    """The number of trials on which each property was tested.
-
-    ``most_tasks`` is the size of the largest trial passed. ``notes`` say what was left untried,
-    and what is no fault but worth knowing.
-    """
-
-    most_tasks: int = 0
-    notes: tuple[str, ...] = ()
-
-
-class CounterexampleSearch:
-    """One check of one method. With ``replaying``, the given limits hold for any trial."""
-
-    def __init__(
-        self,
-        method: Method,
-        executors: Executors,
-        limits: Limits,
-        *,
-        official: bool = False,
-        replaying: bool = False,
-    ) -> None:
-        self.runner = TrialRunner(method, executors, limits, replaying)
-        self._checker = PropertyChecker(method, self.runner, official)
-        self._official = official
-        self._replaying = replaying
-        self._most_tasks = 0
-        self._notes: dict[str, None] = {}
-
-    def first_failure(self, trials: Iterable[Trial]) -> tuple[Trial, Breach] | None:
-        shapes_tried: set[str] = set()
-        gave_up = False
-        for trial in trials:
-            if gave_up and not trial.tiny:
-                continue
-            if not trial.tiny and trial.instance.name in shapes_tried and self.runner.is_slow:
-                self._notes[_SLOW] = None
-                continue
-            shapes_tried.add(trial.instance.name)
-            try:
-                if breach := self._checker.check(trial):
-                    # What an earlier trial has left behind can be the cause of any such fault.
-                    if breach.property in ("finishes", "feasible", "repeatable"):
-                        carried = partial(self._checker.carried_state, trial)
-                        breach = carried("like trials") or carried("all trials") or breach
-                    return trial, breach
-            except TooLargeError as error:
-                if self._replaying:
-                    raise
-                self._notes[f"{error}; no further trial of that size or more was made"] = None
-                gave_up = True
-            else:
-                self._most_tasks = max(self._most_tasks, len(trial.instance.tasks))
-        return None
-
-    def shrunk(self, trial: Trial, breach: Breach, objective: Objective) -> tuple[Trial, Breach]:
-        """A simpler trial that fails the same property, with this ``objective`` if possible."""
-
-        def check(candidate: Trial) -> Breach | None:
-            with suppress(TooLargeError):
-                return self._checker.check(candidate, until=breach.property)
-            return None
-
-        return shrink(trial, breach, check, self._official, objective)
-
-    def counts(self) -> TrialCounts:
-        counts = TrialCounts({name: self._checker.applied[name] for name in PROPERTIES})
-        counts.most_tasks, counts.notes = self._most_tasks, (*self.runner.notes(), *self._notes)
-        return counts
 
 
 def check_solver(
@@ -174,42 +100,31 @@ def check_solver(
         if weights is not WEIGHTS and any(objective.weight != 1 for objective in objectives):
             raise no_costs("a team instance", "this weight")
         objectives = objectives[:1]
-    trials: Iterable[Trial]
+    kinds: list[Iterable[Trial]] = []
     if replay:
-        trials = [Trial(replay, objective, seed) for objective in objectives]
+        kinds.append([Trial(replay, objective, seed) for objective in objectives])
     else:
-        kinds = _objectives_by_kind(method, objectives, teams).items()
         sizes = examples, seed, max_tasks, official
-        trials = chain(*(Trials(o, *sizes, kind, levels, suffix) for kind, o in kinds))
-    with executors_for(method.target) as executors:
-        search = CounterexampleSearch(
-            method, executors, limits or Limits(), official=official, replaying=bool(replay)
-        )
-        found = search.first_failure(trials)
-        if found is None:
-            return search.counts()
+        durations = [objective for objective in objectives if objective.weight == 1]
+        if method.traits.teams and durations and not front:
+            kinds.append(Trials(durations, *sizes, teams=True, levels=levels, one_skill=suffix))
+        if not teams:
+            kinds.append(Trials(objectives, *sizes))
+    target = method.target
+    with Executor(target, start="used") as used, Executor(target, start="unseeded") as fresh:
+        runner = TrialRunner(method, used, fresh, limits or Limits(), replaying=bool(replay))
+        checker = PropertyChecker(runner, official)
+        if (found := checker.first_failure(chain(*kinds))) is None:
+            return checker.applied
         trial, breach = found
         if not replay:
-            plainest = trial.objective if trial.instance.teams else objectives[0]
-            trial, breach = search.shrunk(trial, breach, plainest)
+            plainest = objectives[0] if trial.instance.has_costs else trial.objective
+            trial, breach = Shrinker(checker, trial, breach).shrunk(plainest)
     files = save_failure(breach.property, trial.instance, breach.schedule, folder)
-    again = replay_command(method, trial, files[0], search.runner.limits(trial), official)
+    again = replay_command(method, trial, files[0], runner.limits(trial), official)
     error = ConformanceError(trial, breach, files, again)
     if method.traits.teams and not trial.instance.teams:
         error.add_note("this instance has no teams; if the solver is for teams only, add --teams")
     if breach.property == "budget" and not trial.tiny:
         error.add_note("if the solver is only slow, raise --time-limit or lower --max-tasks")
     raise error
-
-
-def _objectives_by_kind(
-    method: Method, objectives: list[Objective], only_teams: bool
-) -> dict[bool, list[Objective]]:
-    """The objectives to try with teams (under True) and without them (under False)."""
-    kinds = {}
-    durations = [objective for objective in objectives if objective.weight == 1]
-    if method.traits.teams and durations and not method.traits.front:
-        kinds[True] = durations
-    if not only_teams:
-        kinds[False] = objectives
-    return kinds

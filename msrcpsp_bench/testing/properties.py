@@ -1,20 +1,24 @@
 """What a sound solver must satisfy on one trial, and nothing that it need not."""
 
-from collections import Counter
-from collections.abc import Iterator
+import json
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import partial
+from math import isclose
 from typing import NamedTuple
 
 from msrcpsp_bench.runner.execution import JobResult
-from msrcpsp_bench.runner.method import Method
-from msrcpsp_bench.testing import oracles
-from msrcpsp_bench.testing.timing import History, TrialRunner
+from msrcpsp_bench.testing.brute_force import exact_front, is_within
+from msrcpsp_bench.testing.timing import History, TooLargeError, TrialRunner
 from msrcpsp_bench.testing.transformations import relabelled, scaled
 from msrcpsp_bench.testing.trials import Trial
 from msrcpsp_instances import Instance
+from msrcpsp_instances.text import decimal, listed
 from msrcpsp_solvers import FrontResult, Result
+from msrcpsp_solvers.bounds import find_certificate
 from msrcpsp_validator import Objective, Schedule
+from msrcpsp_validator.certificates import check_certificate
+from msrcpsp_validator.pareto import non_dominated
 
 PROPERTIES = {
     "finishes": "it ends without a crash, and gives a schedule",
@@ -32,6 +36,11 @@ _PROPERTY_OF_FAILURE = {"infeasible": "feasible", "hang": "budget", "overrun": "
 _UNCOUNTED_EVALUATIONS = 100
 _TRIALS_PER_PROBE, _MOST_TASKS_PROBED = 10, 200
 _FRESH_REPEATS, _USED_REPEATS = 12, 4
+_QUICK_BY_BRUTE_FORCE = {"tasks": 6, "staffings": 1000, "resources": 6}
+_SLOW = "it is slow, so some repeats of the realistic trials were left out"
+
+_Pairs = list[tuple[int, Fraction]]
+"""A front, as pairs of duration and cost."""
 
 
 class Breach(NamedTuple):
@@ -43,15 +52,52 @@ class Breach(NamedTuple):
     output: str = ""
 
 
-class PropertyChecker:
-    """Tests a method on trials. ``applied`` counts the trials of each property."""
+class TrialCounts(dict[str, int]):
+    """The number of trials on which each property was tested.
 
-    def __init__(self, method: Method, runner: TrialRunner, official: bool) -> None:
-        self.applied: Counter[str] = Counter()
-        self._method = method
+    ``most_tasks`` is the size of the largest trial passed. ``notes`` say what was left untried,
+    and what is no fault but worth knowing.
+    """
+
+    most_tasks: int = 0
+    notes: tuple[str, ...] = ()
+
+
+class PropertyChecker:
+    """One check of one method. With ``official``, every instance keeps the conventions."""
+
+    def __init__(self, runner: TrialRunner, official: bool = False) -> None:
+        self.applied = TrialCounts(dict.fromkeys(PROPERTIES, 0))
+        self.official = official
+        self._method = runner.method
         self._runner = runner
-        self._official = official
         self._probed: set[str] = set()
+
+    def first_failure(self, trials: Iterable[Trial]) -> tuple[Trial, Breach] | None:
+        shapes_tried: set[str] = set()
+        notes, gave_up = [], False
+        for trial in trials:
+            if gave_up and not trial.tiny:
+                continue
+            if not trial.tiny and trial.instance.name in shapes_tried and self._runner.is_slow:
+                notes.append(_SLOW)
+                continue
+            shapes_tried.add(trial.instance.name)
+            try:
+                if breach := self.check(trial):
+                    # What an earlier trial has left behind can be the cause of any such fault.
+                    if breach.property in ("finishes", "feasible", "repeatable"):
+                        carried = partial(self._carried_state, trial)
+                        breach = carried("like trials") or carried("all trials") or breach
+                    return trial, breach
+                self.applied.most_tasks = max(self.applied.most_tasks, len(trial.instance.tasks))
+            except TooLargeError as error:
+                if self._runner.replaying:
+                    raise
+                notes.append(f"{error}; no further trial of that size or more was made")
+                gave_up = True
+        self.applied.notes = tuple(dict.fromkeys(filter(None, [self._runner.latest[1], *notes])))
+        return None
 
     def check(self, trial: Trial, until: str | None = None) -> Breach | None:
         """The first property that fails, of all or of those up to ``until``.
@@ -59,26 +105,23 @@ class PropertyChecker:
         Raises ``TooLargeError`` if an exact solver gives up.
         """
         if until == "stateless":
-            return self.carried_state(trial)
+            return self._carried_state(trial)
         run = self._runner.run(trial)
         if failure := run.failure:
             messages = tuple(v.message for v in failure.violations) or (failure.message,)
             name = _PROPERTY_OF_FAILURE.get(failure.reason, "finishes")
             return Breach(name, messages, failure.schedule, run.output)
         assert run.result is not None
-        self.applied.update(["finishes", "feasible"])
-        if until in ("finishes", "feasible"):
-            return None
         for name, complaint in self._findings(trial, run, run.result):
             self.applied[name] += 1
             if complaint:
                 return Breach(name, (complaint,), _schedules(run.result)[0], run.output)
             if name == until:
-                break
+                return None
         can_be_short = run.result.evaluations or self._ended_early(trial, run)
-        return self.carried_state(trial) if can_be_short and self._is_due(trial, until) else None
+        return self._carried_state(trial) if can_be_short and self._is_due(trial, until) else None
 
-    def carried_state(self, trial: Trial, history: History = "like trials") -> Breach | None:
+    def _carried_state(self, trial: Trial, history: History = "like trials") -> Breach | None:
         """Compares a call in a new process with one after other calls."""
         if self._method.command:  # Each of its runs is a new process.
             return None
@@ -120,21 +163,25 @@ class PropertyChecker:
         self, trial: Trial, run: JobResult, result: Result | FrontResult
     ) -> Iterator[tuple[str, str | None]]:
         """Each property that applies, with a complaint if it fails."""
+        yield "finishes", None
+        yield "feasible", None
         yield "budget", self._overspent(trial, result)
         yield "input", "it changed the instance" if run.input_changed else None
         if self._method.seeded and self._ended_early(trial, run):
             yield "repeatable", self._unrepeatable(trial, result)
-        truth = oracles.true_front(trial.instance) if trial.tiny else []
+        truth: _Pairs = []
         if trial.tiny:
-            yield "bound", oracles.too_good(trial, result, truth)
+            if is_within(trial.instance, **_QUICK_BY_BRUTE_FORCE):
+                truth = [point[:2] for point in exact_front(trial.instance)]
+            yield "bound", _too_good(trial, result, truth)
         if isinstance(result, Result):
-            claims = oracles.bound_claims(trial, result, truth)
+            claims = list(_bound_claims(trial, result, truth))
             if self._method.command:
-                claims += oracles.printed_claims(run.output, result)
+                claims += _printed_claims(run.output, result)
             if claims:
                 yield "scores", next(filter(None, claims), None)
         if self._method.traits.exact and truth and self._had_budget_left(trial, run):
-            yield "exact", oracles.inexact(trial, result, truth)
+            yield "exact", _inexact(trial, result, truth)
             yield "invariant", self._variance(trial, result)
 
     def _overspent(self, trial: Trial, result: Result | FrontResult) -> str | None:
@@ -166,10 +213,10 @@ class PropertyChecker:
     def _variance(self, trial: Trial, result: Result | FrontResult) -> str | None:
         """The metamorphic test: an equivalent instance has the same optimal evaluation."""
         # The official conventions fix the labels and the range of durations.
-        hours, instance = 1 if self._official else 3, trial.instance
+        hours, instance = 1 if self.official else 3, trial.instance
         scaling = f"hours × {hours}" + (" and salaries × 2" if instance.has_costs else "")
         variants = {scaling: scaled(instance, hours, 2)}
-        if not self._official:
+        if not self.official:
             variants["tasks and resources reordered and renamed"] = relabelled(instance)
         for change, variant in variants.items():
             run = self._runner.run(trial._replace(instance=variant))
@@ -205,4 +252,62 @@ def _invariants(instance: Instance, result: Result | FrontResult) -> list[Fracti
     """What no relabelling or scaling may change."""
     if isinstance(result, Result):
         return [result.evaluation]
-    return [Objective(w).evaluate(instance, *p) for p in oracles.front_of(result) for w in (0, 1)]
+    return [Objective(w).evaluate(instance, *p) for p in _front_of(result) for w in (0, 1)]
+
+
+def _front_of(result: Result | FrontResult) -> _Pairs:
+    """A true front of five objectives holds that of duration and cost, which is what is checked."""
+    if isinstance(result, Result):
+        return [(result.duration, result.cost)]
+    return non_dominated(point[:2] for point in result.points)
+
+
+def _too_good(trial: Trial, result: Result | FrontResult, truth: _Pairs) -> str | None:
+    """A valid schedule cannot fail this, so it guards the validator and the bounds themselves."""
+    instance = trial.instance
+    if not truth:
+        bounds = check_certificate(instance, find_certificate(instance, trial.objective))
+    for duration, cost in _front_of(result):
+        within = (least for hours, least in truth if hours <= duration)
+        least = min(within, default=None) if truth else bounds.cost_at(duration)
+        if least is None or cost < least:
+            at_cost = f" at cost {decimal(cost)}" if instance.has_costs else ""
+            return f"{duration} hours{at_cost} is better than can be"
+    return None
+
+
+def _inexact(trial: Trial, result: Result | FrontResult, truth: _Pairs) -> str | None:
+    if isinstance(result, FrontResult):
+        missed = [f"{d} hours at {decimal(c)}" for d, c in truth if (d, c) not in _front_of(result)]
+        return f"its front lacks {listed(missed)}" if missed else None
+    best = _best_evaluation(trial, truth)
+    if result.evaluation == best:
+        return None
+    if not trial.instance.has_costs:
+        return f"its schedule takes {result.duration} hours, and the optimum {truth[0][0]}"
+    return f"its evaluation is {float(result.evaluation):.6f}, and the optimum {float(best):.6f}"
+
+
+def _bound_claims(trial: Trial, result: Result, truth: _Pairs) -> Iterator[str | None]:
+    """A complaint or None for each lower bound that the solver gave."""
+    feasible = float(_best_evaluation(trial, truth or _front_of(result)))
+    for bound in (result.reported_bound, result.evaluation_bound):
+        if bound is not None:
+            wrong = f"it gave the lower bound {float(bound):.6f}, but {feasible:.6f} is feasible"
+            yield wrong if bound > feasible + 1e-6 else None
+
+
+def _printed_claims(output: str, result: Result) -> Iterator[str | None]:
+    """A complaint or None for each score in the JSON object that ends a command's output."""
+    try:
+        printed = json.loads(output.strip().rpartition("\n")[2])
+    except (ValueError, RecursionError):
+        return
+    for name, true in result.scores._asdict().items():
+        if isinstance(printed, dict) and isinstance(said := printed.get(name), int | float):
+            right = abs(said) < 1e300 and isclose(said, true, rel_tol=1e-5, abs_tol=1e-6)
+            yield None if right else f"it printed {name} {said}, not {float(true):.10g}"
+
+
+def _best_evaluation(trial: Trial, front: _Pairs) -> Fraction:
+    return min(trial.objective.evaluate(trial.instance, *point) for point in front)

@@ -6,37 +6,30 @@ shape is fixed at the extremes of its set, so that no seed leaves an extreme unt
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import partial
 from random import Random
 from typing import NamedTuple
 
-from msrcpsp_bench.testing.transformations import (
-    LONGEST,
-    LONGEST_WITH_TEAMS,
-    SHORTEST,
-    conventional,
-    with_one_skill,
-)
+from msrcpsp_bench.testing.transformations import LONGEST, SHORTEST, conventional, with_one_skill
 from msrcpsp_instances import Instance, Resource, Skill, Task, generate
 
 _SHARE_UNSORTED = 0.4
 _TOP_LEVEL_IN_MSLIB = 5
 
-Network = list[list[int]]
+_Precedences = list[list[int]]
 """For each task in turn, the IDs of its predecessors, which are lower than its own."""
 
 Span = tuple[int, int]
 """The least and the most that may be drawn."""
 
 
-def _random_network(rng: Random, tasks: int, relations: int) -> Network:
+def _random(rng: Random, tasks: int, relations: int) -> _Precedences:
     drawn = generate(tasks, 1, relations, 1, seed=rng.getrandbits(32))
     return [list(task.predecessors) for task in drawn.tasks]
 
 
-def _phases(rng: Random, tasks: int, width: int) -> Network:
+def _phases(rng: Random, tasks: int, width: int) -> _Precedences:
     """Milestones, with ``width`` parallel tasks between each and the next."""
-    network: Network = [[]]
+    network: _Precedences = [[]]
     while len(network) < tasks:
         milestone = len(network)
         network += [[milestone] for _ in range(width)]
@@ -44,18 +37,14 @@ def _phases(rng: Random, tasks: int, width: int) -> Network:
     return network[:tasks]
 
 
-def _chains(rng: Random, tasks: int, length: int) -> Network:
+def _chains(rng: Random, tasks: int, length: int) -> _Precedences:
     """Chains of ``length`` tasks, in which some tasks also wait for an earlier chain."""
-    network: Network = []
+    network: _Precedences = []
     for k in range(tasks):
         step = k % length
         across = [k + 1 - length - rng.randint(1, step)] if k > length and step else []
         network.append(([k] if step else []) + across * rng.randint(0, 1))
     return network
-
-
-def _relations(count: int) -> Callable[[Random, int], Network]:
-    return partial(_random_network, relations=count)
 
 
 class Shape(NamedTuple):
@@ -66,7 +55,9 @@ class Shape(NamedTuple):
 
     name: str
     tasks: int
-    network: Callable[[Random, int], Network]
+    network: Callable[[Random, int, int], _Precedences]
+    measure: int
+    """The number of relations, the width of a phase, or the length of a chain."""
     resources: Span
     skill_types: int
     skills_per_resource: Span
@@ -74,70 +65,40 @@ class Shape(NamedTuple):
     durations: Span = (SHORTEST, LONGEST)
     head_count: Span | None = None
     official: bool = True
-    skills_per_task: int = 1
+    task_skills: int = 1
 
 
 # Smallest first: a fault is then found where it is quick to run and to shrink. The first two are
 # within reach of brute force. Their optima, unlike most that Hypothesis draws, take a search.
 SHAPES = (
-    Shape("five_tasks", 5, _relations(1), (3, 3), 2, (1, 2), 1),
-    Shape("six_tasks", 6, _relations(4), (2, 3), 2, (1, 2), 1),
-    Shape("small", 15, _relations(11), (3, 9), 9, (2, 6), 2),
-    Shape(
-        "several_skills",
-        30,
-        _relations(20),
-        (6, 9),
-        4,
-        (2, 3),
-        1,
-        official=False,
-        skills_per_task=2,
-    ),
-    Shape("sparse", 100, _relations(48), (5, 20), 15, (6, 6), 2),
-    Shape("dense", 100, _relations(2790), (10, 40), 15, (1, 14), 3),
-    Shape("long_tasks", 100, _relations(65), (5, 20), 9, (2, 6), 3, (1, 400), official=False),
-    Shape("chains", 165, partial(_chains, length=35), (5, 40), 9, (6, 6), 2),
-    Shape("many_resources", 200, _relations(133), (40, 40), 15, (6, 6), 2),
-    Shape("few_resources", 200, _relations(512), (5, 5), 5, (1, 4), 3),
-    Shape("phases", 500, partial(_phases, width=62), (20, 40), 5, (2, 4), 3),
-    Shape("unconstrained", 1000, _relations(0), (40, 40), 1, (1, 1)),
-    Shape("big", 1000, _relations(4096), (40, 40), 10, (1, 9), 3),
-    Shape("bottleneck", 1000, _relations(1024), (5, 5), 5, (1, 4), 3),
-    Shape("wide_phases", 1000, partial(_phases, width=300), (20, 40), 5, (2, 4), 3, official=False),
-    Shape(
-        "one_chain",
-        1000,
-        partial(_chains, length=1000),
-        (5, 20),
-        5,
-        (2, 4),
-        3,
-        (30, LONGEST),
-        official=False,
-    ),
+    Shape("five_tasks", 5, _random, 1, (3, 3), 2, (1, 2), 1),
+    Shape("six_tasks", 6, _random, 4, (2, 3), 2, (1, 2), 1),
+    Shape("small", 15, _random, 11, (3, 9), 9, (2, 6), 2),
+    Shape("several_skills", 30, _random, 20, (6, 9), 4, (2, 3), 1, official=False, task_skills=2),
+    Shape("sparse", 100, _random, 48, (5, 20), 15, (6, 6), 2),
+    Shape("dense", 100, _random, 2790, (10, 40), 15, (1, 14), 3),
+    Shape("long_tasks", 100, _random, 65, (5, 20), 9, (2, 6), 3, (1, 400), official=False),
+    Shape("chains", 165, _chains, 35, (5, 40), 9, (6, 6), 2),
+    Shape("many_resources", 200, _random, 133, (40, 40), 15, (6, 6), 2),
+    Shape("few_resources", 200, _random, 512, (5, 5), 5, (1, 4), 3),
+    Shape("phases", 500, _phases, 62, (20, 40), 5, (2, 4), 3),
+    Shape("unconstrained", 1000, _random, 0, (40, 40), 1, (1, 1)),
+    Shape("big", 1000, _random, 4096, (40, 40), 10, (1, 9), 3),
+    Shape("bottleneck", 1000, _random, 1024, (5, 5), 5, (1, 4), 3),
+    Shape("wide_phases", 1000, _phases, 300, (20, 40), 5, (2, 4), 3, official=False),
+    Shape("one_chain", 1000, _chains, 1000, (5, 20), 5, (2, 4), 3, (30, LONGEST), official=False),
 )
 TEAM_SHAPES = (
-    Shape("five_tasks", 5, _relations(1), (3, 4), 3, (1, 2), 0, (1, 10), (1, 2)),
-    Shape("six_tasks", 6, _relations(3), (3, 4), 2, (1, 2), 0, (1, 10), (1, 3)),
-    Shape("tight", 20, _relations(31), (4, 10), 4, (1, 3), 0, (1, 10), (1, 10)),
-    Shape("milestones", 30, _relations(48), (1, 22), 8, (1, 6), 0, (0, 4), (1, 6)),
-    Shape("inner_dummies", 40, partial(_chains, length=20), (20, 20), 2, (1, 2), 0, (0, 2), (1, 2)),
-    Shape("many_resources", 30, _relations(10), (312, 312), 4, (1, 4), 0, (1, 10), (10, 12)),
-    Shape("large_teams", 40, _relations(61), (60, 60), 4, (1, 3), 0, (1, 10), (3, 27)),
-    Shape(
-        "chains",
-        90,
-        partial(_chains, length=30),
-        (4, 15),
-        12,
-        (1, 9),
-        0,
-        (1, LONGEST_WITH_TEAMS),
-        (1, 11),
-    ),
-    Shape("many_skills", 120, _relations(194), (19, 34), 15, (1, 12), 0, (1, 9), (1, 11)),
-    Shape("one_skill", 120, _relations(220), (60, 160), 4, (1, 1), 0, (1, 10), (1, 30)),
+    Shape("five_tasks", 5, _random, 1, (3, 4), 3, (1, 2), 0, (1, 10), (1, 2)),
+    Shape("six_tasks", 6, _random, 3, (3, 4), 2, (1, 2), 0, (1, 10), (1, 3)),
+    Shape("tight", 20, _random, 31, (4, 10), 4, (1, 3), 0, (1, 10), (1, 10)),
+    Shape("milestones", 30, _random, 48, (1, 22), 8, (1, 6), 0, (0, 4), (1, 6)),
+    Shape("inner_dummies", 40, _chains, 20, (20, 20), 2, (1, 2), 0, (0, 2), (1, 2)),
+    Shape("many_resources", 30, _random, 10, (312, 312), 4, (1, 4), 0, (1, 10), (10, 12)),
+    Shape("large_teams", 40, _random, 61, (60, 60), 4, (1, 3), 0, (1, 10), (3, 27)),
+    Shape("chains", 90, _chains, 30, (4, 15), 12, (1, 9), 0, (1, 19), (1, 11)),
+    Shape("many_skills", 120, _random, 194, (19, 34), 15, (1, 12), 0, (1, 9), (1, 11)),
+    Shape("one_skill", 120, _random, 220, (60, 160), 4, (1, 1), 0, (1, 10), (1, 30)),
 )
 
 
@@ -150,10 +111,9 @@ def realistic_instance(shape: Shape, rng: Random, levels: bool, one_skill: bool)
         shape = shape._replace(top_level=_TOP_LEVEL_IN_MSLIB)
     if one_skill:
         shape = shape._replace(skills_per_resource=(1, 1))
-    teams = shape.head_count is not None
     resources = _resources(shape, rng)
     tasks = []
-    for number, before in enumerate(shape.network(rng, shape.tasks), 1):
+    for number, before in enumerate(shape.network(rng, shape.tasks, shape.measure), 1):
         needs = _needs(shape, resources, rng)
         duration = rng.randint(*shape.durations)
         # A solver that cuts a long list short is shown up best by a sorted one, whose last
@@ -161,7 +121,7 @@ def realistic_instance(shape: Shape, rng: Random, levels: bool, one_skill: bool)
         if rng.random() < _SHARE_UNSORTED:
             rng.shuffle(before)
         tasks.append(Task(number, duration, needs, tuple(before)))
-    instance = Instance(tasks, resources, shape.name, teams=teams)
+    instance = Instance(tasks, resources, shape.name, teams=shape.head_count is not None)
     if one_skill:
         instance = with_one_skill(instance, ".sm")
     return conventional(instance) if shape.official else instance
@@ -185,8 +145,6 @@ def _needs(shape: Shape, resources: Sequence[Resource], rng: Random) -> tuple[Sk
     """Skills of randomly chosen resources, so that the task can be done."""
     heads = min(rng.randint(*shape.head_count), len(resources)) if shape.head_count else 1
     members = rng.sample(resources, heads)
-    held = [
-        skill for member in members for skill in rng.sample(member.skills, shape.skills_per_task)
-    ]
+    held = [skill for member in members for skill in rng.sample(member.skills, shape.task_skills)]
     lowest = 1 if shape.head_count and shape.top_level else 0
     return tuple(sorted(Skill(skill.type, rng.randint(lowest, skill.level)) for skill in held))

@@ -4,8 +4,9 @@ They share no matching code with the validator.
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 from typing import get_args
 
 from hypothesis import assume
@@ -40,17 +41,27 @@ def broken_schedules(instance: Instance, kind: Kind) -> st.SearchStrategy[Schedu
         raise InvalidArgument(f"kind must be one of {', '.join(get_args(Kind))}, not {kind!r}")
     if kind == "overload":
         return _overloaded(_without_dummies(instance))
-    return st.composite(_FAULT_INJECTORS[kind])(_without_dummies(instance)).map(Schedule)
+    return _broken(_without_dummies(instance), kind).map(Schedule)
 
 
-def _preference(draw: st.DrawFn, instance: Instance) -> Sequence[Resource]:
-    """The order in which resources are offered a place in a team."""
-    return draw(st.permutations(instance.resources)) if instance.teams else instance.resources
+@st.composite
+def _broken(draw: st.DrawFn, instance: Instance, kind: Kind) -> list[Assignment]:
+    if kind in ("precedence", "overlap"):
+        return _clash(draw, instance, related=kind == "precedence")
+    return {"assignment": _assignment, "skill": _skill, "unknown": _unknown}[kind](draw, instance)
 
 
 def _choices(draw: st.DrawFn, instance: Instance) -> dict[int, list[Team]]:
-    preferred = _preference(draw, instance)
-    return {task.id: _some_teams(instance, task, preferred) for task in instance.tasks}
+    """Teams that can do each task: a few with teams, and without them every capable resource."""
+    if not instance.teams:
+        return {task.id: [(r.id,) for r in instance.capable(task)] for task in instance.tasks}
+    preferred = draw(st.permutations(instance.resources))
+    firsts = range(0, len(preferred), 1 + len(preferred) // _MOST_TEAMS)
+    orders = [preferred[k:] + preferred[:k] for k in firsts]
+    return {
+        task.id: list(dict.fromkeys(_members_with_places(task, order) for order in orders))
+        for task in instance.tasks
+    }
 
 
 def _staffing(draw: st.DrawFn, instance: Instance) -> dict[int, Team]:
@@ -115,7 +126,8 @@ def _assignment(draw: st.DrawFn, instance: Instance) -> list[Assignment]:
 
 
 def _skill(draw: st.DrawFn, instance: Instance) -> list[Assignment]:
-    staffing, preferred = _staffing(draw, instance), _preference(draw, instance)
+    staffing = _staffing(draw, instance)
+    preferred = draw(st.permutations(instance.resources)) if instance.teams else instance.resources
     unfit: list[tuple[int, Team]] = []
     for task in instance.tasks:
         if not instance.teams:
@@ -143,32 +155,18 @@ def _unknown(draw: st.DrawFn, instance: Instance) -> list[Assignment]:
     return [*rows, draw(st.sampled_from(rows))._replace(task=stranger)]
 
 
-def _precedence(draw: st.DrawFn, instance: Instance) -> list[Assignment]:
-    return _clash(draw, instance, related=True)
-
-
-def _overlap(draw: st.DrawFn, instance: Instance) -> list[Assignment]:
-    return _clash(draw, instance, related=False)
-
-
 def _clash(draw: st.DrawFn, instance: Instance, related: bool) -> list[Assignment]:
     """Two tasks at once: related ones that share no resource, or unrelated ones that share one."""
     teams = _choices(draw, instance)
-    options = [
-        (first, second, staffing)
-        for first, second in _pairs(instance, related)
-        if (
-            staffing := [
-                {first.id: one, second.id: other}
-                for one in teams[first.id]
-                for other in teams[second.id]
-                if len(set(one).intersection(other)) == (0 if related else 1)
-            ]
-        )
-    ]
+    options = []
+    for first, second in _pairs(instance, related):
+        both = product(teams[first.id], teams[second.id])
+        if fit := [(a, b) for a, b in both if len({*a} & {*b}) == (0 if related else 1)]:
+            options.append((first, second, fit))
     assume(options)
     first, second, choices = draw(st.sampled_from(options))
-    chosen = _staffing(draw, instance) | draw(st.sampled_from(choices))
+    chosen = _staffing(draw, instance)
+    chosen[first.id], chosen[second.id] = draw(st.sampled_from(choices))
     return _timed(draw, instance, chosen, (first, second))
 
 
@@ -205,24 +203,6 @@ def _pairs(instance: Instance, related: bool) -> list[tuple[Task, Task]]:
         if (first.id in second.predecessors) == related
         if not any(first.id in earlier[p] for p in second.predecessors)
     ]
-
-
-_FAULT_INJECTORS: dict[Kind, Callable[[st.DrawFn, Instance], list[Assignment]]] = {
-    "assignment": _assignment,
-    "skill": _skill,
-    "precedence": _precedence,
-    "overlap": _overlap,
-    "unknown": _unknown,
-}
-
-
-def _some_teams(instance: Instance, task: Task, preferred: Sequence[Resource]) -> list[Team]:
-    """Teams that can do the task: a few with teams, and without them every capable resource."""
-    if not instance.teams:
-        return [(resource.id,) for resource in instance.capable(task)]
-    firsts = range(0, len(preferred), 1 + len(preferred) // _MOST_TEAMS)
-    teams = (_members_with_places(task, [*preferred[k:], *preferred[:k]]) for k in firsts)
-    return list(dict.fromkeys(teams))
 
 
 def _members_with_places(task: Task, candidates: Sequence[Resource]) -> Team:

@@ -4,18 +4,16 @@ Hypothesis can shrink only what it drew, and the realistic instances are not amo
 """
 
 from collections.abc import Callable, Collection, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from operator import attrgetter
 from time import monotonic
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, Literal, NamedTuple
 
-from msrcpsp_bench.testing.properties import Breach
-from msrcpsp_bench.testing.transformations import (
-    ONE_SKILL_FORMATS,
-    conventional,
-    numbered,
-    with_one_skill,
-)
+from msrcpsp_bench.testing.properties import Breach, PropertyChecker
+from msrcpsp_bench.testing.timing import TooLargeError
+from msrcpsp_bench.testing.transformations import conventional, numbered, with_one_skill
 from msrcpsp_bench.testing.trials import Trial
 from msrcpsp_instances import InputError, Instance, Resource, Skill, Task
 from msrcpsp_instances.formats import suffix_of
@@ -26,7 +24,7 @@ _SECONDS = 15
 _LEAST_RUNS = 4
 # A fault that needs 257 tasks would otherwise have each of them dropped in vain.
 _MISSES_PER_CHUNK_SIZE = 10
-Row = TypeVar("Row", Task, Resource)
+_Rows = Literal["tasks", "resources"]
 
 
 class Reduction(NamedTuple):
@@ -36,39 +34,28 @@ class Reduction(NamedTuple):
     apply: Callable[[Instance, Collection[Any]], Instance]
 
 
-def shrink(
-    trial: Trial,
-    breach: Breach,
-    check: Callable[[Trial], Breach | None],
-    official: bool,
-    simplest_objective: Objective,
-) -> tuple[Trial, Breach]:
-    """The simplest trial that was found to fail the same property, with its breach."""
-    shrinker = _Shrinker(trial, breach, check, official)
-    before = None
-    while shrinker.trial != before:
-        before = shrinker.trial
-        for reduction in REDUCTIONS:
-            shrinker.reduce(reduction)
-        shrinker.adopt_if_failing(shrinker.trial._replace(seed=0))
-        shrinker.adopt_if_failing(shrinker.trial._replace(objective=simplest_objective))
-    return shrinker.trial, shrinker.breach
+class Shrinker:
+    """Holds the simplest failing trial so far, with its breach."""
 
-
-class _Shrinker:
-    """Holds the simplest failing trial so far."""
-
-    def __init__(
-        self, trial: Trial, breach: Breach, check: Callable[[Trial], Breach | None], official: bool
-    ) -> None:
+    def __init__(self, checker: PropertyChecker, trial: Trial, breach: Breach) -> None:
         self.trial = trial
         self.breach = breach
-        self._check = check
-        self._official = official
+        self._checker = checker
         self._tried = {trial}
         self._deadline = monotonic() + _SECONDS
 
-    def reduce(self, reduction: Reduction) -> None:
+    def shrunk(self, plainest: Objective) -> tuple[Trial, Breach]:
+        """A trial that fails the same property, with the ``plainest`` objective if possible."""
+        before = None
+        while self.trial != before:
+            before = self.trial
+            for reduction in _REDUCTIONS:
+                self._reduce(reduction)
+            self._adopt_if_failing(self.trial._replace(seed=0))
+            self._adopt_if_failing(self.trial._replace(objective=plainest))
+        return self.trial, self.breach
+
+    def _reduce(self, reduction: Reduction) -> None:
         """Applies it to all the parts, then to halves, quarters and so on, from the last back."""
         size = len(parts := reduction.parts(self.trial.instance))
         while size:
@@ -76,23 +63,23 @@ class _Shrinker:
             while end > 0 and misses < _MISSES_PER_CHUNK_SIZE and not self._out_of_time:
                 start = max(0, end - size)
                 simpler = self._reduced(reduction, set(parts[start:end]))
-                if simpler and self.adopt_if_failing(self.trial._replace(instance=simpler)):
+                if simpler and self._adopt_if_failing(self.trial._replace(instance=simpler)):
                     parts, misses = reduction.parts(simpler), 0
                 else:
                     misses += 1
                 end = min(start, len(parts))
             size //= 2
 
-    def adopt_if_failing(self, trial: Trial) -> bool:
+    def _adopt_if_failing(self, trial: Trial) -> bool:
         if trial in self._tried or self._out_of_time:
             return False
         self._tried.add(trial)
-        breach = self._check(trial)
-        # Shrinking must not slip into another fault than the one that was found.
-        if breach is None or breach.property != self.breach.property:
-            return False
-        self.trial, self.breach = trial, breach
-        return True
+        with suppress(TooLargeError):
+            breach = self._checker.check(trial, until=self.breach.property)
+            # Shrinking must not slip into another fault than the one that was found.
+            if breach and breach.property == self.breach.property:
+                self.trial, self.breach = trial, breach
+        return self.trial is trial
 
     def _reduced(self, reduction: Reduction, parts: set[object]) -> Instance | None:
         """The instance after the reduction, if it is solvable and simpler."""
@@ -100,22 +87,22 @@ class _Shrinker:
             instance = reduction.apply(self.trial.instance, parts)
         except InputError:
             return None
-        if self._official:
+        if self._checker.official:
             instance = conventional(instance)
         elif instance.teams:
             instance = numbered(instance, instance.tasks, instance.resources)
-        if instance.format in ONE_SKILL_FORMATS and instance.capacities:
+        if instance.format and instance.capacities:  # Only trials of one skill have a format.
             instance = with_one_skill(instance, instance.format)
         # A program may know only the one format.
         same_format = suffix_of(instance) == suffix_of(old := self.trial.instance)
-        return instance if same_format and complexity(instance) < complexity(old) else None
+        return instance if same_format and _complexity(instance) < _complexity(old) else None
 
     @property
     def _out_of_time(self) -> bool:
         return monotonic() > self._deadline and len(self._tried) > _LEAST_RUNS
 
 
-def complexity(instance: Instance) -> tuple[int | Fraction, ...]:
+def _complexity(instance: Instance) -> tuple[int | Fraction, ...]:
     """Shrinking must lower this with each step, and so comes to an end."""
     tasks, resources = instance.tasks, instance.resources
     rows: list[Task | Resource] = [*tasks, *resources]
@@ -132,40 +119,49 @@ def complexity(instance: Instance) -> tuple[int | Fraction, ...]:
     )
 
 
-def _with_tasks(instance: Instance, tasks: Iterable[Task]) -> Instance:
-    return replace(instance, tasks=tuple(tasks))
-
-
-def _with_resources(instance: Instance, resources: Iterable[Resource]) -> Instance:
-    return replace(instance, resources=tuple(resources))
-
-
 def _drop_tasks(instance: Instance, gone: Collection[int]) -> Instance:
     kept = (
         task._replace(predecessors=tuple(p for p in task.predecessors if p not in gone))
         for task in instance.tasks
         if task.id not in gone
     )
-    return _with_tasks(instance, kept)
+    return replace(instance, tasks=tuple(kept))
 
 
-def _drop_relations(instance: Instance, gone: Collection[tuple[int, int]]) -> Instance:
-    tasks = (
-        t._replace(predecessors=tuple(p for p in t.predecessors if (t.id, p) not in gone))
-        for t in instance.tasks
+def _drop_resources(instance: Instance, gone: Collection[int]) -> Instance:
+    return replace(instance, resources=tuple(r for r in instance.resources if r.id not in gone))
+
+
+def _edited(instance: Instance, rows: _Rows, column: str, new: Callable[..., object]) -> Instance:
+    """The instance with a column of its tasks or resources changed, by each row's ID and value."""
+    old = getattr(instance, rows)
+    table: Any = tuple(row._replace(**{column: new(row.id, getattr(row, column))}) for row in old)
+    return replace(instance, **{rows: table})
+
+
+def _dropping(rows: _Rows, column: str, least: int = 0) -> Reduction:
+    """Drops items from those lists in a column that are longer than ``least``."""
+
+    def parts(instance: Instance) -> list[tuple[int, int]]:
+        sizes = {row.id: len(getattr(row, column)) for row in getattr(instance, rows)}
+        return [(row, k) for row, size in sizes.items() if size > least for k in range(size)]
+
+    def apply(instance: Instance, gone: Collection[tuple[int, int]]) -> Instance:
+        def kept(row: int, items: Iterable[object]) -> tuple[object, ...]:
+            return tuple(item for k, item in enumerate(items) if (row, k) not in gone)
+
+        return _edited(instance, rows, column, kept)
+
+    return Reduction(parts, apply)
+
+
+def _setting(rows: _Rows, column: str, simpler: Callable[[Any], object]) -> Reduction:
+    """Puts ``simpler`` values into a column."""
+    value = attrgetter(column)
+    return Reduction(
+        lambda i: [row.id for row in getattr(i, rows) if simpler(value(row)) != value(row)],
+        lambda i, ids: _edited(i, rows, column, lambda row, v: simpler(v) if row in ids else v),
     )
-    return _with_tasks(instance, tasks)
-
-
-def _skills_of(rows: Iterable[Row]) -> list[tuple[int, int]]:
-    return [(row.id, k) for row in rows for k in range(len(row.skills))]
-
-
-def _drop_skills(rows: Iterable[Row], gone: Collection[tuple[int, int]]) -> list[Row]:
-    return [
-        row._replace(skills=tuple(s for k, s in enumerate(row.skills) if (row.id, k) not in gone))
-        for row in rows
-    ]
 
 
 def _lowest_level(instance: Instance) -> int:
@@ -186,7 +182,7 @@ def _all_alike(instance: Instance) -> Instance:
 def _no_levels(instance: Instance) -> Instance:
     level = _lowest_level(instance)
 
-    def lowered(rows: Iterable[Row]) -> tuple[Row, ...]:
+    def lowered(rows: Iterable[Any]) -> tuple[Any, ...]:
         return tuple(r._replace(skills=tuple(Skill(s.type, level) for s in r.skills)) for r in rows)
 
     return replace(instance, tasks=lowered(instance.tasks), resources=lowered(instance.resources))
@@ -196,46 +192,19 @@ def _of_whole(change: Callable[[Instance], Instance]) -> Reduction:
     return Reduction(lambda instance: [None], lambda instance, _: change(instance))
 
 
-def _of_durations(shorter: Callable[[int], int]) -> Reduction:
-    return Reduction(
-        lambda instance: [task.id for task in instance.tasks if task.duration > 1],
-        lambda instance, chosen: _with_tasks(
-            instance,
-            (
-                t._replace(duration=shorter(t.duration)) if t.id in chosen else t
-                for t in instance.tasks
-            ),
-        ),
-    )
-
-
 # Those that gain most come first. Tasks go from the end of the project, which leaves the timing
 # of the others as it was.
-REDUCTIONS = (
+_REDUCTIONS = (
     Reduction(lambda i: [task.id for task in i.topological_order], _drop_tasks),
     _of_whole(_all_alike),
     _of_whole(_no_levels),
-    Reduction(
-        lambda i: [resource.id for resource in i.resources],
-        lambda i, gone: _with_resources(i, (r for r in i.resources if r.id not in gone)),
-    ),
-    Reduction(lambda i: [(t.id, p) for t in i.tasks for p in t.predecessors], _drop_relations),
-    Reduction(
-        lambda i: [(task, k) for task, k in _skills_of(i.tasks) if i.task(task).skills[1:]],
-        lambda i, gone: _with_tasks(i, _drop_skills(i.tasks, gone)),
-    ),
-    Reduction(
-        lambda i: _skills_of(i.resources),
-        lambda i, gone: _with_resources(i, _drop_skills(i.resources, gone)),
-    ),
-    _of_durations(lambda hours: 1),
-    _of_durations(lambda hours: (hours + 1) // 2),
-    Reduction(
-        lambda i: [resource.id for resource in i.resources if resource.salary != 1 and i.has_costs],
-        lambda i, chosen: _with_resources(
-            i, (r._replace(salary=Fraction(1)) if r.id in chosen else r for r in i.resources)
-        ),
-    ),
+    Reduction(lambda i: [resource.id for resource in i.resources], _drop_resources),
+    _dropping("tasks", "predecessors"),
+    _dropping("tasks", "skills", least=1),
+    _dropping("resources", "skills"),
+    _setting("tasks", "duration", lambda hours: min(hours, 1)),
+    _setting("tasks", "duration", lambda hours: (hours + 1) // 2),
+    _setting("resources", "salary", lambda salary: Fraction(1)),  # Teams, with none, refuse this.
     _of_whole(lambda i: numbered(i, i.topological_order, i.resources)),
     _of_whole(lambda i: numbered(i, i.tasks, i.resources)),
 )

@@ -4,12 +4,10 @@ A tiny trial is held to its time limit, as ``msrcpsp run`` would hold it. On a l
 solver may need far more than that limit for its first schedule, so it gets a long grace time.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
-from typing import Literal, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Literal
 
-from msrcpsp_bench.runner.execution import Executor, Job, JobResult, Target
+from msrcpsp_bench.runner.execution import Executor, Job, JobResult
 from msrcpsp_bench.runner.method import Method
 from msrcpsp_bench.testing.transformations import lookalikes
 from msrcpsp_bench.testing.trials import Trial
@@ -31,39 +29,30 @@ class TooLargeError(InputError):
     """An exact solver gave up on an instance that is not tiny, which is no fault."""
 
 
-class Executors(NamedTuple):
-    """The trials share a ``used`` process. That is quick, also where there is no fork."""
+@dataclass
+class TrialRunner:
+    """Runs a method on trials, within the ``given`` limits or else the defaults.
 
+    The trials share the ``used`` process. That is quick, also where there is no fork. With
+    ``replaying``, the given limits hold for any trial.
+    """
+
+    method: Method
     used: Executor
     fresh: Executor
+    given: Limits
+    replaying: bool = False
 
-
-@contextmanager
-def executors_for(target: Target) -> Iterator[Executors]:
-    with Executor(target, start="used") as used, Executor(target, start="unseeded") as fresh:
-        yield Executors(used, fresh)
-
-
-class TrialRunner:
-    """Runs a method on trials, within the ``given`` limits or else the defaults."""
-
-    def __init__(
-        self, method: Method, executors: Executors, given: Limits, replaying: bool
-    ) -> None:
-        self._method = method
-        self._executors = executors
-        self._given = given
-        self._replaying = replaying
-        self._slowest = 0.0
-        self._overtime = 0.0
-        self._latest: tuple[float, str] | None = None
+    _slowest = _overtime = 0.0
+    latest = 0.0, ""
+    """The seconds of the run that ended latest, if any was too late, and the note on it."""
 
     def limits(self, trial: Trial) -> Limits:
         """Enough for an exact solver to finish a tiny trial. Others need only be able to stop."""
-        given, usual = self._given, Limits(1 if self._method.command else 0.5, 1000)
-        if self._method.traits.exact:
+        given, usual = self.given, Limits(1 if self.method.command else 0.5, 1000)
+        if self.method.traits.exact:
             # The limits given are for finding optima, which are known for tiny trials alone.
-            if not (trial.tiny or self._replaying):
+            if not (trial.tiny or self.replaying):
                 return usual
             usual = Limits(10, 10_000_000)
         return Limits(given.seconds or usual.seconds, given.evaluations or usual.evaluations)
@@ -74,20 +63,20 @@ class TrialRunner:
         evaluations = min(job.limits.evaluations or 1, _PROBE_EVALUATIONS)
         job = replace(job, limits=replace(job.limits, evaluations=evaluations))
         if history == "all trials":
-            return self._executors.used.run(job)
+            return self.used.run(job)
         if history == "like trials":
             twins = (replace(job, instance=twin) for twin in lookalikes(job.instance))
             earlier = *twins, replace(job, seed=job.seed + 1)
             job = replace(job, earlier=earlier, timeout=job.hung_after * (1 + len(earlier)))
-        return self._executors.fresh.run(job)
+        return self.fresh.run(job)
 
     def run(self, trial: Trial, *, timed: bool = True) -> JobResult:
         job = self._job(trial, timed)
+        run = self.used.run(job)
         if not timed:
-            return self._executors.used.run(job)
-        run = self._executors.used.run(job)
+            return run
         if run.failure and (longer := self._second_chance(trial, job, run)):
-            run = self._executors.used.run(longer)
+            run = self.used.run(longer)
         if run.result and not trial.tiny:
             self._record_time(replace(job, grace=None), run.seconds)
         return run
@@ -97,14 +86,11 @@ class TrialRunner:
         """Whether the runs have gone so far over their limits that the check should end soon."""
         return self._overtime > _OVERTIME_SECONDS
 
-    def notes(self) -> list[str]:
-        return [self._latest[1]] if self._latest else []
-
     def _job(self, trial: Trial, timed: bool) -> Job:
         """Unless ``timed``, the solver is told no time limit, but is ended as if it had been."""
-        in_two = self._method.traits.front and not trial.objective.five
+        in_two = self.method.traits.front and not trial.objective.five
         objective = None if in_two else trial.objective
-        job = Job(trial.instance, objective, trial.seed, self.limits(trial), self._method.params)
+        job = Job(trial.instance, objective, trial.seed, self.limits(trial), self.method.params)
         if not trial.tiny:
             grace = min(max(_GRACE_PER_SLOWEST_RUN * self._slowest, _LEAST_GRACE), _MOST_GRACE)
             job = replace(job, grace=round(grace))
@@ -119,7 +105,7 @@ class TrialRunner:
         assert job.limits.seconds
         no_schedule = run.failure.reason in ("crash", "missing", "unreadable")
         timed_out = no_schedule and run.seconds >= job.limits.seconds / 2 and not trial.tiny
-        if self._method.traits.exact and not trial.tiny:
+        if self.method.traits.exact and not trial.tiny:
             refused = run.exception == InputError.__name__
             if timed_out or refused or run.stopped or run.failure.reason == "hang":
                 tasks = len(trial.instance.tasks)
@@ -142,4 +128,4 @@ class TrialRunner:
                 f"it took {seconds:.1f} s on {len(job.instance.tasks):,} tasks, with a time limit "
                 f"of {job.limits.seconds:g} s; `msrcpsp run` fails a run that ends so late"
             )
-            self._latest = max(self._latest or (0, ""), (seconds, note))
+            self.latest = max(self.latest, (seconds, note))

@@ -84,9 +84,7 @@ class Trials:
         drawn: dict[Trial, bool] = {}
         rng = Random(self.seed * len(_TINY_STAGES) + stage)
         with suppress(NoSuchExample):  # The condition never holds, so every example is drawn.
-            find(
-                strategy, lambda trial: drawn.setdefault(trial, False), settings=options, random=rng
-            )
+            find(strategy, lambda t: drawn.setdefault(t, False), settings=options, random=rng)
         return list(drawn)
 
     def realistic(self, round_number: int) -> Iterator[Trial]:

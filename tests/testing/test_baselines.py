@@ -12,12 +12,12 @@ import pytest
 
 from msrcpsp_bench import InputError, generate, load_instance, write_instance
 from msrcpsp_bench.testing import RegressionError, check_baseline, record_baseline
-from msrcpsp_bench.testing.baseline_format import RunGroup, read_baseline
-from msrcpsp_bench.testing.baselines import regressions
+from msrcpsp_bench.testing.baselines import RunGroup, read_baseline, regressions
 from msrcpsp_solvers.registry import solver_names
+from tests.testing.subjects import FAULTY
 
 HERE = Path(__file__).parent
-SAMPLING = f"{HERE / 'faulty.py'}:sampling"
+SAMPLING = f"{FAULTY}:sampling"
 FROZEN = HERE.parent / "frozen" / "baseline-v1" / "baseline.json"
 
 
@@ -52,7 +52,7 @@ def test_other_luck_passes_and_a_weaker_search_fails_until_it_is_recorded(msrcps
 
 
 def test_team_instances_are_recorded_for_their_duration_alone(tmp_path):
-    file, solver = tmp_path / "b.json", f"{HERE / 'faulty.py'}:teaming"
+    file, solver = tmp_path / "b.json", f"{FAULTY}:teaming"
     record_baseline(solver, file, teams=True, runs=8)
     assert {(g.instance[:4], g.mode) for g in read_baseline(file).groups} == {("team", "do")}
     assert check_baseline(solver, file) == 24
@@ -63,7 +63,7 @@ def test_team_instances_are_recorded_for_their_duration_alone(tmp_path):
 
 
 def test_an_own_file_that_was_recorded_with_levels_is_checked_with_them(tmp_path):
-    file, solver = tmp_path / "b.json", f"{HERE / 'faulty.py'}:teaming"
+    file, solver = tmp_path / "b.json", f"{FAULTY}:teaming"
     write_instance(load_instance("team_10_levels"), own := tmp_path / "own.msrcp")
     record_baseline(solver, file, instances=[own], levels=True, runs=8)
     assert read_baseline(file).groups[0].fingerprint == load_instance("team_10_levels").fingerprint
@@ -85,7 +85,7 @@ def test_a_failed_run_is_a_regression_and_leaves_the_baseline_alone(tmp_path):
     file = Path(shutil.copy(FROZEN, tmp_path))
     broken = {"params": {"bug": "last_dropped"}, "runs": 8}
     with pytest.raises(RegressionError, match=r"seed 0.*missing"):
-        record_baseline(f"{HERE / 'faulty.py'}:listing", file, **broken)
+        record_baseline(f"{FAULTY}:listing", file, **broken)
     assert file.read_bytes() == FROZEN.read_bytes()
 
 

@@ -1,18 +1,13 @@
 import json
 import shlex
-import sys
 from functools import partial
-from pathlib import Path
 
 import pytest
 
 from msrcpsp_bench import InputError, Limits, Schedule, load_instance, read_schedule, validate
 from msrcpsp_bench.testing import ConformanceError, check_solver, shrinking
 from msrcpsp_solvers.registry import solver_names
-
-FAULTY = Path(__file__).with_name("faulty.py")
-PROGRAM = shlex.join([sys.executable, str(Path(__file__).with_name("program.py"))])
-TEMPLATE = PROGRAM + " {instance} {solution} {seed}"
+from tests.testing.subjects import FAULTY, TEMPLATE
 
 
 def failure(folder, *solver, **options):

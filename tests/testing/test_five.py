@@ -6,7 +6,7 @@ import pytest
 
 from msrcpsp_bench import Schedule, traits
 from msrcpsp_bench.testing import RegressionError, check_baseline, record_baseline
-from msrcpsp_bench.testing.baseline_format import read_baseline
+from msrcpsp_bench.testing.baselines import read_baseline
 
 FROZEN = Path(__file__).parents[1] / "frozen" / "baseline-v2" / "baseline.json"
 SOLVER = f"{__file__}:draws"

@@ -1,9 +1,6 @@
 """Faults that show only at size. benchmarks/check.py tries each on 20 seeds, and as a command."""
 
-import shlex
-import sys
 from collections import Counter
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,14 +8,10 @@ import pytest
 from msrcpsp_bench import InputError, Limits, Objective, load_instance, load_set, validate
 from msrcpsp_bench.runner.method import Method
 from msrcpsp_bench.testing import ConformanceError, check_solver, timing
-from msrcpsp_bench.testing.conformance import CounterexampleSearch
 from msrcpsp_bench.testing.transformations import conventional
 from msrcpsp_bench.testing.trials import Trials
 from tests.testing.schedulers import BUGS_AT_SIZE, schedule_with, staffing_teams
-
-FAULTY = Path(__file__).with_name("faulty.py")
-PROGRAM = shlex.join([sys.executable, str(Path(__file__).with_name("program.py"))])
-TEMPLATE = PROGRAM + " {instance} {solution} {seed}"
+from tests.testing.subjects import FAULTY, TEMPLATE, checkers
 
 
 def first_round(**options):
@@ -56,16 +49,16 @@ def test_one_round_reaches_every_extreme_of_the_official_sets(shared):
 @pytest.fixture(scope="module")
 def filling():
     """One process and one round of trials serve all the bugs."""
-    with timing.executors_for(f"{FAULTY}:filling") as executor:
-        yield executor, first_round()
+    with checkers(f"{FAULTY}:filling", Limits(30)) as checker:
+        yield checker, first_round()
 
 
 @pytest.mark.parametrize("bug", [bug for bug in BUGS_AT_SIZE if bug != "8_bit_loop_counter"])
 def test_a_bug_is_caught_in_the_first_round(filling, bug):
-    executor, trials = filling
+    checker, trials = filling
     subject = Method.of(f"{FAULTY}:filling", None, {"bug": bug})
     shape = [trial for trial in trials if trial.instance.name == BUGS_AT_SIZE[bug]]
-    assert CounterexampleSearch(subject, executor, Limits(30)).first_failure(shape)
+    assert checker(subject).first_failure(shape)
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -1,6 +1,5 @@
 import json
 import shlex
-import sys
 from pathlib import Path
 
 import pytest
@@ -8,29 +7,24 @@ import pytest
 from msrcpsp_bench import Limits, Objective, load_instance
 from msrcpsp_bench.runner.method import Method
 from msrcpsp_bench.testing import ConformanceError, check_solver
-from msrcpsp_bench.testing.conformance import CounterexampleSearch
-from msrcpsp_bench.testing.timing import executors_for
+from msrcpsp_bench.testing.shrinking import Shrinker
 from msrcpsp_bench.testing.trials import Trials
 from tests.testing.schedulers import TEAM_BUGS
-
-FAULTY = Path(__file__).with_name("faulty.py")
-PROGRAM = shlex.join([sys.executable, str(Path(__file__).with_name("program.py"))])
-TEMPLATE = PROGRAM + " {instance} {solution} {seed}"
+from tests.testing.subjects import FAULTY, TEMPLATE, checkers
 
 
 @pytest.fixture(scope="module")
 def teaming():
     """One process and one list of trials serve all the bugs."""
-    with executors_for(f"{FAULTY}:teaming") as executor:
-        yield executor, list(Trials([Objective()], 25, 0, 1000, teams=True))
+    with checkers(f"{FAULTY}:teaming", Limits(30)) as checker:
+        yield checker, list(Trials([Objective()], 25, 0, 1000, teams=True))
 
 
 @pytest.mark.parametrize("bug", TEAM_BUGS)
 def test_a_team_bug_is_caught_and_shrunk(full_shrinking, teaming, bug):
-    executor, trials = teaming
-    subject = Method.of(f"{FAULTY}:teaming", None, {"bug": bug})
-    search = CounterexampleSearch(subject, executor, Limits(30))
-    trial, breach = search.shrunk(*search.first_failure(trials), Objective())
+    checker, trials = teaming
+    search = checker(Method.of(f"{FAULTY}:teaming", None, {"bug": bug}))
+    trial, breach = Shrinker(search, *search.first_failure(trials)).shrunk(Objective())
     assert breach.property == "feasible"
     assert len(trial.instance.tasks) <= TEAM_BUGS[bug]
 
