@@ -25,7 +25,7 @@ from msrcpsp_validator import Objective, Scores, records, validate
 from msrcpsp_validator.command import tell
 from msrcpsp_validator.modes import MODES
 from msrcpsp_validator.progress import Progress
-from msrcpsp_validator.reports.standing import as_reported
+from msrcpsp_validator.standing import as_reported
 
 Backend = Callable[[Experiment, Sequence[RunId], OnFinished], None]
 OnStored = Callable[[RunFolder, RunId, FinishedRun, bool], None]

@@ -21,8 +21,8 @@ from msrcpsp_instances.formats import suffix_of
 from msrcpsp_instances.text import decimal, listed, printable
 from msrcpsp_solvers import Limits
 from msrcpsp_validator import Schedule, format_schedule, validate
+from msrcpsp_validator.diagnosis import single_reason
 from msrcpsp_validator.modes import FIVE
-from msrcpsp_validator.reports.diagnosis import single_reason
 
 _MOST_MESSAGES, _MOST_ROWS, _MOST_OUTPUT_LINES = 5, 30, 8
 DEFAULT_FOLDER = "msrcpsp-failures"

@@ -16,7 +16,7 @@ from hypothesis.errors import InvalidArgument
 from msrcpsp_bench.testing.brute_force import Team, fills
 from msrcpsp_instances import Instance, Resource, Task, limits
 from msrcpsp_validator import Assignment, Schedule
-from msrcpsp_validator.checks import Kind
+from msrcpsp_validator.checks import ViolationKind
 from msrcpsp_validator.schedule import UNASSIGNED
 
 _IDLE_HOURS = st.sampled_from([0, 0, 0, 1, 7])
@@ -30,22 +30,24 @@ def feasible_schedules(draw: st.DrawFn, instance: Instance) -> Schedule:
     return Schedule(_timed(draw, instance, _staffing(draw, instance)))
 
 
-def broken_schedules(instance: Instance, kind: Kind) -> st.SearchStrategy[Schedule]:
+def broken_schedules(instance: Instance, kind: ViolationKind) -> st.SearchStrategy[Schedule]:
     """Schedules with exactly one violation, of this kind. The validator has no part in them.
 
     An example is rejected, as by ``assume``, if its instance leaves no room for the violation:
     without predecessors, say, none can be too late. An ``overload`` is a schedule of start times,
     which needs resources with one skill each.
     """
-    if kind not in get_args(Kind):
-        raise InvalidArgument(f"kind must be one of {', '.join(get_args(Kind))}, not {kind!r}")
+    if kind not in get_args(ViolationKind):
+        raise InvalidArgument(
+            f"kind must be one of {', '.join(get_args(ViolationKind))}, not {kind!r}"
+        )
     if kind == "overload":
         return _overloaded(_without_dummies(instance))
     return _broken(_without_dummies(instance), kind).map(Schedule)
 
 
 @st.composite
-def _broken(draw: st.DrawFn, instance: Instance, kind: Kind) -> list[Assignment]:
+def _broken(draw: st.DrawFn, instance: Instance, kind: ViolationKind) -> list[Assignment]:
     if kind in ("precedence", "overlap"):
         return _clash(draw, instance, related=kind == "precedence")
     return {"assignment": _assignment, "skill": _skill, "unknown": _unknown}[kind](draw, instance)

@@ -10,7 +10,7 @@ from msrcpsp_bench.testing import broken_schedules, feasible_schedules, instance
 from msrcpsp_bench.testing.transformations import conventional
 from msrcpsp_instances import format_instance, parse_instance, read_instance
 from msrcpsp_instances.formats import suffix_of
-from msrcpsp_validator.checks import Kind
+from msrcpsp_validator.checks import ViolationKind
 
 ANY_INSTANCE = (
     instances() | instances(teams=True) | instances(levels=True) | instances(one_skill=True)
@@ -103,7 +103,7 @@ def test_feasible_schedules_are_feasible(instance, data):
     assert validate(instance, data.draw(feasible_schedules(instance))).violations == ()
 
 
-@pytest.mark.parametrize("kind", get_args(Kind))
+@pytest.mark.parametrize("kind", get_args(ViolationKind))
 @settings(suppress_health_check=[HealthCheck.filter_too_much])  # Many instances have no room.
 @given(data=st.data())
 def test_a_broken_schedule_has_exactly_the_planted_violation(kind, data):

@@ -18,7 +18,7 @@ from msrcpsp_bench.runner.versions import FindFiles, Version, version_of
 from msrcpsp_instances import InputError
 from msrcpsp_solvers import FrontResult, Interrupted, Result
 from msrcpsp_validator import format_schedule, validate
-from msrcpsp_validator.reports.diagnosis import single_reason
+from msrcpsp_validator.diagnosis import single_reason
 
 _FULL_BYTES = 1 << 20
 _TOLD_TO_END = {status for signal in (1, 2, 9, 15) for status in (-signal, 128 + signal)}

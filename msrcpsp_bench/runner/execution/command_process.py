@@ -25,7 +25,7 @@ from msrcpsp_solvers.protocol import Traits
 from msrcpsp_solvers.result import validated_front
 from msrcpsp_validator import Schedule, parse_schedule, read_schedule
 from msrcpsp_validator.formats import format_of
-from msrcpsp_validator.verdict import staffed
+from msrcpsp_validator.teams import staffed
 
 _PRINTED_BYTES = 8 << 20
 _HEADER = re.compile(r"\s*(?:hour|time)\W*resource\s+assignments", re.IGNORECASE)
