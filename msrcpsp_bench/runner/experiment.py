@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 
-from msrcpsp_bench.modes import not_for_five
 from msrcpsp_bench.runner.execution import Job
 from msrcpsp_bench.runner.folder import Manifest, RunId
 from msrcpsp_bench.runner.folder.model import MAX_RUNS, MAX_SHARDS, is_file_name, limit_fields
@@ -92,7 +91,7 @@ class Experiment:
         """What a solver or a command does not take into account, though the user may think so."""
         if not (command := self.method.command):
             if FIVE in self.manifest.modes and not self.method.traits.five:
-                yield not_for_five(self.method.name)
+                yield MODES[FIVE].undeclared_by(self.method.name)
             return
         if self._limits.seconds and not command.takes("time_limit"):
             yield (

@@ -105,7 +105,7 @@ class Method:
     def version(self) -> Version:
         if not self.find_files:
             return versions.built_in_version()
-        code, data = versions.version_of(self.find_files())
+        code, data = versions.hashed(self.find_files())
         return Version({**(self._definitions.hashes if self._definitions else {}), **code}, data)
 
     @cached_property

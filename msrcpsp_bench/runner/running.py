@@ -16,16 +16,15 @@ from msrcpsp_bench.runner.folder import RunFolder, RunId, StoredRun
 from msrcpsp_bench.runner.folder.writer import FinishedRun, Policy
 from msrcpsp_bench.runner.method import Method
 from msrcpsp_bench.runner.resuming import EditedProgramError, open_experiment
-from msrcpsp_instances import InputError, Instance, catalogue
+from msrcpsp_instances import InputError, Instance
 from msrcpsp_instances.files import StrPath
 from msrcpsp_instances.store import as_instance, expand
 from msrcpsp_solvers import Limits
 from msrcpsp_solvers.protocol import SolverFunction
 from msrcpsp_validator import Objective, Scores, records, validate
 from msrcpsp_validator.command import tell
-from msrcpsp_validator.modes import MODES
 from msrcpsp_validator.progress import Progress
-from msrcpsp_validator.standing import as_reported
+from msrcpsp_validator.standing import Standing
 
 Backend = Callable[[Experiment, Sequence[RunId], OnFinished], None]
 OnStored = Callable[[RunFolder, RunId, FinishedRun, bool], None]
@@ -123,29 +122,26 @@ class _RecordWatch:
     """Announces a run that beats the shipped record, and then only those that beat that run."""
 
     def __init__(self) -> None:
-        self._shipped = cache(_shipped_evaluation)
+        self._shipped = cache(_shipped_scores)
         self._announced: dict[tuple[str, str], Fraction] = {}
 
     def beaten_by(self, instance: Instance, mode: str, scores: Scores, file: Path) -> bool:
         objective = Objective(mode)
-        if (shipped := self._shipped(instance, objective)) is None or scores.evaluation >= shipped:
+        shipped = self._shipped(instance, objective)
+        if shipped is None or scores.evaluation >= shipped.evaluation:
             return False
-        if scores.evaluation < self._announced.get((instance.name, mode), shipped):
+        if scores.evaluation < self._announced.get((instance.name, mode), shipped.evaluation):
             self._announced[instance.name, mode] = scores.evaluation
-            new, old = (float(objective.figure(instance, e)) for e in (scores.evaluation, shipped))
-            was = f"{old:.10g}{as_reported(catalogue.entry_of(instance), scores.duration)}"
-            unit = MODES[mode].unit
-            tell(f"new record on {instance.name}: {unit} {new:.10g}, was {was}; see {file}")
+            standing = Standing(instance, objective, scores, Fraction(0), shipped)
+            tell(f"new record on {instance.name}: {standing.improvement_in_words()}; see {file}")
         return True
 
 
-def _shipped_evaluation(instance: Instance, objective: Objective) -> Fraction | None:
+def _shipped_scores(instance: Instance, objective: Objective) -> Scores | None:
     """From the record's schedule alone: its proof could take longer to check than a run."""
-    schedule = records.load(
-        instance, objective.mode, records.FOLDER, partial(records.stored_schedule, instance)
-    )
-    scores = None if schedule is None else validate(instance, schedule, objective).scores
-    return scores.evaluation if scores else None
+    build = partial(records.stored_schedule, instance)
+    schedule = records.load(instance, objective.mode, records.FOLDER, build)
+    return None if schedule is None else validate(instance, schedule, objective).scores
 
 
 def run_experiment(

@@ -53,7 +53,7 @@ class Version(NamedTuple):
         return {**self.code, **self.data}
 
 
-def version_of(files: Mapping[str, Path]) -> Version:
+def hashed(files: Mapping[str, Path]) -> Version:
     """The hashes of those files that can be read now."""
     code: dict[str, str] = {}
     data: dict[str, str] = {}

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from msrcpsp_bench.runner.execution import Executor, Job
 from msrcpsp_bench.runner.method import Method
 from msrcpsp_bench.statistics.indicators import REFERENCE_POINT, hypervolume
-from msrcpsp_bench.statistics.significance import holm, rank_sum, signed_rank
+from msrcpsp_bench.statistics.significance import holm, rank_sum, signed_rank_of
 from msrcpsp_instances import InputError, Instance, catalogue, load_instance
 from msrcpsp_instances.files import StrPath
 from msrcpsp_instances.files.json_text import (
@@ -254,14 +254,14 @@ def _load(name: str, baseline: Path, fingerprint: str | None, levels: bool = Fal
 def regressions(old: Sequence[RunGroup], new: Sequence[RunGroup]) -> list[str]:
     """Where ``new`` is worse, in words. All tests share one error rate, by Holm's correction."""
     pairs = list(zip(old, new, strict=True))
-    tests = [rank_sum(_exact(a.values), _exact(b.values)) for a, b in pairs]
+    tests = [rank_sum([*map(Fraction, a.values)], [*map(Fraction, b.values)]) for a, b in pairs]
     # A slight loss everywhere shows in no single group, so all runs are also paired by seed.
     shares = [
         (after - before) / (fmean(a.values) or 1)
         for a, b in pairs
         for before, after in zip(a.values, b.values, strict=True)
     ]
-    *tests, overall = holm([*tests, signed_rank(_exact([0] * len(shares)), _exact(shares))])
+    *tests, overall = holm([*tests, signed_rank_of(shares)])
     found = []
     for (a, b), test in zip(pairs, tests, strict=True):
         before, after = fmean(a.values), fmean(b.values)
@@ -273,7 +273,3 @@ def regressions(old: Sequence[RunGroup], new: Sequence[RunGroup]) -> list[str]:
     if overall.holm is not None and overall.holm < ALPHA and (overall.effect or 0) > 0:
         found.append(f"over all runs: {fmean(shares):+.2%} (p = {overall.holm:.2g})")
     return found
-
-
-def _exact(values: Sequence[float]) -> list[Fraction]:
-    return list(map(Fraction, values))

@@ -37,10 +37,8 @@ def broken_schedules(instance: Instance, kind: ViolationKind) -> st.SearchStrate
     without predecessors, say, none can be too late. An ``overload`` is a schedule of start times,
     which needs resources with one skill each.
     """
-    if kind not in get_args(ViolationKind):
-        raise InvalidArgument(
-            f"kind must be one of {', '.join(get_args(ViolationKind))}, not {kind!r}"
-        )
+    if kind not in (kinds := get_args(ViolationKind)):
+        raise InvalidArgument(f"kind must be one of {', '.join(kinds)}, not {kind!r}")
     if kind == "overload":
         return _overloaded(_without_dummies(instance))
     return _broken(_without_dummies(instance), kind).map(Schedule)

@@ -18,7 +18,6 @@ from msrcpsp_bench.runner.execution import (
     process_tree,
     supervisor,
 )
-from msrcpsp_bench.runner.execution.command_process import printed_result
 
 HUT = load_instance(Path(__file__).parent.parent / "frozen/run-v1-command/instances/hut.def")
 JOB = Job(HUT, Objective(), limits=Limits(60))
@@ -59,7 +58,8 @@ def run_timed(monkeypatch, tmp_path):
 
 
 def printed(text, job=JOB, cut=False):
-    return printed_result(Command("solve {instance}"), job, text, cut=cut)
+    end = command_process.Exit(0, cut, 1.0, text, "")
+    return command_process.result_of(Command("solve {instance}"), job, end, Path())
 
 
 @pytest.mark.parametrize(

@@ -50,8 +50,8 @@ def solver(instance, objective, budget, rng, act="", record=""):
         return Schedule(list(first_capable(instance))[1:])
     if act == "shorten":
         for task in instance.tasks:
-            instance._tasks[task.id] = task._replace(duration=1)
-        vars(instance).update(tasks=tuple(instance._tasks.values()))
+            instance.tasks_by_id[task.id] = task._replace(duration=1)
+        vars(instance).update(tasks=tuple(instance.tasks_by_id.values()))
         return Schedule(
             (t.id, instance.capable(t)[0].id, k) for k, t in enumerate(instance.topological_order)
         )

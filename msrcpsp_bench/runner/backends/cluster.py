@@ -12,14 +12,13 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any
 
 from msrcpsp_bench.runner.backends.local import OnFinished, Worker
 from msrcpsp_bench.runner.execution import Job, PickledSolver, Target
 from msrcpsp_bench.runner.experiment import Experiment
 from msrcpsp_bench.runner.folder.model import RunId
 from msrcpsp_bench.runner.folder.writer import FinishedRun
-from msrcpsp_bench.runner.method import Method
 from msrcpsp_bench.runner.versions import FindFiles
 from msrcpsp_instances import InputError, MsrcpspError
 from msrcpsp_instances.files import write_atomic
@@ -40,12 +39,6 @@ class RemoteMethod:
     target: Target
     sources: Mapping[str, bytes]
     find_files: FindFiles | None
-
-    @classmethod
-    def of(cls, method: Method, experiment: str) -> Self:
-        if isinstance(method.target, str) and method.sources:  # It runs from the copies alone.
-            return cls(experiment, method.name, method.sources, None)
-        return cls(experiment, method.target, method.sources, method.find_files)
 
 
 class _RemoteWorker(Worker):
@@ -92,11 +85,14 @@ def release(experiment: str) -> None:
 def run_on_cluster(
     experiment: Experiment, run_ids: Sequence[RunId], keep: OnFinished, address: str
 ) -> None:
+    own = experiment.method
+    method = RemoteMethod(uuid.uuid4().hex, own.target, own.sources, own.find_files)
+    if isinstance(own.target, str) and own.sources:  # It runs from the copies alone.
+        method = replace(method, target=own.name, find_files=None)
     with _connect(address) as client:
         from distributed import KilledWorker, as_completed
         from distributed.client import ClosedClientError
 
-        method = RemoteMethod.of(experiment.method, uuid.uuid4().hex)
         waiting, lost = enumerate(run_ids), 0
         sent: dict[Any, RunId] = {}
         arrivals = as_completed(loop=client.loop, with_results=True, raise_errors=False)
@@ -117,10 +113,11 @@ def run_on_cluster(
                 run_id = sent.pop(future)
                 if isinstance(result, FinishedRun):
                     keep(run_id, result)
-                elif isinstance(error := _error_in(result), KilledWorker):
+                else:  # Dask gives an error as `sys.exc_info()` does, and a cancellation by itself.
+                    error = result[1] if isinstance(result, tuple) else result
+                    if not isinstance(error, KilledWorker):
+                        raise _explained(error)
                     lost += 1
-                else:
-                    raise _explained(error)
                 future.release()
                 send(1)
         except ClosedClientError as closed:
@@ -146,12 +143,6 @@ def _connect(address: str) -> "Client":
         return Client(address, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler: {error}", address) from None
-
-
-def _error_in(result: Any) -> BaseException:
-    """Dask gives a task's error as ``sys.exc_info()`` does, and a cancellation by itself."""
-    error: BaseException = result[1] if isinstance(result, tuple) else result
-    return error
 
 
 def _explained(error: BaseException) -> MsrcpspError:

@@ -7,18 +7,18 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import ExitStack, closing
 
-from msrcpsp_bench.modes import point_labels
 from msrcpsp_bench.runner import machine
 from msrcpsp_bench.runner.execution import Command, Executor, Job, JobResult, Target
 from msrcpsp_bench.runner.execution.supervisor import ExecutorClosedError
 from msrcpsp_bench.runner.experiment import Experiment
 from msrcpsp_bench.runner.folder.model import RunId, RunReport, TracePoint
 from msrcpsp_bench.runner.folder.writer import FinishedRun as FinishedRun
-from msrcpsp_bench.runner.versions import FindFiles, Version, version_of
+from msrcpsp_bench.runner.versions import FindFiles, Version, hashed
 from msrcpsp_instances import InputError
 from msrcpsp_solvers import FrontResult, Interrupted, Result
 from msrcpsp_validator import format_schedule, validate
 from msrcpsp_validator.diagnosis import single_reason
+from msrcpsp_validator.modes import FIVE, MODES, PARETO
 
 _FULL_BYTES = 1 << 20
 _TOLD_TO_END = {status for signal in (1, 2, 9, 15) for status in (-signal, 128 + signal)}
@@ -58,7 +58,7 @@ class Worker:
         self._executor.close()
 
     def _note_version(self) -> None:
-        self._version = version_of(self._files) if self._files else None
+        self._version = hashed(self._files) if self._files else None
 
 
 def run_locally(
@@ -113,7 +113,7 @@ def _finished(job: Job, done: JobResult, version: Version | None) -> FinishedRun
         versions=machine.versions(),
         cause=done.exception or str(done.status or "") or broken,
     )
-    labels = point_labels((point.duration for point in points), job.five)
+    labels = MODES[FIVE if job.five else PARETO].labels(point.duration for point in points)
     texts = {label: format_schedule(p.schedule) for label, p in zip(labels, points, strict=True)}
     rejected_text = format_schedule(rejected) if rejected else ""
     return FinishedRun(report, texts, rejected_text, single.scores if single else None, version)

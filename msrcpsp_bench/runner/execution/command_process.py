@@ -33,7 +33,7 @@ _ROW = re.compile(r"\s*(-?\d{1,18})(?:\.\d*)?[\s;,:]+-?\d+-\d")
 _TASK = re.compile(r"\d-(\d+)")
 
 
-class _Exit(NamedTuple):
+class Exit(NamedTuple):
     """``status`` is None if the program was killed. ``stderr`` may be merged into ``stdout``."""
 
     status: int | None
@@ -59,7 +59,7 @@ def run_command(command: Command, job: Job, supervisor: Supervisor) -> JobResult
         # Drafts beside the {solution} do not count.
         wrote_solution = command.takes("solution") and solution.exists()
         place = output if command.takes("output") and not wrote_solution else solution
-        value = _result(command, job, end, place)
+        value = result_of(command, job, end, place)
         intact = source.is_file() and source.stat().st_size == len(text)
         changed = not intact or read_bytes(source) != text
     result, failure = (None, value) if isinstance(value, Failure) else (value, None)
@@ -70,7 +70,7 @@ def run_command(command: Command, job: Job, supervisor: Supervisor) -> JobResult
     return JobResult(result, failure, shown, end.seconds, changed, end.stopped, status=status)
 
 
-def _execute(command: Command, words: list[str], job: Job, supervisor: Supervisor) -> _Exit:
+def _execute(command: Command, words: list[str], job: Job, supervisor: Supervisor) -> Exit:
     began = perf_counter()
     process = supervisor.start(words, stderr=PIPE if command.prints else STDOUT)
     assert process.stdout
@@ -99,56 +99,50 @@ def _execute(command: Command, words: list[str], job: Job, supervisor: Superviso
     status, seconds = process.returncode if ended else None, perf_counter() - began
     supervisor.clear()
     stopped = bool(asked) or (not ended and kill_after >= limit)
-    return _Exit(status, stopped, seconds, stdout.take(), stderr.take() if stderr else "")
+    return Exit(status, stopped, seconds, stdout.take(), stderr.take() if stderr else "")
 
 
-def _result(command: Command, job: Job, end: _Exit, place: Path) -> Result | FrontResult | Failure:
+def result_of(command: Command, job: Job, end: Exit, place: Path) -> Result | FrontResult | Failure:
     """``place`` is the file or folder that it was to write, unless it prints its schedules."""
     if end.status != 0 and not end.stopped:
         if end.status is None:
             return Failure.hang(job)
         return Failure("crash", f"the command {ending(end.status)}")
-    if command.prints:
-        value = printed_result(command, job, end.stdout, cut=end.stopped)
+    if sources := _printed(end, job) if command.prints else _written(place, end, job.instance):
+        value = _best(command, job, sources, end)
+    elif command.prints:
+        advice = "to have it write a file, put {solution} or {output} into the template"
+        value = Failure("missing", f"the command printed no schedule; {advice}")
     else:
-        value = _written_result(command, job, place, cut=end.stopped)
-    if not isinstance(value, Failure):
-        return replace(value, seconds=end.seconds)
-    if end.stopped and value.reason != "infeasible":
+        where = "below {output}" if command.takes("output") else "to {solution}"
+        others = listed([file.relative_to(place).as_posix() for file in _files(place)], 3)
+        message = f"the command wrote no .sol file {where}"
+        value = Failure("missing", f"{message}, only {others}" if others else message)
+    if end.stopped and isinstance(value, Failure) and value.reason != "infeasible":
         message = "it was stopped for its time limit, and had left no schedule by then"
         return Failure("hang", message)
     return value
 
 
-def _written_result(
-    command: Command, job: Job, place: Path, cut: bool
-) -> Result | FrontResult | Failure:
+def _files(place: Path) -> list[Path]:
+    return [file for file in sorted([place, *place.rglob("*")]) if file.is_file()]
+
+
+def _written(place: Path, end: Exit, instance: Instance) -> list[Path]:
     """In a folder, the schedules are the ``.sol`` files, or else whichever read as schedules."""
-    files = [file for file in sorted([place, *place.rglob("*")]) if file.is_file()]
+    files = _files(place)
     chosen = [file for file in files if file.suffix.lower() == ".sol"]
-    if chosen := chosen or [file for file in files if _is_schedule(file, job.instance)]:
-        if cut:
-            chosen.sort(key=lambda file: file.stat().st_mtime_ns)
-        return _best(command, job, chosen, cut)
-    where = "below {output}" if command.takes("output") else "to {solution}"
-    others = listed([file.relative_to(place).as_posix() for file in files], 3)
-    message = f"the command wrote no .sol file {where}"
-    return Failure("missing", f"{message}, only {others}" if others else message)
+    chosen = chosen or [file for file in files if _is_schedule(file, instance)]
+    return sorted(chosen, key=lambda file: file.stat().st_mtime_ns) if end.stopped else chosen
 
 
-def printed_result(
-    command: Command, job: Job, text: str, cut: bool
-) -> Result | FrontResult | Failure:
+def _printed(end: Exit, job: Job) -> list[str]:
     """The last schedule in a program's output, or for a front all."""
+    text = end.stdout
     parts = _sol_parts(text, job.instance) if format_of(text) == "sol" else [text]
     if not parts and job.instance.capacities and _is_schedule(text, job.instance):
-        parts = [text]  # Start times as bare numbers.
-    if not parts:
-        advice = "to have it write a file, put {solution} or {output} into the template"
-        return Failure("missing", f"the command printed no schedule; {advice}")
-    if job.objectives == 1:
-        parts = parts[-2:] if cut else parts[-1:]
-    return _best(command, job, parts, cut)
+        return [text]  # Start times as bare numbers.
+    return parts if job.objectives > 1 else parts[-2 if end.stopped else -1 :]
 
 
 def _sol_parts(text: str, instance: Instance) -> list[str]:
@@ -177,16 +171,16 @@ def _sol_parts(text: str, instance: Instance) -> list[str]:
 
 
 def _best(
-    command: Command, job: Job, sources: Sequence[Path | str], cut: bool
+    command: Command, job: Job, sources: Sequence[Path | str], end: Exit
 ) -> Result | FrontResult | Failure:
-    """The best schedule or the front. Any bad one fails the run, but for a ``cut`` last one."""
+    """The best schedule or the front. Any bad one fails the run, but for a last one cut short."""
     found = []
     for number, source in enumerate(sources, 1):
         try:
             schedule = _read(source)
             found.append((job.scores(schedule), staffed(job.instance, schedule)))
         except (InputError, InfeasibleScheduleError) as error:
-            if cut and found and number == len(sources):
+            if end.stopped and found and number == len(sources):
                 break
             if isinstance(error, InfeasibleScheduleError):
                 return Failure.infeasible(error)
@@ -196,7 +190,7 @@ def _best(
         "solver": command.template,
         "params": {},
         "seed": job.seed,
-        "seconds": 0.0,
+        "seconds": end.seconds,
         "evaluations": 0,
     }
     if job.objectives > 1:

@@ -21,8 +21,8 @@ from typing import Any
 import psutil
 
 from msrcpsp_bench.runner.execution import process_tree
-from msrcpsp_instances import InputError, MsrcpspError
-from msrcpsp_instances.errors import reason_of
+from msrcpsp_instances import MsrcpspError
+from msrcpsp_instances.errors import explained
 
 _TICK_SECONDS = 0.25
 _LEAST_PAUSE_SECONDS = 0.75
@@ -76,7 +76,7 @@ class Supervisor:
                 raise ExecutorClosedError("the run was cancelled")
             # Windows itself finds no .bat file, and prefers this program's folder to PATH.
             program = (sys.platform == "win32" and shutil.which(words[0])) or words[0]
-            try:
+            with explained(words[0], "cannot run it"):
                 child: Popen[bytes] = Popen(
                     [os.path.normpath(program) if sys.platform == "win32" else program, *words[1:]],
                     stdin=stdin,
@@ -85,8 +85,6 @@ class Supervisor:
                     env={**variables, **os.environ, self._tree.mark: "1"},
                     **_OWN_GROUP,
                 )
-            except (OSError, ValueError) as error:
-                raise InputError(f"cannot run it: {reason_of(error)}", words[0]) from None
             self._child = child
             self._tree.set_leader(child.pid)
             self._tell_watchdog(child.pid)

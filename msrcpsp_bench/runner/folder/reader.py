@@ -26,7 +26,6 @@ from msrcpsp_bench.runner.folder.model import FORMAT, Manifest, RunId, RunReport
 from msrcpsp_bench.runner.traces import held_to
 from msrcpsp_bench.runner.versions import TOOLKIT
 from msrcpsp_instances import InputError, Instance, catalogue, read_instance
-from msrcpsp_instances.catalogue.entry import CatalogueEntry
 from msrcpsp_instances.files import StrPath, read_bytes
 from msrcpsp_instances.files.folders import restore
 from msrcpsp_instances.formats import SUFFIXES
@@ -138,7 +137,9 @@ class RunFolder:
         for copy in copies:
             if instance := instance_in(copy, fingerprint):
                 return instance
-        entry = catalogue_entry(name, fingerprint)
+        entry = catalogue.by_name(name)  # Some entries have the same content.
+        if not entry or entry.fingerprint != fingerprint:
+            entry = catalogue.by_fingerprint(fingerprint)
         instance = load_entry(entry) if entry else read_instance([*copies, *places][0])
         if instance.fingerprint != fingerprint:
             raise InputError(f"{name} is no longer the instance that was run", self.path)
@@ -220,7 +221,7 @@ class RunFolder:
         """Those of a front of an earlier release, shortest first."""
         form = re.compile(rf"{re.escape(run_id.instance)}\.([0-9]+(\.[0-9]+)?)\.sol")
         found = filter(None, map(form.fullmatch, _names_in(self.solution_path(run_id))))
-        return sorted((name[1] for name in found), key=lambda label: [*map(int, label.split("."))])
+        return sorted((name[1] for name in found), key=_by_numbers)
 
     def _scored_runs(self) -> Iterator[tuple[Row, RunReport, list[Row]]]:
         """Each run's labels, its report, and the scores of its schedules."""
@@ -243,14 +244,6 @@ def run_folders(path: Path) -> list[Path]:
             found.append(Path(folder))
             below.clear()
     return found
-
-
-def catalogue_entry(name: str, fingerprint: str) -> CatalogueEntry | None:
-    """The entry with this content. Some have the same content, so the name decides among those."""
-    entry = catalogue.by_name(name)
-    if entry and entry.fingerprint == fingerprint:
-        return entry
-    return catalogue.by_fingerprint(fingerprint)
 
 
 def instance_in(path: Path, fingerprint: str) -> Instance | None:
@@ -300,8 +293,12 @@ def _missing_shards(parts: Sequence[RunFolder]) -> Iterator[str]:
 
 def _left_out(folder: RunFolder) -> str:
     """The note on reports that the manifest does not list, if there are any."""
-    strays = [run_id for run_id in _reports_in(folder.path) if run_id not in folder.manifest]
-    if not (strays := [run_id for run_id in strays if _is_report(folder.report_path(run_id))]):
+    strays = []
+    for run_id in _reports_in(folder.path):
+        with suppress(InputError):  # Any other JSON file is the user's.
+            if run_id not in folder.manifest and RunReport.read(folder.report_path(run_id)):
+                strays.append(run_id)
+    if not strays:
         return ""
     names = listed(sorted({run_id.instance for run_id in strays}), 5)
     return (
@@ -309,12 +306,6 @@ def _left_out(folder: RunFolder) -> str:
         f"and that do not count, on {names}. If run folders were merged with `cp -r`, put them "
         "side by side in one folder instead"
     )
-
-
-def _is_report(path: Path) -> bool:
-    with suppress(InputError):
-        return bool(RunReport.read(path))
-    return False
 
 
 def _reports_in(path: Path) -> set[RunId]:

@@ -10,15 +10,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from msrcpsp_bench.runner.folder.model import Manifest, RunId, RunReport
-from msrcpsp_bench.runner.folder.reader import (
-    MANIFEST_FILE,
-    RunFolder,
-    catalogue_entry,
-    instance_in,
-)
+from msrcpsp_bench.runner.folder.reader import MANIFEST_FILE, RunFolder, instance_in
 from msrcpsp_bench.runner.versions import Version
-from msrcpsp_instances import InputError, Instance, format_instance
-from msrcpsp_instances.errors import reason_of
+from msrcpsp_instances import InputError, Instance, catalogue, format_instance
+from msrcpsp_instances.errors import explained
 from msrcpsp_instances.files import StrPath
 from msrcpsp_instances.files.folders import restore
 from msrcpsp_instances.files.locking import locked
@@ -82,11 +77,9 @@ def claimed(path: Path, policy: Policy) -> Iterator[RunFolder | None]:
         among = f"{policy.option('replace')} to write the runs among its files"
         raise InputError(f"{cause}. {policy.other_folder_or(among)}", path)
     with ExitStack() as stack:
-        try:
+        with explained(path, "cannot write it"):
             path.mkdir(parents=True, exist_ok=True)
             stack.enter_context(locked(path, "run", busy=_BUSY))
-        except OSError as error:
-            raise InputError(f"cannot write it: {reason_of(error)}", path) from None
         earlier = None
         try:
             earlier = RunFolder(path, Manifest.read(path / MANIFEST_FILE))
@@ -120,7 +113,7 @@ class RunWriter:
         copies = {
             _name(folder, folder.copy_path(name, suffix_of(instance))): instance
             for name, instance in instances.items()
-            if not _in_catalogue(name, instance)
+            if not ((entry := catalogue.entry_of(instance)) and installed_path(entry))
         }
         # A file that is already right stays as it is: it may be the user's own, and the input.
         self._needed = set(copies)
@@ -204,11 +197,6 @@ def _unlisted(folder: RunFolder | None) -> Iterator[str]:
 
 def _name(folder: RunFolder, file: Path) -> str:
     return file.relative_to(folder.path).as_posix()
-
-
-def _in_catalogue(name: str, instance: Instance) -> bool:
-    entry = catalogue_entry(name, instance.fingerprint)
-    return bool(entry and installed_path(entry))
 
 
 def _is_empty(path: Path) -> bool:
