@@ -42,11 +42,26 @@ def match(
     for kind in kinds:
         for skill in kind & holders.keys():
             holders[skill].append(kind)
+
+    def augmenting_path(start: int) -> tuple[list[tuple[int, Kind]], set[int]]:
+        """Pairs of skill and kind up to a kind with a spare resource, and the skills reached."""
+        paths: dict[int, list[tuple[int, Kind]]] = {start: []}
+        queue = [start]
+        for skill in queue:
+            for kind in holders[skill]:
+                if spare[kind]:
+                    return [*paths[skill], (skill, kind)], set(paths)
+                for other, count in filled[kind].items():
+                    if count and other not in paths:
+                        paths[other] = [*paths[skill], (skill, kind)]
+                        queue.append(other)
+        return [], set(paths)
+
     short: set[int] = set()
     open_places = 0
     for skill, wanted in head_counts.items():
         while wanted:
-            path, reached = _augmenting_path(skill, holders, spare, filled)
+            path, reached = augmenting_path(skill)
             spend(sum(20 + len(holders[s]) * (1 + len(reached) // 4) for s in reached))
             if not path:
                 short |= reached
@@ -96,23 +111,3 @@ def team_test(
     }
     # A field that goes below zero borrows its spare bit.
     return lambda task, team: sum(map(supply.__getitem__, team), slack[task]) & spare == spare
-
-
-def _augmenting_path(
-    start: int,
-    holders: Mapping[int, list[Kind]],
-    spare: Mapping[Kind, int],
-    filled: Mapping[Kind, Counter[int]],
-) -> tuple[list[tuple[int, Kind]], set[int]]:
-    """Pairs of skill and kind that end in a kind with a spare resource, and the skills reached."""
-    paths: dict[int, list[tuple[int, Kind]]] = {start: []}
-    queue = [start]
-    for skill in queue:
-        for kind in holders[skill]:
-            if spare[kind]:
-                return [*paths[skill], (skill, kind)], set(paths)
-            for other, count in filled[kind].items():
-                if count and other not in paths:
-                    paths[other] = [*paths[skill], (skill, kind)]
-                    queue.append(other)
-    return [], set(paths)

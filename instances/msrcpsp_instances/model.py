@@ -183,11 +183,16 @@ class Instance:
     @cached_property
     def topological_order(self) -> tuple[Task, ...]:
         """The tasks in file order, except that each waits for its predecessors."""
-        position = {task.id: k for k, task in enumerate(self.tasks)}
-        if all(position[p] < k for k, task in enumerate(self.tasks) for p in task.predecessors):
+        earlier: set[int] = set()
+        for task in self.tasks:
+            if not earlier.issuperset(task.predecessors):
+                break
+            earlier.add(task.id)
+        else:
             return self.tasks  # Most files list predecessors first.
         from heapq import heappop, heappush
 
+        position = {task.id: k for k, task in enumerate(self.tasks)}
         waiting = [len(task.predecessors) for task in self.tasks]
         ready = [k for k, count in enumerate(waiting) if count == 0]
         order = []

@@ -50,8 +50,8 @@ def installed_path(entry: CatalogueEntry) -> Path | None:
 
 def locate(name_or_path: StrPath, *, levels: bool = False) -> Path:
     """The file that a path or a catalogue name stands for. A file comes first."""
-    found = _file_or_entry(name_or_path, levels)
-    return found if isinstance(found, Path) else path_of(found)
+    entry = _entry_for(name_or_path, levels)
+    return path_of(entry) if entry else Path(name_or_path)
 
 
 def path_of(entry: CatalogueEntry) -> Path:
@@ -68,10 +68,9 @@ def load_instance(name_or_path: StrPath, *, levels: bool = False) -> Instance:
     With ``levels``, an ``.msrcp`` file is read with its skill levels. Raises ``InputError`` if
     there is no such instance, or if it has not been fetched yet.
     """
-    found = _file_or_entry(name_or_path, levels)
-    if isinstance(found, Path):
-        return _load(found, levels)
-    return _load(path_of(found), levels or found.levels)
+    if entry := _entry_for(name_or_path, levels):
+        return _load(path_of(entry), levels or entry.levels)
+    return _load(Path(name_or_path), levels)
 
 
 def load_entry(entry: CatalogueEntry) -> Instance:
@@ -110,12 +109,6 @@ def expand(words: Iterable[StrPath]) -> list[str]:
     return found
 
 
-def select_entries(words: Iterable[str], *, levels: bool = False) -> list[CatalogueEntry]:
-    """Like ``expand``, for a command that takes only what the catalogue has."""
-    lists = (_listed_in(Path(word[1:])) if word.startswith("@") else [word] for word in words)
-    return catalogue.select((name for names in lists for name in names), levels=levels)
-
-
 def _load(path: Path, levels: bool) -> Instance:
     instance, notes = read_instance(path, levels=levels), []
     namesake = catalogue.by_name(instance.name)
@@ -146,7 +139,7 @@ def _listed_in(file: Path) -> list[str]:
         if word := re.split(r"(?:^|\s)#", row)[0].strip().strip('",;'):
             try:
                 words = _expanded(str(file.parent / word) if _is_file(file.parent / word) else word)
-                _file_or_entry(words[0])
+                _entry_for(words[0])
             except InputError as error:
                 raise InputError(str(error), file, line) from None
             found += words
@@ -155,30 +148,26 @@ def _listed_in(file: Path) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def _file_or_entry(name_or_path: StrPath, levels: bool = False) -> Path | CatalogueEntry:
+def _entry_for(name_or_path: StrPath, levels: bool = False) -> CatalogueEntry | None:
+    """None for a file. What is neither is offered a near file, or else a near catalogue name."""
     path = Path(name_or_path)
     if _is_file(name_or_path) or is_zipped(path):
-        return path
+        return None
     if entry := catalogue.by_name(str(name_or_path), levels=levels):
         return entry
     cause = "this is neither a file nor a catalogue name (see `msrcpsp instances list`)"
-    raise InputError(cause + _hint(path), name_or_path)
+    if catalogue.set_named(str(path)):
+        raise InputError(f"{cause}; {path} is a set of instances", name_or_path)
+    files: set[str] = set()
+    with suppress(OSError, ValueError):
+        files = {file.name for file in path.parent.iterdir() if file.suffix.lower() in SUFFIXES}
+    hint = did_you_mean(path.name, sorted(files - {path.name}))
+    raise InputError(cause + (hint or catalogue.did_you_mean_instance(path.name)), name_or_path)
 
 
 def _is_file(path: StrPath) -> bool:
     """Or a pipe. Unlike the methods of Path, these never raise, even for too long a name."""
     return os.path.exists(path) and not os.path.isdir(path)  # noqa: PTH110, PTH112
-
-
-def _hint(path: Path) -> str:
-    """For a mistyped instance: a near file in its folder, or else a near catalogue name."""
-    if catalogue.set_named(str(path)):
-        return f"; {path} is a set of instances"
-    files: list[str] = []
-    with suppress(OSError, ValueError):
-        files = [file.name for file in path.parent.iterdir() if file.suffix.lower() in SUFFIXES]
-    others = [name for name in files if name != path.name]
-    return did_you_mean(path.name, others) or catalogue.did_you_mean_instance(path.name)
 
 
 def _user_data_folder() -> Path:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from itertools import groupby
 
 
 def decimal(value: Fraction) -> str:
@@ -54,13 +55,7 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
 
 def passed_over(lines: Sequence[int]) -> str:
     """A reader's note on the lines, in ascending order, that it did not read as data."""
-    runs: list[list[int]] = []
-    for line in lines:
-        if runs and runs[-1][-1] == line - 1:
-            runs[-1][1:] = [line]
-        else:
-            runs.append([line])
-    spans = listed(
-        [" to ".join(map(str, run)) if run[-1] - run[0] > 1 else listed(run) for run in runs]
-    )
+    consecutive = groupby(enumerate(lines), lambda pair: pair[1] - pair[0])
+    runs = ([line for _, line in run] for _, run in consecutive)
+    spans = listed([f"{run[0]} to {run[-1]}" if len(run) > 2 else listed(run) for run in runs])
     return f"passed over text on line{'s' if len(lines) > 1 else ''} {spans}"

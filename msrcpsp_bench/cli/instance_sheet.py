@@ -44,12 +44,7 @@ def sheet_fields(name_or_path: str, levels: bool) -> dict[str, Any]:
     }
 
 
-def sheet_lines(fields: dict[str, Any]) -> Iterator[str]:
-    yield fields["instance"]
-    yield from (f"  {label:<16}{value}" for label, value in _rows(fields))
-
-
-def _rows(fields: dict[str, Any]) -> Iterator[tuple[str, object]]:
+def sheet_rows(fields: dict[str, Any]) -> Iterator[tuple[str, object]]:
     known, has_costs = fields["catalogue_name"], fields["minimum_cost"] is not None
     yield "file", fields["file"]
     yield "catalogue", f"{known}, in {', '.join(fields['sets'])}" if known else "not in it"

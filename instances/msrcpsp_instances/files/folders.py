@@ -11,7 +11,7 @@ import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
+from functools import cache, partial
 from hashlib import sha256
 from importlib.util import find_spec
 from pathlib import Path
@@ -74,12 +74,13 @@ def _apply(root: Path, changes: Changes) -> None:
     moved: dict[str, bytes | None] = {}
     written_through: dict[str, bytes] = {}
     old = {name for name in changes if os.path.lexists(f"{root}/{name}")}
-    is_plain_folder = cache(lambda name: not name or _is_plain(root, name))
+    is_plain = cache(partial(_is_plain, root))
     for name, content in changes.items():
         data = None if content is None else as_bytes(content)
         if name in old and (root / name).is_dir():
             raise InputError("cannot write it: it is a folder", root / name)
-        if _is_plain(root, name) if name in old else is_plain_folder(name.rpartition("/")[0]):
+        place = name if name in old else name.rpartition("/")[0]  # A new file is as its folder is.
+        if not place or is_plain(place):
             moved[name] = data
         elif data is not None:
             written_through[name] = data

@@ -32,20 +32,7 @@ _Tables = dict[str, dict[int, str]]
 
 
 def parse_def(text: str, name: str) -> Instance:
-    rows = _rows(text)
-    try:
-        tables, stated, remarks = _sort_rows(rows)
-        _require_headings(rows, tables)
-        resources, tasks, relations = _read_tables(tables)
-    except InputError as error:
-        hint = "; the file ends in this row, and may be cut" if error.line == len(rows) else ""
-        raise InputError(error.cause + hint, line=error.line) from None
-    notes = _compare_counts(stated, len(resources), len(tasks), relations)
-    ends_in_a_row = len(rows) in tasks or len(rows) in resources
-    if ends_in_a_row and any("=" in row and _is_rule(row) for row in rows):
-        raise InputError("the file is cut: it ends inside a row, without the closing rule")
-    if remarks:
-        notes.append(passed_over(remarks))
+    resources, tasks, notes = _read(_rows(text))
     notes = [f"{name}: {note}" for note in notes]
     try:
         return Instance(tasks.values(), resources.values(), name, notes, format=".def")
@@ -81,6 +68,38 @@ def format_def(instance: Instance) -> str:
 def _written(row_id: int, amount: object, skills: tuple[Skill, ...], *predecessors: int) -> str:
     cells = (row_id, amount, *(f"Q{s.type}: {s.level}" for s in skills), *predecessors)
     return "\t".join(map(str, cells))
+
+
+def _read(rows: list[str]) -> tuple[dict[int, Resource], dict[int, Task], list[str]]:
+    """The resources and the tasks by their line, and the notes."""
+    tables, stated, remarks = _sort_rows(rows)
+    _require_headings(rows, tables)
+    resources, tasks, relations = {}, {}, 0
+    salary_mark = _decimal_mark(tables["resource"].values())
+    duration_mark = cache(lambda: _decimal_mark(tables["task"].values()))
+    try:
+        for line, row in tables["resource"].items():
+            resources[line] = _resource(row, salary_mark)
+            _within_limit("resources", len(resources))
+        for line, row in tables["task"].items():
+            task = tasks[line] = _task(row, duration_mark)
+            _within_limit("tasks", len(tasks))
+            relations = _within_limit("precedence relations", relations + len(task.predecessors))
+    except InputError as error:
+        hint = "; the file ends in this row, and may be cut" if line == len(rows) else ""
+        raise InputError(error.cause + hint, line=line) from None
+    found, notes = dict(zip(_LIMITS, (len(resources), len(tasks), relations), strict=True)), []
+    for noun, count in stated.items():
+        mismatch = f"the header counts {count} {noun}, but {found[noun]} are listed"
+        # One official file miscounts its relations.
+        if found[noun] < count and noun != "precedence relations":
+            raise InputError(f"the file is cut: {mismatch}")
+        if found[noun] != count:
+            notes.append(mismatch)
+    ends_in_a_row = len(rows) in tasks or len(rows) in resources
+    if ends_in_a_row and any("=" in row and _is_rule(row) for row in rows):
+        raise InputError("the file is cut: it ends inside a row, without the closing rule")
+    return resources, tasks, [*notes, passed_over(remarks)] if remarks else notes
 
 
 def _sort_rows(rows: list[str]) -> tuple[_Tables, dict[str, int], list[int]]:
@@ -122,37 +141,6 @@ def _require_headings(rows: list[str], tables: _Tables) -> None:
         if not found.strip("=- ") or _heading(found):  # Above the table stands no heading for it.
             line, found = filled[firsts[nth]]
         raise InputError(f"expected the heading '{heading}', found {quoted(found)}", line=line)
-
-
-def _read_tables(tables: _Tables) -> tuple[dict[int, Resource], dict[int, Task], int]:
-    """The resources and the tasks by their line, and the number of precedence relations."""
-    resources, tasks, relations = {}, {}, 0
-    salary_mark = _decimal_mark(tables["resource"].values())
-    duration_mark = cache(lambda: _decimal_mark(tables["task"].values()))
-    try:
-        for line, row in tables["resource"].items():
-            resources[line] = _resource(row, salary_mark)
-            _within_limit("resources", len(resources))
-        for line, row in tables["task"].items():
-            task = tasks[line] = _task(row, duration_mark)
-            _within_limit("tasks", len(tasks))
-            relations = _within_limit("precedence relations", relations + len(task.predecessors))
-    except InputError as error:
-        raise InputError(error.cause, line=line) from None
-    return resources, tasks, relations
-
-
-def _compare_counts(stated: dict[str, int], *counts: int) -> list[str]:
-    """A note on each stated count that is not the one of ``counts``, given as in ``_LIMITS``."""
-    found, notes = dict(zip(_LIMITS, counts, strict=True)), []
-    for noun, count in stated.items():
-        mismatch = f"the header counts {count} {noun}, but {found[noun]} are listed"
-        # One official file miscounts its relations.
-        if found[noun] < count and noun != "precedence relations":
-            raise InputError(f"the file is cut: {mismatch}")
-        if found[noun] != count:
-            notes.append(mismatch)
-    return notes
 
 
 def _rows(text: str) -> list[str]:
