@@ -26,9 +26,9 @@ from msrcpsp_bench import (
     load_set,
     solve,
 )
-from msrcpsp_solvers.bounds.prover.attempt import Prover
+from msrcpsp_solvers.bounds.prover import Prover
 from msrcpsp_solvers.kernels.network import to_network
-from msrcpsp_solvers.learning.names import names_of
+from msrcpsp_solvers.learning.proofs import names_of
 
 SEEDS = 10
 PACKING = ("100_20_64_10_C", "200_20_64_10_A", "200_40_64_10_A")

@@ -24,7 +24,7 @@ from msrcpsp_bench.fronts.bounded import BoundedFront
 from msrcpsp_bench.statistics.indicators import FrontIndicators
 from msrcpsp_solvers.bounds.cost_curve import CostCurve
 from msrcpsp_solvers.kernels.network import to_network
-from msrcpsp_validator.records import reference_front, schedules_of
+from msrcpsp_validator.records.fronts import reference_front, schedules_of
 
 PARTS = ("records", "hard", "d36")
 

@@ -18,8 +18,8 @@ WIDE = generate(3000, 600, 1500, 9)  # 800,000 pairs of a task and a capable res
 
 def test_a_colony_keeps_candidate_lists_that_include_the_first_ant():
     arrays, rng = to_arrays(WIDE), np.random.default_rng(0)
-    first, evaluator = RS.solution(WIDE, arrays), new_evaluator(WIDE, Objective())
-    state = new_colony(arrays, evaluator, rng, ColonyParameters(), first.order, first)
+    first, evaluator = RS.solution(WIDE, arrays), new_evaluator(WIDE, Objective(), arrays)
+    state = new_colony(evaluator, rng, ColonyParameters(), first.order, first)
     assert len(state.choice) <= 500_000 < sum(len(WIDE.capable(task)) for task in WIDE.tasks)
     assert (state.choice[state.paths[0]] == first.resource).all()
     for task, row in list(

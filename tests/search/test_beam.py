@@ -3,19 +3,24 @@
 import numpy as np
 import pytest
 
-from msrcpsp_bench import Limits, generate, generate_family, solve, validate
+from msrcpsp_bench import Budget, Limits, Objective, generate, generate_family, solve, validate
 from msrcpsp_bench.testing.brute_force import optimum
 from msrcpsp_solvers.kernels.arrays import to_schedule
 from msrcpsp_solvers.kernels.network import to_network
 from msrcpsp_solvers.methods.anneal import duration_search
 from msrcpsp_solvers.methods.anneal.beam import beam_search, suits_beam
-from msrcpsp_validator import Objective
+from msrcpsp_solvers.methods.anneal.search import Search
 
 CHAINS = generate_family("chains")
 
 
-def searched(instance, evaluations, stopped=lambda: False):
-    return beam_search(*to_network(instance), evaluations, np.random.default_rng(0), stopped)
+def searched(instance, evaluations, stopped=False):
+    """The beam's schedule, and the evaluations that it spent."""
+    budget = Budget(instance, Objective(), Limits())
+    search = Search(instance, budget, np.random.default_rng(0))
+    if stopped:
+        budget.stop()
+    return beam_search(search, search.eligibility, evaluations), budget.evaluations
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -32,7 +37,7 @@ def test_it_keeps_to_its_evaluations_and_stops_when_told():
     found, spent = searched(CHAINS, 1000)
     assert found is not None
     assert 120 <= spent <= 1000
-    assert searched(CHAINS, 119) == searched(CHAINS, 1000, lambda: True) == (None, 0)
+    assert searched(CHAINS, 119) == searched(CHAINS, 1000, stopped=True) == (None, 0)
 
 
 def test_it_is_for_narrow_projects_only():

@@ -1,7 +1,5 @@
 """The incremental state must be what a decoding from scratch gives."""
 
-from copy import deepcopy
-
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
@@ -13,8 +11,7 @@ from msrcpsp_solvers.kernels.network import TAIL, to_network
 from msrcpsp_solvers.kernels.rng import new_rng_state
 from msrcpsp_solvers.methods.anneal.annealing import Energy, Episode, Level, anneal_level
 from msrcpsp_solvers.methods.anneal.construction import forward_backward
-from msrcpsp_solvers.methods.anneal.graph import Candidate, candidate_of, graph_of
-from msrcpsp_solvers.methods.anneal.retiming import new_worklist
+from msrcpsp_solvers.methods.anneal.graph import Candidate, candidate_of, graph_of, new_worklist
 from msrcpsp_solvers.methods.anneal.search import Archive
 from msrcpsp_validator.pareto import non_dominated
 
@@ -35,7 +32,7 @@ def test_annealing_keeps_every_time_up_to_date(instance, temperature, seed):
     network, eligibility = to_network(instance)
     start = forward_backward(network, eligibility, network.margin[TAIL] + 1, 3)
     assert_true(instance, network, start)
-    graph, best = graph_of(network, start.resource, start.finish), deepcopy(start)
+    graph, best = graph_of(network, start.resource, start.finish), start.copy()
     energy = Energy(start.duration - seed % 3, network.rate / 500, np.zeros(len(network.rate)))
     tasks = np.arange(len(instance.tasks), dtype=np.uint32)
     rng_state = new_rng_state(np.random.default_rng(seed))

@@ -11,7 +11,6 @@ from msrcpsp_instances.errors import require
 from msrcpsp_instances.store import InstanceLike, as_instance
 from msrcpsp_solvers.budget import Budget, count_decoded
 from msrcpsp_solvers.decoder.kernels import (
-    BAD_ORDER,
     BAD_RESOURCE,
     FINE,
     LANES,
@@ -73,8 +72,8 @@ class BaseDecoder:
 
     def _checked_orders(self, given: ArrayLike) -> Positions:
         orders = self._positions(given, "order").copy()  # Another thread cannot change a copy.
-        workspace = new_workspace(self._arrays, 0)
-        self._refuse(check_orders(self._arrays, orders.reshape(-1, self._tasks), workspace), orders)
+        rows, workspace = orders.reshape(-1, self._tasks), new_workspace(self._arrays, 0)
+        self._refuse(check_orders(self._arrays, rows, workspace), orders)
         return orders
 
     def _sample(self, rng: np.random.Generator, count: int) -> tuple[Positions, Positions]:
@@ -101,16 +100,16 @@ class BaseDecoder:
             raise InputError(f"{name} must hold {wanted}, not {rows.dtype}")
         return rows
 
-    def _refuse(self, fault: Fault, rows: Positions) -> None:
+    def _refuse(self, fault: Fault, orders: Positions, resources: Positions | None = None) -> None:
         kind, row, column = fault
         if kind == FINE:
             return
+        name, rows, count = "order", orders, self._tasks
+        if kind == BAD_RESOURCE and resources is not None:
+            name, rows, count = "resources", resources, len(self._arrays.rate)
         entries = rows[row] if rows.ndim == 2 else rows
         value = entries[column]
         index = f"[{row}, {column}]" if rows.ndim == 2 else f"[{column}]"
-        name, count = ("order", self._tasks)
-        if kind == BAD_RESOURCE:
-            name, count = ("resources", len(self._arrays.rate))
         if not 0 <= value < count:
             cause = f"but positions run from 0 to {count - 1}"
         elif kind == BAD_RESOURCE:
@@ -178,8 +177,8 @@ class Decoder(BaseDecoder):
         chosen, orders, count, single = self._batch(resources, order)
         scorer, points = new_scorer(self._arrays, self._overuse), np.empty((count, 5))
         rows = chosen.reshape(-1, self._tasks), orders.reshape(-1, self._tasks), self._capable
-        fault = score_rows(self._arrays, rows, new_workspace(self._arrays, count), scorer, points)
-        self._refuse(fault, orders if fault[0] == BAD_ORDER else chosen)
+        workspace = new_workspace(self._arrays, count)
+        self._refuse(score_rows(self._arrays, rows, workspace, scorer, points), orders, chosen)
         count_decoded(count, self._budget)
         duration, cost, cash_flow, overuse, use = points.T
         money = (units * self._unit[0] / self._unit[1] for units in (cost, cash_flow))
@@ -226,6 +225,5 @@ class Decoder(BaseDecoder):
             self._refuse(check_orders(arrays, orders.reshape(1, -1), workspace), orders)
             done = decode_lanes(arrays, self._rates, chosen, workspace, new_lanes(arrays))
         rows = chosen.reshape(-1, self._tasks), orders.reshape(-1, self._tasks), self._capable
-        fault = decode_rows(arrays, rows, workspace, done, count)
-        self._refuse(fault, orders if fault[0] == BAD_ORDER else chosen)
+        self._refuse(decode_rows(arrays, rows, workspace, done, count), orders, chosen)
         return workspace, single

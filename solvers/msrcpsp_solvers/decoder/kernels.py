@@ -99,8 +99,7 @@ def _first_incapable(capable: NDArray[np.bool_], resource: Ints, workspace: Work
 def _first_misordered(arrays: Arrays, order: Ints, workspace: Workspace) -> int:
     """The first position with no task, a repeated one, or one before its predecessor; or -1."""
     seen = workspace.finish
-    for position in range(len(order)):
-        seen[position] = 0
+    seen[:] = 0
     for position in range(len(order)):
         task = np.uint64(order[position])
         if task >= np.uint64(len(order)) or seen[task]:
@@ -180,8 +179,7 @@ def _cost_and_slots(arrays: Arrays, rates: Floats, row: Ints, slot: Indices, lan
 @inlined_kernel
 def _time_tasks(arrays: Arrays, order: Indices, lanes: Lanes) -> None:
     slot, finish, free = lanes
-    for entry in range(len(free)):
-        free[entry] = 0
+    free[:] = 0
     for task in order:
         first, end = arrays.pred_at[task], arrays.pred_at[task + 1]
         # `before` is the task whose entries in `finish` say when this one may start. With several

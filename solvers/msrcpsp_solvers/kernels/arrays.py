@@ -73,6 +73,12 @@ def offsets_of(lengths: ArrayLike) -> Indices:
     return np.append(0, np.cumsum(lengths)).astype(np.uint32)
 
 
+def entries_of(offsets: Indices, packed: Indices, rows: Indices, values: Indices) -> Ints:
+    """Where in ``packed``, whose rows ascend, each of these rows has its value."""
+    row_of = np.repeat(np.arange(len(offsets) - 1, dtype=np.int64), np.diff(offsets))
+    return np.searchsorted((row_of << 32) + packed, (rows.astype(np.int64) << 32) + values)
+
+
 def capable_rows(arrays: Arrays) -> list[Indices]:
     """The capable resources of each kind."""
     return np.split(arrays.capable, arrays.capable_at[1:-1])

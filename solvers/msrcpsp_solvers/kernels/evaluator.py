@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from msrcpsp_instances import Instance
-from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Indices, Ints
+from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Indices, Ints, to_arrays
 from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
 from msrcpsp_validator import Objective
 
@@ -24,6 +24,7 @@ class Evaluator(NamedTuple):
     ``counts`` holds the number of evaluations, and the number of the one that found the best.
     """
 
+    arrays: Arrays
     coefficients: Floats
     finish: Ints
     free: Ints
@@ -33,10 +34,13 @@ class Evaluator(NamedTuple):
     best_finish: Ints
 
 
-def new_evaluator(instance: Instance, objective: Objective) -> Evaluator:
+def new_evaluator(
+    instance: Instance, objective: Objective, arrays: Arrays | None = None
+) -> Evaluator:
     per_hour, per_cost, constant = objective.coefficients(instance)
     tasks = len(instance.tasks)
     return Evaluator(
+        arrays=arrays or to_arrays(instance),
         coefficients=np.array([per_hour, per_cost * instance.cost_unit, constant], np.float64),
         finish=np.zeros(tasks, np.int64),
         free=np.zeros(len(instance.resources), np.int64),
@@ -67,8 +71,7 @@ def decode(
     Returns the duration and the cost. Leaves each task's finish time in ``finish``, and the time
     from which each resource is idle in ``free``.
     """
-    for r in range(len(free)):
-        free[r] = 0
+    free[:] = 0
     duration, cost = 0, 0.0
     for task in order:
         chosen, hours = resource[task], arrays.duration[task]
@@ -80,15 +83,15 @@ def decode(
 
 
 @lean_kernel
-def evaluate(arrays: Arrays, evaluator: Evaluator, order: Indices, resource: Indices) -> Score:
+def evaluate(evaluator: Evaluator, order: Indices, resource: Indices) -> Score:
     """Scores a solution, and remembers it if it is the best so far."""
-    duration, cost = decode(arrays, order, resource, evaluator.finish, evaluator.free)
+    duration, cost = decode(evaluator.arrays, order, resource, evaluator.finish, evaluator.free)
     per_hour, per_cost, constant = score_in(evaluator.coefficients)
     score = (per_hour * duration + per_cost * cost + constant, float(duration), cost)
     evaluator.counts[EVALUATIONS] += 1
     if score < score_in(evaluator.best_score):
         evaluator.counts[FOUND_AT] = evaluator.counts[EVALUATIONS]
-        store(evaluator.best_score, score)
+        copy(evaluator.best_score, score)
         copy(evaluator.best_resource, resource)
         copy(evaluator.best_finish, evaluator.finish)
     return score
@@ -100,12 +103,7 @@ def score_in(row: Floats) -> Score:
 
 
 @inlined_kernel
-def store(row: Floats, score: Score) -> None:
-    row[0], row[1], row[2] = score
-
-
-@inlined_kernel
-def copy(target: NDArray[Any], source: NDArray[Any]) -> None:
+def copy(target: NDArray[Any], source: NDArray[Any] | Score) -> None:
     """Does ``target[:] = source``, a statement that takes numba seconds to compile."""
     for k in range(len(source)):
         target[k] = source[k]

@@ -64,8 +64,7 @@ def score(arrays: Arrays, scorer: Scorer, resource: Indices, finish: Ints, point
     if len(point) == 2:
         return
     load, total, overuse = scorer.load, 0, 0.0
-    for r in range(len(load)):
-        load[r] = 0
+    load[:] = 0
     for task in range(len(resource)):
         total += arrays.duration[task]
         load[resource[task]] += arrays.duration[task]
@@ -95,8 +94,7 @@ def _sort_events(scorer: Scorer, last: int) -> int:
         source[event] = event
     shift, mask = 0, (1 << _DIGIT_BITS) - 1
     while shift < 63 and last >> shift:
-        for digit in range(len(bucket)):
-            bucket[digit] = 0
+        bucket[:] = 0
         for event in range(len(hour)):
             bucket[np.uint64((hour[event] >> shift) & mask)] += 1
         before = 0

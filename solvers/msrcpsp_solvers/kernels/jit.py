@@ -3,15 +3,14 @@
 from collections.abc import Callable
 from contextlib import suppress
 from functools import wraps
-from typing import Annotated, Any, ParamSpec, TypeVar, cast
+from typing import Annotated, Any, TypeVar, cast
 
 import numba
 import numpy as np
 
 from msrcpsp_solvers.kernels.cache import KernelCache
 
-P = ParamSpec("P")
-R = TypeVar("R")
+_Kernel = TypeVar("_Kernel", bound=Callable[..., Any])
 
 Int64 = Annotated[int, "int64"]
 """A parameter of an inlined kernel that callers give as integers of several types.
@@ -27,7 +26,7 @@ if _TUNED_FOR_NUMBA:
 _LARGE = 30_000  # array entries
 
 
-def lean_kernel(function: Callable[P, R]) -> Callable[P, R]:
+def lean_kernel(function: _Kernel) -> _Kernel:
     """Compiles on first use, releases the GIL, and caches the machine code on disk.
 
     The kernel allocates nothing, and so need not count references to its arrays. Counting is an
@@ -38,19 +37,19 @@ def lean_kernel(function: Callable[P, R]) -> Callable[P, R]:
     # to write, or no source to read, each process compiles for itself.
     with suppress(RuntimeError, OSError):
         compiled._cache = KernelCache(function, quick=_TUNED_FOR_NUMBA)
-    return cast(Callable[P, R], compiled)
+    return cast(_Kernel, compiled)
 
 
-def inlined_kernel(function: Callable[P, R]) -> Callable[P, R]:
+def inlined_kernel(function: _Kernel) -> _Kernel:
     """A lean kernel for inner loops, where passing a tuple of arrays costs more than the work.
 
     Only other kernels can call it. It is cached as a part of them.
     """
     compiled = _compiled(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
-    return cast(Callable[P, R], compiled)
+    return cast(_Kernel, compiled)
 
 
-def kernel_if_large(function: Callable[P, R]) -> Callable[P, R]:
+def kernel_if_large(function: _Kernel) -> _Kernel:
     """A lean kernel that Python interprets if its arrays are small, which saves compiling it.
 
     It takes only flat arrays, may only index, measure or loop over them, and calls no other kernel.
@@ -65,7 +64,7 @@ def kernel_if_large(function: Callable[P, R]) -> Callable[P, R]:
         # A memoryview gives Python's own numbers, which are several times faster than numpy's.
         return cast(Any, function)(*(memoryview(array) for array in arrays))
 
-    return cast(Callable[P, R], call)
+    return cast(_Kernel, call)
 
 
 def _compiled(function: Callable[..., Any], **options: Any) -> Any:

@@ -107,9 +107,8 @@ def lowest_by_kind(eligibility: Eligibility, rate: Floats) -> Floats:
 
 def work_by_kind(network: Network, eligibility: Eligibility) -> Floats:
     """The total duration of the tasks of each kind."""
-    return np.bincount(eligibility.kind, network.duration, len(eligibility.allowed)).astype(
-        np.float64
-    )
+    work = np.bincount(eligibility.kind, network.duration, len(eligibility.allowed))
+    return work.astype(np.float64)
 
 
 def margins(arrays: Arrays, side: int) -> Ints:

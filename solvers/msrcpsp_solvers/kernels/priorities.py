@@ -32,15 +32,10 @@ def assign(
     Ties go to the resource that is free first, then to the cheaper. ``fixed`` runs parallel to
     ``arrays.capable``.
     """
-    resources = np.empty_like(orders)
-    tasks = len(arrays.duration)
-    _assign_rows(
-        arrays,
-        orders.reshape(-1, tasks),
-        (rule, sign, np.empty(0) if fixed is None else fixed),
-        resources.reshape(-1, tasks),
-        (np.empty(tasks, np.int64), np.empty((2, len(arrays.rate)), np.int64)),
-    )
+    resources, tasks = np.empty_like(orders), len(arrays.duration)
+    choice = rule, sign, np.empty(0) if fixed is None else fixed
+    scratch = np.empty((3, max(tasks, len(arrays.rate))), np.int64)
+    _assign_rows(arrays, orders.reshape(-1, tasks), choice, resources.reshape(-1, tasks), scratch)
     return resources
 
 
@@ -80,33 +75,27 @@ def _push(heap: Ints, size: int, value: int) -> None:
 
 @inlined_kernel
 def _replace_top(heap: Ints, size: int, value: int) -> None:
+    """Like ``heapq``, it sinks the hole to a leaf and lets the value rise from there."""
     hole = 0
     while 2 * hole + 1 < size:
         child = 2 * hole + 1
         child += (child + 1 < size) & (heap[child + 1] < heap[child])
-        if value < heap[child]:
-            break
-        heap[hole] = heap[child]
-        hole = child
-    heap[hole] = value
+        heap[hole], hole = heap[child], child
+    _push(heap, hole, value)
 
 
 @lean_kernel
 def _assign_rows(
-    arrays: Arrays,
-    orders: Indices,
-    choice: tuple[int, int, Floats],
-    resources: Indices,
-    scratch: tuple[Ints, Ints],
+    arrays: Arrays, orders: Indices, choice: tuple[int, int, Floats], chosen: Indices, scratch: Ints
 ) -> None:
     rule, sign, fixed = choice
-    finish, free, load = scratch[0], scratch[1][0], scratch[1][1]
+    finish, free, load = scratch[0], scratch[1], scratch[2]
     for row in range(len(orders)):
-        for r in range(len(free)):
+        for r in range(len(arrays.rate)):
             free[r] = load[r] = 0
         for task in orders[row]:
             ready = ready_at(arrays, task, finish)
-            lowest, chosen = (np.inf, 0, 0.0), np.uint32(0)
+            lowest, best = (np.inf, 0, 0.0), np.uint32(0)
             kind = arrays.kind[task]
             for k in range(arrays.capable_at[kind], arrays.capable_at[kind + 1]):
                 other = arrays.capable[k]
@@ -118,7 +107,7 @@ def _assign_rows(
                     value = max(free[other], ready if rule == START else 0)
                 key = (sign * value, free[other], arrays.rate[other])
                 if key < lowest:
-                    lowest, chosen = key, other
-            resources[row, task] = chosen
-            finish[task] = free[chosen] = max(free[chosen], ready) + arrays.duration[task]
-            load[chosen] += arrays.duration[task]
+                    lowest, best = key, other
+            chosen[row, task] = best
+            finish[task] = free[best] = max(free[best], ready) + arrays.duration[task]
+            load[best] += arrays.duration[task]

@@ -1,5 +1,6 @@
 """The ant colony of the HAntCO paper. Its formulas are reconstructed: see docs/methods.md."""
 
+from functools import partial
 from inspect import Signature, signature
 from typing import Annotated, Any, Literal, NamedTuple, get_args
 
@@ -8,7 +9,7 @@ from numpy.random import Generator
 
 from msrcpsp_instances import Instance
 from msrcpsp_solvers.budget import Budget, Limits
-from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Indices, Ints, offsets_of, to_arrays
+from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Indices, Ints, entries_of, offsets_of
 from msrcpsp_solvers.kernels.evaluator import (
     EVALUATIONS,
     Evaluator,
@@ -16,7 +17,6 @@ from msrcpsp_solvers.kernels.evaluator import (
     evaluate,
     new_evaluator,
     score_in,
-    store,
 )
 from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
 from msrcpsp_solvers.kernels.rng import RngState, new_rng_state, uniform
@@ -81,6 +81,7 @@ class Colony(NamedTuple):
     deposit: float
     floor: float
     variety: float
+    evaluator: Evaluator
     first_order: Indices
     order: Indices
     edge_at: Indices
@@ -102,12 +103,12 @@ def _colony_solver(name: str, start: Start, summary: str) -> SolverFunction:
     def solver(
         instance: Instance, objective: Objective, budget: Budget, rng: Generator, **given: Any
     ) -> Schedule:
-        arrays, evaluator = to_arrays(instance), new_evaluator(instance, objective)
-        first_ant = first_solution(instance, arrays, objective, budget, start)
+        evaluator = new_evaluator(instance, objective)
+        first_ant = first_solution(instance, evaluator.arrays, objective, budget, start)
         # Ants choose only resources, so they can match a given schedule only in its own order.
-        order = first_ant.order if first_ant and budget.start else earliest_first(arrays)
-        colony = new_colony(arrays, evaluator, rng, ColonyParameters(**given), order, first_ant)
-        return run_in_slices(run_ants, instance, budget, arrays, evaluator, colony)
+        order = first_ant.order if first_ant and budget.start else earliest_first(evaluator.arrays)
+        colony = new_colony(evaluator, rng, ColonyParameters(**given), order, first_ant)
+        return run_in_slices(instance, budget, evaluator, partial(run_ants, colony))
 
     *usual, _ = signature(solver).parameters.values()
     own = [p.replace(kind=p.KEYWORD_ONLY) for p in signature(ColonyParameters).parameters.values()]
@@ -124,7 +125,6 @@ hantco = _colony_solver(
 
 
 def new_colony(
-    arrays: Arrays,
     evaluator: Evaluator,
     rng: Generator,
     parameters: ColonyParameters,
@@ -136,15 +136,16 @@ def new_colony(
     Its edges start with the initial pheromone, and all other edges at the floor.
     """
     update, ants, alpha, beta, evaporation, deposit, initial, floor, variety, kappa = parameters
-    edge_at, choice = _edges(arrays, rng, first_ant)
+    edge_at, choice = _edges(evaluator.arrays, rng, first_ant)
     colony = Colony(
         *(get_args(Update).index(update), alpha, evaporation, deposit, floor, variety),
+        evaluator=evaluator,
         first_order=first_ant.order if first_ant else order,
         order=order,
         edge_at=edge_at,
         choice=choice,
         pheromone=np.full(len(choice), float(initial)),
-        heuristic=_heuristic_information(arrays, evaluator, edge_at, choice, beta),
+        heuristic=_heuristic_information(evaluator, edge_at, choice, beta),
         wheel=np.empty(len(choice)),
         paths=np.zeros((ants + 2, len(order)), np.uint32),
         scores=np.zeros((ants + 2, 3)),
@@ -175,17 +176,15 @@ def _edges(arrays: Arrays, rng: Generator, first_ant: Solution | None) -> tuple[
         kept = np.minimum(options, max(4, _MOST_EDGES // len(options)))
         offset = rng.integers(options)
         if first_ant:
-            resources, sizes = len(arrays.rate), np.diff(arrays.capable_at)
-            pairs = np.repeat(np.arange(len(sizes)) * resources, sizes) + arrays.capable
-            wanted = arrays.kind.astype(np.int64) * resources + first_ant.resource
-            offset = np.searchsorted(pairs, wanted) - first
+            wanted = arrays.kind, first_ant.resource
+            offset = entries_of(arrays.capable_at, arrays.capable, *wanted) - first
     edge_at, task = offsets_of(kept), np.repeat(np.arange(len(kept)), kept)
     along = (np.arange(len(task)) - edge_at[task]) * (options // kept)[task] + offset[task]
     return edge_at, arrays.capable[first[task] + along % options[task]]
 
 
 def _heuristic_information(
-    arrays: Arrays, evaluator: Evaluator, edge_at: Indices, choice: Indices, beta: float
+    evaluator: Evaluator, edge_at: Indices, choice: Indices, beta: float
 ) -> Floats:
     """The heuristic information η^β per edge, scaled to at most 1.
 
@@ -194,7 +193,7 @@ def _heuristic_information(
     """
     if beta == 0:
         return np.ones(len(choice))
-    options = np.diff(edge_at)
+    arrays, options = evaluator.arrays, np.diff(edge_at)
     demand = np.bincount(choice, np.repeat(arrays.duration / options, options))
     per_hour, per_cost, _ = evaluator.coefficients
     estimate = per_hour * demand[choice] / demand.sum()
@@ -207,9 +206,9 @@ def _heuristic_information(
 
 
 @lean_kernel
-def run_ants(arrays: Arrays, evaluator: Evaluator, colony: Colony, count: int) -> None:
+def run_ants(colony: Colony, count: int) -> None:
     """Evaluates the next ``count`` ants. After the last of an iteration, updates the pheromone."""
-    ants = len(colony.paths) - 2
+    ants, evaluator = len(colony.paths) - 2, colony.evaluator
     for _ in range(count):
         ant = colony.counters[NEXT_ANT]
         if ant == ants:
@@ -220,7 +219,7 @@ def run_ants(arrays: Arrays, evaluator: Evaluator, colony: Colony, count: int) -
         for task in range(len(path)):
             colony.resource[task] = colony.choice[path[task]]
         order = colony.order if evaluator.counts[EVALUATIONS] else colony.first_order
-        store(colony.scores[ant], evaluate(arrays, evaluator, order, colony.resource))
+        copy(colony.scores[ant], evaluate(evaluator, order, colony.resource))
         colony.counters[NEXT_ANT] = ant + 1
 
 

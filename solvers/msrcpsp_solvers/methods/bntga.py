@@ -8,15 +8,13 @@ from numpy.random import Generator
 
 from msrcpsp_instances import Instance
 from msrcpsp_solvers.budget import Budget, Limits
-from msrcpsp_solvers.kernels.archive import REFUSED, BoundedArchive, offer
+from msrcpsp_solvers.kernels.archive import REFUSED
 from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Indices, Ints
-from msrcpsp_solvers.kernels.evaluator import decode
-from msrcpsp_solvers.kernels.five import Scorer, score
 from msrcpsp_solvers.kernels.jit import lean_kernel
 from msrcpsp_solvers.kernels.priorities import order_by
 from msrcpsp_solvers.kernels.rng import RngState, below, new_rng_state, uniform
 from msrcpsp_solvers.kernels.solutions import random_resource, random_solutions
-from msrcpsp_solvers.methods.front_search import FrontSearch, Points
+from msrcpsp_solvers.methods.front_search import Collector, FrontSearch, Points, collect
 from msrcpsp_solvers.methods.slices import largest_slice
 from msrcpsp_solvers.parameters import Between
 from msrcpsp_solvers.protocol import traits
@@ -40,14 +38,13 @@ def bntga(
     arrays, archive, rng_state = search.arrays, search.archive, new_rng_state(rng)
     order = successors_first(arrays)
     selections = np.zeros(len(archive.row), np.int64)  # By the archive's rows.
-    scratch = np.empty_like(arrays.duration), np.empty(len(arrays.rate), np.int64), search.point
     waiting = random_solutions(arrays, rng, population)[1]
 
     def advance(most: int) -> int:
         nonlocal waiting
         if not len(waiting):
             rows = archive.row[: len(search.points)]
-            values = search.points[:, rng.integers(len(search.point))]
+            values = search.points[:, rng.integers(len(archive.scale))]
             draws = rng.integers(len(rows), size=((population + 1) // 2, tournament))
             parents = rows[select_by_gap(values, selections[rows], draws, rng)].ravel()
             np.add.at(selections, parents, 1)
@@ -55,7 +52,7 @@ def bntga(
             _vary(arrays, rng_state, children, float(crossover), float(mutation))
             waiting = children[:population]
         batch, waiting = waiting[:most], waiting[most:]
-        _evaluate(arrays, search.scorer, archive, order, batch, selections, scratch)
+        _evaluate(search.collector, order, batch, selections)
         return len(batch)
 
     return search.run(largest_slice(arrays), advance)
@@ -105,20 +102,9 @@ def _vary(
 
 
 @lean_kernel
-def _evaluate(
-    arrays: Arrays,
-    scorer: Scorer,
-    archive: BoundedArchive,
-    order: Indices,
-    genes: Indices,
-    selections: Ints,
-    scratch: tuple[Ints, Ints, Floats],
-) -> None:
+def _evaluate(collector: Collector, order: Indices, genes: Indices, selections: Ints) -> None:
     """Offers each row of resources to the archive. A new point has not been selected yet."""
-    finish, free, point = scratch
     for child in range(len(genes)):
-        decode(arrays, order, genes[child], finish, free)
-        score(arrays, scorer, genes[child], finish, point)
-        row = offer(archive, point, genes[child], finish)
+        row = collect(collector, order, genes[child])
         if row != REFUSED:
             selections[row] = 0

@@ -1,15 +1,17 @@
 """What the front methods share: an archive for two objectives or five, filled within the budget."""
 
 from collections.abc import Callable, Iterator
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from msrcpsp_instances import Instance
 from msrcpsp_solvers.budget import Budget, reserve_for
-from msrcpsp_solvers.kernels.archive import ADMITTED, SIZE, new_archive, offer
-from msrcpsp_solvers.kernels.arrays import Floats, Indices, Ints, to_arrays
-from msrcpsp_solvers.kernels.five import CASH_FLOW, COST, new_overuse, new_scorer, score
+from msrcpsp_solvers.kernels.archive import ADMITTED, SIZE, BoundedArchive, new_archive, offer
+from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Indices, Ints, to_arrays
+from msrcpsp_solvers.kernels.evaluator import decode
+from msrcpsp_solvers.kernels.five import CASH_FLOW, COST, Scorer, new_overuse, new_scorer, score
+from msrcpsp_solvers.kernels.jit import lean_kernel
 from msrcpsp_solvers.methods.handover import Handover
 from msrcpsp_solvers.parameters import Between
 from msrcpsp_validator import Schedule
@@ -18,6 +20,26 @@ from msrcpsp_validator.five import five_ranges
 Points = Annotated[int, "most schedules on the front", Between(2, 10_000)]
 
 _MOST_ENTRIES = 20_000_000  # Points times tasks: as schedules, they take about 2 GB.
+
+
+class Collector(NamedTuple):
+    """``point``, ``finish`` and ``free`` describe the schedule that was scored last."""
+
+    arrays: Arrays
+    scorer: Scorer
+    archive: BoundedArchive
+    point: Floats
+    finish: Ints
+    free: Ints
+
+
+@lean_kernel
+def collect(collector: Collector, order: Indices, resource: Indices) -> int:
+    """Decodes and scores a solution, and offers it to the archive. Returns what ``offer`` does."""
+    arrays, scorer, archive, point, finish, free = collector
+    decode(arrays, order, resource, finish, free)
+    score(arrays, scorer, resource, finish, point)
+    return offer(archive, point, resource, finish)
 
 
 class FrontSearch:
@@ -32,12 +54,13 @@ class FrontSearch:
         self._resource_ids = np.array([resource.id for resource in instance.resources])
         self.scorer = new_scorer(self.arrays, new_overuse(instance, self.arrays) if five else None)
         scale = _scale(instance) if five else np.ones(2)
-        self.point = np.zeros(len(scale))
-        """The objectives of the schedule that was scored last."""
         self._handover = Handover(instance, budget, self._serial_schedule, five)
         room = min(self._handover.room, _MOST_ENTRIES / len(instance.tasks))
         self.room = min(points, max(len(scale), int(room)))
         self.archive = new_archive(len(instance.tasks), self.room, scale)
+        times = np.empty_like(self.arrays.duration), np.empty(len(self.arrays.rate), np.int64)
+        self._point = np.zeros(len(scale))
+        self.collector = Collector(self.arrays, self.scorer, self.archive, self._point, *times)
 
     @property
     def points(self) -> Floats:
@@ -45,11 +68,12 @@ class FrontSearch:
         return self.archive.points[: self.archive.counts[SIZE]]
 
     def add(self, resource: Indices, finish: Ints) -> None:
-        """Scores a schedule that begins at hour 0, and offers it to the archive."""
-        score(self.arrays, self.scorer, resource, finish, self.point)
-        offer(self.archive, self.point, resource, finish)
+        """Moves a schedule to hour 0, scores it, and offers it to the archive."""
+        finish = finish - (finish - self.arrays.duration).min()
+        score(self.arrays, self.scorer, resource, finish, self._point)
+        offer(self.archive, self._point, resource, finish)
 
-    def allowance(self, wanted: int) -> int:
+    def _allowance(self, wanted: int) -> int:
         """Like the budget's, but 0 once only the time to hand the front over is left."""
         if self._budget.seconds_left <= reserve_for(self._handover.each * len(self.points)):
             return 0
@@ -62,7 +86,7 @@ class FrontSearch:
         are built as they are read, so that Ctrl-C loses only those that were not.
         """
         counts = self.archive.counts
-        while count := self.allowance(largest) if counts[SIZE] else 1:
+        while count := self._allowance(largest) if counts[SIZE] else 1:
             admitted = counts[ADMITTED]
             self._budget.spend(advance(count))
             if counts[ADMITTED] > admitted:

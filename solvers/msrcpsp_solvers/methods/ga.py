@@ -1,21 +1,16 @@
 """A genetic algorithm, one of the paper's two rivals. It is not specified there: this is ours."""
 
+from functools import partial
 from typing import Annotated, Literal
 
 from numpy.random import Generator
 
 from msrcpsp_instances import Instance
 from msrcpsp_solvers.budget import Budget, Limits
-from msrcpsp_solvers.kernels.arrays import Arrays, to_arrays
 from msrcpsp_solvers.kernels.evaluator import EVALUATIONS, Evaluator, evaluate, new_evaluator
 from msrcpsp_solvers.kernels.jit import lean_kernel
-from msrcpsp_solvers.methods.genetic import (
-    Operators,
-    Population,
-    new_population,
-    next_member,
-    select,
-)
+from msrcpsp_solvers.methods import genetic
+from msrcpsp_solvers.methods.genetic import Operators, Population
 from msrcpsp_solvers.methods.rules import Start, first_solution
 from msrcpsp_solvers.methods.slices import run_in_slices
 from msrcpsp_solvers.parameters import Between
@@ -48,17 +43,17 @@ def ga(
         from msrcpsp_solvers.methods.teams import evolve_teams
 
         return evolve_teams(instance, budget, rng, chosen, population, start == "heuristic")
-    arrays, evaluator = to_arrays(instance), new_evaluator(instance, objective)
-    members = new_population(arrays, rng, chosen, population + 1)
-    if first := first_solution(instance, arrays, objective, budget, start):
+    evaluator = new_evaluator(instance, objective)
+    members = genetic.new_population(evaluator.arrays, rng, chosen, population + 1)
+    if first := first_solution(instance, evaluator.arrays, objective, budget, start):
         members.orders[0], members.resources[0] = first
-    return run_in_slices(_evolve, instance, budget, arrays, evaluator, members)
+    return run_in_slices(instance, budget, evaluator, partial(_evolve, evaluator, members))
 
 
 @lean_kernel
-def _evolve(arrays: Arrays, evaluator: Evaluator, members: Population, count: int) -> None:
+def _evolve(evaluator: Evaluator, members: Population, count: int) -> None:
     """Makes ``count`` evaluations: first of the initial members, and then of children."""
     for _ in range(count):
-        row = next_member(arrays, members, evaluator.counts[EVALUATIONS])
-        score = evaluate(arrays, evaluator, members.orders[row], members.resources[row])
-        select(members, row, score)
+        row = genetic.next_member(members, evaluator.counts[EVALUATIONS])
+        score = evaluate(evaluator, members.orders[row], members.resources[row])
+        genetic.select(members, row, score)

@@ -5,12 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Indices, Ints
-from msrcpsp_solvers.kernels.evaluator import (
-    Score,
-    copy,
-    score_in,
-    store,
-)
+from msrcpsp_solvers.kernels.evaluator import Score, copy, score_in
 from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
 from msrcpsp_solvers.kernels.rng import RngState, below, new_rng_state, uniform
 from msrcpsp_solvers.kernels.solutions import (
@@ -44,6 +39,7 @@ class Population(NamedTuple):
     of the initial members, and ``rng_state`` that of the operators.
     """
 
+    arrays: Arrays
     operators: Operators
     orders: Indices
     resources: Indices
@@ -55,46 +51,45 @@ class Population(NamedTuple):
 
 
 def new_population(
-    arrays: Arrays, rng: np.random.Generator, operators: Operators, rows: int, scores: int = 3
+    arrays: Arrays, rng: np.random.Generator, operators: Operators, rows: int, objectives: int = 3
 ) -> Population:
     """The first two members are drawn, and the caller may replace them."""
     orders, resources = np.empty((2, rows, len(arrays.duration)), np.uint32)
     marks, load = np.zeros(len(arrays.duration), np.int64), np.zeros(len(arrays.rate), np.int64)
+    scores = np.zeros((rows, objectives))
     drawing, rng_state = new_rng_state(rng), new_rng_state(rng)
     for row in range(_DRAWN_FIRST):
         randomise(arrays, drawing, orders[row], resources[row], marks)
-    unscored = np.zeros((rows, scores))
-    return Population(operators, orders, resources, unscored, marks, load, drawing, rng_state)
+    return Population(arrays, operators, orders, resources, scores, marks, load, drawing, rng_state)
 
 
 @inlined_kernel
-def draw(arrays: Arrays, members: Population, row: int) -> None:
+def draw(members: Population, row: int) -> None:
     """Draws an initial member when its turn comes. All at once could take seconds."""
     if row >= _DRAWN_FIRST:
-        randomise(
-            arrays, members.drawing, members.orders[row], members.resources[row], members.marks
-        )
+        order, resource = members.orders[row], members.resources[row]
+        randomise(members.arrays, members.drawing, order, resource, members.marks)
 
 
 @inlined_kernel
-def next_member(arrays: Arrays, members: Population, evaluated: int) -> int:
+def next_member(members: Population, evaluated: int) -> int:
     """The row to evaluate next: an initial member's, or the last one with a new child in it."""
     size = len(members.scores) - 1
     if evaluated < size:
-        draw(arrays, members, evaluated)
+        draw(members, evaluated)
         return evaluated
-    breed(arrays, members, _tournament(members)[0], _tournament(members)[0], size)
+    breed(members, _tournament(members)[0], _tournament(members)[0], size)
     return size
 
 
 @inlined_kernel
 def select(members: Population, row: int, score: Score) -> None:
     """Stores a score. A child replaces the loser of a binary tournament, unless it is worse."""
-    store(members.scores[row], score)
+    copy(members.scores[row], score)
     if row == len(members.scores) - 1:
         loser = _tournament(members)[1]
         if score <= score_in(members.scores[loser]):
-            store(members.scores[loser], score)
+            copy(members.scores[loser], score)
             copy(members.orders[loser], members.orders[row])
             copy(members.resources[loser], members.resources[row])
 
@@ -110,17 +105,16 @@ def _tournament(members: Population) -> tuple[int, int]:
 
 
 @lean_kernel
-def breed(arrays: Arrays, members: Population, mother: int, father: int, child: int) -> None:
+def breed(members: Population, mother: int, father: int, child: int) -> None:
     """Writes a child of the two parents into the row ``child``."""
     rng_state, order, resource = members.rng_state, members.orders[child], members.resources[child]
-    operators = members.operators
+    arrays, operators = members.arrays, members.operators
     copy(order, members.orders[mother])
     copy(resource, members.resources[mother])
     if uniform(rng_state) < operators.crossover:
         _crossover(members, father, child, below(rng_state, len(order) + 1))
     if operators.specific:
-        for r in range(len(members.load)):
-            members.load[r] = 0
+        members.load[:] = 0
         for task in range(len(order)):
             members.load[resource[task]] += arrays.duration[task]
     for _ in range(1 + below(rng_state, operators.mutations)):
@@ -130,7 +124,7 @@ def breed(arrays: Arrays, members: Population, mother: int, father: int, child: 
             target = random_position(arrays, rng_state, task, members.marks)
             shift(order, members.marks[task], target)
         elif operators.specific:
-            _reassign(arrays, members, resource, task, uniform(rng_state) < operators.balance)
+            _reassign(members, resource, task, uniform(rng_state) < operators.balance)
         else:
             resource[task] = random_resource(arrays, rng_state, task)
 
@@ -152,15 +146,13 @@ def _crossover(members: Population, father: int, child: int, cut: int) -> None:
 
 
 @inlined_kernel
-def _reassign(
-    arrays: Arrays, members: Population, resource: Indices, task: int, balance: bool
-) -> None:
+def _reassign(members: Population, resource: Indices, task: int, balance: bool) -> None:
     """The problem-specific mutation: gives the task to the cheaper of two random resources.
 
     With ``balance``, it draws three more tasks, takes the one whose resource has the highest load,
     and gives that to the less loaded of two random resources.
     """
-    rng_state, load = members.rng_state, members.load
+    arrays, rng_state, load = members.arrays, members.rng_state, members.load
     for _ in range(3 * balance):
         other = below(rng_state, len(resource))
         if load[resource[other]] > load[resource[task]]:

@@ -9,13 +9,11 @@ from numpy.random import Generator
 
 from msrcpsp_instances import Instance
 from msrcpsp_solvers.budget import Budget, Limits
-from msrcpsp_solvers.kernels.archive import BoundedArchive, offer
-from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Ints
-from msrcpsp_solvers.kernels.evaluator import EVALUATIONS, Evaluator, evaluate, new_evaluator
-from msrcpsp_solvers.kernels.five import Scorer, score
+from msrcpsp_solvers.kernels.arrays import Floats, Ints
+from msrcpsp_solvers.kernels.evaluator import copy
 from msrcpsp_solvers.kernels.jit import lean_kernel
 from msrcpsp_solvers.kernels.rng import below
-from msrcpsp_solvers.methods.front_search import FrontSearch, Points
+from msrcpsp_solvers.methods.front_search import Collector, FrontSearch, Points, collect
 from msrcpsp_solvers.methods.ga import Crossover, Mutations, OperatorKind, Size
 from msrcpsp_solvers.methods.genetic import Operators, Population, breed, draw, new_population
 from msrcpsp_solvers.methods.rules import RS, SLS, Start
@@ -39,22 +37,23 @@ def nsga2(
 ) -> Iterable[Schedule]:
     """NSGA-II with the operators of ga. Returns the best trade-offs of all generations."""
     search = FrontSearch(instance, budget, points, objective.five)
-    arrays, evaluator = search.arrays, new_evaluator(instance, objective)
+    arrays, made = search.arrays, 0
     chosen = Operators(operators == "specific", crossover, mutations, 0.5)
-    members = new_population(arrays, rng, chosen, 2 * population, len(search.point))
+    members = new_population(arrays, rng, chosen, 2 * population, len(search.archive.scale))
     if start == "heuristic":
         for row, rule in enumerate((RS, SLS)):
             members.orders[row], members.resources[row] = rule.solution(instance, arrays)
     rows = np.arange(2 * population, dtype=np.int64)  # The parents, best first, then the children.
 
     def advance(most: int) -> int:
-        made = int(evaluator.counts[EVALUATIONS])
+        nonlocal made
         done = made % population
         if made and not done:
             rated = rows[: min(made, len(rows))]
             rated[:] = rated[ranking(members.scores[rated])]
         count = min(most, population - done)
-        _generate(arrays, evaluator, members, search.scorer, search.archive, rows, count)
+        _generate(search.collector, members, rows, made, count)
+        made += count
         return count
 
     return search.run(largest_slice(arrays), advance)
@@ -80,28 +79,18 @@ def ranking(points: Floats) -> Ints:
 
 
 @lean_kernel
-def _generate(
-    arrays: Arrays,
-    evaluator: Evaluator,
-    members: Population,
-    scorer: Scorer,
-    archive: BoundedArchive,
-    rows: Ints,
-    count: int,
-) -> None:
+def _generate(into: Collector, members: Population, rows: Ints, first: int, count: int) -> None:
     """Makes ``count`` evaluations: first of the initial members, and then of children."""
     size, rng_state = len(rows) // 2, members.rng_state
-    for _ in range(count):
-        row = made = evaluator.counts[EVALUATIONS]
+    for made in range(first, first + count):
+        row = made
         if made < size:
-            draw(arrays, members, row)
+            draw(members, row)
         else:
             row = rows[size + made % size]
             # The parents are sorted best first, so the lower index wins a binary tournament.
             mother = rows[min(below(rng_state, size), below(rng_state, size))]
             father = rows[min(below(rng_state, size), below(rng_state, size))]
-            breed(arrays, members, mother, father, row)
-        resource, point = members.resources[row], members.scores[row]
-        evaluate(arrays, evaluator, members.orders[row], resource)
-        score(arrays, scorer, resource, evaluator.finish, point)
-        offer(archive, point, resource, evaluator.finish)
+            breed(members, mother, father, row)
+        collect(into, members.orders[row], members.resources[row])
+        copy(members.scores[row], into.point)

@@ -9,14 +9,7 @@ from numpy.random import Generator
 from msrcpsp_instances import InputError, Instance
 from msrcpsp_solvers.budget import Budget, Limits
 from msrcpsp_solvers.kernels import priorities
-from msrcpsp_solvers.kernels.arrays import (
-    Arrays,
-    Indices,
-    Ints,
-    from_schedule,
-    surplus_levels,
-    to_arrays,
-)
+from msrcpsp_solvers.kernels.arrays import Arrays, Indices, Ints, from_schedule, surplus_levels
 from msrcpsp_solvers.kernels.evaluator import evaluate, new_evaluator
 from msrcpsp_solvers.kernels.network import HEAD, TAIL, margins
 from msrcpsp_solvers.kernels.solutions import Solution
@@ -42,19 +35,16 @@ class PriorityRule(NamedTuple):
     resource_order: Direction
 
     def order(self, arrays: Arrays) -> Indices:
-        return priorities.order_by(arrays, _SIGN[self.task_order] * task_keys(arrays, self.tasks))
+        return priorities.order_by(arrays, _SIGN[self.task_order] * _task_keys(arrays, self.tasks))
 
     def solution(self, instance: Instance, arrays: Arrays) -> Solution:
-        order = self.order(arrays)
-        fixed = None
+        order, sign, fixed = self.order(arrays), _SIGN[self.resource_order], None
         if self.resources == "salary":
             fixed = arrays.rate[arrays.capable]
         elif self.resources == "skill":
             fixed = surplus_levels(instance, arrays)
         rule = _DYNAMIC_KEYS.get(self.resources, priorities.FIXED)
-        return Solution(
-            order, priorities.assign(arrays, order, rule, _SIGN[self.resource_order], fixed)
-        )
+        return Solution(order, priorities.assign(arrays, order, rule, sign, fixed))
 
 
 SLS = PriorityRule("successors", "desc", "free", "asc")
@@ -81,9 +71,9 @@ def rule(
         from msrcpsp_solvers.methods.teams import apply_rule
 
         return apply_rule(instance, chosen.order, resources == "skill", _SIGN[resource_order])
-    arrays, evaluator = to_arrays(instance), new_evaluator(instance, objective)
-    evaluate(arrays, evaluator, *chosen.solution(instance, arrays))
-    return best_schedule(instance, arrays, evaluator)
+    evaluator = new_evaluator(instance, objective)
+    evaluate(evaluator, *chosen.solution(instance, evaluator.arrays))
+    return best_schedule(instance, evaluator)
 
 
 @traits(deterministic=True, limits=Limits(evaluations=1))
@@ -101,22 +91,22 @@ def rs(instance: Instance, objective: Objective, budget: Budget, rng: Generator)
 def first_solution(
     instance: Instance, arrays: Arrays, objective: Objective, budget: Budget, start: Start
 ) -> Solution | None:
-    """Where a search begins: at the caller's schedule, else the heuristic's. None is at random."""
+    """Where a search begins: at the caller's schedule, else the heuristic's. None is at random.
+
+    The heuristic is the paper's for DO or CO. At any other weight, it is the better of the two.
+    """
     if budget.start is not None:
         # Decoded in the order of their start hours, no task starts later than in the schedule.
         resource, hours = from_schedule(instance, budget.start)
         return Solution(np.argsort(hours, kind="stable").astype(np.uint32), resource)
-    return heuristic_solution(instance, arrays, objective) if start == "heuristic" else None
-
-
-def heuristic_solution(instance: Instance, arrays: Arrays, objective: Objective) -> Solution:
-    """The paper's heuristic for DO or CO. At any other weight, the better of the two."""
+    if start == "random":
+        return None
     rules = {"do": [SLS], "co": [RS]}.get(objective.mode or "", [SLS, RS])
-    evaluator = new_evaluator(instance, objective)
+    evaluator = new_evaluator(instance, objective, arrays)
 
     def exact_scores(solution: Solution) -> tuple[Fraction, float, float]:
         """In floating point, rounding and not the tie rule would decide between equals."""
-        _, duration, units = evaluate(arrays, evaluator, *solution)
+        _, duration, units = evaluate(evaluator, *solution)
         cost = int(units) * instance.cost_unit
         return objective.evaluate(instance, int(duration), cost), duration, units
 
@@ -129,10 +119,10 @@ def earliest_first(arrays: Arrays) -> Indices:
     Decoding in this order is the paper's conflict fixing: of two tasks that clash, the one that
     was to start later moves behind the other.
     """
-    return np.argsort(task_keys(arrays, "head"), kind="stable").astype(np.uint32)
+    return np.argsort(_task_keys(arrays, "head"), kind="stable").astype(np.uint32)
 
 
-def task_keys(arrays: Arrays, key: TaskKey) -> Ints:
+def _task_keys(arrays: Arrays, key: TaskKey) -> Ints:
     """The number that each task is sorted by. The key ``tail`` includes the task's own duration."""
     match key:
         case "file":
@@ -146,5 +136,5 @@ def task_keys(arrays: Arrays, key: TaskKey) -> Ints:
         case "tail":
             return margins(arrays, TAIL) + arrays.duration
         case "slack":
-            through: Ints = task_keys(arrays, "head") + task_keys(arrays, "tail")
+            through: Ints = _task_keys(arrays, "head") + _task_keys(arrays, "tail")
             return int(through.max()) - through

@@ -1,11 +1,13 @@
 """Random sampling, the baseline that any search must beat."""
 
+from functools import partial
+
 import numpy as np
 from numpy.random import Generator
 
 from msrcpsp_instances import Instance
 from msrcpsp_solvers.budget import Budget, Limits
-from msrcpsp_solvers.kernels.arrays import Arrays, Indices, to_arrays
+from msrcpsp_solvers.kernels.arrays import Indices
 from msrcpsp_solvers.kernels.evaluator import Evaluator, evaluate, new_evaluator
 from msrcpsp_solvers.kernels.jit import lean_kernel
 from msrcpsp_solvers.kernels.rng import RngState, new_rng_state
@@ -22,17 +24,15 @@ def random(instance: Instance, objective: Objective, budget: Budget, rng: Genera
         from msrcpsp_solvers.methods.teams import sample_teams
 
         return sample_teams(instance, budget, rng)
-    arrays, evaluator = to_arrays(instance), new_evaluator(instance, objective)
-    state = new_rng_state(rng), *np.empty((2, len(instance.tasks)), np.uint32)
-    return run_in_slices(_sample, instance, budget, arrays, evaluator, state)
+    evaluator = new_evaluator(instance, objective)
+    solution = np.empty((2, len(instance.tasks)), np.uint32)
+    advance = partial(_sample, evaluator, new_rng_state(rng), solution)
+    return run_in_slices(instance, budget, evaluator, advance)
 
 
 @lean_kernel
-def _sample(
-    arrays: Arrays, evaluator: Evaluator, state: tuple[RngState, Indices, Indices], count: int
-) -> None:
+def _sample(evaluator: Evaluator, rng_state: RngState, solution: Indices, count: int) -> None:
     """Evaluates ``count`` random schedules."""
-    rng_state, order, resource = state
     for _ in range(count):
-        randomise(arrays, rng_state, order, resource, evaluator.finish)
-        evaluate(arrays, evaluator, order, resource)
+        randomise(evaluator.arrays, rng_state, solution[0], solution[1], evaluator.finish)
+        evaluate(evaluator, solution[0], solution[1])

@@ -6,7 +6,6 @@ time, and between slices the budget is read and the best schedule is reported.
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -28,23 +27,17 @@ def largest_slice(arrays: Arrays) -> int:
     return max(1, _WORK // max(work, 2 * len(arrays.rate)))
 
 
-def best_schedule(instance: Instance, arrays: Arrays, evaluator: Evaluator) -> Schedule:
-    start = evaluator.best_finish - arrays.duration
+def best_schedule(instance: Instance, evaluator: Evaluator) -> Schedule:
+    start = evaluator.best_finish - evaluator.arrays.duration
     return to_schedule(instance, evaluator.best_resource.tolist(), start.tolist())
 
 
 def run_in_slices(
-    kernel: Callable[[Arrays, Evaluator, Any, int], None],
-    instance: Instance,
-    budget: Budget,
-    arrays: Arrays,
-    evaluator: Evaluator,
-    state: object,
+    instance: Instance, budget: Budget, evaluator: Evaluator, advance: Callable[[int], None]
 ) -> Schedule:
-    """Calls the kernel with its state and a number of evaluations to make, within the budget."""
-    advance = partial(kernel, arrays, evaluator, state)
-    best = partial(best_schedule, instance, arrays, evaluator)
-    return run_slices(budget, largest_slice(arrays), evaluator.counts, advance, best)
+    """Calls ``advance(n)``, which must make n evaluations, until the budget is exhausted."""
+    best = partial(best_schedule, instance, evaluator)
+    return run_slices(budget, largest_slice(evaluator.arrays), evaluator.counts, advance, best)
 
 
 def run_slices(

@@ -109,7 +109,7 @@ def _spaced_deadlines(search: Search, most: int) -> list[int]:
 
 def _gap_at(search: Search, deadline: int) -> float:
     """By how much the cheapest known schedule within the deadline exceeds the cost bound."""
-    return max(0.0, search.archive.cost_at(deadline) - search.bounds.cost.at(deadline))
+    return max(0.0, search.archive.cost_at(deadline) - search.bounds.curve.at(deadline))
 
 
 def _stretch(search: Search) -> None:

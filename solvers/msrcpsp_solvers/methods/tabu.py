@@ -1,5 +1,6 @@
 """Tabu search (Glover, 1989), a rival in the paper, which does not specify it: this is ours."""
 
+from functools import partial
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -7,15 +8,15 @@ from numpy.random import Generator
 
 from msrcpsp_instances import Instance
 from msrcpsp_solvers.budget import Budget, Limits
-from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Indices, Ints, to_arrays
+from msrcpsp_solvers.kernels.arrays import Arrays, Floats, Indices, Ints
 from msrcpsp_solvers.kernels.evaluator import (
     EVALUATIONS,
     FOUND_AT,
     Evaluator,
+    copy,
     evaluate,
     new_evaluator,
     score_in,
-    store,
 )
 from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
 from msrcpsp_solvers.kernels.rng import RngState, below, new_rng_state
@@ -70,11 +71,11 @@ def tabu(
     tenure: Annotated[int, "steps for which a moved task stays put", Between(0, 1e9)] = 7,
 ) -> Schedule:
     """Tabu search: takes the best of some random moves, even if it is for the worse."""
-    arrays, evaluator = to_arrays(instance), new_evaluator(instance, objective)
-    if first := first_solution(instance, arrays, objective, budget, start):
+    evaluator = new_evaluator(instance, objective)
+    if first := first_solution(instance, evaluator.arrays, objective, budget, start):
         order, resource = first
     else:
-        (order,), (resource,) = random_solutions(arrays, rng, 1)
+        (order,), (resource,) = random_solutions(evaluator.arrays, rng, 1)
     tasks = len(instance.tasks)
     state = TabuState(
         neighbours=neighbours,
@@ -89,41 +90,41 @@ def tabu(
         counters=np.zeros(3, np.int64),
         rng_state=new_rng_state(rng),
     )
-    return run_in_slices(_search, instance, budget, arrays, evaluator, state)
+    return run_in_slices(instance, budget, evaluator, partial(_search, evaluator, state))
 
 
 @lean_kernel
-def _search(arrays: Arrays, evaluator: Evaluator, state: TabuState, count: int) -> None:
+def _search(evaluator: Evaluator, state: TabuState, count: int) -> None:
     """Makes ``count`` evaluations: one for each neighbour tried, and one for each step taken."""
     counters = state.counters
     for _ in range(count):
         if counters[TRIED] < state.neighbours and counters[STEPS] > 0:
-            _try_neighbour(arrays, evaluator, state)
+            _try_neighbour(evaluator, state)
             counters[TRIED] += 1
             continue
         if state.move_score[0] < np.inf:
             task, partner = state.move[0], state.move[3]
             _apply(state, (task, state.move[1], state.move[2], partner), state.position_of[task])
             state.tabu_until[task] = state.tabu_until[partner] = counters[STEPS] + state.tenure
-        evaluate(arrays, evaluator, state.order, state.resource)
+        evaluate(evaluator, state.order, state.resource)
         find_positions(state.order, state.position_of)
-        counters[CRITICAL] = _list_critical(arrays, evaluator, state)
+        counters[CRITICAL] = _list_critical(evaluator, state)
         counters[STEPS] += 1
         counters[TRIED] = 0
         state.move_score[0] = np.inf
 
 
 @inlined_kernel
-def _try_neighbour(arrays: Arrays, evaluator: Evaluator, state: TabuState) -> None:
+def _try_neighbour(evaluator: Evaluator, state: TabuState) -> None:
     """Evaluates a random move, undoes it, and keeps it if it is this step's best so far.
 
     A tabu move counts only if it gives a new best schedule (the aspiration criterion).
     """
-    move = task, _, position, partner = _random_move(arrays, evaluator, state)
+    move = task, _, position, partner = _random_move(evaluator, state)
     origin, own, partners = state.position_of[task], state.resource[task], state.resource[partner]
     _apply(state, move, origin)
     changed = state.resource[task] != own or position != origin
-    evaluation, _, cost = evaluate(arrays, evaluator, state.order, state.resource)
+    evaluation, _, cost = evaluate(evaluator, state.order, state.resource)
     score = evaluation, _unevenness(evaluator.free), cost
     shift(state.order, position, origin)
     state.resource[partner], state.resource[task] = partners, own
@@ -131,7 +132,7 @@ def _try_neighbour(arrays: Arrays, evaluator: Evaluator, state: TabuState) -> No
     tabu = max(state.tabu_until[task], state.tabu_until[partner]) >= state.counters[STEPS]
     new_best = evaluator.counts[FOUND_AT] == evaluator.counts[EVALUATIONS]
     if changed and (new_best or not tabu) and score < score_in(state.move_score):
-        store(state.move_score, score)
+        copy(state.move_score, score)
         state.move[0], state.move[1], state.move[2], state.move[3] = move
 
 
@@ -148,9 +149,9 @@ def _unevenness(free: Ints) -> float:
 
 
 @inlined_kernel
-def _random_move(arrays: Arrays, evaluator: Evaluator, state: TabuState) -> Move:
+def _random_move(evaluator: Evaluator, state: TabuState) -> Move:
     """Gives a task a random resource, and shifts it in the order or swaps it with a task there."""
-    rng_state, tasks = state.rng_state, len(state.order)
+    arrays, rng_state, tasks = evaluator.arrays, state.rng_state, len(state.order)
     task = below(rng_state, tasks)
     # Only moving a critical task can shorten the schedule.
     if evaluator.coefficients[0] > 0 and below(rng_state, 2):
@@ -184,9 +185,9 @@ def _apply(state: TabuState, move: Move, origin: int) -> None:
 
 
 @inlined_kernel
-def _list_critical(arrays: Arrays, evaluator: Evaluator, state: TabuState) -> int:
+def _list_critical(evaluator: Evaluator, state: TabuState) -> int:
     """Lists a critical path, from the last task back to hour 0. Returns its number of tasks."""
-    finish, listed, task = evaluator.finish, 0, state.order[0]
+    arrays, finish, listed, task = evaluator.arrays, evaluator.finish, 0, state.order[0]
     for other in state.order:
         if finish[other] > finish[task]:
             task = other

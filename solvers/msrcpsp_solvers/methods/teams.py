@@ -14,13 +14,8 @@ from msrcpsp_solvers.kernels.network import TAIL
 from msrcpsp_solvers.kernels.priorities import order_by
 from msrcpsp_solvers.kernels.rng import RngState, new_rng_state
 from msrcpsp_solvers.kernels.solutions import randomise
-from msrcpsp_solvers.methods.genetic import (
-    Operators,
-    Population,
-    new_population,
-    next_member,
-    select,
-)
+from msrcpsp_solvers.methods import genetic
+from msrcpsp_solvers.methods.genetic import Operators, Population
 from msrcpsp_solvers.methods.slices import run_slices
 from msrcpsp_solvers.teams.kernels.arrays import (
     from_schedule,
@@ -71,14 +66,14 @@ def evolve_teams(
     """With ``heuristic``, the first member takes the longest tail first."""
     arrays = to_team_arrays(instance)
     tasks, evaluator = arrays.tasks, new_team_evaluator(instance, arrays)
-    members = new_population(tasks, rng, operators, population + 1)
+    members = genetic.new_population(tasks, rng, operators, population + 1)
     if budget.start is not None:
         hours, team = from_schedule(instance, budget.start)
         members.orders[0] = order_by(tasks, hours)
         members.resources[0] = (team.argmax(axis=1)[:, None] == evaluator.kind_of).argmax(axis=1)
     elif heuristic:
         members.orders[0] = order_by(tasks, -(arrays.relaxation.margin[TAIL] + tasks.duration))
-    return _run(instance, budget, evaluator, partial(_evolve, tasks, evaluator, members))
+    return _run(instance, budget, evaluator, partial(_evolve, evaluator, members))
 
 
 def _run(
@@ -102,8 +97,8 @@ def _sample(
 
 
 @lean_kernel
-def _evolve(arrays: Arrays, evaluator: TeamEvaluator, members: Population, count: int) -> None:
+def _evolve(evaluator: TeamEvaluator, members: Population, count: int) -> None:
     for _ in range(count):
-        row = next_member(arrays, members, evaluator.counts[EVALUATIONS])
+        row = genetic.next_member(members, evaluator.counts[EVALUATIONS])
         makespan = float(evaluate_teams(evaluator, members.orders[row], members.resources[row]))
-        select(members, row, (makespan, makespan, 0.0))
+        genetic.select(members, row, (makespan, makespan, 0.0))

@@ -8,7 +8,6 @@ From the top down:
 - ``search``: runs episodes within the budget, and holds the archive and the bounds.
 - ``episode``: one cooling from a high temperature to a low one.
 - ``annealing``: the energy, the moves, and the Metropolis loop at one temperature.
-- ``retiming``: updates heads and tails after a move.
 - ``construction``: list scheduling, for the initial schedule.
-- ``graph``: the solution graph that all of them work on.
+- ``graph``: the solution graph that all of them work on, and its retiming after a move.
 """

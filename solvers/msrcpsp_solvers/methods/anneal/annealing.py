@@ -1,27 +1,25 @@
 """The annealing kernel: moves one task, or exchanges two, at a fixed temperature."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from msrcpsp_solvers.kernels.arrays import Floats, Indices, Ints
-from msrcpsp_solvers.kernels.jit import Int64, inlined_kernel, lean_kernel
+from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
 from msrcpsp_solvers.kernels.network import HEAD, TAIL, Eligibility
 from msrcpsp_solvers.kernels.rng import RngState, accepted_rise, below, uniform
 from msrcpsp_solvers.methods.anneal.graph import (
+    NO_LIMIT,
     Candidate,
     SolutionGraph,
+    Worklist,
     attach,
     detach,
+    enqueue,
     finish,
     lateness,
     makespan,
-)
-from msrcpsp_solvers.methods.anneal.retiming import (
-    NO_LIMIT,
-    Worklist,
-    enqueue,
     retime,
     undo_retiming,
 )
@@ -30,6 +28,7 @@ _NOWHERE = -1
 NO_PACKING = -1.0
 _MOVES_PER_PATH = 16  # A critical path is traced anew after this many moves.
 
+_Pair = tuple[Any, Any]
 _Scratch = tuple[Worklist, Indices]  # with room for a critical path
 
 
@@ -138,7 +137,7 @@ def anneal_level(
         # Make the move, and retime from the moved tasks and their old and new neighbours.
         previous = graph.link[HEAD, task], graph.link[HEAD, other]
         following = graph.link[TAIL, task], graph.link[TAIL, other]
-        _relink(graph, task, target, slot, other, source, other_slot)
+        _relink(graph, (task, other), (target, source), (np.uint32(slot), np.uint32(other_slot)))
         # The times on `side` decide whether the move is accepted. Those on the other side are
         # updated only if it is.
         for now in (side, 1 - side):
@@ -154,27 +153,19 @@ def anneal_level(
                 best = _better_of(graph, best, length, deadline)
             elif not settled or delta + lateness(graph, side, deadline) - late > threshold:
                 undo_retiming(graph, worklist, side)
-                _relink(graph, task, source, previous[0], other, target, previous[1])
+                _relink(graph, (task, other), (source, target), previous)
                 break
     return level.moves, best.duration, best.cost
 
 
 @inlined_kernel
-def _relink(
-    graph: SolutionGraph,
-    task: int,
-    resource: int,
-    slot: Int64,
-    other: int,
-    other_resource: int,
-    other_slot: Int64,
-) -> None:
-    """Puts ``task`` on ``resource`` after the node ``slot``, and likewise ``other``."""
-    detach(graph, task)
-    if other != task:
-        detach(graph, other)
-        attach(graph, HEAD, other, other_resource, other_slot)
-    attach(graph, HEAD, task, resource, slot)
+def _relink(graph: SolutionGraph, tasks: _Pair, resources: _Pair, slots: _Pair) -> None:
+    """Puts each of two tasks, which may be the same, on its resource after the node in its slot."""
+    detach(graph, tasks[0])
+    if tasks[1] != tasks[0]:
+        detach(graph, tasks[1])
+        attach(graph, HEAD, tasks[1], resources[1], slots[1])
+    attach(graph, HEAD, tasks[0], resources[0], slots[0])
 
 
 @inlined_kernel

@@ -4,7 +4,6 @@ There, one move shifts all that follows it, so annealing is slow. But a partial 
 ways to go on, and its idle time soon shows how good it is.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from msrcpsp_solvers.kernels.arrays import Ints
 from msrcpsp_solvers.kernels.network import HEAD, TAIL, Eligibility, Network
 from msrcpsp_solvers.methods.anneal.graph import Candidate, candidate_of, graph_of
+from msrcpsp_solvers.methods.anneal.search import Search
 
 _FEWEST_TASKS, _MOST_TASKS = 50, 1000
 _MOST_RESOURCES = 12
@@ -45,20 +45,15 @@ def suits_beam(network: Network) -> bool:
     return bool((np.arange(1, tasks + 1) - ended).max() <= _MOST_AT_ONCE)
 
 
-def beam_search(
-    network: Network,
-    eligibility: Eligibility,
-    evaluations: int,
-    rng: np.random.Generator,
-    stopped: Callable[[], bool],
-) -> tuple[Candidate | None, int]:
-    """A schedule, or None if stopped, and the evaluations spent: one for each partial schedule.
+def beam_search(search: Search, eligibility: Eligibility, evaluations: int) -> Candidate | None:
+    """A schedule, or None if stopped. Each partial schedule counts as one evaluation.
 
     It keeps those with the lowest bound on the duration. A random share of the bound by load is
     added, which breaks ties and varies the search.
     """
-    duration, tasks, resources = network.duration, len(network.duration), len(network.rate)
-    width, spent = min(evaluations, _MOST_CELLS) // tasks, 0
+    network, rng, tasks = search.network, search.rng, search.tasks
+    duration, resources = network.duration, len(network.rate)
+    width = search.budget.allowance(min(evaluations, _MOST_CELLS)) // tasks
     allowed, behind = eligibility.allowed[eligibility.kind], duration + network.margin[TAIL]
     own = allowed * (allowed.sum(axis=1) == 1)[:, None] * duration[:, None]
     precedes, counts = np.zeros((tasks, tasks), np.int8), np.diff(network.before_at[HEAD])
@@ -76,9 +71,9 @@ def beam_search(
     )
     history = []
     for _ in range(tasks):
-        if not width or stopped():
-            return None, spent
-        spent += len(beam.idle)
+        if not width or search.stopped:
+            return None
+        search.budget.spend(len(beam.idle))
         row, task = (beam.waiting == 0).nonzero()
         path = np.zeros_like(beam.idle)
         earliest = np.maximum(beam.ready[row, task], beam.free.min(axis=1)[row])
@@ -109,7 +104,7 @@ def beam_search(
         waiting[np.arange(len(row)), task] = -1
         ready = np.maximum(beam.ready[row], precedes[task] * finish[kept, None])
         beam = _Partial(waiting, ready, *(c[kept] for c in (free, left, idle, added)))
-    return _traced_back(network, history, int(beam.free.max(axis=1).argmin())), spent
+    return _traced_back(network, history, int(beam.free.max(axis=1).argmin()))
 
 
 def _traced_back(network: Network, history: list[tuple[Ints, Ints, Ints]], k: int) -> Candidate:

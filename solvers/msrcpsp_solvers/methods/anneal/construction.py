@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from msrcpsp_solvers.kernels.arrays import Floats, Indices, Ints
+from msrcpsp_solvers.kernels.arrays import Floats, Ints
 from msrcpsp_solvers.kernels.jit import lean_kernel
 from msrcpsp_solvers.kernels.network import HEAD, Eligibility, Network
 from msrcpsp_solvers.methods.anneal.graph import (
@@ -13,6 +13,7 @@ from msrcpsp_solvers.methods.anneal.graph import (
     attach,
     candidate_of,
     clear,
+    finish,
     graph_of,
     new_graph,
     ready_time,
@@ -110,35 +111,25 @@ def stretched(
     """
     due = model.finish.astype(np.float64) * (deadline / model.duration)
     order = np.argsort(model.finish - network.duration, kind="stable")
-    resource, finish = np.empty_like(model.resource), np.empty_like(model.finish)
-    free = np.zeros(len(rates), np.int64)
-    _assign(network, eligibility, order, due, rates, free, resource, finish)
-    cost = float((network.rate[resource] * network.duration).sum())
-    return Candidate(int(finish.max()), cost, resource, finish)
+    graph = new_graph(network)
+    _append(graph, eligibility, order, due, rates)
+    return candidate_of(graph)
 
 
 @lean_kernel
-def _assign(
-    network: Network,
-    eligibility: Eligibility,
-    order: Ints,
-    due: Floats,
-    rates: Floats,
-    free: Ints,
-    resource: Indices,
-    end: Ints,
+def _append(
+    graph: SolutionGraph, eligibility: Eligibility, order: Ints, due: Floats, rates: Floats
 ) -> None:
     """Appends each task to the resource that is least late, then cheapest, then soonest."""
+    clear(graph)
     for task in order:
-        ready = 0
-        for edge in range(network.before_at[HEAD, task], network.before_at[HEAD, task + 1]):
-            ready = max(ready, end[network.before[HEAD, edge]])
-        kind, least, lowest = eligibility.kind[task], np.inf, np.inf
+        ready, kind = ready_time(graph, HEAD, task), eligibility.kind[task]
+        least, chosen = (np.inf, np.inf, 0), 0
         for k in range(eligibility.choice_at[kind], eligibility.choice_at[kind + 1]):
-            who = eligibility.choice[k]
-            finish = max(ready, free[who]) + network.duration[task]
-            late = max(0.0, finish - due[task])
-            cheaper = rates[who] < lowest or (rates[who] == lowest and finish < end[task])
-            if late < least or (late == least and cheaper):
-                least, lowest, resource[task], end[task] = late, rates[who], who, finish
-        free[resource[task]] = end[task]
+            resource = eligibility.choice[k]
+            end = max(ready, finish(graph, HEAD, resource)) + graph.network.duration[task]
+            key = max(0.0, end - due[task]), rates[resource], end
+            if key < least:
+                least, chosen = key, int(resource)
+        attach(graph, HEAD, task, chosen, graph.link[HEAD, len(order) + chosen])
+        graph.end[HEAD, task] = least[2]

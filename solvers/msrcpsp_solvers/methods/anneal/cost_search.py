@@ -9,12 +9,11 @@ resource to resource until one of them can fill it.
 
 from collections import deque
 from collections.abc import Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from msrcpsp_solvers.kernels.arrays import Indices, Ints
+from msrcpsp_solvers.kernels.arrays import entries_of
 from msrcpsp_solvers.kernels.network import lowest_by_kind, restricted
 from msrcpsp_solvers.kernels.rng import log_uniform, new_rng_state
 from msrcpsp_solvers.methods.anneal.annealing import NO_PACKING, Energy, Episode
@@ -84,16 +83,6 @@ class CostSearch:
         )
         search.run([episode])
 
-    @cached_property
-    def _pairs(self) -> Ints:
-        """A rising number for each kind and resource, in the order of ``eligibility.choice``."""
-        eligibility = self._search.eligibility
-        sizes = np.diff(eligibility.choice_at)
-        return self._pair(np.arange(len(sizes), dtype=np.uint32).repeat(sizes), eligibility.choice)
-
-    def _pair(self, kind: Indices, resource: Indices) -> Ints:
-        return kind.astype(np.int64) * len(self._search.network.rate) + resource
-
     def _setting(self) -> _Setting:
         """A recent success with its price varied, or else a new random setting."""
         rng = self._search.rng
@@ -113,23 +102,24 @@ class CostSearch:
         search = self._search
         multipliers = search.bounds.curve.tangent_at(deadline).multipliers
         network, eligibility = search.network, search.eligibility
+        kind, _, choice_at, choice = eligibility
         # Starts from the cheapest schedule that is on time, or from the next one, which is late.
         start = search.archive.neighbour(deadline, step=int(search.rng.random() < 0.5))
         rates = network.rate + multipliers
         lateness_price = setting.lateness_price * max(1.0, float(np.ptp(network.rate)))
         initial_temperature = setting.initial_temperature * search.temperature_unit
-        lowest, sizes = lowest_by_kind(eligibility, rates), np.diff(eligibility.choice_at)
-        reduced = rates[eligibility.choice] - np.repeat(lowest, sizes)
+        lowest, sizes = lowest_by_kind(eligibility, rates), np.diff(choice_at)
+        reduced = rates[choice] - np.repeat(lowest, sizes)
         affordable = _MAX_REDUCED_COST * initial_temperature * lateness_price
         kept = reduced * network.duration.min() <= affordable
-        kept[np.searchsorted(self._pairs, self._pair(eligibility.kind, start.resource))] = True
+        kept[entries_of(choice_at, choice, kind, start.resource)] = True
         allowed = restricted(eligibility, kept)
         # The pool has the tasks that can change the cost: those that may use a resource with a
         # multiplier, and those with a reduced cost. Others move only when on a critical path.
         priced = np.maximum.reduceat(multipliers[allowed.choice], allowed.choice_at[:-1]) > 0
         priced &= np.diff(allowed.choice_at) > 1
-        overpaid = rates[start.resource] > lowest[eligibility.kind]
-        pool = np.flatnonzero(priced[eligibility.kind] | overpaid)
+        overpaid = rates[start.resource] > lowest[kind]
+        pool = np.flatnonzero(priced[kind] | overpaid)
         idle_price = np.minimum(multipliers / lateness_price, setting.cap)
         final_temperature = log_uniform(search.rng, 0.04, 0.25) * search.temperature_unit
         return Episode(
@@ -139,7 +129,7 @@ class CostSearch:
             moves=moves,
             initial_temperature=initial_temperature,
             final_temperature=min(initial_temperature, final_temperature),
-            target_cost=float(max(search.bounds.cost.at(deadline), target_cost)),
+            target_cost=float(max(search.bounds.curve.at(deadline), target_cost)),
             critical_share=0.4,
             pool=(pool if len(pool) else np.arange(search.tasks)).astype(np.uint32),
             rng_state=new_rng_state(search.rng),

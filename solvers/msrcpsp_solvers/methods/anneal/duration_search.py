@@ -41,8 +41,10 @@ class DurationSearch:
         self._move_time = max(1.0, relations / search.tasks / _USUAL_RELATIONS_PER_TASK)
         self.rounds = 0
         self._beam_due, self._beam_pause = _ROUNDS_BEFORE_BEAM, 1
-        built = search.initial_schedule(self._eligibility)
-        first = search.given_start(self._eligibility) or built
+        built = first = search.initial_schedule(self._eligibility)
+        kind, allowed, _, _ = self._eligibility
+        if search.start and allowed[kind, search.start.resource].all():
+            first = search.start
         self.best = min(first, built, key=lambda c: c.duration)
         self._incumbent, self._current = self.best, [first] * search.workers
         self._patience, self._restart_at = _PATIENCE, _FIRST_RESTART
@@ -97,9 +99,13 @@ class DurationSearch:
 
     def step(self, bound: int) -> int:
         """Runs an episode per worker, with deadlines from ``bound`` up. Returns the moves made."""
+        search = self._search
         if self.rounds >= self._restart_at:
-            self._restart()
-        results = self._search.run([self._episode(current, bound) for current in self._current])
+            self._incumbent = search.initial_schedule(self._eligibility)
+            self._current = [self._incumbent] * search.workers
+            self._patience += 1
+            self._restart_at = self.rounds + self._patience
+        results = search.run([self._episode(current, bound) for current in self._current])
         self.rounds += 1
         self._current = [result.last for result in results]
         found = min((result.best for result in results), key=lambda c: c.duration)
@@ -108,8 +114,12 @@ class DurationSearch:
         self._incumbent = min(found, self._incumbent, key=lambda c: c.duration)
         self.best = min(found, self.best, key=lambda c: c.duration)
         moves = sum(result.moves for result in results)
-        if self.rounds == self._beam_due and self.best.duration > bound:
-            self._try_beam(moves // self._search.workers)
+        beam_due = self.rounds == self._beam_due and self.best.duration > bound
+        if beam_due and suits_beam(search.network):
+            beamed = beam_search(search, self._eligibility, moves // search.workers)
+            # Each time that it finds nothing shorter, it waits for twice as many rounds.
+            self._beam_pause = 1 if beamed and self._offer(beamed) else 2 * self._beam_pause
+            self._beam_due += self._beam_pause
         return moves
 
     def _offer(self, candidate: Candidate) -> bool:
@@ -118,28 +128,6 @@ class DurationSearch:
             self.best = self._incumbent = candidate
             self._search.collect([candidate])
         return shorter
-
-    def _restart(self) -> None:
-        self._incumbent = self._search.initial_schedule(self._eligibility)
-        self._current = [self._incumbent] * self._search.workers
-        self._patience += 1
-        self._restart_at = self.rounds + self._patience
-
-    def _try_beam(self, evaluations: int) -> None:
-        """Each time that it finds nothing shorter, it waits for twice as many rounds."""
-        search, budget = self._search, self._search.budget
-        if not suits_beam(search.network):
-            return
-        found, spent = beam_search(
-            search.network,
-            self._eligibility,
-            budget.allowance(evaluations),
-            search.rng,
-            lambda: search.stopped,
-        )
-        budget.spend(spent)
-        self._beam_pause = 1 if found and self._offer(found) else 2 * self._beam_pause
-        self._beam_due += self._beam_pause
 
     def _episode(self, current: Candidate, bound: int) -> Episode:
         """Goes on from where the worker's last episode ended, or else from the incumbent."""

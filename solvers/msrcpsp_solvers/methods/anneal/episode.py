@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator
-from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
@@ -21,8 +20,7 @@ from msrcpsp_solvers.methods.anneal.annealing import (
     random_choice,
 )
 from msrcpsp_solvers.methods.anneal.construction import forward_backward
-from msrcpsp_solvers.methods.anneal.graph import Candidate, candidate_of, graph_of
-from msrcpsp_solvers.methods.anneal.retiming import new_worklist
+from msrcpsp_solvers.methods.anneal.graph import Candidate, candidate_of, graph_of, new_worklist
 
 _MIN_LEVELS = 6
 _WORK_PER_LEVEL = 4_000_000  # moves × size: some milliseconds, after which the clock is read
@@ -50,7 +48,7 @@ def run_episode(
     if episode.pack_below != NO_PACKING:
         return _pack_and_sequence(network, episode, stopped)
     start, spent = episode.start, 0
-    graph, best = graph_of(network, start.resource, start.finish), deepcopy(start)
+    graph, best = graph_of(network, start.resource, start.finish), start.copy()
     scratch = new_worklist(len(start.resource)), np.empty_like(start.resource)
     for level in _levels(network, episode):
         made, duration, cost = anneal_level(graph, episode, level, best, scratch)

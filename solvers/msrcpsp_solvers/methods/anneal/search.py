@@ -4,14 +4,13 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from copy import deepcopy
 from functools import partial
 from operator import attrgetter
 
 import numpy as np
 
 from msrcpsp_instances import Instance
-from msrcpsp_solvers.bounds.lower_bounds import LowerBounds
+from msrcpsp_solvers.bounds import LowerBounds
 from msrcpsp_solvers.budget import Budget, next_checkpoint
 from msrcpsp_solvers.kernels.arrays import from_schedule, to_schedule
 from msrcpsp_solvers.kernels.network import TAIL, Eligibility, to_network
@@ -80,11 +79,12 @@ class Search:
         self.temperature_unit = max(float(self.time_step), float(self.network.duration.mean()) / 24)
         """Scales temperatures with the durations. It is 1 if the mean task takes 24 hours."""
         self._built: tuple[Candidate, Schedule] | None = None
-        self._start: Candidate | None = None
+        self.start: Candidate | None = None
+        """The caller's start schedule."""
         if budget.start is not None:
             resource, hours = from_schedule(instance, budget.start)
-            self._start = candidate_of(graph_of(self.network, resource, hours))
-            self.archive.add(self._start)
+            self.start = candidate_of(graph_of(self.network, resource, hours))
+            self.archive.add(self.start)
 
     @property
     def seconds_left(self) -> float:
@@ -94,12 +94,6 @@ class Search:
     @property
     def stopped(self) -> bool:
         return self.budget.exhausted or self.seconds_left <= 0
-
-    def given_start(self, eligibility: Eligibility) -> Candidate | None:
-        """The caller's start schedule, if there is one and it uses only these resources."""
-        start = self._start
-        fits = start and eligibility.allowed[eligibility.kind, start.resource].all()
-        return start if fits else None
 
     def initial_schedule(self, eligibility: Eligibility) -> Candidate:
         """Builds a schedule by list scheduling, even if the budget is already exhausted."""
@@ -143,7 +137,7 @@ class Search:
         if self.on_checkpoint:
             budget.spend(moves)
             if budget.evaluations + moves >= next_checkpoint(max(1, budget.evaluations - 1)):
-                self.on_checkpoint(deepcopy(best))
+                self.on_checkpoint(best.copy())
 
     def schedule(self, candidate: Candidate) -> Schedule:
         """The last one is kept, so that a result that was reported is not validated again."""

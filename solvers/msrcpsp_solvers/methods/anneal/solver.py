@@ -133,7 +133,7 @@ def _cheapest_within(search: Search, deadline: int) -> None:
             each = hourly.choices // _CHOICES_PER_EVALUATION + 200
             steps = max(1, int(effort * search.tasks / each))
             hourly.strengthen(steps, search.archive.cost_at(deadline), search.charging(each))
-        if search.archive.cost_at(deadline) <= search.bounds.cost.at(deadline):
+        if search.archive.cost_at(deadline) <= search.bounds.curve.at(deadline):
             return
         costs.step([deadline] * search.workers, effort)
 
@@ -148,7 +148,7 @@ def _shortest_within(search: Search, cost: float) -> None:
         if turn >= _TURNS_BEFORE_KNAPSACKS:
             first = max(bounds.shortest.value, bounds.curve.earliest(cost))
             search.raise_bound(range(first, known)[:_MOST_KNAPSACK_DEADLINES])
-        first = max(bounds.shortest.value, bounds.cost.earliest(cost))
+        first = max(bounds.shortest.value, bounds.curve.earliest_with_floors(cost))
         if first >= known:
             return
         if first < search.archive.members[0].duration:
@@ -174,7 +174,7 @@ def _best_balance(search: Search, objective: Objective) -> None:
         steps = np.arange(-200, 201) * max(search.time_step, int(search.temperature_unit))
         near = [d for d in (centre + steps).tolist() if d >= bounds.shortest.value]
         # The factor keeps a rounding error from looking like a possible gain.
-        gain = {d: known * (1 - 1e-14) - rate * d - search.bounds.cost.at(d) for d in near}
+        gain = {d: known * (1 - 1e-14) - rate * d - search.bounds.curve.at(d) for d in near}
         promising = sorted((d for d in near if gain[d] > 0), key=lambda d: -gain[d])
         if not promising:
             return

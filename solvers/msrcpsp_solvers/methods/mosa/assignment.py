@@ -69,8 +69,7 @@ def reassign(
 ) -> int:
     """Changes the state's solution, and leaves it decoded. Returns the moves made."""
     find_positions(state.order, state.position)
-    for r in range(len(state.load)):
-        state.load[r] = 0
+    state.load[:] = 0
     for task in range(len(state.order)):
         state.load[state.resource[task]] += arrays.duration[task]
     waiting, moves, decodes = _waiting(arrays, state, prices), 0, 0

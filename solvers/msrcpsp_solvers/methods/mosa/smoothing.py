@@ -22,22 +22,20 @@ class CashFlow(NamedTuple):
     """``excess`` is the salaries at work less their mean, in each period of ``2**grain`` hours.
 
     A period is one hour unless tasks are long, so that the work never grows with the hours.
-    ``before`` and ``after`` are a task's neighbours on its resource, and ``last`` is scratch space.
+    ``before`` and ``after`` are a task's neighbours on its resource.
     """
 
     excess: Floats
     grain: int
     before: Ints
     after: Ints
-    last: Ints
 
 
 def new_cash_flow(arrays: Arrays) -> CashFlow:
     tasks, total = len(arrays.duration), int(arrays.duration.sum())
     grain = (total // (_PERIODS_PER_TASK * tasks)).bit_length()
     before, after = np.zeros((2, tasks), np.int64)
-    last = np.zeros(len(arrays.rate), np.int64)
-    return CashFlow(np.zeros((total >> grain) + 2), grain, before, after, last)
+    return CashFlow(np.zeros((total >> grain) + 2), grain, before, after)
 
 
 @lean_kernel
@@ -68,11 +66,6 @@ def smooth(arrays: Arrays, state: State, flow: CashFlow, heat: float, moves: int
             for k in range(length):
                 flow.excess[np.uint64(left + k)] -= rate
                 flow.excess[np.uint64(entered + k)] += rate
-    first = duration
-    for task in range(len(finish)):
-        first = min(first, finish[task] - arrays.duration[task])
-    for task in range(len(finish)):
-        finish[task] -= first
 
 
 @inlined_kernel
@@ -88,15 +81,14 @@ def _periods(flow: CashFlow, old: int, new: int, hours: int) -> tuple[int, int, 
 @inlined_kernel
 def _link(state: State, flow: CashFlow) -> int:
     """Finds each task's neighbours on its resource, and returns the schedule's duration."""
-    duration = 0
-    for r in range(len(flow.last)):
-        flow.last[r] = _NONE
+    duration, last = 0, state.free  # The decoder is done with it.
+    last[:] = _NONE
     for task in state.order:
-        previous = flow.last[state.resource[task]]
+        previous = last[state.resource[task]]
         flow.before[task], flow.after[task] = previous, _NONE
         if previous != _NONE:
             flow.after[previous] = task
-        flow.last[state.resource[task]] = task
+        last[state.resource[task]] = task
         duration = max(duration, state.finish[task])
     return duration
 
@@ -121,8 +113,7 @@ def _spread(arrays: Arrays, state: State, flow: CashFlow, duration: int) -> None
 @inlined_kernel
 def _fill(arrays: Arrays, state: State, flow: CashFlow, duration: int) -> None:
     excess, periods, paid = flow.excess, duration >> flow.grain, 0.0
-    for period in range(periods + 1):
-        excess[period] = 0
+    excess[: periods + 1] = 0
     for task in range(len(state.finish)):
         end, span = state.finish[task] >> flow.grain, arrays.duration[task] >> flow.grain
         rate = arrays.rate[state.resource[task]]

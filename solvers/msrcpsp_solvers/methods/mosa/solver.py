@@ -47,7 +47,7 @@ def mosa(
         front = sweep(instance, Objective("bo"), budget, rng)
     for schedule in evenly(front, min(_SEEDS, search.room)):
         resource, start = from_schedule(instance, schedule)
-        search.add(resource, start - start.min() + search.arrays.duration)
+        search.add(resource, start + search.arrays.duration)
     return search.run(_LONGEST_EPISODE, Episodes(search, rng).run)
 
 
