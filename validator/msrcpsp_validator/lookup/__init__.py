@@ -15,7 +15,7 @@ from typing import NamedTuple
 from msrcpsp_instances import InputError, Instance, catalogue, load_instance
 from msrcpsp_instances.catalogue.entry import CatalogueEntry
 from msrcpsp_instances.files import StrPath
-from msrcpsp_instances.store import data_folders, installed_path, locate
+from msrcpsp_instances.store import data_folders, installed_path, load_entry, locate
 from msrcpsp_instances.text import listed
 from msrcpsp_validator.lookup.sources import instances_in
 from msrcpsp_validator.numbering import in_numbering_of
@@ -72,6 +72,7 @@ class Finder:
     ) -> None:
         self.levels, self._shown = levels, shown
         self._load = lru_cache(maxsize=300)(self._read)
+        self._load_entry = lru_cache(maxsize=300)(load_entry)
         self._beside = lru_cache(maxsize=300)(lambda folder: _by_stem(instances_in(folder)))
         self._installed = cache(installed_path)
         self._ran = cache(_instances_run)
@@ -117,7 +118,7 @@ class Finder:
         """The installed instance, or else a file of its name, which need not have its content."""
         entry = catalogue.by_name(entry.name, levels=self.levels) or entry
         if file := self._installed(entry):
-            return Found(self._load(file, entry.levels), file, "name")
+            return Found(self._load_entry(entry), file, "name")
         stem = Path(entry.file_name).stem.lower()
         beside = self._beside(solution.parent).get(stem, []) if solution else []
         if not (copies := beside or self._nearby.get(stem)):
