@@ -29,7 +29,8 @@ msrcpsp leaderboard --entry hantco --entry aco --mode do --table results --forma
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
+    add = parser.add_argument
+    add(
         "board",
         nargs="?",
         type=Path,
@@ -37,24 +38,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="BOARD",
         help="the board (default: %(default)s)",
     )
-    parser.add_argument(
-        "-o", "--output", type=Path, metavar="FOLDER", help="write the site and all tables here"
-    )
-    parser.add_argument(
+    add("-o", "--output", type=Path, metavar="FOLDER", help="write the site and all tables here")
+    add(
         "--check-records",
         action="store_true",
         help="with -o: check every record whose instance is installed, which may take minutes",
     )
-    parser.add_argument(
+    add(
         "--pyodide",
         type=Path,
         metavar="FOLDER",
         help="with -o: let visitors check schedules in their browser, with this npm package",
     )
-    parser.add_argument("--toolkit", metavar="URL", help="with -o: link to the toolkit's source")
-    parser.add_argument("--set", help="print the rankings of this set only")
+    add("--toolkit", metavar="URL", help="with -o: link to the toolkit's source")
+    add("--set", help="print the rankings of this set only")
     add_mode_option(parser, "print the rankings of this mode only")
-    parser.add_argument(
+    add(
         "--entry",
         action="append",
         default=[],
@@ -109,9 +108,7 @@ def _site(args: argparse.Namespace) -> "Site | None":
 
 def _chosen(standings: Standings, args: argparse.Namespace) -> list[Ranking]:
     asked = args.set.lower() if args.set else None
-    in_set = [
-        ranking for ranking in standings.rankings if asked in (None, ranking.set_name.lower())
-    ]
+    in_set = [own for own in standings.rankings if asked in (None, own.set_name.lower())]
     rankings = [ranking for ranking in in_set if args.mode in (None, ranking.mode)]
     if standings.rankings and not rankings:
         for name in (name for ranking in in_set for name in ranking.best):

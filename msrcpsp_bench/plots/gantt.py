@@ -78,10 +78,8 @@ def _grid(drawing: Drawing, chart: GanttChart, axis: Axis, lane: int) -> tuple[l
     y = loads + _LOAD * len(chart.loads) if chart.loads else y
     caption = "Hour"
     if abs(axis.low) > 10**9:  # The ticks would have too many digits to differ.
-        caption, axis = (
-            f"Hours after hour {axis.low}",
-            axis._replace(low=0, high=axis.high - axis.low),
-        )
+        caption = f"Hours after hour {axis.low}"
+        axis = axis._replace(low=0, high=axis.high - axis.low)
     for x, text in axis.ticks(max(60, text_width(f" {axis.high:,.10g} ", 11))):
         drawing.add(Stroke([(x, top), (x, y)], GRID))
         drawing.add(*(Label(x, at, text, 11, MUTED, "middle") for at in (top - 10, y + 11)))
@@ -114,18 +112,16 @@ def _draw_bars(drawing: Drawing, chart: GanttChart, placed: list[tuple[Bar, Box]
     if not chart.by_task:
         drawing.add(*(_frame(box) for bar, box in placed if bar.task in chart.chain))
         drawing.add(*(label for bar, box in placed for label in _task_label(bar, box)))
-    boxes: dict[int | None, Box] = {bar.task: box for bar, box in placed}
+    boxes = {bar.task: box for bar, box in placed}
     if len(boxes) == len(placed):  # Between the many bars of two teams, no one line is right.
         for one, other in pairwise(chart.chain):
             before, after = boxes[one], boxes[other]
             ends = [(after.x, box.y + box.height / 2) for box in (before, after)]
             drawing.add(Stroke(ends, INK, 1.4, dashed=chart.chain[other] == "resource"))
     for violation in chart.verdict.violations:
-        if (
-            violation.kind == "precedence"
-            and {violation.task, violation.other_task} <= boxes.keys()
-        ):
-            before, after = boxes[violation.other_task], boxes[violation.task]
+        awaited = violation.other_task
+        if violation.kind == "precedence" and violation.task in boxes and awaited in boxes:
+            before, after = boxes[awaited], boxes[violation.task]
             ends = [(before.x + before.width, before.y + before.height), (after.x, after.y)]
             drawing.add(Stroke(ends, VIOLATION, 1.2, dashed=True), Dots(ends, VIOLATION, 6))
 

@@ -25,6 +25,8 @@ dots that may lie on them. A ``bound`` is dashed steps, and a ``floor`` is also 
 Points = Sequence[Sequence[float]]
 """Each is x and y. Any further values are the low and the high end of a band around y."""
 Curves = Mapping[str, Points]
+Size = tuple[int, int]
+"""The width of a picture, and the height of its axes."""
 
 BAND_OPACITY = 0.18
 SHORTEST = 1e-4
@@ -70,8 +72,7 @@ class LineChart(NamedTuple):
         return Key(name, colour, "dashes" if dashed else "ring" if style == "rings" else "box")
 
 
-def laid_out(chart: LineChart, size: tuple[int, int] = (560, 270)) -> Drawing:
-    """``size`` is the width of the picture and the height of its axes."""
+def laid_out(chart: LineChart, size: Size = (560, 270)) -> Drawing:
     series, (width, height) = chart.series, size
     drawing = Drawing(chart.title, width, 4, source=chart)
     if chart.title:

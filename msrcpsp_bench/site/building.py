@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -15,7 +15,6 @@ from msrcpsp_bench.board.ranking.model import Ranking, Standings
 from msrcpsp_bench.board.reports import tables as reports
 from msrcpsp_bench.board.reports import wording
 from msrcpsp_bench.board.reports.export import table_files
-from msrcpsp_bench.board.reports.wording import new_records
 from msrcpsp_bench.literature.reported import reported_tables
 from msrcpsp_bench.site import addresses, tables
 from msrcpsp_bench.site.browser import bundle
@@ -73,8 +72,8 @@ class Site:
         files = _downloads(standings, sets)
         files[one_file.NAME] = validator = one_file.build()
         if self._pyodide:
-            files |= self._pyodide | dict(bundle.page_files(validator))
-        files |= dict(_pages(standings, sets, files, self._source))
+            files |= self._pyodide | bundle.page_files(validator)
+        files |= _pages(standings, sets, files, self._source)
         self._folder.declare(name for name in files if name not in _ALWAYS_WRITTEN)
         return self._folder.write(files)
 
@@ -99,59 +98,10 @@ def _downloads(standings: Standings, sets: Sequence[RecordSet]) -> Files:
     return files | dict(manual().pictures)
 
 
-def _pages(
-    standings: Standings, sets: Sequence[RecordSet], files: Files, source: str
-) -> Iterator[tuple[str, str]]:
+def _pages(standings: Standings, sets: Sequence[RecordSet], files: Files, source: str) -> Files:
     by_instance, placings = _by_instance(standings), tables.placings(standings)
-    reported, charts, templates = reported_tables(by_instance), Charts(standings), _templates()
-    templates.globals.update(
-        standings=standings,
-        sets=sets,
-        files=files,
-        charts=charts,
-        source=source,
-        as_html=partial(tables.as_html, colours=charts.colours, pages=by_instance),
-    )
-
-    def page(address: str, template: str = "", **values: object) -> tuple[str, str]:
-        own = {"root": "../" * address.count("/"), "address": address, **values}
-        return address, templates.get_template(template or address).render(own)
-
-    for name, rankings in by_instance.items():
-        own = {"instance": standings.instances[name], "reported": reported_tables([name])}
-        yield page(addresses.of_instance(name), "instance.html", rankings=rankings, **own)
-    for entry, placed in placings.items():
-        yield page(addresses.of_entry(entry), "method.html", entry=entry, placings=placed)
-    for ranking in standings.rankings:
-        yield page(
-            addresses.of_ranking(ranking), "ranking.html", ranking=ranking, views=views(ranking)
-        )
-    for records in sets:
-        yield page(addresses.of_records(records.key), "record_set.html", records=records)
-    for address, text in manual().pages.items():
-        yield page(address, "manual.html", page=text, contents=manual().contents)
-    if reported:
-        yield page("reported.html", reported=reported)
-    yield page("methods.html", placings=placings)
-    yield page("instances.html", by_instance=by_instance)
-    yield from map(page, ("records.html", "enter.html"))
-    yield page("check.html", origins=bundle.ORIGINS, one_file=one_file.NAME)
-    announced = list(dict.fromkeys(line for r in standings.rankings for line in new_records(r)))
-    yield page("index.html", announced=announced, has_reported=bool(reported))
-
-
-def _by_instance(standings: Standings) -> dict[str, list[Ranking]]:
-    """For each instance, a ranking per mode: of sets that overlap, that with most entries on it."""
-    found: dict[str, dict[str, Ranking]] = defaultdict(dict)
-    for ranking in standings.rankings:
-        for name in [*ranking.best, *ranking.fronts]:
-            rivals = found[name].get(ranking.mode, ranking), ranking
-            most = max(rivals, key=lambda r: sum(name in row.summaries for row in r.rows))
-            found[name][ranking.mode] = most
-    return {name: [own[mode] for mode in MODES if mode in own] for name, own in found.items()}
-
-
-def _templates() -> Environment:
+    reported, charts = reported_tables(by_instance), Charts(standings)
+    announced = (line for ranking in standings.rankings for line in wording.new_records(ranking))
     templates = Environment(
         loader=PackageLoader("msrcpsp_bench.site"),
         autoescape=True,
@@ -163,18 +113,60 @@ def _templates() -> Environment:
     )
     templates.globals.update(
         addresses=addresses,
+        as_html=partial(tables.as_html, colours=charts.colours, pages=by_instance),
+        as_note=_as_note,
+        charts=charts,
+        decimal=decimal,
+        files=files,
+        modes=MODES,
+        percent=percent,
         record_tables=record_tables,
         reports=reports,
+        sets=sets,
+        source=source,
+        standings=standings,
         tables=tables,
-        wording=wording,
         tally_of=tally_of,
-        as_note=_as_note,
-        decimal=decimal,
-        percent=percent,
-        modes=MODES,
         version=__version__,
+        wording=wording,
     )
-    return templates
+    pages: Files = {}
+
+    def page(address: str, template: str = "", **values: object) -> None:
+        values |= {"root": "../" * address.count("/"), "address": address}
+        pages[address] = templates.get_template(template or address).render(values)
+
+    for name, rankings in by_instance.items():
+        own = {"instance": standings.instances[name], "reported": reported_tables([name])}
+        page(addresses.of_instance(name), "instance.html", rankings=rankings, **own)
+    for entry, placed in placings.items():
+        page(addresses.of_entry(entry), "method.html", entry=entry, placings=placed)
+    for ranking in standings.rankings:
+        page(addresses.of_ranking(ranking), "ranking.html", ranking=ranking, views=views(ranking))
+    for records in sets:
+        page(addresses.of_records(records.key), "record_set.html", records=records)
+    for address, text in manual().pages.items():
+        page(address, "manual.html", page=text, contents=manual().contents)
+    if reported:
+        page("reported.html", reported=reported)
+    page("methods.html", placings=placings)
+    page("instances.html", by_instance=by_instance)
+    page("records.html")
+    page("enter.html")
+    page("check.html", origins=bundle.ORIGINS, one_file=one_file.NAME)
+    page("index.html", announced=list(dict.fromkeys(announced)), has_reported=bool(reported))
+    return pages
+
+
+def _by_instance(standings: Standings) -> dict[str, list[Ranking]]:
+    """For each instance, a ranking per mode: of sets that overlap, that with most entries on it."""
+    found: dict[str, dict[str, Ranking]] = defaultdict(dict)
+    for ranking in standings.rankings:
+        for name in [*ranking.best, *ranking.fronts]:
+            rivals = found[name].get(ranking.mode, ranking), ranking
+            most = max(rivals, key=lambda r: sum(name in row.summaries for row in r.rows))
+            found[name][ranking.mode] = most
+    return {name: [own[mode] for mode in MODES if mode in own] for name, own in found.items()}
 
 
 def _as_note(note: str) -> Markup:

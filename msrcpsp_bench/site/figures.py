@@ -14,7 +14,7 @@ from msrcpsp_bench.plots.charts import EFFORT_AXES, MEAN_GAP, REACHED
 from msrcpsp_bench.plots.colours import palette
 from msrcpsp_bench.plots.drawing import Drawing
 from msrcpsp_bench.plots.gantt import gantt
-from msrcpsp_bench.plots.line_chart import SHORTEST, Curves, LineChart, Measure, Style, laid_out
+from msrcpsp_bench.plots.line_chart import SHORTEST, Curves, LineChart, Measure, Size, Style
 from msrcpsp_bench.plots.strip_chart import Strip, strip_chart
 from msrcpsp_bench.plots.svg import as_svg
 from msrcpsp_bench.site.records.record_sets import RecordSet, tally_of
@@ -24,8 +24,7 @@ from msrcpsp_instances import Instance
 from msrcpsp_validator import validate
 from msrcpsp_validator.modes import MODES
 
-# The width of a chart and the height of its axes. A phone gets a layout of its own, because the
-# text of a wide one would shrink with it.
+# A phone gets a layout of its own, because the text of a wide one would shrink with it.
 _HALF, _FULL, _FLAT, _PHONE = (590, 300), (1200, 460), (1200, 300), (350, 260)
 _BOUND_STEPS = 250
 _GAP = Measure("Gap to the best known, %", "gap")
@@ -131,16 +130,11 @@ class Charts:
         return _both(strip_chart(strips, caption, 760), strip_chart(brief, caption, _PHONE[0]))
 
     def _chart(
-        self,
-        title: str,
-        curves: Curves,
-        style: Style,
-        x: Measure,
-        y: Measure,
-        size: tuple[int, int] = _HALF,
+        self, title: str, curves: Curves, style: Style, x: Measure, y: Measure, size: Size = _HALF
     ) -> Markup:
         chart = LineChart(title, line_chart.coloured(curves, style, self._by_name), x, y)
-        return _both(laid_out(chart, size), laid_out(chart, _PHONE)) if chart.series else Markup()
+        wide, narrow = (line_chart.laid_out(chart, own) for own in (size, _PHONE))
+        return _both(wide, narrow) if chart.series else Markup()
 
 
 def _name(row: RankingRow) -> str:

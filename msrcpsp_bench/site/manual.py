@@ -2,7 +2,7 @@
 
 import posixpath
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
@@ -13,7 +13,6 @@ from markdown_it.token import Token
 from markupsafe import Markup
 
 from msrcpsp_bench.site.addresses import MANUAL, TOOLKIT
-from msrcpsp_bench.tables.table import Link
 
 _IN_WHEEL = Path(__file__).with_name("project")
 _PROJECT = _IN_WHEEL if _IN_WHEEL.is_dir() else Path(__file__).parents[2]
@@ -26,11 +25,11 @@ class ManualPage(NamedTuple):
 
 
 class Manual(NamedTuple):
-    """Pages and pictures by address. ``contents`` has the index's links under its headings."""
+    """Pages and pictures by address. ``contents`` lists the pages under the index's headings."""
 
     pages: Mapping[str, ManualPage]
     pictures: Mapping[str, bytes]
-    contents: Mapping[str, list[Link]]
+    contents: Mapping[str, Mapping[str, ManualPage]]
 
 
 @cache
@@ -41,12 +40,14 @@ def manual() -> Manual:
     pictures: dict[str, bytes] = {}
     tokens = {addresses[source]: _parsed(source, addresses, pictures) for source in sources}
     pages = {address: _page(own) for address, own in tokens.items()}
-    contents: dict[str, list[Link]] = {}
-    for heading, address in _links(tokens.get(MANUAL, [])):
-        if heading and address in pages:
-            links = contents.setdefault(heading, [])
-            if (link := Link(pages[address].title, address)) not in links:
-                links.append(link)
+    contents: dict[str, dict[str, ManualPage]] = {}
+    heading = ""
+    for before, token in pairwise(tokens.get(MANUAL, [])):
+        if before.type == "heading_open" and before.tag == "h2":
+            heading = _plain(token)
+        for part in token.children or ():
+            if heading and (address := f"manual/{part.attrs.get('href')}") in pages:
+                contents.setdefault(heading, {})[address] = pages[address]
     return Manual(pages, pictures, contents)
 
 
@@ -58,9 +59,8 @@ def _parsed(source: str, addresses: Mapping[str, str], pictures: dict[str, bytes
         if before.type == "heading_open":
             before.attrSet("id", re.sub(r"[^\w -]", "", _plain(token).lower()).replace(" ", "-"))
         for part in token.children or ():
-            path, mark, anchor = str(part.attrs.get("href", part.attrs.get("src", ""))).partition(
-                "#"
-            )
+            link = str(part.attrs.get("href", part.attrs.get("src", "")))
+            path, mark, anchor = link.partition("#")
             if not path or "://" in path:
                 continue
             target = posixpath.normpath(posixpath.join(posixpath.dirname(source), path))
@@ -77,21 +77,8 @@ def _parsed(source: str, addresses: Mapping[str, str], pictures: dict[str, bytes
 def _page(tokens: list[Token]) -> ManualPage:
     """The first three tokens are its title."""
     body = _MARKDOWN.renderer.render(tokens[3:], _MARKDOWN.options, {})
-    body = body.replace("<table>", '<div class="scroll"><table>').replace(
-        "</table>", "</table></div>"
-    )
+    body = re.sub("(?s)<table>.*?</table>", r'<div class="scroll">\g<0></div>', body)
     return ManualPage(_plain(tokens[1]), Markup(body))  # The renderer escapes every text.
-
-
-def _links(tokens: list[Token]) -> Iterator[tuple[str, str]]:
-    """The address of each link, with the heading of its section."""
-    heading = ""
-    for before, token in pairwise(tokens):
-        if before.type == "heading_open" and before.tag == "h2":
-            heading = _plain(token)
-        for part in token.children or ():
-            if part.type == "link_open":
-                yield heading, f"manual/{part.attrs.get('href')}"
 
 
 def _plain(inline: Token) -> str:

@@ -3,7 +3,6 @@
 import io
 import json
 import zipfile
-from collections.abc import Iterator
 from hashlib import sha256
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -37,20 +36,21 @@ def read_pyodide(folder: Path) -> dict[str, bytes]:
             return {f"check/pyodide/{name}": (place / name).read_bytes() for name in _PYODIDE_FILES}
     lacking = next(name for name in _PYODIDE_FILES if not (folder / name).is_file())
     remedy = f"npm install --prefix FOLDER pyodide@{PYODIDE_VERSION}"
-    raise InputError(
-        f"this is not Pyodide, since it has no {lacking}. Get it with: {remedy}", folder
-    )
+    cause = f"this is not Pyodide, since it has no {lacking}. Get it with: {remedy}"
+    raise InputError(cause, folder)
 
 
-def page_files(validator: bytes) -> Iterator[tuple[str, str | bytes]]:
+def page_files(validator: bytes) -> dict[str, bytes]:
     """The content of the one-file ``validator``, and the Gantt chart.
 
     The code is one archive. The data is cut into pieces, so that records load one at a time.
     """
-    code = io.BytesIO()
+    sources = {f"{_BENCH.name}/{name}": (_BENCH / name).read_bytes() for name in _BENCH_MODULES}
+    with zipfile.ZipFile(io.BytesIO(validator)) as archive:
+        sources |= {name: archive.read(name) for name in archive.namelist()}
     data, places = bytearray(), {}
-    with zipfile.ZipFile(code, "w") as archive:
-        for name, content in _sources(validator):
+    with zipfile.ZipFile(code := io.BytesIO(), "w") as archive:
+        for name, content in sources.items():
             if name.endswith(".py"):  # ZipInfo has no date, so the same code gives the same bytes.
                 archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
             else:
@@ -58,15 +58,8 @@ def page_files(validator: bytes) -> Iterator[tuple[str, str | bytes]]:
                 data += content
     # A browser must never mix the pieces of two builds.
     folder = f"data-{sha256(data).hexdigest()[:12]}"
-    yield "check/python.zip", code.getvalue()
-    yield "check/data.json", json.dumps({"folder": folder, "piece": PIECE, "files": places})
+    index = json.dumps({"folder": folder, "piece": PIECE, "files": places})
+    files = {"check/python.zip": code.getvalue(), "check/data.json": index.encode()}
     for first in range(0, len(data), PIECE):
-        yield f"check/{folder}/{first // PIECE}.bin", bytes(data[first : first + PIECE])
-    for script in ("page.js", "worker.js"):
-        yield f"check/{script}", (_HERE / script).read_bytes()
-
-
-def _sources(validator: bytes) -> Iterator[tuple[str, bytes]]:
-    yield from ((f"{_BENCH.name}/{name}", (_BENCH / name).read_bytes()) for name in _BENCH_MODULES)
-    with zipfile.ZipFile(io.BytesIO(validator)) as archive:
-        yield from ((name, archive.read(name)) for name in archive.namelist())
+        files[f"check/{folder}/{first // PIECE}.bin"] = bytes(data[first : first + PIECE])
+    return files | {f"check/{script.name}": script.read_bytes() for script in _HERE.glob("*.js")}

@@ -4,8 +4,7 @@ import argparse
 from collections.abc import Sequence
 from pathlib import Path
 
-from msrcpsp_bench.site.records.check_cache import CACHE, CheckCache, RecordFile, record_files
-from msrcpsp_bench.site.records.checks import Figures, check
+from msrcpsp_bench.site.records.check_cache import CACHE, CheckCache, record_files
 from msrcpsp_instances import InputError, catalogue
 from msrcpsp_validator.command import GOOD, UNCHECKED, tell
 from msrcpsp_validator.progress import Progress
@@ -27,24 +26,14 @@ def main(words: Sequence[str] | None = None) -> int:
     try:
         with Progress("checking", sum(len(f.entries) for f in stale), unit="records") as progress:
             for file in stale:
-                earlier = {} if args.all else cache.get(file, any_proofs=True)
                 try:
-                    cache.put(file, _checked(file, earlier, progress))
+                    cache.renew(file, progress.each(file.entries), afresh=args.all)
                 except InputError as error:
                     tell(f"{file.key}: {error}")
                     status = UNCHECKED
     finally:
         cache.save()  # Ctrl-C loses no finished file.
     return status
-
-
-def _checked(
-    file: RecordFile, earlier: dict[str, Figures], progress: Progress
-) -> dict[str, Figures]:
-    if not file.whole:
-        raise InputError("its schedules are missing; they come with the source")
-    found = {e.name: check(e, file.mode, earlier.get(e.name)) for e in progress.each(file.entries)}
-    return {name: figures for name, figures in found.items() if figures}
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from msrcpsp_bench.site.records import checks
 from msrcpsp_bench.site.records.checks import Figures, FrontFigures, ScheduleFigures
-from msrcpsp_instances import catalogue
+from msrcpsp_instances import InputError, catalogue
 from msrcpsp_instances.catalogue.entry import LEVELS, CatalogueEntry
 from msrcpsp_instances.files import write_atomic
 from msrcpsp_validator import records
@@ -48,14 +48,15 @@ class RecordFile(NamedTuple):
         """The wheel lacks the schedules of the large fronts, so those cannot be checked from it."""
         return self.schedules is None or self.schedules.is_file()
 
-    def digest(self) -> str:
+    def hashes(self) -> dict[str, str]:
         """A front includes the records of the three modes, and levels take the basic bounds."""
         paths = [self.path]
         if self.mode == PARETO:
             paths += [records.FOLDER / mode / self.path.name for mode in WEIGHTED]
-        if basic := catalogue.by_name(self.entries[0].name.removesuffix(LEVELS)):
-            paths += [pack_path(records.FOLDER, basic)] if self.entries[0].levels else []
-        return _digest(filter(Path.is_file, paths))
+        first = self.entries[0]
+        if first.levels and (basic := catalogue.by_name(first.name.removesuffix(LEVELS))):
+            paths.append(pack_path(records.FOLDER, basic))
+        return {"records": _digest(filter(Path.is_file, paths)), **checker()}
 
 
 def record_files() -> Iterator[RecordFile]:
@@ -109,20 +110,22 @@ class CheckCache:
         self._path = path or CACHE
         self._files = json.loads(self._path.read_bytes()) if self._path.is_file() else {}
 
-    def get(self, file: RecordFile, *, any_proofs: bool = False) -> dict[str, Figures]:
-        """The figures by instance name. There are none unless the file and the checker are as
-        they were, but for ``any_proofs``: the checker of those may then have changed."""
+    def get(self, file: RecordFile, ignoring: str = "") -> dict[str, Figures]:
+        """The figures by instance name. There are none if a hash has changed, ``ignoring`` one."""
         stored = self._files.get(file.key, {})
-        now = {"records": file.digest(), **checker()}
-        if any_proofs:
-            del now["proofs"]
-        if any(stored.get(part) != digest for part, digest in now.items()):
+        if any(stored.get(part) != now for part, now in file.hashes().items() if part != ignoring):
             return {}
         kind = FrontFigures if file.mode in FRONTS else ScheduleFigures
         return {name: kind(*row) for name, row in stored["figures"].items()}
 
-    def put(self, file: RecordFile, figures: dict[str, Figures]) -> None:
-        self._files[file.key] = {"records": file.digest(), **checker(), "figures": figures}
+    def renew(self, file: RecordFile, entries: Iterable[CatalogueEntry], afresh: bool) -> None:
+        """Checks the file's ``entries``. If only the checker of proofs is new, that is quicker."""
+        if not file.whole:
+            raise InputError("its schedules are missing; they come with the source")
+        earlier = {} if afresh else self.get(file, ignoring="proofs")
+        found = {e.name: checks.check(e, file.mode, earlier.get(e.name)) for e in entries}
+        figures = {name: own for name, own in found.items() if own}
+        self._files[file.key] = {**file.hashes(), "figures": figures}
 
     def save(self) -> None:
         """A line for each file, which keeps diffs short."""
