@@ -1,7 +1,7 @@
 """What a Gantt chart shows of a schedule, feasible or not: its bars, its loads and its chain."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from itertools import accumulate, pairwise
 from typing import Literal, NamedTuple
 
@@ -17,6 +17,8 @@ RowsFor = Literal["tasks", "resources"]
 Cause = Literal["predecessor", "resource"]
 Chain = dict[int, Cause]
 """Tasks in order. Each but the first starts as the one before it ends, and waited for this."""
+Teams = dict[tuple[Task, int], list[int]]
+"""The resources by task and start, in order of time. A faulty schedule may start a task twice."""
 
 # All are pale, so that the dark red stands out in grey and for colour-blind readers too.
 _SKILL_COLOURS = (
@@ -77,9 +79,11 @@ def gantt_chart(schedule: Schedule, verdict: Verdict, rows: RowsFor | None = Non
     if rows not in (None, "tasks", "resources"):
         raise InputError(f"the rows are for tasks or for resources, not {quoted(str(rows))}")
     instance = verdict.instance
-    schedule = staffed(instance, schedule)
-    teams: dict[tuple[int, int], list[int]] = defaultdict(list)
-    for task, resource, start in schedule:
+    tasks = {task.id: task for task in instance.tasks}
+    # A task that the instance lacks is drawn for an hour, and needs no skill.
+    members = [(tasks.get(t) or Task(t, 1, ()), r, s) for t, r, s in staffed(instance, schedule)]
+    teams: Teams = defaultdict(list)
+    for task, resource, start in members:
         teams[task, start].append(resource)
     chain = _chain(instance, teams) if verdict.feasible else {}
     broken = [] if verdict.feasible else [Key("breaks a rule", VIOLATION)]
@@ -90,45 +94,38 @@ def gantt_chart(schedule: Schedule, verdict: Verdict, rows: RowsFor | None = Non
     types = sorted({skill.type for task in instance.tasks for skill in task.skills})
     verb = "works as " if instance.teams else ""
     skills = [Key(verb + _name(instance, k), _colour(k)) for k in types[: len(_SKILL_COLOURS)]]
-    own = _resource_rows(schedule, teams, verdict)
+    own = _resource_rows(members, teams, verdict)
     return GanttChart(verdict, False, own, [], chain, skills + broken)
-
-
-Teams = Mapping[tuple[int, int], list[int]]
-"""The resources by task and start, in order of time. A faulty schedule may start a task twice."""
 
 
 def _task_rows(teams: Teams, verdict: Verdict, chain: Chain) -> list[GanttRow]:
     """In order of their starts, and then those that the schedule leaves out."""
-    instance = verdict.instance
-    tasks = {task.id: task for task in instance.tasks}
+    instance, known = verdict.instance, set(verdict.instance.tasks)
     messages = defaultdict(list)
     for violation in verdict.violations:
         messages[violation.task, violation.start].append(violation.message)
     rows: dict[int, GanttRow] = {}
-    for (number, start), team in teams.items():
-        task, faults = tasks.get(number), messages[number, start]
-        colour = VIOLATION if faults else _CHAIN if number in chain else _TASK
+    for (task, start), team in teams.items():
+        faults = messages[task.id, start]
+        colour = VIOLATION if faults else _CHAIN if task.id in chain else _TASK
         members = [] if instance.capacities else [r for r in team if r != UNASSIGNED]
-        note = needs(instance, task) if task else "not in the instance"
+        note = needs(instance, task) if task in known else "not in the instance"
         about = f", needs {note}" + (f", done by resources {listed(members)}" if members else "")
-        bar = Bar(number, start, _finish(task, start), 0, colour, "; ".join([about, *faults]))
-        rows.setdefault(number, GanttRow(f"T{number}", [], note)).bars.append(bar)
+        bar = Bar(task.id, start, start + task.duration, 0, colour, "; ".join([about, *faults]))
+        rows.setdefault(task.id, GanttRow(f"T{task.id}", [], note)).bars.append(bar)
     left_out = [task.id for task in instance.tasks if task.duration and task.id not in rows]
     return [*rows.values(), *(GanttRow(f"T{number}", [], "missing") for number in left_out)]
 
 
-def _resource_rows(schedule: Schedule, teams: Teams, verdict: Verdict) -> list[GanttRow]:
+def _resource_rows(
+    members: list[tuple[Task, int, int]], teams: Teams, verdict: Verdict
+) -> list[GanttRow]:
     """Idle resources have one too. Tasks that overlap lie in lanes of their own."""
     instance = verdict.instance
-    tasks = {task.id: task for task in instance.tasks}
     prefix = "unit " if instance.capacities else "R"
     rows = {resource.id: GanttRow(f"{prefix}{resource.id}", []) for resource in instance.resources}
-    places = {
-        (number, start): places_of(instance, tasks[number], team)
-        for (number, start), team in teams.items()
-        if instance.teams and number in tasks
-    }
+    with_team = set(instance.tasks if instance.teams else ())
+    places = {key: places_of(instance, key[0], teams[key]) for key in teams if key[0] in with_team}
     messages = defaultdict(list)
     for violation in verdict.violations:
         # A team is early as a whole, though the validator names only one of its members.
@@ -136,20 +133,18 @@ def _resource_rows(schedule: Schedule, teams: Teams, verdict: Verdict) -> list[G
         who = None if whole_team else violation.resource
         messages[violation.task, who, violation.start].append(violation.message)
     free: dict[int, list[int]] = defaultdict(list)
-    for number, resource, start in schedule:
-        task, skill, about = tasks.get(number), None, ""
-        if task and instance.teams:
-            about = f", done by resources {listed(teams[number, start])}"
-            if resource in places[number, start]:
-                skill = places[number, start][resource]
+    for task, resource, start in members:
+        skill, about = None, ""
+        if task in with_team:
+            about = f", done by resources {listed(teams[task, start])}"
+            if (skill := places[task, start].get(resource)) is not None:
                 about += f", this member works as {_name(instance, skill)}"
-        elif task and task.skills:
+        elif task.skills:
             skill, about = task.skills[0].type, f", needs {needs(instance, task)}"
-        faults = [*messages[number, resource, start], *messages[number, None, start]]
+        faults = [*messages[task.id, resource, start], *messages[task.id, None, start]]
         colour = VIOLATION if faults else GRID if skill is None else _colour(skill)
-        finish = _finish(task, start)
-        lane = _take_lane(free[resource], start, finish)
-        bar = Bar(number, start, finish, lane, colour, "; ".join([about, *faults]))
+        lane = _take_lane(free[resource], start, finish := start + task.duration)
+        bar = Bar(task.id, start, finish, lane, colour, "; ".join([about, *faults]))
         unknown = "none" if resource == UNASSIGNED else f"{prefix}{resource}?"
         rows.setdefault(resource, GanttRow(unknown, [])).bars.append(bar)
     return list(rows.values())
@@ -168,17 +163,17 @@ def _loads(instance: Instance, teams: Teams) -> list[Load]:
     holders = Counter(skill.type for resource in instance.resources for skill in resource.skills)
     loads = [
         Load(_name(instance, skill), steps, holders[skill], _colour(skill))
-        for skill, steps in sorted(_demand(instance, teams).items())[: len(_SKILL_COLOURS)]
+        for skill, steps in sorted(_demand(teams).items())[: len(_SKILL_COLOURS)]
     ]
     if loads and not instance.capacities:
-        work = ((t, s, len(t.skills) if instance.teams else 1) for t, s in _work(instance, teams))
+        work = ((t, s, len(t.skills) if instance.teams else 1) for t, s in teams if t.skills)
         loads.append(Load("all", _steps(work), len(instance.resources), _TASK))
     return loads
 
 
-def _demand(instance: Instance, teams: Teams) -> dict[int, list[tuple[int, int]]]:
+def _demand(teams: Teams) -> dict[int, list[tuple[int, int]]]:
     work = defaultdict(list)
-    for task, start in _work(instance, teams):
+    for task, start in teams:
         for skill, count in task.head_counts.items():
             work[skill].append((task, start, count))
     return {skill: _steps(own) for skill, own in work.items()}
@@ -200,8 +195,7 @@ def _chain(instance: Instance, teams: Teams) -> Chain:
     Where every resource has one skill, it does not matter which of them a task has. It then waits
     only for a skill whose capacity had no room for it an hour earlier.
     """
-    work = _work(instance, teams)
-    finish = {task.id: start + task.duration for task, start in work}
+    finish = {task.id: start + task.duration for task, start in teams}
     # A task of no duration stands for the predecessor that it waits for longest.
     last = {number: number for number in finish}
     for task in instance.topological_order:
@@ -209,14 +203,14 @@ def _chain(instance: Instance, teams: Teams) -> Chain:
             last[task.id] = max(before, key=finish.__getitem__)
     room: dict[tuple[int, int], int] = {}
     if capacities := instance.capacities:
-        for skill, steps in _demand(instance, teams).items():
+        for skill, steps in _demand(teams).items():
             for (_, load), (hour, _) in pairwise(steps):
                 room[skill, hour] = capacities[skill] - load
     begins: dict[int, int] = {}
     waits: dict[int, tuple[int | None, Cause]] = {}
     released: dict[tuple[int, int], int] = {}
-    for task, start in work:
-        held = awaited = teams[task.id, start]
+    for (task, start), team in teams.items():
+        held = awaited = team
         if capacities:
             places = task.head_counts
             held = list(places)
@@ -237,18 +231,11 @@ def _chain(instance: Instance, teams: Teams) -> Chain:
     return dict(reversed(chain.items()))
 
 
-def _work(instance: Instance, teams: Teams) -> list[tuple[Task, int]]:
-    """The tasks that the instance has and that take time, with their starts."""
-    tasks = {task.id: task for task in instance.tasks if task.duration}
-    return [(tasks[number], start) for number, start in teams if number in tasks]
-
-
 def needs(instance: Instance, task: Task) -> str:
     """Such as "Q2:1", or for a team "2×Q1, 1×Q3"."""
     names = skill_names(instance, task.skills)
-    return listed(
-        [f"{n}×{name}" for name, n in Counter(names).items()] if instance.teams else names
-    )
+    counted = [f"{count}×{name}" for name, count in Counter(names).items()]
+    return listed(counted if instance.teams else names)
 
 
 def skill_names(instance: Instance, skills: Iterable[Skill]) -> list[str]:
@@ -258,10 +245,6 @@ def skill_names(instance: Instance, skills: Iterable[Skill]) -> list[str]:
 def _name(instance: Instance, skill: int) -> str:
     """PSPLIB calls a skill a resource, and its holders the units."""
     return f"R{skill}" if instance.capacities else f"Q{skill}"
-
-
-def _finish(task: Task | None, start: int) -> int:
-    return start + (task.duration if task else 1)
 
 
 def _colour(skill: int) -> str:

@@ -28,14 +28,6 @@ def of_record(name: str, mode: str, suffix: str = "") -> str:
     return f"records/{mode}/{_safe(name)}{suffix or ('.json' if mode in FRONTS else '.sol')}"
 
 
-def of_records(key: str) -> str:
-    return f"records/{key}.html"
-
-
-def of_archive(key: str) -> str:
-    return f"records/{key}.zip"
-
-
 def _safe(name: str) -> str:
     """The name, if it can stand in a path and a URL as it is."""
     if re.fullmatch(r"\w[\w.-]{0,120}", name, re.ASCII):

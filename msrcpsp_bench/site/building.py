@@ -144,7 +144,7 @@ def _pages(standings: Standings, sets: Sequence[RecordSet], files: Files, source
     for ranking in standings.rankings:
         page(addresses.of_ranking(ranking), "ranking.html", ranking=ranking, views=views(ranking))
     for records in sets:
-        page(addresses.of_records(records.key), "record_set.html", records=records)
+        page(records.address(), "record_set.html", records=records)
     for address, text in manual().pages.items():
         page(address, "manual.html", page=text, contents=manual().contents)
     if reported:

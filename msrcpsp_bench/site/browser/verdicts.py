@@ -21,8 +21,7 @@ from msrcpsp_validator import Objective, Schedule, format_schedule
 from msrcpsp_validator.claims import ClaimReport
 from msrcpsp_validator.formats import format_of, parse_schedule
 from msrcpsp_validator.records import record_for
-from msrcpsp_validator.reports.claims import claim_fields, claim_in_words
-from msrcpsp_validator.reports.fields import report_fields
+from msrcpsp_validator.reports.fields import claim_fields, json_line
 from msrcpsp_validator.reports.text import print_details
 from msrcpsp_validator.review import FileError, FileReport, Report, Review
 from msrcpsp_validator.standing import scores_in_words
@@ -134,7 +133,8 @@ def _shown(
     lacking = [r.missing for r in reports if isinstance(r, FileError)] + [c.lacking for c in claims]
     addresses = {entry.name: entry.url for entry in lacking if entry and entry.url}
     rows = {"schedule": list(map(_schedule, reports)), "claim": list(map(_claim, claims))}
-    objects = [*map(report_fields, reports), *map(claim_fields, claims)]
+    lines = [piece for report in reports for piece in json_line(report)]
+    lines += (json.dumps(claim_fields(claim)) + "\n" for claim in claims)
     counts = {noun: Counter(row["verdict"] for row in own) for noun, own in rows.items() if own}
     return {
         "summary": " ".join(
@@ -147,7 +147,7 @@ def _shown(
         "missing": [{"name": name, "address": address} for name, address in addresses.items()],
         "schedules": rows["schedule"],
         "claims": rows["claim"],
-        "json": "".join(json.dumps(own) + "\n" for own in objects),
+        "json": "".join(lines),
     }
 
 
@@ -187,5 +187,5 @@ def _claim(report: ClaimReport) -> dict[str, Any]:
         "file": printable(f"{claim.instance}, {claim.column.header} {claim.text}"),
         "verdict": "backed" if report.holds else "not backed",
         "good": report.holds,
-        "words": printable(claim_in_words(report)),
+        "words": printable(str(report)),
     }

@@ -18,8 +18,8 @@ from msrcpsp_instances.store import installed_path
 from msrcpsp_validator import format_schedule
 from msrcpsp_validator.formats.sol_format import HEADER
 from msrcpsp_validator.modes import FRONTS
+from msrcpsp_validator.records import certificate_json, schedule_of
 from msrcpsp_validator.records.packs import stored_records
-from msrcpsp_validator.records.short_form import certificate_json, schedule_of
 
 Files = dict[str, str | bytes]
 """Contents by address."""
@@ -47,9 +47,9 @@ class RecordSet(NamedTuple):
     rows: tuple[RecordRow, ...]
     offered: bool
 
-    @property
-    def key(self) -> str:
-        return f"{self.name}-{self.mode}"
+    def address(self, suffix: str = ".html") -> str:
+        """Of its page, or with ``.zip`` of its archive."""
+        return f"records/{self.name}-{self.mode}{suffix}"
 
     @property
     def first(self) -> CatalogueEntry:
@@ -78,7 +78,7 @@ class RecordSet(NamedTuple):
                         member = zipfile.ZipInfo(address.removeprefix("records/"))
                         member.external_attr = 0o644 << 16
                         archive.writestr(member, content, zipfile.ZIP_DEFLATED, _FAST_DEFLATE)
-        return offered | {addresses.of_archive(self.key): buffer.getvalue()}
+        return offered | {self.address(".zip"): buffer.getvalue()}
 
 
 class Counts(NamedTuple):

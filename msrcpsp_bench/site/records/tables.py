@@ -51,10 +51,10 @@ def overview(sets: Sequence[RecordSet]) -> Table:
     rows: list[Cells] = []
     for own in sets:
         name = short_title(own.name, own.mode)
-        archive = Datum("zip", link=addresses.of_archive(own.key))
+        archive = Datum("zip", link=own.address(".zip"))
         rows.append(
             {
-                "Set": Datum(name, link=addresses.of_records(own.key), style="entry"),
+                "Set": Datum(name, link=own.address(), style="entry"),
                 **_counts([own]),
                 "Mean open gap": share(fmean(own.open_gaps) if own.open_gaps else None),
                 "Download": archive if own.offered else number(None),
@@ -86,7 +86,7 @@ def smallest_open(sets: Sequence[RecordSet]) -> Table:
             if isinstance(row.figures, ScheduleFigures) and row.figures.state == "open"
         ]
         for own, entry, figures in nsmallest(2, found, lambda f: (f[1].tasks, -f[2].gap)):
-            where = Link(own.name, addresses.of_records(own.key)), f"{entry.tasks} tasks"
+            where = Link(own.name, own.address()), f"{entry.tasks} tasks"
             rows.append(
                 {
                     "Instance": instance_cell(entry.name)._replace(small=where),
