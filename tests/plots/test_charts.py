@@ -122,11 +122,8 @@ def test_the_bound_lies_beneath_the_points_and_those_that_meet_it_have_a_ring():
     layers = floor, drawn(drawing, Stroke)["lower bound"], dots["proven optimal"], dots["mine"]
     assert sorted(layers, key=drawing.shapes.index) == list(layers)
     assert dots["proven optimal"].diameter > dots["mine"].diameter
-
-
-def test_a_point_is_not_proven_by_the_bound_of_an_earlier_deadline():
-    drawing = charts.front({"a": [(15, 90)]}, "", [(10, 90), (20, 70)])
-    assert list(drawn(drawing, Dots)) == ["a"]
+    # The bound of an earlier deadline proves nothing.
+    assert list(drawn(charts.front({"a": [(15, 90)]}, "", [(10, 90), (20, 70)]), Dots)) == ["a"]
 
 
 def test_the_dots_of_a_strip_never_overlap_and_stay_in_their_row():

@@ -55,7 +55,11 @@ def test_a_png_is_red_only_if_there_are_violations(msrcpsp, file, status):
     assert (done.returncode, red.all(axis=2).any()) == (status, status == 1)
 
 
-def test_an_unknown_format_is_refused(msrcpsp):
+def test_the_rows_can_be_chosen_and_unknown_rows_or_formats_are_refused(msrcpsp):
+    msrcpsp("gantt", GOOD, "--rows", "tasks", "-o", "a.svg")
+    assert {f"T{task.id}" for task in SMALL.tasks} < set(texts("a.svg"))
+    with pytest.raises(InputError, match="tasks or for resources"):
+        chart_of(SMALL, [], "skills")
     done = msrcpsp("gantt", GOOD, "-o", "a.gif")
     assert (done.returncode, ".svg, .png or .pdf" in done.stderr) == (2, True)
 
@@ -172,24 +176,18 @@ def test_the_chain_runs_without_a_pause_through_a_schedule_in_which_no_task_dawd
     assert hour == chart.verdict.scores.duration
 
 
-def test_the_chain_passes_through_a_task_of_no_duration():
-    instance = capacity(2, (2, 1, ()), (0, 0, (1,)), (3, 1, (2,)))
-    chain = chart_of(instance, [(1, 1, 0), (3, 2, 2)]).source.chain
-    assert (list(chain), chain[3]) == ([1, 3], "predecessor")
-
-
-@pytest.mark.parametrize(("units", "chain"), [(1, [1, 2]), (2, [2])])
-def test_a_task_waits_for_a_capacity_only_if_that_was_used_up(units, chain):
-    drawing = chart_of(capacity(units, (2, 1, ()), (3, 1, ())), [(1, 1, 0), (2, 1, 2)])
-    assert (list(drawing.source.chain), drawing.source.chain[2]) == (chain, "resource")
-    assert ("task 2, which could start earlier" in as_svg(drawing)) == (units == 2)
-
-
-def test_the_rows_can_be_chosen(msrcpsp):
-    msrcpsp("gantt", GOOD, "--rows", "tasks", "-o", "a.svg")
-    assert {f"T{task.id}" for task in SMALL.tasks} < set(texts("a.svg"))
-    with pytest.raises(InputError, match="tasks or for resources"):
-        chart_of(SMALL, [], "skills")
+@pytest.mark.parametrize(
+    ("instance", "chain", "cause"),
+    [
+        (capacity(2, (2, 1, ()), (3, 1, (3,)), (0, 0, (1,))), [1, 2], "predecessor"),
+        (capacity(1, (2, 1, ()), (3, 1, ())), [1, 2], "resource"),
+        (capacity(2, (2, 1, ()), (3, 1, ())), [2], "resource"),
+    ],
+)
+def test_a_task_waits_through_a_dummy_or_for_a_capacity_that_was_used_up(instance, chain, cause):
+    drawing = chart_of(instance, [(1, 1, 0), (2, 1, 2)])
+    assert (list(drawing.source.chain), drawing.source.chain[2]) == (chain, cause)
+    assert ("task 2, which could start earlier" in as_svg(drawing)) == (chain == [2])
 
 
 @pytest.mark.parametrize("name", ["noted.svg", "mine.pdf"])

@@ -7,7 +7,8 @@ from IPython.core.formatters import DisplayFormatter
 
 from msrcpsp_bench import Instance, Schedule, generate, load_instance, solve, solve_front, validate
 from msrcpsp_bench.plots import plot_gantt
-from tests.cli.team_solver import first_teams
+from msrcpsp_solvers import traits
+from msrcpsp_validator.records import record_for
 from tests.plots.drawings import SMALL
 
 NAME = "<script>alert(1)</script>"
@@ -66,7 +67,7 @@ def test_huge_values_are_cut_short():
 
 def test_teams_show_no_cost():
     instance = load_instance("team_10")
-    result = solve(instance, first_teams)
+    result = solve(instance, traits(teams=True)(lambda *_: record_for(instance).schedule))
     for html in map(shown, (instance, result, validate(instance, result.schedule))):
         assert "team_10" in html
         assert not re.search("cost|salary", html.partition("<img")[0])

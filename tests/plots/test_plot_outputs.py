@@ -21,7 +21,8 @@ def test_a_path_and_an_open_file_get_the_same_bytes(tmp_path, suffix, mark):
     plot.save(memory := io.BytesIO(), suffix)
     with (tmp_path / f"a.{suffix}").open("wb") as file:
         plot.save(file)
-    assert memory.getvalue() == (tmp_path / f"a.{suffix}").read_bytes()
+    plot.save(tmp_path / f"b.{suffix}")
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [memory.getvalue()] * 2
     assert memory.getvalue().startswith(mark)
     assert b"/Type3" not in memory.getvalue()
 
@@ -66,12 +67,8 @@ def test_on_axes_the_panels_have_the_objectives_own_units():
 @pytest.mark.parametrize(("count", "axis"), [(50, "Schedules evaluated"), (0, "Seconds")])
 def test_names_stay_text_and_convergence_counts_what_the_runs_count(tmp_path, count, axis):
     trace = [Improvement(0, 0, Fraction(1), 9, 9), Improvement(2, count, Fraction(1, 2), 5, 9)]
-    for suffix in ("svg", "pdf"):
-        plots.save_convergence(
-            {NAME: trace}, tmp_path / f"c.{suffix}", title=NAME, lower_bound=0.25
-        )
+    plots.save_convergence({NAME: trace}, tmp_path / "c.svg", title=NAME, lower_bound=0.25)
     plots.save_front({NAME: [(5, 9)]}, tmp_path / "f.svg", title=NAME, bound=[(4, 9), (6, 8)])
     plots.save_gantt(SMALL, SCHEDULE, tmp_path / "g.svg", title=NAME)
     assert [texts(tmp_path / f"{name}.svg").count(NAME) for name in "cfg"] == [2, 2, 1]
     assert {axis, "lower bound"} < set(texts(tmp_path / "c.svg"))
-    assert (tmp_path / "c.pdf").read_bytes().startswith(b"%PDF")

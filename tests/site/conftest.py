@@ -1,4 +1,5 @@
 import os
+from contextlib import contextmanager
 from dataclasses import replace
 from unittest.mock import patch
 
@@ -67,7 +68,7 @@ def published_site(shared, tmp_path_factory):
     if not (folder / "site/index.html").is_file():
         board = str(folder / "board")
         main(["submit", str(shared / "field/published-a"), "--name", "a", "--board", board])
-        with only_records_of("d36", "GenRegular"):
+        with only_records_of("d36", "100_5_512_10_C"):
             assert main(["leaderboard", board, "-o", str(folder / "site")]) == 0
     return folder / "site"
 
@@ -105,17 +106,21 @@ def browser():
         yield browser
 
 
-@pytest.fixture
-def page(browser, site):
-    """The front page, offline. Any error, dialog or request that leaves the disk fails the test."""
-    trouble = []
-    with browser.new_context(offline=True) as context:
+@contextmanager
+def watched(browser, offline):
+    """A page. Any error or dialog fails the test; offline, so does any request or message."""
+    with browser.new_context(offline=offline) as context:
         context.set_default_timeout(120_000)
-        page = context.new_page()
-        page.on("console", lambda message: trouble.append(message.text))
-        page.on("pageerror", lambda error: trouble.append(error))
-        page.on("requestfailed", lambda request: trouble.append(request.url))
+        page, trouble = context.new_page(), []
+        for event in ("pageerror", "console", "requestfailed") if offline else ("pageerror",):
+            page.on(event, lambda what: trouble.append(what))
         page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
-        page.goto((site / "index.html").as_uri())
         yield page
     assert not trouble
+
+
+@pytest.fixture
+def page(browser, site):
+    with watched(browser, offline=True) as page:
+        page.goto((site / "index.html").as_uri())
+        yield page

@@ -1,23 +1,14 @@
 """Every kind of page, in a real browser at the widths of a phone and a desktop."""
 
+from itertools import product
+
 import pytest
 
+OF_ENTRIES = "index.html", "methods.html", "rankings/sample-do.html", "instances/sample_30.html"
 PAGES = [
-    "index.html",
-    "check.html",
-    "enter.html",
-    "manual/site.html",
-    "methods.html",
-    "instances.html",
-    "records.html",
-    "rankings/sample-do.html",
-    "rankings/sample-pareto.html",
-    "rankings/sample-five.html",
-    "instances/sample_30.html",
-    "records/sample-bo.html",
-    "records/sample-pareto.html",
-    "records/sample-five.html",
-    "records/sample-teams-do.html",
+    *("check.html", "enter.html", "manual/site.html", "instances.html", "records.html"),
+    *("methods/script*.html", "rankings/sample-pareto.html", "rankings/sample-five.html"),
+    *(f"records/sample-{key}.html" for key in ("bo", "pareto", "five", "teams-do")),
 ]
 FAULTS = """async () => {
   for (const details of document.querySelectorAll("details")) details.open = true;
@@ -51,31 +42,24 @@ FAULTS = """async () => {
 }"""
 
 
-def faults(page, files):
+def faults(page, site, *patterns):
     found = {}
-    for width in (390, 1400):
+    for width, pattern in product((390, 1400), patterns):
         page.set_viewport_size({"width": width, "height": 800})
-        for file in files:
-            page.goto(file.as_uri())
-            found[file.name, width] = page.evaluate(FAULTS)
+        page.goto(next(site.glob(pattern)).as_uri())
+        found[pattern, width] = page.evaluate(FAULTS)
     return {place: own for place, own in found.items() if own}
 
 
-def test_no_table_is_clipped_and_no_number_cut(page, site):
+def test_no_table_is_clipped_and_no_number_cut(page, site, crowded_site):
     largest = max(site.glob("records/*.html"), key=lambda file: file.stat().st_size)
-    (hostile,) = site.glob("methods/script*.html")
-    files = {largest, hostile, *(site / name for name in PAGES)}
-    assert faults(page, sorted(files)) == {}
+    assert faults(page, site, *PAGES, *OF_ENTRIES, f"records/{largest.name}") == {}
+    assert faults(page, crowded_site, *OF_ENTRIES) == {}
 
 
 def test_nor_on_pages_with_published_values(page, published_site):
     names = "reported.html", "instances/100_5_22_15.html", "records/d36-do.html"
-    assert faults(page, [published_site / name for name in names]) == {}
-
-
-def test_nor_with_a_hundred_entries(page, crowded_site):
-    names = "index.html", "methods.html", "rankings/sample-do.html", "instances/sample_15.html"
-    assert faults(page, [crowded_site / name for name in names]) == {}
+    assert faults(page, published_site, *names) == {}
 
 
 @pytest.mark.parametrize(
@@ -89,16 +73,12 @@ def test_the_search_for_faults_finds_them(page, style, fault):
     assert any(found.startswith(fault) for found in page.evaluate(FAULTS))
 
 
-def test_a_table_fits_again_when_the_phone_is_turned(page, site):
-    page.goto((site / "rankings/sample-do.html").as_uri())
-    for width, stacked in (390, 1), (1400, 0):
-        page.set_viewport_size({"width": width, "height": 800})
-        assert page.evaluate(FAULTS) == []
-        assert page.locator("#figures .stacked").count() == stacked
-
-
-def test_a_ranking_is_a_few_screens_long_on_a_phone(page, site):
+def test_a_ranking_is_short_on_a_phone_and_its_table_fits_again_when_that_is_turned(page, site):
     page.set_viewport_size({"width": 390, "height": 800})
     page.goto((site / "rankings/sample-do.html").as_uri())
     assert page.evaluate("document.documentElement.scrollHeight") < 5 * 800
     assert page.locator("#ranking .stacked").count() == 0
+    for width, stacked in (1400, 0), (390, 1), (1400, 0):
+        page.set_viewport_size({"width": width, "height": 800})
+        assert page.evaluate(FAULTS) == []
+        assert page.locator("#figures .stacked").count() == stacked

@@ -23,7 +23,7 @@ from msrcpsp_instances import catalogue, format_instance, load_instance
 from msrcpsp_validator import format_schedule
 from msrcpsp_validator.records import record_for
 from tests.conftest import ROOT
-from tests.site.conftest import HOSTILE, only_records_of
+from tests.site.conftest import HOSTILE, only_records_of, watched
 
 GOOD, BROKEN = ((ROOT / f"examples/sample_10{own}.sol").read_bytes() for own in ("", ".broken"))
 
@@ -69,18 +69,13 @@ def opened(browser, tmp_path_factory):
     with (
         served(site) as (origin, requests),
         served(published) as (mock, fetches),
-        browser.new_context() as context,
+        watched(browser, offline=False) as page,
     ):
         aim_at(site, mock)
-        context.set_default_timeout(120_000)
-        page, trouble = context.new_page(), []
-        page.on("pageerror", lambda error: trouble.append(error))
-        page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
         page.goto(f"{origin}/check.html")
         yield SimpleNamespace(
             page=page, site=site, published=published, requests=requests, fetches=fetches
         )
-    assert not trouble
     assert {method for method, _ in requests + fetches} == {"GET"}
     assert not [path for _, path in requests + fetches if "?" in path]
 
@@ -231,9 +226,8 @@ def test_the_page_and_the_one_file_agree_with_the_command_on_outside_files(
     page, opened, shared, command, tmp_path
 ):
     shutil.make_archive(tmp_path / "field", "zip", shared / "field")
-    page.locator("#files").set_input_files(
-        [tmp_path / "field.zip", *shared.glob("imopse/**/*.def")]
-    )
+    files = [tmp_path / "field.zip", *shared.glob("imopse/**/*.def")]
+    page.locator("#files").set_input_files(files)
     settled(page)
     one_file = sys.executable, "-IS", opened.site / "msrcpsp-validate.pyz"
     ours, alone = (

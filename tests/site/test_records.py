@@ -68,9 +68,7 @@ def vouched():
     return [file.mode for file in record_files() if cache.get(file)]
 
 
-def test_a_changed_record_loses_its_cached_figures_and_so_does_its_front(
-    cache, tmp_path, monkeypatch
-):
+def test_a_changed_record_loses_its_figures_and_so_does_its_front(cache, tmp_path, monkeypatch):
     for mode in ("do", "bo", "co", "pareto"):
         (tmp_path / mode).mkdir()
         shutil.copy(records.FOLDER / mode / "sample_10.json", tmp_path / mode)
