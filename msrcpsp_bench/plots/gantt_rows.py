@@ -15,7 +15,7 @@ from msrcpsp_validator.teams import places_of, staffed
 
 RowsFor = Literal["tasks", "resources"]
 Cause = Literal["predecessor", "resource"]
-Chain = dict[int, Cause]
+TaskChain = dict[int, Cause]
 """Tasks in order. Each but the first starts as the one before it ends, and waited for this."""
 Teams = dict[tuple[Task, int], list[int]]
 """The resources by task and start, in order of time. A faulty schedule may start a task twice."""
@@ -70,7 +70,7 @@ class GanttChart(NamedTuple):
     by_task: bool
     rows: list[GanttRow]
     loads: list[Load]
-    chain: Chain
+    chain: TaskChain
     legend: list[Key]
 
 
@@ -98,7 +98,7 @@ def gantt_chart(schedule: Schedule, verdict: Verdict, rows: RowsFor | None = Non
     return GanttChart(verdict, False, own, [], chain, skills + broken)
 
 
-def _task_rows(teams: Teams, verdict: Verdict, chain: Chain) -> list[GanttRow]:
+def _task_rows(teams: Teams, verdict: Verdict, chain: TaskChain) -> list[GanttRow]:
     """In order of their starts, and then those that the schedule leaves out."""
     instance, known = verdict.instance, set(verdict.instance.tasks)
     messages = defaultdict(list)
@@ -189,7 +189,7 @@ def _steps(work: Iterable[tuple[Task, int, int]]) -> list[tuple[int, int]]:
     return list(zip(hours, accumulate(map(changes.__getitem__, hours)), strict=True))
 
 
-def _chain(instance: Instance, teams: Teams) -> Chain:
+def _chain(instance: Instance, teams: Teams) -> TaskChain:
     """Of the chains that end a feasible schedule, the one that reaches furthest back.
 
     Where every resource has one skill, it does not matter which of them a task has. It then waits
@@ -223,7 +223,7 @@ def _chain(instance: Instance, teams: Teams) -> Chain:
         for own in held:
             rival = released.get((own, finish[task.id]), task.id)
             released[own, finish[task.id]] = min(rival, task.id, key=begins.__getitem__)
-    chain: Chain = {}
+    chain: TaskChain = {}
     number = max(finish, key=lambda own: (finish[own], -begins[own]), default=None)
     while number is not None:
         before_it, chain[number] = waits[number]

@@ -22,9 +22,9 @@ Style = Literal["steps", "trace", "dots", "rings", "line", "bound", "floor"]
 """A ``trace`` is steps that end in a dot, and a ``line`` joins dots. ``rings`` are wider than the
 dots that may lie on them. A ``bound`` is dashed steps, and a ``floor`` is also shaded beneath."""
 
-Points = Sequence[Sequence[float]]
-"""Each is x and y. Any further values are the low and the high end of a band around y."""
-Curves = Mapping[str, Points]
+Coordinates = Sequence[Sequence[float]]
+"""Of each point, x and y. Any further values are the low and the high end of a band around y."""
+Curves = Mapping[str, Coordinates]
 Size = tuple[int, int]
 """The width of a picture, and the height of its axes."""
 
@@ -36,7 +36,7 @@ FEW_DOTS = 60
 
 class Series(NamedTuple):
     name: str
-    points: Points
+    points: Coordinates
     style: Style
     colour: str = INK
 

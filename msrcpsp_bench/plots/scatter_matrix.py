@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from msrcpsp_bench.plots.axis import Axis
 from msrcpsp_bench.plots.colours import GRID, INK, MUTED, WHITE
-from msrcpsp_bench.plots.drawing import Box, Dots, Drawing, Key, Label, Stroke, text_width
+from msrcpsp_bench.plots.drawing import XY, Box, Dots, Drawing, Key, Label, Stroke, text_width
 from msrcpsp_bench.plots.line_chart import FEW_DOTS, Series
 
 OBJECTIVES = "Duration in hours", "Cost", "Cash flow", "Skill overuse", "Resource use"
@@ -32,22 +32,13 @@ def scatter_matrix(series: Sequence[Series], title: str) -> Drawing:
         Axis.around(values, 0, 1, "whole" if all(v.is_integer() for v in values) else "linear")
         for values in zip(*(point for one in series for point in one.points), strict=True)
     ]
-    diameter = 5 if max(len(one.points) for one in series) <= FEW_DOTS else 2.4
     for x, y in PAIRS:
         left, upper = _LEFT + x * step, top + (y - 1) * step
         across = axes[x]._replace(start=left, end=left + _SIDE)
         up = axes[y]._replace(start=upper + _SIDE, end=upper)
         _frame(drawing, across, up, *captions(x, y))
-        # Dots that others would hide are left out, to bound the size.
-        taken: set[tuple[float, float]] = set()
-        layers = []
-        for one in series:
-            pixels = ((across.at(point[x]), up.at(point[y])) for point in one.points)
-            spots = {(pixel[0] // 2, pixel[1] // 2): pixel for pixel in pixels}
-            if shown := [pixel for spot, pixel in spots.items() if spot not in taken]:
-                layers.append(Dots(shown, one.colour, diameter))
-            taken.update(spots)
-        drawing.add(*reversed(layers))
+        pixels = [[(across.at(p[x]), up.at(p[y])) for p in one.points] for one in series]
+        drawing.add(*_dots(pixels, series))
     drawing.height = top + LAST * step + 30
     drawing.add_legend((Key(one.name, one.colour) for one in series), _LEFT)
     return drawing
@@ -74,6 +65,19 @@ def _frame(drawing: Drawing, across: Axis, up: Axis, below: str, beside: str) ->
         drawing.add(Label(across.start + _SIDE / 2, up.start + 29, below, 12, INK, "middle"))
     if beside:
         drawing.add(Label(12, up.end + _SIDE / 2, beside, 12, INK, "middle", rotated=True))
+
+
+def _dots(clouds: Sequence[Sequence[XY]], series: Sequence[Series]) -> list[Dots]:
+    """Those that others would hide are left out, to bound the size."""
+    diameter = 5 if max(map(len, clouds)) <= FEW_DOTS else 2.4
+    taken: set[tuple[float, float]] = set()
+    layers = []
+    for pixels, one in zip(clouds, series, strict=True):
+        spots = {(x // 2, y // 2): (x, y) for x, y in pixels}
+        if shown := [pixel for spot, pixel in spots.items() if spot not in taken]:
+            layers.append(Dots(shown, one.colour, diameter))
+        taken.update(spots)
+    return layers[::-1]
 
 
 def _short(tick: str) -> str:
