@@ -30,7 +30,7 @@ def colony_of(instance, mode, parameters, hybrid=False):
     arrays, objective = to_arrays(instance), Objective(mode)
     first_ant = SLS.solution(instance, arrays) if hybrid else None
     evaluator, rng = new_evaluator(instance, objective, arrays), np.random.default_rng(0)
-    return new_colony(evaluator, rng, parameters, earliest_first(arrays), first_ant)
+    return evaluator, new_colony(evaluator, rng, parameters, earliest_first(arrays), first_ant)
 
 
 def test_of_two_tasks_that_clash_the_one_that_was_to_start_later_moves():
@@ -44,11 +44,11 @@ def test_of_two_tasks_that_clash_the_one_that_was_to_start_later_moves():
 @pytest.mark.parametrize("update", ["all", "elite", "diff"])
 def test_the_pheromone_follows_the_documented_formulas(update):
     t = ColonyParameters(update, ants=5, evaporation=0.2, floor=0.01, variety=0.2, kappa=2)
-    colony = colony_of(load_instance("sample_15"), "bo", t)
+    evaluator, colony = colony_of(load_instance("sample_15"), "bo", t)
     expected = colony.pheromone.copy()
     best = worst = None
     kappa, stale, branches = t.kappa, 0, set()
-    run_ants(colony, t.ants)
+    run_ants(evaluator, colony, t.ants)
     for _ in range(80):
         ants = [(tuple(colony.scores[k]), colony.paths[k].copy()) for k in range(t.ants)]
         ranked = sorted(ants, key=lambda ant: ant[0])
@@ -72,7 +72,7 @@ def test_the_pheromone_follows_the_documented_formulas(update):
         expected = np.maximum(t.floor, expected * (1 - t.evaporation))
         for (_, path), amount in laid:
             expected[path] += amount
-        run_ants(colony, t.ants)
+        run_ants(evaluator, colony, t.ants)
         np.testing.assert_allclose(colony.pheromone, expected)
     assert update != "diff" or branches == {"varied", "alike", "spent"}
 
@@ -84,15 +84,15 @@ def test_the_pheromone_follows_the_documented_formulas(update):
 def test_ants_choose_in_proportion_to_pheromone_and_heuristic_information(alpha, beta, widths):
     staff = [Resource(salary, Fraction(salary), ANY) for salary in (1, 2, 4)]
     parameters = ColonyParameters("elite", 20_000, float(alpha), beta, evaporation=0.0, deposit=0.0)
-    colony = colony_of(Instance([Task(1, 1, ANY)], staff), "co", parameters)
+    evaluator, colony = colony_of(Instance([Task(1, 1, ANY)], staff), "co", parameters)
     colony.pheromone[:] = 1, 5, 2
-    run_ants(colony, parameters.ants + 1)
+    run_ants(evaluator, colony, parameters.ants + 1)
     shares = np.bincount(colony.paths[: parameters.ants, 0]) / parameters.ants
     np.testing.assert_allclose(shares, np.divide(widths, sum(widths)), atol=0.015)
 
 
 def test_the_hybrids_first_path_has_nearly_all_the_pheromone():
-    colony = colony_of(load_instance("sample_50"), "do", ColonyParameters(), hybrid=True)
+    _, colony = colony_of(load_instance("sample_50"), "do", ColonyParameters(), hybrid=True)
     assert colony.pheromone[colony.paths[0]].sum() > 0.98 * colony.pheromone.sum()
 
 

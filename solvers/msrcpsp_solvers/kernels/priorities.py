@@ -55,17 +55,17 @@ def _order_rows(arrays: Arrays, sorted_tasks: Indices, orders: Indices, scratch:
         for position in range(len(by_priority)):
             task = orders[row, position] = by_priority[heap[0]]
             size -= 1
-            _replace_top(heap, size, heap[size])
+            heap_replace_top(heap, size, heap[size])
             for k in range(arrays.succ_at[task], arrays.succ_at[task + 1]):
                 successor = arrays.succ[k]
                 waiting[successor] -= 1
                 if waiting[successor] == 0:
-                    _push(heap, size, rank[successor])
+                    heap_push(heap, size, rank[successor])
                     size += 1
 
 
 @inlined_kernel
-def _push(heap: Ints, size: int, value: int) -> None:
+def heap_push(heap: Ints, size: int, value: int) -> None:
     hole = size
     while hole > 0 and value < heap[(hole - 1) >> 1]:
         heap[hole] = heap[(hole - 1) >> 1]
@@ -74,14 +74,14 @@ def _push(heap: Ints, size: int, value: int) -> None:
 
 
 @inlined_kernel
-def _replace_top(heap: Ints, size: int, value: int) -> None:
+def heap_replace_top(heap: Ints, size: int, value: int) -> None:
     """Like ``heapq``, it sinks the hole to a leaf and lets the value rise from there."""
     hole = 0
     while 2 * hole + 1 < size:
         child = 2 * hole + 1
         child += (child + 1 < size) & (heap[child + 1] < heap[child])
         heap[hole], hole = heap[child], child
-    _push(heap, hole, value)
+    heap_push(heap, hole, value)
 
 
 @lean_kernel

@@ -81,7 +81,6 @@ class Colony(NamedTuple):
     deposit: float
     floor: float
     variety: float
-    evaluator: Evaluator
     first_order: Indices
     order: Indices
     edge_at: Indices
@@ -108,7 +107,7 @@ def _colony_solver(name: str, start: Start, summary: str) -> SolverFunction:
         # Ants choose only resources, so they can match a given schedule only in its own order.
         order = first_ant.order if first_ant and budget.start else earliest_first(evaluator.arrays)
         colony = new_colony(evaluator, rng, ColonyParameters(**given), order, first_ant)
-        return run_in_slices(instance, budget, evaluator, partial(run_ants, colony))
+        return run_in_slices(instance, budget, evaluator, partial(run_ants, evaluator, colony))
 
     *usual, _ = signature(solver).parameters.values()
     own = [p.replace(kind=p.KEYWORD_ONLY) for p in signature(ColonyParameters).parameters.values()]
@@ -139,7 +138,6 @@ def new_colony(
     edge_at, choice = _edges(evaluator.arrays, rng, first_ant)
     colony = Colony(
         *(get_args(Update).index(update), alpha, evaporation, deposit, floor, variety),
-        evaluator=evaluator,
         first_order=first_ant.order if first_ant else order,
         order=order,
         edge_at=edge_at,
@@ -206,9 +204,9 @@ def _heuristic_information(
 
 
 @lean_kernel
-def run_ants(colony: Colony, count: int) -> None:
+def run_ants(evaluator: Evaluator, colony: Colony, count: int) -> None:
     """Evaluates the next ``count`` ants. After the last of an iteration, updates the pheromone."""
-    ants, evaluator = len(colony.paths) - 2, colony.evaluator
+    ants = len(colony.paths) - 2
     for _ in range(count):
         ant = colony.counters[NEXT_ANT]
         if ant == ants:

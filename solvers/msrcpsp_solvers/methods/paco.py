@@ -12,10 +12,10 @@ from msrcpsp_instances import Instance
 from msrcpsp_solvers.budget import Budget, Limits
 from msrcpsp_solvers.kernels.archive import BoundedArchive, offer
 from msrcpsp_solvers.kernels.arrays import Arrays
-from msrcpsp_solvers.kernels.evaluator import EVALUATIONS, FOUND_AT, new_evaluator
+from msrcpsp_solvers.kernels.evaluator import EVALUATIONS, FOUND_AT, Evaluator, new_evaluator
 from msrcpsp_solvers.kernels.jit import lean_kernel
 from msrcpsp_solvers.methods import aco
-from msrcpsp_solvers.methods.aco import STAGNATION, Colony
+from msrcpsp_solvers.methods.aco import Colony
 from msrcpsp_solvers.methods.front_search import FrontSearch, Points, collect
 from msrcpsp_solvers.methods.rules import RS, SLS, earliest_first
 from msrcpsp_solvers.methods.slices import largest_slice
@@ -46,32 +46,34 @@ def paco(
         if ends:
             collect(search.collector, *ends.pop())
             return 1
-        _run_ants_into(next(turns), search.archive, most)
+        _run_ants_into(*next(turns), search.archive, most)
         return most
 
     return search.run(min(_TURN, largest_slice(arrays)), advance)
 
 
-def _turns(instance: Instance, arrays: Arrays, rng: Generator, colonies: int) -> Iterator[Colony]:
+def _turns(
+    instance: Instance, arrays: Arrays, rng: Generator, colonies: int
+) -> Iterator[tuple[Evaluator, Colony]]:
     """The colonies in turn. One that stagnates is replaced, with the next weight and update."""
-    order, updates = earliest_first(arrays), cycle(get_args(aco.Update))
+    order, settings = earliest_first(arrays), map(aco.ColonyParameters, cycle(get_args(aco.Update)))
     # Weights on duration: 1, then golden-ratio steps, so that any number of them spread evenly.
     weights = (round(1 - k * 0.381966 % 1, 6) for k in count())
     evaluators = (new_evaluator(instance, Objective(weight), arrays) for weight in weights)
-    fresh = (aco.new_colony(e, rng, aco.ColonyParameters(next(updates)), order) for e in evaluators)
-    waiting: deque[Colony] = deque()
+    fresh = ((own, aco.new_colony(own, rng, next(settings), order)) for own in evaluators)
+    waiting: deque[tuple[Evaluator, Colony]] = deque()
     while True:
-        colony = next(fresh) if len(waiting) < colonies else waiting.popleft()
-        yield colony
-        if colony.evaluator.counts[EVALUATIONS] - colony.evaluator.counts[FOUND_AT] < STAGNATION:
-            waiting.append(colony)
+        evaluator, colony = next(fresh) if len(waiting) < colonies else waiting.popleft()
+        yield evaluator, colony
+        if evaluator.counts[EVALUATIONS] - evaluator.counts[FOUND_AT] < aco.STAGNATION:
+            waiting.append((evaluator, colony))
 
 
 @lean_kernel
-def _run_ants_into(colony: Colony, archive: BoundedArchive, ants: int) -> None:
+def _run_ants_into(evaluator: Evaluator, colony: Colony, front: BoundedArchive, ants: int) -> None:
     """Like ``run_ants``, and offers each ant's schedule to the archive."""
     for _ in range(ants):
         # For a plain 1, numba would compile `run_ants` a second time.
-        aco.run_ants(colony, np.int64(1))  # type: ignore[arg-type]
+        aco.run_ants(evaluator, colony, np.int64(1))  # type: ignore[arg-type]
         point = colony.scores[colony.counters[aco.NEXT_ANT] - 1][1:]
-        offer(archive, point, colony.resource, colony.evaluator.finish)
+        offer(front, point, colony.resource, evaluator.finish)
