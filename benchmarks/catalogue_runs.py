@@ -6,7 +6,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from typing import NamedTuple
 
-from benchmarks.report import Report
+from benchmarks.report import Report, parse_parts
 from msrcpsp_bench import Instance, Limits, load_instance, record_for, solve
 
 
@@ -69,15 +69,10 @@ def _is_proven(name: str) -> bool:
 
 def main(title: str, description: str, parts: dict[str, Callable[[Runs], None]]) -> None:
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
     parser.add_argument("--jobs", type=int, default=1, help="runs at a time")
-    parser.add_argument(
-        "--sample", type=int, metavar="N", help="only N evenly spaced instances of each list"
-    )
-    args = parser.parse_args()
-    if unknown := set(args.parts) - parts.keys():
-        parser.error(f"there is no part {min(unknown)}")
+    parser.add_argument("--sample", type=int, metavar="N", help="only N evenly spaced of each list")
+    args = parse_parts(parser, list(parts))
     runs = Runs(title, args.jobs, args.sample)
-    for part in args.parts or parts:
+    for part in args.parts:
         parts[part](runs)
     runs.finish()

@@ -10,16 +10,14 @@ import random
 import resource
 from pathlib import Path
 from statistics import geometric_mean
-from time import perf_counter
 
 import numpy as np
 
-from benchmarks.report import Report
+from benchmarks.report import Report, parse_parts, timed
 from msrcpsp_bench import (
     Instance,
     Limits,
     Result,
-    Task,
     generate,
     generate_family,
     load_instance,
@@ -43,16 +41,14 @@ def hard_instances(*names: str) -> list[Instance]:
 def load_kernels() -> None:
     """Those of the search and of the prover, so that no run is timed with their compiling."""
     instance = generate(30, 4, 60, 9, seed=4)
-    timed(instance, 5)
+    run(instance, 5)
     prover = Prover(*to_network(instance), names_of(instance), np.random.default_rng(0))
     next(prover.refute(instance.total_duration, conflicts=0))
 
 
-def timed(instance: Instance, seconds: float, seed: int = 0) -> tuple[Result, float]:
+def run(instance: Instance, seconds: float, seed: int = 0) -> tuple[Result, float]:
     """The whole call: arrays, bounds, search, validation and the certificate's check."""
-    began = perf_counter()
-    result = solve(instance, limits=Limits(seconds=seconds), seed=seed)
-    return result, perf_counter() - began
+    return timed(solve, instance, limits=Limits(seconds=seconds), seed=seed)
 
 
 def disguised(instance: Instance, seed: int) -> Instance:
@@ -60,7 +56,7 @@ def disguised(instance: Instance, seed: int) -> Instance:
     rng = random.Random(seed)
     ids = rng.sample(range(1, 10_000), len(instance.tasks))
     renamed = instance.renumbered({t.id: new for t, new in zip(instance.tasks, ids, strict=True)})
-    tasks: list[Task] = rng.sample(renamed.tasks, len(ids))
+    tasks = rng.sample(renamed.tasks, len(ids))
     staff = rng.sample(instance.resources, len(instance.resources))
     names = rng.sample(range(1, 1000), len(staff))
     return Instance(tasks, [r._replace(id=new) for r, new in zip(staff, names, strict=True)])
@@ -69,7 +65,7 @@ def disguised(instance: Instance, seed: int) -> Instance:
 def d36(report: Report) -> None:
     instances = load_set("d36")
     for title, dress in (("as published", lambda i, _: i), ("shuffled and renamed", disguised)):
-        runs = [[timed(dress(i, seed), 20, seed) for i in instances] for seed in range(SEEDS)]
+        runs = [[run(dress(i, seed), 20, seed) for i in instances] for seed in range(SEEDS)]
         optimal = sum(result.optimal for row in runs for result, _ in row)
         totals = [sum(seconds for _, seconds in row) for row in runs]
         report.target(f"d36 {title}, proven optimal", f"{optimal} runs", "360", optimal == 360)
@@ -78,16 +74,15 @@ def d36(report: Report) -> None:
 
 
 def official(report: Report) -> None:
-    runs = [timed(instance, 19.5) for instance in load_set("official")]
+    runs = [run(instance, 19.5) for instance in load_set("official")]
     gaps = [float(result.duration / result.lower_bound - 1) for result, _ in runs]
     for (result, _), gap in zip(runs, gaps, strict=True):
         if gap:
             hours = f"{result.duration} against {result.lower_bound} ({gap:.2%})"
             report.figure(f"open: {result.instance}", hours)
-    slowest = max(seconds for _, seconds in runs)
     report.target("proven optimal", f"{gaps.count(0)} of 265", "264", gaps.count(0) >= 264)
     report.target("largest gap", f"{max(gaps):.2%}", "at most 2%", max(gaps) <= 0.02)
-    report.target("slowest run", f"{slowest:.1f} s", "at most 20 s", slowest <= 20)
+    report.seconds("slowest run", max(seconds for _, seconds in runs), 20)
 
 
 def bracket(result: Result, seconds: float) -> str:
@@ -95,36 +90,32 @@ def bracket(result: Result, seconds: float) -> str:
     return f"{result.duration} hours, {state}, after {seconds:.1f} s"
 
 
-def closes(report: Report, name: str, instance: Instance) -> None:
-    result, seconds = timed(instance, 19.5)
-    report.target(
-        name, bracket(result, seconds), "proven in 20 s", result.optimal and seconds <= 20
-    )
+def closes(report: Report, *instances: Instance) -> None:
+    for instance in instances:
+        result, seconds = run(instance, 19.5)
+        met = result.optimal and seconds <= 20
+        report.target(instance.name, bracket(result, seconds), "proven in 20 s", met)
 
 
 def hardest(report: Report) -> None:
     """The official instances whose bound is hardest to raise."""
-    for name in (*PACKING, "100_5_512_10_D"):
-        closes(report, name, load_instance(name))
-    report.figure("100_5_512_10_C", bracket(*timed(load_instance("100_5_512_10_C"), 19.5)))
+    closes(report, *map(load_instance, (*PACKING, "100_5_512_10_D")))
+    report.figure("100_5_512_10_C", bracket(*run(load_instance("100_5_512_10_C"), 19.5)))
 
 
 def families(report: Report) -> None:
     """Generated instances unlike the official ones, and the like in $MSRCPSP_SHARED/faults/hard."""
-    for seed in range(3):
-        for shape in ((100, 6), (400, 70, 30, 80)):
-            instance = generate_family("layers", *shape, seed=seed)
-            closes(report, instance.name, instance)
-    for instance in hard_instances("layers_100", "res70_layers"):
-        closes(report, instance.name, instance)
+    shapes = (100, 6), (400, 70, 30, 80)
+    layers = [generate_family("layers", *shape, seed=k) for k in range(3) for shape in shapes]
+    closes(report, *layers, *hard_instances("layers_100", "res70_layers"))
     generated = generate_family("chains"), generate_family("few-big")
     for instance in (*generated, *hard_instances("chains_3r", "few_big")):
-        report.figure(instance.name, bracket(*timed(instance, 5)))
+        report.figure(instance.name, bracket(*run(instance, 5)))
 
 
 def large(report: Report) -> None:
     for shape in ((10_000, 100, 10_000, 15), (10_000, 200, 40_000, 15)):
-        result, seconds = timed(generate(*shape), 58)
+        result, seconds = run(generate(*shape), 58)
         gap = float(result.duration / result.lower_bound - 1)
         measured = f"{gap:.2%} above {result.lower_bound} hours after {seconds:.1f} s"
         report.target(result.instance, measured, "1% in 60 s", gap <= 0.01 and seconds <= 60)
@@ -138,7 +129,7 @@ def pyjobshop(report: Report) -> None:
     speedups, worse, reached = [], 0, 0
     for instance in load_set("d36"):
         duration, found_after = race(instance, seconds=10)
-        result, whole = timed(instance, 10)
+        result, whole = run(instance, 10)
         # All that our call does outside the solver's own clock counts against us too.
         ours = next((s.seconds for s in result.trace if s.duration <= duration), 10)
         ours += whole - result.seconds
@@ -155,11 +146,7 @@ def pyjobshop(report: Report) -> None:
 
 if __name__ == "__main__":
     parts = {part.__name__: part for part in (d36, hardest, families, large, official, pyjobshop)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help="default: all")
-    chosen = parser.parse_args().parts or list(parts)
-    if unknown := [name for name in chosen if name not in parts]:
-        parser.error(f"there is no part {unknown[0]}")
+    chosen = parse_parts(argparse.ArgumentParser(description=__doc__), list(parts)).parts
     report = Report("The default solver, DO, one core")
     load_kernels()
     for name in chosen:

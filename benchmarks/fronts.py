@@ -8,7 +8,7 @@ from statistics import mean
 from time import perf_counter
 
 from benchmarks.duration import hard_instances, load_kernels
-from benchmarks.report import Report
+from benchmarks.report import Report, timed
 from msrcpsp_bench import (
     Instance,
     Limits,
@@ -34,9 +34,8 @@ def records(report: Report) -> None:
     points = stored = deadlines = proven = 0
     loads, began = [], perf_counter()
     for instance in load_set("d36"):
-        before = perf_counter()
-        front = reference_front(instance)
-        loads.append(perf_counter() - before)
+        front, seconds = timed(reference_front, instance)
+        loads.append(seconds)
         bounded = BoundedFront(checked := list(schedules_of(instance, front.points)), front.bounds)
         points, stored = points + len(front.points), stored + len(checked)
         deadlines, proven = deadlines + bounded.deadlines, proven + bounded.proven()
@@ -51,18 +50,13 @@ def hard(report: Report) -> None:
     """Generated instances unlike the official ones, and the like in $MSRCPSP_SHARED/faults/hard."""
     load_kernels()
     solve_front(generate(3000, 3000, 3000, 9), limits=Limits(evaluations=20_000))  # Compiles.
-    layers = generate_family("layers", 400, 70, 30, 80)
-    for instance in [
-        layers,
-        generate_family("dense"),
-        *hard_instances("res70_layers", "big2500_dense"),
-    ]:
-        began = perf_counter()
-        points = solve_front(instance, limits=Limits(seconds=10)).points
-        seconds = perf_counter() - began
+    generated = generate_family("layers", 400, 70, 30, 80), generate_family("dense")
+    for instance in (*generated, *hard_instances("res70_layers", "big2500_dense")):
+        result, seconds = timed(solve_front, instance, limits=Limits(seconds=10))
+        points = result.points
         measured = f"{len(points)} points, {points[0].duration} to {points[-1].duration} hours"
         report.target(f"{instance.name} in 10 s", measured, "100 points", len(points) >= 100)
-        report.target("  with their validation", f"{seconds:.1f} s", "11 s", seconds <= 11)
+        report.seconds("  with their validation", seconds, 11)
 
     instance = generate(2000, 200, 1000, 9)
     for limit, most in ((None, 14), (1, 1.2)):
@@ -82,15 +76,13 @@ def hard(report: Report) -> None:
         bounds = (b.cost_at(deadline) for b in (result.bounds, linear))
         gap, before = (float(1 - bound / result.cost) if result.cost else 0 for bound in bounds)
         measured = f"{gap:.1%} below the cost, and the linear one {before:.1%}"
-        report.target(
-            f"{instance.name} within {deadline} hours: bound", measured, "5%", gap <= 0.05
-        )
+        report.target(f"{instance.name} in {deadline} hours: bound", measured, "5%", gap <= 0.05)
 
 
 def plain_curve(instance: Instance, shortest: int) -> list[tuple[int, Fraction]]:
     """The linear cost bound with no tightening, at every deadline until it stops falling."""
-    curve = CostCurve(*to_network(instance), shortest, idle=False)
-    curve.refine(shortest)
+    curve = CostCurve(*to_network(instance), 0)  # No idle time fits into 0 hours.
+    curve.refine(shortest, lambda *_: True)
     deadlines = range(shortest, curve.flat_from + 1)
     return [(d, int(curve.tangent_at(d).at(d)) * instance.cost_unit) for d in deadlines]
 
@@ -100,10 +92,9 @@ def d36(report: Report, rival_file: Path | None, every: int) -> None:
     for instance in load_set("d36")[::every]:
         result = solve_front(instance, limits=Limits(seconds=10))
         indicators = FrontIndicators(plain_curve(instance, result.bounds.duration))
-        ratio = ratios[instance.name] = indicators.hypervolume_ratio([p[:2] for p in result.points])
-        report.figure(
-            instance.name, f"{ratio:.4f}, {len(result.points)} points, {result.seconds:.1f} s"
-        )
+        points = [point[:2] for point in result.points]
+        ratio = ratios[instance.name] = indicators.hypervolume_ratio(points)
+        report.figure(instance.name, f"{ratio:.4f}, {len(points)} points, {result.seconds:.1f} s")
     average = mean(ratios.values())
     report.target("mean hypervolume ratio", f"{average:.4f}", "0.99", average >= 0.99)
     if rival_file:
@@ -113,7 +104,7 @@ def d36(report: Report, rival_file: Path | None, every: int) -> None:
         report.target("above BNTGA", f"on {ahead} of {len(ratios)}", "all", ahead == len(ratios))
 
 
-def main() -> None:
+if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
     add("rival", nargs="?", type=Path, help="a CSV file with instance and bntga_hv_ratio, to beat")
@@ -128,7 +119,3 @@ def main() -> None:
     if "d36" in args.only:
         d36(report, args.rival, args.every)
     report.finish()
-
-
-if __name__ == "__main__":
-    main()

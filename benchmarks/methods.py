@@ -12,12 +12,11 @@ import tracemalloc
 from collections.abc import Callable
 from functools import partial
 from statistics import median
-from time import perf_counter
 
 import numpy as np
 
-from benchmarks.report import Report
-from msrcpsp_bench import Decoder, Instance, Objective, generate, load_instance, load_set, solve
+from benchmarks.report import Report, timed
+from msrcpsp_bench import Decoder, Instance, generate, load_instance, load_set, solve
 
 ROWS = 4000
 # Ten times the tasks may cost this much more, which leaves room for the caches.
@@ -40,12 +39,8 @@ def decoding(report: Report, instances: list[Instance]) -> None:
     decoders = [Decoder(instance) for instance in instances]
     batches = [(d, *d.sample(np.random.default_rng(0), ROWS)) for d in decoders]
     slowest = ROWS / max(seconds(partial(d.evaluate, rows)) for d, rows, _ in batches)
-    report.target(
-        f"checked decodes at 200 tasks, one order for the batch, slowest of {len(batches)}",
-        f"{slowest:,.0f} a second",
-        "at least 1,000,000",
-        slowest >= 1e6,
-    )
+    what = f"checked decodes at 200 tasks, one order for the batch, slowest of {len(batches)}"
+    report.target(what, f"{slowest:,.0f} a second", "at least 1,000,000", slowest >= 1e6)
     each = median(seconds(partial(d.evaluate, rows, orders), 3) for d, rows, orders in batches)
     report.figure("with a random order per row, median", f"{ROWS / each:,.0f} a second")
     decoder, rows, _ = batches[0]
@@ -76,15 +71,9 @@ def scaling(report: Report) -> None:
 
 def default_runs(report: Report, d36: list[Instance]) -> None:
     solve(d36[0], "hantco")
-    runs = {
-        mode: [
-            solve(instance, "hantco", objective=Objective(mode), params={"update": update}).seconds
-            for instance in d36
-            for update in ("elite", "diff")
-        ]
-        for mode in ("do", "co")
-    }
-    for mode, times in runs.items():
+    for mode in ("do", "co"):
+        updates = ({"update": update} for update in ("elite", "diff"))
+        times = [solve(i, "hantco", objective=mode, params=p).seconds for p in updates for i in d36]
         measured = f"{median(times):.3f} s, longest {max(times):.2f} s"
         what = f"median HAntCO run on d36 in {mode.upper()}"
         report.target(what, measured, "under 0.3 s", median(times) < 0.3)
@@ -96,17 +85,14 @@ def default_runs(report: Report, d36: list[Instance]) -> None:
 def first_compile(report: Report) -> None:
     for name in ("sls", "hantco", "tabu", "ga"):
         with tempfile.TemporaryDirectory() as cache:
-            times = []
-            for _ in range(2):
-                began = perf_counter()
-                env = os.environ | {"NUMBA_CACHE_DIR": cache}
-                subprocess.run([sys.executable, "-c", FIRST_RUN, name], check=True, env=env)
-                times.append(perf_counter() - began)
-        measured = f"{times[0]:.1f} s with an empty cache, then {times[1]:.1f} s"
+            words = sys.executable, "-c", FIRST_RUN, name
+            env = os.environ | {"NUMBA_CACHE_DIR": cache}
+            cold, warm = (timed(subprocess.run, words, check=True, env=env)[1] for _ in range(2))
+        measured = f"{cold:.1f} s with an empty cache, then {warm:.1f} s"
         report.figure(f"a new process with a short run of {name}", measured)
 
 
-def main() -> None:
+if __name__ == "__main__":
     report = Report("Decoders and reference methods")
     d36 = load_set("d36")
     decoding(report, [instance for instance in d36 if len(instance.tasks) == 200])
@@ -114,7 +100,3 @@ def main() -> None:
     default_runs(report, d36)
     first_compile(report)
     report.finish()
-
-
-if __name__ == "__main__":
-    main()

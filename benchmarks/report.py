@@ -1,7 +1,10 @@
 """How a benchmark prints what it measured beside its target."""
 
+import argparse
 import os
 import platform
+from collections.abc import Callable, Collection
+from time import perf_counter
 
 import psutil
 
@@ -23,5 +26,23 @@ class Report:
         self.missed += not met
         print(f"{'met   ' if met else 'MISSED'} {what}: {measured} (target: {target})", flush=True)
 
+    def seconds(self, what: str, taken: float, most: float) -> None:
+        self.target(what, f"{taken:.2f} s", f"at most {most} s", taken <= most)
+
     def finish(self) -> None:
         raise SystemExit(1 if self.missed else 0)
+
+
+def timed(function: Callable, *arguments: object, **options: object) -> tuple:
+    """What the call returns, and its seconds."""
+    began = perf_counter()
+    return function(*arguments, **options), perf_counter() - began
+
+
+def parse_parts(parser: argparse.ArgumentParser, parts: Collection[str]) -> argparse.Namespace:
+    """The command line, whose ``parts`` are those named or else all."""
+    parser.add_argument("parts", nargs="*", metavar="PART", default=parts, help=", ".join(parts))
+    args = parser.parse_args()
+    if unknown := set(args.parts).difference(parts):
+        parser.error(f"there is no part {min(unknown)}")
+    return args

@@ -101,15 +101,14 @@ def limits(report: Report, counts: tuple[int, ...], runs: list[tuple[str, str]])
     times, peak = json.loads(subprocess.run(words, check=True, stdout=subprocess.PIPE).stdout)
     shape = "{:,} tasks, {:,} resources, {:,} relations, {:,} skill types".format(*counts)
     each = ", ".join(f"{s} {m.upper()} {t:.2f}" for (s, m), (t, _) in zip(runs, times, strict=True))
-    longest = max(reported for reported, _ in times)
     report.figure(f"{shape}, limit 1 s", each)
     if counts in WIDE:
-        report.target("  longest run", f"{longest:.2f} s", "at most 1.2 s", longest <= 1.2)
+        report.seconds("  longest run", max(reported for reported, _ in times), 1.2)
     report.figure("  the command's bound after a run, longest", f"{max(t[1] for t in times):.2f} s")
     report.target("  peak memory", f"{peak / 1e9:.2f} GB", "under 2 GB", peak < 2e9)
 
 
-def main() -> None:
+if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=["start-up", "wide", "largest"])
     part = parser.parse_args().part
@@ -117,13 +116,10 @@ def main() -> None:
     annealing = [("anneal", mode) for mode in ("do", "bo", "co")]
     if part == "start-up":
         start_up(report)
-    for counts in WIDE if part == "wide" else []:
-        others = [(name, "bo") for name in solver_names() if name != "anneal"]
-        limits(report, counts, annealing + others)
-    for counts in LARGEST if part == "largest" else []:
-        limits(report, counts, [*annealing[:2], ("ga", "do")])
+    elif part == "wide":
+        for counts in WIDE:
+            limits(report, counts, annealing + [(n, "bo") for n in solver_names() if n != "anneal"])
+    else:
+        for counts in LARGEST:
+            limits(report, counts, [*annealing[:2], ("ga", "do")])
     report.finish()
-
-
-if __name__ == "__main__":
-    main()
