@@ -11,7 +11,6 @@ from functools import cache
 from itertools import product
 from operator import lt
 from statistics import fmean, mean, pstdev
-from typing import NamedTuple
 
 from msrcpsp_bench.literature.experiment import ARMS, BUDGETS, Runs, budget_arm
 from msrcpsp_bench.literature.reported import (
@@ -83,14 +82,6 @@ _UNSTABLE = {"do": 0, "bo": 3, "co": 7}
 _TOLERANCES = {"exactly 1": (1, 1), "0.9 to 1.1": (0.9, 1.1), "at most 1.03": (0, 1.03)}
 
 
-class Outcome(NamedTuple):
-    """The best or the mean of some runs, exactly. They compare as ``Scores`` do."""
-
-    evaluation: Fraction
-    duration: Fraction
-    cost: Fraction
-
-
 class Results:
     """All runs. ``d_series`` names the instances D1 to D6, and ``comparable`` the others."""
 
@@ -100,22 +91,22 @@ class Results:
         self.d_series = sorted(set(self.instances) - set(self.comparable), key=lambda n: n[-1])
         self.runs = runs
 
-    def summary(self, statistic: str, arm: str, instance: str, mode: str) -> Outcome:
-        """``statistic`` is ``best`` or ``mean``."""
+    def summary(self, statistic: str, arm: str, instance: str, mode: str) -> Scores:
+        """``statistic`` is ``best`` or ``mean``. It is exact, so the duration is a fraction."""
         scores = [run.scores for run in self.runs[arm, instance, mode]]
         if statistic == "best":
             scores = [min(scores)]
-        return Outcome(*(Fraction(sum(own), len(own)) for own in zip(*scores, strict=True)))
+        return Scores._make(Fraction(sum(own), len(own)) for own in zip(*scores, strict=True))
 
     def leaders(
         self, statistic: str, arms: Sequence[str], instance: str, mode: str
-    ) -> tuple[Outcome, list[str]]:
+    ) -> tuple[Scores, list[str]]:
         """The best summary among the arms, and the arms that reach it."""
         found = {arm: self.summary(statistic, arm, instance, mode) for arm in arms}
         best = min(found.values())
         return best, [arm for arm in arms if found[arm] == best]
 
-    def ratio(self, ours: Outcome, theirs: Figure) -> float:
+    def ratio(self, ours: Scores, theirs: Figure) -> float:
         """Ours over the paper's, in what the mode minimises, on the scale of the files."""
         if theirs.mode == "do":
             return float(ours.duration) / theirs.hours

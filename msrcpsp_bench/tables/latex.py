@@ -6,8 +6,6 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
-from tabulate import tabulate
-
 from msrcpsp_bench.tables.table import MARKS, Column, Datum, Table
 from msrcpsp_instances.text import printable
 
@@ -122,28 +120,19 @@ def _alignment(table: Table) -> str:
 
 
 def _head(table: Table) -> str:
-    titles = " & ".join(latex_text(column.title) for column in table.columns)
-    return "\n".join([r"\toprule", *_group_headings(table.columns), rf"{titles} \\", r"\midrule"])
-
-
-def _group_headings(columns: Sequence[Column]) -> list[str]:
     cells, rules, first = [], "", 1
-    for group, members in groupby(columns, lambda column: column.group + column.signs):
+    for group, members in groupby(table.columns, lambda column: column.group + column.signs):
         span = len(list(members))
         cells.append(f"\\multicolumn{{{span}}}{{c}}{{{latex_text(group)}}}")
         rules += f"\\cmidrule(lr){{{first}-{first + span - 1}}}" if group else ""
         first += span
-    return [" & ".join(cells) + r" \\", rules] if rules else []
+    groups = [" & ".join(cells) + r" \\", rules] if rules else []
+    titles = " & ".join(latex_text(column.title) for column in table.columns)
+    return "\n".join([r"\toprule", *groups, rf"{titles} \\", r"\midrule"])
 
 
 def _body(table: Table) -> str:
-    grid = tabulate(
-        [list(map(_cell, row)) for row in table.rows],
-        tablefmt="latex_raw",
-        colalign=["right" if column.numeric else "left" for column in table.columns],
-        disable_numparse=True,
-    )
-    _, _, *lines, _, _ = grid.split("\n")
+    _, _, *lines, _, _ = table.grid("latex_raw", _cell).split("\n")
     if table.footer:
         lines.insert(-table.footer, r"\midrule")
     return "\n".join([*lines, r"\bottomrule"])

@@ -1,7 +1,4 @@
-"""Tables as terminal text, Markdown, HTML and CSV. In each, other people's text stays text.
-
-rich and tabulate load on first use, since most callers want only CSV.
-"""
+"""Tables as terminal text, Markdown, LaTeX, HTML and CSV. Other people's text stays text."""
 
 import csv
 import io
@@ -11,6 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 
 from msrcpsp_bench.tables.html import html, html_text
+from msrcpsp_bench.tables.latex import latex
 from msrcpsp_bench.tables.table import MARKS, SIGNS, Datum, Table
 from msrcpsp_instances.text import printable
 
@@ -18,24 +16,23 @@ from msrcpsp_instances.text import printable
 def show(tables: Sequence[Table], form: str = "terminal") -> None:
     """Prints tables for the ``terminal``, or in a form that ``as_text`` knows."""
     if form == "terminal":
-        from msrcpsp_bench.tables.terminal import print_tables
+        from msrcpsp_bench.tables.terminal import print_in_terminal  # rich is slow to load.
 
-        print_tables(tables)
+        print_in_terminal(tables)
     else:
         print(as_text(tables, form), end="")
 
 
 def as_text(tables: Sequence[Table], form: str) -> str:
     """Tables as ``markdown``, ``latex`` or ``html``."""
-    from msrcpsp_bench.tables.latex import latex
-
     return "\n".join(map({"markdown": markdown, "latex": latex, "html": _html}[form], tables))
 
 
 def markdown(table: Table) -> str:
     parts = [f"### {markdown_text(table.title)}", markdown_text(table.caption)]
     if table.rows:
-        parts.append(_markdown_grid(table))
+        headings = [markdown_text(column.heading) for column in table.columns]
+        parts.append(table.grid("pipe", _markdown_cell, headings))
     return "\n\n".join(filter(None, [*parts, *map(markdown_text, table.notes)])) + "\n"
 
 
@@ -88,17 +85,6 @@ def _html(table: Table) -> str:
     return f'<div class="tex2jax_ignore mathjax_ignore">{head}{grid}{notes}</div>'
 
 
-def _markdown_grid(table: Table) -> str:
-    from tabulate import tabulate
-
-    def cell(datum: Datum) -> str:
-        text = markdown_text(datum.text + datum.signs)
-        return f"{f'**{text}**' if datum.bold else text} {MARKS.get(datum.mark, '')}".strip()
-
-    return tabulate(
-        [list(map(cell, row)) for row in table.rows],
-        [markdown_text(column.heading) for column in table.columns],
-        tablefmt="pipe",
-        colalign=["right" if column.numeric else "left" for column in table.columns],
-        disable_numparse=True,
-    )
+def _markdown_cell(datum: Datum) -> str:
+    text = markdown_text(datum.text + datum.signs)
+    return f"{f'**{text}**' if datum.bold else text} {MARKS.get(datum.mark, '')}".strip()

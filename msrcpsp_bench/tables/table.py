@@ -89,6 +89,14 @@ class Table(NamedTuple):
         rows = tuple(tuple(compress(row, kept)) for row in self.rows)
         return self._replace(columns=tuple(compress(self.columns, kept)), rows=rows)
 
+    def grid(self, form: str, cell: Callable[[Datum], str], headings: Sequence[str] = ()) -> str:
+        """The cells aligned, in one of tabulate's forms."""
+        from tabulate import tabulate  # Most callers want only CSV.
+
+        rows = [list(map(cell, row)) for row in self.rows]
+        sides = ["right" if column.numeric else "left" for column in self.columns]
+        return tabulate(rows, headings, form, colalign=sides, disable_numparse=True)
+
 
 Cells = Mapping[Any, Datum | str]
 """A row, by ``Column`` or by its title."""

@@ -16,7 +16,7 @@ from msrcpsp_instances.text import printable
 _BOLD = Style(bold=True)
 
 
-def print_tables(tables: Sequence[Table]) -> None:
+def print_in_terminal(tables: Sequence[Table]) -> None:
     """A note that several tables have stands under the last of them."""
     console = Console(file=sys.stdout, highlight=False)
     for k, table in enumerate(tables):

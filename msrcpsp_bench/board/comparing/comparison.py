@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from msrcpsp_bench.board.comparing.methods import NOTHING_SHARED, Comparer, Method
+from msrcpsp_bench.board.comparing.methods import NOTHING_SHARED, Comparer, NamedSource
 from msrcpsp_bench.board.entry import slug_of
 from msrcpsp_bench.board.ranking.model import Ranking, RankingRow
 from msrcpsp_bench.board.reports import figures
@@ -188,7 +188,7 @@ def compare(
     takes loose files for those of MSLIB's instances with skill levels. Every schedule is
     validated. An invalid one counts as a failed run, and raises a warning.
     """
-    named: list[Method] = []
+    named: list[NamedSource] = []
     for method in methods:
         named += method.items() if isinstance(method, Mapping) else [("", method)]
     wrong = [type(m).__name__ for _, m in named if not isinstance(m, str | os.PathLike)]

@@ -9,21 +9,19 @@ from pathlib import Path
 
 from msrcpsp_bench.board.comparing.parallel import read_ahead
 from msrcpsp_bench.board.entry import Entry, checked_about, params_text, slug_of
-from msrcpsp_bench.board.intake.reading import read_variants
+from msrcpsp_bench.board.intake.reading import Submission, read_variants
 from msrcpsp_bench.board.intake.results_csv import in_two_objectives
-from msrcpsp_bench.board.intake.submission import Submission
 from msrcpsp_bench.board.ranking.model import SHARED, Ranking
 from msrcpsp_bench.board.ranking.ranks import rank
 from msrcpsp_bench.board.ranking.sets import members
 from msrcpsp_bench.board.storage.board_folder import (
     named,
     reference_entries,
-    reference_names,
     reference_sets,
     reference_sets_of,
     stored_entries,
 )
-from msrcpsp_bench.board.storage.entry_folder import ENTRY_FILE, read_entry
+from msrcpsp_bench.board.storage.entry_folder import ENTRY_FILE, StoredEntry, read_entry
 from msrcpsp_bench.board.storage.instances import Instances
 from msrcpsp_instances import InputError, catalogue
 from msrcpsp_instances.files import StrPath
@@ -34,7 +32,7 @@ from msrcpsp_validator.pareto import non_dominated
 
 NOTHING_SHARED = "the methods have no instance in common in the same mode"
 
-Method = tuple[str, StrPath]
+NamedSource = tuple[str, StrPath]
 """The name that the user gave a method, or nothing, and where its runs are."""
 
 
@@ -53,7 +51,7 @@ class Comparer:
         known = {word: catalogue.by_name(word, levels=levels) for word in expand(chosen)}
         self._only = {entry.name if entry else word for word, entry in known.items()}
 
-    def rankings(self, methods: Sequence[Method]) -> list[Ranking]:
+    def rankings(self, methods: Sequence[NamedSource]) -> list[Ranking]:
         """One for each mode, with rows in the order of ``methods``."""
         entries, rankings = self._load(methods), []
         for mode in [self.mode] if self.mode else MODES:
@@ -75,7 +73,7 @@ class Comparer:
                 MODES[self.mode].require_fit(self.instances[name])
         return rankings
 
-    def _load(self, methods: Sequence[Method]) -> list[Entry]:
+    def _load(self, methods: Sequence[NamedSource]) -> list[Entry]:
         """The entries in the order of the methods, with distinct labels."""
         methods = [self._split(*method) for method in methods]
         ahead = read_ahead([Path(source) for _, source in methods], self.jobs)
@@ -84,11 +82,11 @@ class Comparer:
         self._check_chosen(others)
         entries = []
         for name, own in found:
-            several = [self._reference(own, others)] if isinstance(own, str) else own
+            several = own if isinstance(own, list) else [self._reference(own, others)]
             entries += [_renamed(entry, name, len(several) > 1) for entry in several]
         return _labelled(entries if self.mode else self._in_one_kind_of_front(entries))
 
-    def _split(self, name: str, source: StrPath) -> Method:
+    def _split(self, name: str, source: StrPath) -> NamedSource:
         """Reads NAME=METHOD, unless the whole word is a path or an entry's name."""
         if name or not isinstance(source, str) or "=" not in source or os.path.lexists(source):
             return name, source
@@ -96,8 +94,10 @@ class Comparer:
             name, _, source = source.partition("=")
         return name, source
 
-    def _find(self, source: StrPath, ahead: Mapping[Path, list[Submission]]) -> list[Entry] | str:
-        """The entries, or the name of a reference entry, to be read once the others are known."""
+    def _find(
+        self, source: StrPath, ahead: Mapping[Path, list[Submission]]
+    ) -> list[Entry] | StoredEntry:
+        """The entries, or a reference entry, to be read once the others are known."""
         path, word = Path(source), os.fspath(source)
         if word and os.path.isfile(path / ENTRY_FILE):  # noqa: PTH113 - it never raises
             return [read_entry(path).load(self.instances, self.problems)]
@@ -107,11 +107,10 @@ class Comparer:
         entries = stored_entries(self.board)
         if stored := named(entries, word):
             return [stored.load(self.instances, self.problems)]
-        of_board = [stored.folder.name for stored in reference_entries((), self.board)]
-        references = sorted({*reference_names(), *of_board})
+        references = {s.folder.name: s for s in reference_entries(reference_sets(), self.board)}
         if word.lower() in references:
-            return word.lower()
-        names = [*(stored.about.name for stored in entries), *references]
+            return references[word.lower()]
+        names = [*(stored.about.name for stored in entries), *sorted(references)]
         nearby = map(str, islice(path.parent.glob("[!.]*"), 1000))
         hint = did_you_mean(word, [*names, *nearby]) or f"; the entries are {listed(names, 20)}"
         cause = f"this is neither a path, nor an entry of the board {self.board} or a reference one"
@@ -164,15 +163,13 @@ class Comparer:
                 hint = did_you_mean(word, [*catalogue.set_names(), *present, *shipped])
                 raise InputError(f"there is no set or instance {quoted(word)}{hint}")
 
-    def _reference(self, name: str, others: Sequence[Entry]) -> Entry:
+    def _reference(self, stored: StoredEntry, others: Sequence[Entry]) -> Entry:
         runs = [run for entry in others for run in entry.runs]
         wanted = {run.instance for run in runs} if others else set(self._only or self._default())
         wanted = wanted.intersection(self._only or wanted)
         modes: Collection[str] = [self.mode] if self.mode else {run.mode for run in runs} or MODES
-        stored = named(reference_entries(reference_sets(), self.board), name)
-        assert stored is not None
         if wanted.isdisjoint(stored.files):
-            places = reference_sets_of(stored.files)
+            name, places = stored.folder.name, reference_sets_of(stored.files)
             raise InputError(
                 f"the reference entry {name} has runs in {listed(places or list(stored.files))}, "
                 f"but none on these instances: `msrcpsp run --solver {name}` makes runs on any"

@@ -5,7 +5,6 @@ from itertools import takewhile
 from pathlib import Path
 
 from msrcpsp_bench.board.entry import Scored, SubmittedRun, undominated
-from msrcpsp_bench.board.intake.submission import Submission
 from msrcpsp_instances import InputError
 from msrcpsp_instances.errors import located
 from msrcpsp_instances.files import plain, read_text
@@ -24,12 +23,12 @@ _OBJECTIVES = (
 )
 
 
-def read_front(submission: Submission, path: Path, instance: str, mode: str | None) -> SubmittedRun:
-    """The five objectives if the file has them, unless ``mode`` asks for duration and cost.
+def read_front(path: Path, instance: str, mode: str | None) -> tuple[SubmittedRun, list[str]]:
+    """The five objectives if the file has them, unless ``mode`` asks for two, and notes on it.
 
     They are the first columns, in the order of ``FiveScores``, unless a header puts them elsewhere.
     """
-    rows = parse_rows(plain(read_text(submission.plain(path))), path)
+    rows = parse_rows(plain(read_text(path)), path)
     above = list(takewhile(_is_text, rows))
     if not (rows := rows[len(above) :]):
         raise InputError("the file lists no point", path)
@@ -40,10 +39,6 @@ def read_front(submission: Submission, path: Path, instance: str, mode: str | No
         cause = "the mode five needs five columns, one for each objective"
         raise InputError(cause, path, (above[-1] if titled else rows[0]).line)
     width = len(above[-1].cells) if titled else max(len(places), len(rows[0].cells))
-    if not five and width > 2:
-        submission.file_notes.append(
-            f"{submission.place(path)}: only duration and cost are read, of its {width} columns"
-        )
     durations = [_duration(row, places, width, path) for row in rows]
     others = [
         column([(line, cells[place]) for line, cells in rows], what, path)
@@ -55,7 +50,8 @@ def read_front(submission: Submission, path: Path, instance: str, mode: str | No
             raise InputError("a duration must be positive, and no other value negative", path, line)
     points = undominated([Scored(values, "") for values in listed])
     run = SubmittedRun(instance, FIVE if five else PARETO, points, listed=tuple(listed))
-    return in_two_objectives(run) if mode == PARETO else run
+    note = f"only duration and cost are read, of its {width} columns"
+    return in_two_objectives(run) if mode == PARETO else run, [] if five or width < 3 else [note]
 
 
 def in_two_objectives(run: SubmittedRun) -> SubmittedRun:
