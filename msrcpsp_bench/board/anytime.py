@@ -106,10 +106,3 @@ def _curve(ranking: Ranking, row: RankingRow, effort: str, budgets: Floats) -> C
     means: Sequence[float] = np.where(early, np.inf, np.mean(gaps, axis=0)).tolist()
     shares = np.sum(reached, axis=0) / len(ranking.instances)
     return Curve(row, tuple(g if g < np.inf else None for g in means), tuple(shares.tolist()))
-
-
-EFFORTS = tuple(LEAST)
-
-
-def anytime(ranking: Ranking, effort: str) -> Anytime | None:
-    return next((view for view in views(ranking) if view.effort == effort), None)

@@ -23,7 +23,7 @@ from msrcpsp_bench.literature.reported import (
 )
 from msrcpsp_bench.plots import charts
 from msrcpsp_bench.plots.drawing import Drawing
-from msrcpsp_bench.tables.table import Cells, Datum, Table, number, table
+from msrcpsp_bench.tables.table import Cell, Table, number, table, titled
 from msrcpsp_instances import InputError, Instance
 from msrcpsp_instances.facts import cost_range
 from msrcpsp_solvers.registry import find_solver
@@ -169,7 +169,7 @@ def _beside(results: Results, statistic: str, arms: Sequence[str], mode: str) ->
     for name in results.instances:
         ours, leaders = results.leaders(statistic, arms, name, mode)
         theirs = figure_for(statistic, arms[0], name, mode)
-        row: dict[str, Datum | str] = {"Instance": name}
+        row: dict[str, Cell] = {"Instance": name}
         if len(arms) > 1:
             row["Update"] = "*" if len(leaders) == len(arms) else "/".join(map(_letter, leaders))
         row |= {"Days": number(ours.duration / HOURS_PER_DAY, ".1f"), "Cost": number(ours.cost)}
@@ -194,12 +194,12 @@ def _steady_table(results: Results) -> Table:
     }
     rows = []
     for arm, printed in _STEADY.items():
-        row: dict[str, Datum | str] = {"Method": arm}
+        row: dict[str, Cell] = {"Method": arm}
         for (mode, figure), theirs in zip(product(("do", "co"), measures), printed, strict=True):
             runs = (results.runs[arm, name, mode] for name in results.instances)
             ours = sum(len({measures[figure](run.scores) for run in own}) == 1 for own in runs)
             title = f"{mode.upper()} {figure}"
-            row |= {title: number(ours), f"Paper {title}": number(theirs)}
+            row |= {title: ours, f"Paper {title}": theirs}
         rows.append(row)
     note = f"Of {len(results.instances)} instances here, and 36 in the paper. Days are rounded up."
     return table("Table 6: instances on which all runs agree", rows, [note])
@@ -210,7 +210,7 @@ def _operations_table(results: Results) -> Table:
     for name in results.d_series:
         instance = results.instances[name]
         pairs = sum(len(instance.capable(task)) for task in instance.tasks)
-        row: dict[str, Datum | str] = {"Instance": name}
+        row: dict[str, Cell] = {"Instance": name}
         for method, (arms, printed) in _OPERATIONS.items():
             spec = ".3f" if method == "H" else ".1f"
             row[method] = number(_iterations(results, arms, name) * pairs / 1000, spec)
@@ -229,7 +229,7 @@ def _evaluations_per_iteration(arm: str) -> int:
 
 def claims_table(results: Results) -> Table:
     everywhere, d_series = list(results.instances), results.d_series
-    counts = {}
+    rows = []
     for claim, (statistic, mode, winners, losers, printed) in _CLAIMS.items():
         names, of = (d_series, 6) if losers is _RIVALS else (everywhere, 36)
         wins = sum(
@@ -237,20 +237,16 @@ def claims_table(results: Results) -> Table:
             < results.leaders(statistic, losers, name, mode)[0]
             for name in names
         )
-        counts[claim] = wins, len(names), printed, of
+        rows.append((claim, wins, len(names), printed, of))
     quicker = sum(_iterations(results, HANTCO, n) < _iterations(results, ACO, n) for n in d_series)
-    counts["HAntCO stops sooner than ACO"] = quicker, len(d_series), 6, 6
+    rows.append(("HAntCO stops sooner than ACO", quicker, len(d_series), 6, 6))
     for mode, printed in _UNSTABLE.items():
         leaders = {name: results.leaders("mean", ACO, name, mode)[1][0] for name in everywhere}
         shares = [x for name, arm in leaders.items() for x in _deviations(results, arm, name, mode)]
         claim = f"ACO, {mode.upper()}: deviations above 10% in table 4"
-        counts[claim] = sum(share > 0.1 for share in shares), len(shares), printed, 72
-    titles = "Here", "Of", "Paper", "Paper of"
-    rows: list[Cells] = [
-        {"Cases in which": claim, **dict(zip(titles, map(number, own), strict=True))}
-        for claim, own in counts.items()
-    ]
-    return table("The paper's conclusions", rows, ["Ties are decided by the mode's tie rule."])
+        rows.append((claim, sum(share > 0.1 for share in shares), len(shares), printed, 72))
+    cells = titled(("Cases in which", "Here", "Of", "Paper", "Paper of"), rows)
+    return table("The paper's conclusions", cells, ["Ties are decided by the mode's tie rule."])
 
 
 def over_the_budget(results: Results) -> tuple[Table, Drawing]:
@@ -264,21 +260,19 @@ def over_the_budget(results: Results) -> tuple[Table, Drawing]:
     rows, curves = [], defaultdict(list)
     for evaluations in BUDGETS:
         hantco, aco = (gaps(budget_arm(solver, evaluations)) for solver in ("hantco", "aco"))
-        row = {"Evaluations": number(evaluations)}
-        for name, own in ("HAntCO", hantco), ("ACO", aco):
-            row[f"{name} gap"] = number(fmean(own), ".1%")
-            curves[name].append((evaluations, 100 * fmean(own)))
-        wins = {"HAntCO wins": sum(map(lt, hantco, aco)), "ACO wins": sum(map(lt, aco, hantco))}
-        rows.append(
-            row | {key: number(n) for key, n in wins.items()} | {"Of": number(len(optimum))}
-        )
+        curves["HAntCO"].append((evaluations, 100 * fmean(hantco)))
+        curves["ACO"].append((evaluations, 100 * fmean(aco)))
+        means = number(fmean(hantco), ".1%"), number(fmean(aco), ".1%")
+        wins = sum(map(lt, hantco, aco)), sum(map(lt, aco, hantco))
+        rows.append((evaluations, *means, *wins, len(optimum)))
+    cells = titled(("Evaluations", "HAntCO gap", "ACO gap", "HAntCO wins", "ACO wins", "Of"), rows)
     note = (
         "DO, with the update ELITE. A gap is the mean duration above the optimum. A win is an "
         "instance on which that colony's mean duration is the shorter."
     )
     title = "HAntCO against ACO over the budget"
     labels = "Schedules evaluated", "Mean duration above the optimum, %"
-    return table(title, rows, [note]), charts.lines(curves, title, labels)
+    return table(title, cells, [note]), charts.lines(curves, title, labels)
 
 
 def _optimum(instance: Instance) -> int:
@@ -291,19 +285,17 @@ def _optimum(instance: Instance) -> int:
 
 def targets(results: Results) -> tuple[Table, list[str]]:
     """The mean ratios by which a reproduction is judged, and those that leave their tolerance."""
-    rows, missed = list[Cells](), []
+    rows = []
     for what, count, ratio, tolerance in _ratios(results) if results.comparable else ():
         low, high = _TOLERANCES[tolerance]
-        if not low <= ratio <= high:
-            missed.append(what)
-        measured = {"Instances": number(count), "Measured": number(ratio, ".3f")}
-        verdict = {"Target": tolerance, "Met": "NO" if what in missed else "yes"}
-        rows.append({"Mean ratio of": what, **measured, **verdict})
+        met = "yes" if low <= ratio <= high else "NO"
+        rows.append((what, count, number(ratio, ".3f"), tolerance, met))
+    cells = titled(("Mean ratio of", "Instances", "Measured", "Target", "Met"), rows)
     note = (
         "On the instances without a D suffix. Table 4 gives only the best update's figure, so "
         "each update is compared with all of it, and with the rows that name that update."
     )
-    return table("Targets", rows, [note]), missed
+    return table("Targets", cells, [note]), [what for what, *_, met in rows if met == "NO"]
 
 
 def _ratios(results: Results) -> Iterator[tuple[str, int, Fraction | float, str]]:

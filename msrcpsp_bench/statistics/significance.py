@@ -58,12 +58,12 @@ def rank_sum(a: Sample, b: Sample, *, constant_too: bool = False) -> Significanc
     With ``constant_too``, two samples are tested even if they vary only from each other.
     """
     ranks = _ranks(values := _floats([*a, *b]))
-    effect = float(ranks[len(a) :].sum() - len(b) * (len(b) + 1) / 2) / (len(a) * len(b))
+    pairs, size = len(a) * len(b), len(ranks)
+    losses = float(ranks[: len(a)].sum()) - len(a) * (len(a) + 1) / 2
+    effect = (pairs - losses) / pairs
     apart = constant_too and min(len(a), len(b)) > 1 and a[0] != b[0]
     if not apart and (note := _degenerate(values[: len(a)], values[len(a) :])):
         return Significance(effect=effect, note=note)
-    pairs, size = len(a) * len(b), len(ranks)
-    losses = float(ranks[: len(a)].sum()) - len(a) * (len(a) + 1) / 2
     if min(len(a), len(b)) <= _EXACT_RUNS and len(set(ranks)) == size:
         p = float(stats.mannwhitneyu(ranks[: len(a)], ranks[len(a) :], method="exact").pvalue)
     else:

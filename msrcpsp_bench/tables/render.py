@@ -24,7 +24,9 @@ def show(tables: Sequence[Table], form: str = "terminal") -> None:
 
 
 def as_text(tables: Sequence[Table], form: str) -> str:
-    """Tables as ``markdown``, ``latex`` or ``html``."""
+    """Tables as ``markdown``, ``latex``, ``html``, or one ``csv`` of all their rows."""
+    if form == "csv":
+        return csv_text([row for table in tables for row in csv_rows(table)])
     return "\n".join(map({"markdown": markdown, "latex": latex, "html": _html}[form], tables))
 
 

@@ -98,7 +98,9 @@ class Table(NamedTuple):
         return tabulate(rows, headings, form, colalign=sides, disable_numparse=True)
 
 
-Cells = Mapping[Any, Datum | str]
+Cell = Datum | str | int
+"""Plain text or a count stands for its ``Datum``."""
+Cells = Mapping[Any, Cell]
 """A row, by ``Column`` or by its title."""
 
 
@@ -109,11 +111,18 @@ def table(title: str, rows: Sequence[Cells], notes: Iterable[str] = ()) -> Table
     """
     columns, cells = [], []
     for key in dict.fromkeys(key for row in rows for key in row):
-        own = [row.get(key, UNKNOWN) for row in rows]
-        numeric = isinstance(own[0], Datum) and own[0].about is None
-        columns.append(key if isinstance(key, Column) else Column(key, numeric))
-        cells.append([Datum(cell) if isinstance(cell, str) else cell for cell in own])
+        cells.append([_datum(row.get(key, UNKNOWN)) for row in rows])
+        text = isinstance(rows[0].get(key), str) or cells[-1][0].about is not None
+        columns.append(key if isinstance(key, Column) else Column(key, numeric=not text))
     return Table(title, tuple(columns), tuple(zip(*cells, strict=True)), tuple(notes))
+
+
+def titled(titles: Sequence[Column | str], rows: Iterable[Sequence[Cell]]) -> list[Cells]:
+    return [dict(zip(titles, row, strict=True)) for row in rows]
+
+
+def _datum(cell: Cell) -> Datum:
+    return Datum(cell) if isinstance(cell, str) else number(cell) if isinstance(cell, int) else cell
 
 
 def number(value: Fraction | float | None, spec: str = ".0f") -> Datum:

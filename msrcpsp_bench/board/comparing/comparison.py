@@ -110,10 +110,7 @@ class Comparison:
         """The table of results for a paper, as "latex", "markdown" or "csv"."""
         if format not in ("latex", "markdown", "csv"):
             raise InputError(f"the format must be latex, markdown or csv, not {quoted(format)}")
-        (table,) = tables_of(self._ranking(mode), ["results"], most=None)
-        if format == "csv":
-            return render.csv_text(render.csv_rows(table))
-        return render.as_text([table], format)
+        return render.as_text(tables_of(self._ranking(mode), ["results"], most=None), format)
 
     def plot_convergence(self, mode: str | None = None, *, ax: "Axes | None" = None) -> Plot:
         """The mean gap over the effort spent, in a band from the best run to the worst."""
@@ -263,10 +260,9 @@ def _table_files(ranking: Ranking) -> dict[str, str]:
     for kind in "results", "excess", "indicators", "anytime":
         stem = ranking.mode if kind == "results" else f"{ranking.mode}-{kind}"
         if tables := tables_of(ranking, ANYTIME if kind == "anytime" else [kind], most=None):
-            rows = [row for table in tables for row in render.csv_rows(table)]
-            if kind == "anytime":
-                rows = [fields | {"entry": label(row)} for row, fields in anytime_fields(ranking)]
-            files[f"{stem}.tex"] = render.as_text(tables, "latex")
-            files[f"{stem}.md"] = render.as_text(tables, "markdown")
-            files[f"{stem}.csv"] = render.csv_text(rows)
+            for suffix, form in ("tex", "latex"), ("md", "markdown"), ("csv", "csv"):
+                files[f"{stem}.{suffix}"] = render.as_text(tables, form)
+    # Unlike the tables, this has every budget.
+    if curves := [fields | {"entry": label(row)} for row, fields in anytime_fields(ranking)]:
+        files[f"{ranking.mode}-anytime.csv"] = render.csv_text(curves)
     return files

@@ -26,7 +26,8 @@ def read_ahead(paths: Sequence[Path], jobs: int) -> dict[Path, list[Submission]]
 
     The caller reads the others, and so meets each error in its turn.
     """
-    sizes = {path: size for path in paths if jobs > 1 and (size := _catalogue_runs(path))}
+    folders = filter(Path.is_dir, paths if jobs > 1 else ())
+    sizes = {path: size for path in folders if (size := _catalogue_runs(path))}
     if len(sizes) < 2 or sum(sizes.values()) < MANY_RUNS:
         return {}
     found, context = {}, multiprocessing.get_context("spawn")
@@ -40,9 +41,7 @@ def read_ahead(paths: Sequence[Path], jobs: int) -> dict[Path, list[Submission]]
 def _catalogue_runs(path: Path) -> int:
     """0 if there are instances of the user's own: their names depend on the other methods'."""
     with suppress(InputError):
-        manifests = (
-            [folder.manifest for folder in RunFolder.variants(path)] if path.is_dir() else []
-        )
+        manifests = [folder.manifest for folder in RunFolder.variants(path)]
         used = (pair for manifest in manifests for pair in manifest.instances.items())
         if all((known := catalogued(name)) and known.fingerprint == own for name, own in used):
             return sum(map(len, manifests))

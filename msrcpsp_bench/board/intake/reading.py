@@ -252,9 +252,8 @@ def _read_loose(submission: Submission, files: Sequence[Path]) -> list[Path]:
     solutions = [path for path in files if path.suffix.lower() == ".sol"]
     values = [path for path in files if not solutions and path.name.lower() == "results.csv"]
     enclosed = _enclosed_instances(submission, files)
-    names = {
-        p: name for p in solutions or values if (name := _instance_of(submission, p, enclosed))
-    }
+    found = {path: _instance_of(submission, path, enclosed) for path in solutions or values}
+    names = {path: name for path, name in found.items() if name}
     fronts = {p.parent: _mode_of_front(submission, p) for p in files if p.name == TABLE_FILE}
     if values:
         submission.verified = False
@@ -263,10 +262,8 @@ def _read_loose(submission: Submission, files: Sequence[Path]) -> list[Path]:
             submission.runs.append(run)
             submission.file_notes += [f"{submission.place(path)}: {note}" for note in notes]
     else:
-        modes = _modes_of(
-            submission, {p: name for p, name in names.items() if p.parent not in fronts}
-        )
-        runs = defaultdict(list)
+        singles = {path: name for path, name in names.items() if path.parent not in fronts}
+        modes, runs = _modes_of(submission, singles), defaultdict(list)
         for path, name in names.items():
             if mode := fronts.get(path.parent) or modes.get(path):
                 runs[name, mode, path.parent if mode in FRONTS else path].append(path)

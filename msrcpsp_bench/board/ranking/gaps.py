@@ -19,7 +19,6 @@ from msrcpsp_validator.records import record_for
 from msrcpsp_validator.records.fronts import five_front, reference_front
 from msrcpsp_validator.standing import reported_within
 
-__all__ = ["RunsByEntry", "front_summaries", "gap", "mode_summaries"]
 RunsByEntry = Mapping[Entry, Sequence[SubmittedRun]]
 """Earliest submission first."""
 

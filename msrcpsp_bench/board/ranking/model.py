@@ -9,7 +9,6 @@ and ``1 - value / best`` for a front.
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from copy import copy
 from dataclasses import dataclass
 from fractions import Fraction
 from statistics import fmean
@@ -176,13 +175,6 @@ class RankingRow:
         """The limits of a run on these instances, in the submitter's words. It may be empty."""
         self.short_budget = "; ".join(a.words or a.limits for a in self.allowances) or "not stated"
         """The same for a column, whose heading says that it is of one run."""
-
-    def _replace(self, **fields: Any) -> "RankingRow":
-        row = copy(self)
-        vars(row).update(fields)
-        row.matches = Counter(m for s in row.summaries.values() for m in s.matches if m)
-        row.copied_runs = row.matches.total()
-        return row
 
     def on_instance(self, name: str) -> "RankingRow":
         """The row with the counts and matches of this instance alone."""

@@ -54,18 +54,11 @@ _IMOPSE = "iMOPSE's instances beyond d36, with up to 1,000 tasks."
 _PSPLIB = "PSPLIB at a budget of generated schedules that its literature reports."
 FOR_TEAMS = Track("teams-hard-60s", "teams-hard", Allowance(seconds=60), 3, _TEAMS)
 FOR_IMOPSE = Track("harder-20k", "harder", Allowance(evaluations=20_000), 3, _IMOPSE)
-TRACKS = {
-    track.name: track
-    for track in (
-        FOR_TEAMS,
-        FOR_IMOPSE,
-        *(
-            Track(f"{name}-{k}k", name, Allowance(evaluations=1000 * k), 1, _PSPLIB)
-            for name in ("j30", "j60", "j120")
-            for k in (1, 5, 50)
-        ),
-    )
-}
+_ON_PSPLIB = [
+    Track(f"{name}-{k}k", name, Allowance(evaluations=1000 * k), 1, _PSPLIB)
+    for name, k in product(("j30", "j60", "j120"), (1, 5, 50))
+]
+TRACKS = {track.name: track for track in (FOR_TEAMS, FOR_IMOPSE, *_ON_PSPLIB)}
 """By name. Of one set's tracks, the tightest comes first."""
 
 

@@ -134,14 +134,9 @@ def run_fields(ranking: Ranking) -> Iterator[tuple[RankingRow, Fields]]:
         blank = row.unsolved.keys() - row.summaries.keys()
         lost = (r for r in row.entry.runs if r.mode == ranking.mode and r.instance in blank)
         for run, value, gap in chain(*scored, ((run, None, None) for run in lost)):
-            result = {
-                "instance": run.instance,
-                "value": value,
-                "gap": gap,
-                "failed": not run.points,
-            }
+            result = {"mode": run.mode, "instance": run.instance, "value": value, "gap": gap}
             effort = {"seconds": run.seconds, "evaluations": run.evaluations}
-            yield row, _whose(ranking, row) | result | effort
+            yield row, {**result, "failed": not run.points, **effort}
 
 
 def anytime_fields(ranking: Ranking) -> Iterator[tuple[RankingRow, Fields]]:

@@ -1,8 +1,7 @@
 """The tables of a ranking, worded once for every format."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from fractions import Fraction
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from math import log10
 
@@ -40,10 +39,11 @@ from msrcpsp_bench.board.statistics import (
     instance_tests,
     pair_tests,
 )
-from msrcpsp_bench.literature.reported import EXCESS_SOURCE, OVER_OPTIMUM, published_excess
+from msrcpsp_bench.literature.reported import EXCESS_NOTE, OVER_OPTIMUM, published_excess
 from msrcpsp_bench.statistics.significance import Significance
 from msrcpsp_bench.tables.table import (
     UNKNOWN,
+    Cell,
     Cells,
     Column,
     Datum,
@@ -52,6 +52,7 @@ from msrcpsp_bench.tables.table import (
     number,
     share,
     table,
+    titled,
 )
 from msrcpsp_instances import catalogue
 from msrcpsp_instances.version import __version__
@@ -122,7 +123,7 @@ def tables_of(
     rows, ranked, kinds = ranking.rows, ranking.ranked, list(kinds)
     pairs = pair_tests(ranked) if {"results", "pairs"}.intersection(kinds) else []
     apart = [unranked_table(ranking)] if ranking.unranked else []
-    makers: dict[str, Callable[[], list[Table]]] = {
+    makers: dict[str, Callable[[], Iterable[Table]]] = {
         "results": lambda: [results_table(ranking, rows[:most], pairs)],
         "excess": lambda: _excess_tables(ranking),
         "indicators": lambda: [indicator_table(ranking, rows[:most])] if ranking.fronts else [],
@@ -175,7 +176,7 @@ def ranking_table(ranking: Ranking, every_column: bool = False) -> Table:
 
 
 def _standing(ranking: Ranking, row: RankingRow, varied: Sequence[str]) -> Cells:
-    cells: dict[str, Datum | str] = {
+    cells: dict[str, Cell] = {
         "Rank": number(row.rank),
         "Entry": signed(row),
         "Mean gap": share(row.gap),
@@ -187,12 +188,12 @@ def _standing(ranking: Ranking, row: RankingRow, varied: Sequence[str]) -> Cells
     if ranking.mode in FRONTS:
         cells |= front_figures(row.indicators)
     else:
-        cells |= {"To bound": share(row.bound_gap), "Optima": number(row.optima)}
+        cells |= {"To bound": share(row.bound_gap), "Optima": row.optima}
     return {
         **cells,
-        "Records": number(row.records),
+        "Records": row.records,
         **_extent(ranking, row),
-        "Distinct": number(row.distinct_runs),
+        "Distinct": row.distinct_runs,
         "Seconds": number(row.seconds, ".2f"),
         _BUDGET: budget_cell(row),
         **({"Parameters": params_text(row.entry.params, varied)} if varied else {}),
@@ -221,47 +222,33 @@ def unranked_table(ranking: Ranking) -> Table:
     return table(f"{ranking.title}: not ranked", rows, [*budget_notes(apart), *sign_notes(apart)])
 
 
-def _excess_tables(ranking: Ranking) -> list[Table]:
+def _excess_tables(ranking: Ranking) -> Iterator[Table]:
     """PSPLIB's measure, beside the published figures. Each set has its own: they are far apart."""
-    sets: dict[str, dict[str, Fraction]] = defaultdict(dict)
+    rows, sets, valid = ranking.ranked, defaultdict(list), "validated schedules"
     for name, best in ranking.best.items():
-        if best.baseline and ranking.ranked:
+        if best.baseline and rows:
             known = catalogue.by_name(name)
-            sets[known.sets[0] if known else "your instances"][name] = gap(
-                best.value, best.baseline
-            )
-    return [_excess_table(ranking, *item) for item in sets.items()]
-
-
-def _excess_table(ranking: Ranking, set_name: str, best: Mapping[str, Fraction]) -> Table:
-    """``best`` has the excess of the best known on each instance."""
-    rows, size, valid = ranking.ranked, len(best), "validated schedules"
-    lines: list[tuple[Datum | str, Datum | str, int, Fraction | float | None, str]] = [
-        (signed(r), budget_cell(r), size, mean_of_all([r.summaries[n].excess for n in best]), valid)
-        for r in rows
-    ]
-    lines.append(("Best known", "any", size, mean([*best.values()]), valid))
-    notes = _caveats(ranking, rows, budget_notes(rows))
-    if published := published_excess(set_name):
-        whole = len(members(set_name))
+            excess = gap(best.value, best.baseline)
+            sets[known.sets[0] if known else "your instances"].append((name, excess))
+    for set_name, own in sets.items():
+        lines: list[Sequence[Cell]] = []
+        for row in rows:
+            found = mean_of_all([row.summaries[name].excess for name, _ in own])
+            lines.append((signed(row), budget_cell(row), len(own), share(found), valid))
+        lines.append(("Best known", "any", len(own), share(mean([x for _, x in own])), valid))
+        notes = _caveats(ranking, rows, budget_notes(rows))
         used = {allowance.evaluations for row in rows for allowance in row.allowances}
-        alike = [figure for figure in published if figure.schedules in used] or published
-        for schedules, excess, method in sorted(alike, key=lambda figure: figure[:2]):
-            lines.append((method, f"{schedules:,} schedules", whole, excess, "published"))
-        notes.append(
-            f"Published figures are {EXCESS_SOURCE}. They count each pass of a justification as a "
-            "schedule. Evaluations here are as each method counts them."
-        )
-        if size < whole:
-            notes.append(f"They are over all of {set_name}, and do not compare with a part.")
-    cells: list[Cells] = [
-        {"Method": who, _BUDGET: budget, "Instances": number(n), "Excess": share(x), "Basis": basis}
-        for who, budget, n, x, basis in lines
-    ]
-    over = "optimum" if set_name == OVER_OPTIMUM else "critical path"
-    key = set_name if ranking.comparison else f"{ranking.key}-{set_name}"
-    found = table(f"Mean excess over the {over} on {set_name}", cells, notes)
-    return found._replace(label=f"excess-{key}")
+        if published := published_excess(set_name, used):
+            whole = len(members(set_name))
+            for method, count, figure in published:
+                lines.append((method, f"{count:,} schedules", whole, share(figure), "published"))
+            notes.append(EXCESS_NOTE)
+            if len(own) < whole:
+                notes.append(f"They are over all of {set_name}, and do not compare with a part.")
+        cells = titled(("Method", _BUDGET, "Instances", "Excess", "Basis"), lines)
+        over = "optimum" if set_name == OVER_OPTIMUM else "critical path"
+        key = f"excess-{set_name}" if ranking.comparison else f"excess-{ranking.key}-{set_name}"
+        yield table(f"Mean excess over the {over} on {set_name}", cells, notes)._replace(label=key)
 
 
 def indicator_table(ranking: Ranking, rows: Sequence[RankingRow], name: str = "") -> Table:
@@ -343,9 +330,9 @@ def _pair_table(ranking: Ranking, shown: Sequence[RankingRow], pairs: Sequence[P
         {
             "A": signed(pair.a),
             "B": signed(pair.b),
-            "Wins": number(pair.wins),
-            "Ties": number(pair.ties),
-            "Losses": number(pair.losses),
+            "Wins": pair.wins,
+            "Ties": pair.ties,
+            "Losses": pair.losses,
             "p": _p(pair.wilcoxon.p, pair.wilcoxon),
             "Holm p": number(pair.wilcoxon.holm, ".2g"),
             "Effect": number(pair.wilcoxon.effect, "+.2f"),

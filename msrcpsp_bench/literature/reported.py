@@ -13,7 +13,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from msrcpsp_bench.tables.table import Cells, Datum, Table, instance_cell, number, table
+from msrcpsp_bench.tables.table import Datum, Table, instance_cell, number, table, titled
 from msrcpsp_instances import Instance, catalogue
 from msrcpsp_instances.facts import critical_path
 
@@ -24,7 +24,11 @@ PAPER = (
 HOURS_PER_DAY = 8
 SCALE = 0.982
 OVER_OPTIMUM = "j30"
-EXCESS_SOURCE = "as collected in github.com/marcbara/brdeh-ils-rcpsp, partly at second hand"
+EXCESS_NOTE = (
+    "Published figures are as collected in github.com/marcbara/brdeh-ils-rcpsp, partly at second "
+    "hand. They count each pass of a justification as a schedule. Evaluations here are as each "
+    "method counts them."
+)
 _DURATION_NOTES = (
     "These figures are reported values: their schedules are not on the board, and they are not "
     "ranked.",
@@ -102,14 +106,6 @@ def comparable(instance_name: str) -> bool:
     return not re.search(r"_D\d$", instance_name)
 
 
-class PublishedExcess(NamedTuple):
-    """A method's mean excess on a whole set, as a share, after so many generated schedules."""
-
-    schedules: int
-    excess: float
-    method: str
-
-
 def baseline(instance: Instance, best: Fraction) -> Fraction | None:
     """The critical path, or in j30 the optimum. None for an instance of another kind."""
     entry = catalogue.entry_of(instance)
@@ -120,12 +116,14 @@ def baseline(instance: Instance, best: Fraction) -> Fraction | None:
     return Fraction(critical_path(instance))
 
 
-def published_excess(set_name: str) -> list[PublishedExcess]:
-    return [
-        PublishedExcess(int(schedules), float(percent) / 100, method)
-        for method, name, schedules, percent in _rows("psplib")
-        if name == set_name
-    ]
+def published_excess(set_name: str, budgets: Collection[object]) -> list[tuple[str, int, float]]:
+    """Each method, its number of generated schedules, and its mean excess on the whole set.
+
+    They are those at these ``budgets``, if there are any.
+    """
+    rows = (row for row in _rows("psplib") if row[1] == set_name)
+    every = [(method, int(count), float(percent) / 100) for method, _, count, percent in rows]
+    return sorted([row for row in every if row[1] in budgets] or every, key=lambda row: row[1:])
 
 
 class Reported(NamedTuple):
@@ -155,26 +153,20 @@ def _d36_durations() -> dict[str, list[int]]:
 
 
 def _durations(names: Collection[str]) -> Table:
-    titles = "Best reported", "Published A", "Published B"
-    rows = [
-        {"Instance": instance_cell(name), **dict(zip(titles, map(number, hours), strict=True))}
-        for name, hours in _d36_durations().items()
-        if name in names
-    ]
-    return table("Reported durations in hours", rows, _DURATION_NOTES)
+    rows = [(instance_cell(name), *own) for name, own in _d36_durations().items() if name in names]
+    cells = titled(("Instance", "Best reported", "Published A", "Published B"), rows)
+    return table("Reported durations in hours", cells, _DURATION_NOTES)
 
 
 def _team_durations(names: Collection[str]) -> Table:
-    rows: list[Cells] = [
-        {
-            "Instance": instance_cell(entry.name),
-            "Reported": number(entry.reported_duration),
-            "Claimed optimal": {True: "yes", False: "no", None: ""}[entry.claimed_optimal],
-        }
+    claim = {True: "yes", False: "no", None: ""}
+    rows = [
+        (instance_cell(entry.name), entry.reported_duration, claim[entry.claimed_optimal])
         for entry in map(catalogue.by_name, names)
         if entry and entry.reported_duration
     ]
-    return table("Reported durations of instances with teams", rows, _TEAM_NOTES)
+    cells = titled(("Instance", "Reported", "Claimed optimal"), rows)
+    return table("Reported durations of instances with teams", cells, _TEAM_NOTES)
 
 
 def _paper(which: int, names: Collection[str]) -> Table:
@@ -197,5 +189,5 @@ def _method(figure: Figure) -> str:
 
 
 def _rows(name: str) -> list[list[str]]:
-    text = Path(__file__).parent.with_name("figures").joinpath(f"{name}.csv").read_text("ascii")
+    text = Path(__file__).with_name("figures").joinpath(f"{name}.csv").read_text("ascii")
     return list(csv.reader(text.splitlines()))[1:]
