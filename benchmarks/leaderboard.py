@@ -19,7 +19,7 @@ from typing import NamedTuple
 from benchmarks.report import Report
 from msrcpsp_bench import Instance, Schedule, load_instance, load_set, record_for
 from msrcpsp_bench.board.entry import About, Entry, SubmittedRun, TraceStep, checkpoints
-from msrcpsp_bench.board.ranking.gaps import value_function
+from msrcpsp_bench.board.ranking.ranks import value_function
 from msrcpsp_bench.board.storage.board_folder import not_installed, write_entry
 from msrcpsp_bench.board.storage.instances import Instances
 from msrcpsp_bench.board.storage.packing import score_and_pack
@@ -31,7 +31,6 @@ from msrcpsp_bench.runner.folder import (
     RunReport,
     TracePoint,
 )
-from msrcpsp_bench.runner.folder.json_format import format_manifest, format_report
 from msrcpsp_instances import catalogue
 from msrcpsp_validator import format_schedule
 
@@ -123,7 +122,7 @@ def write_run_folders(folders: list[Path], instances: list[Instance]) -> None:
         )
         for run in range(1, RUNS + 1):
             (folder / f"do/run-{run}").mkdir(parents=True)
-        (folder / MANIFEST_FILE).write_text(format_manifest(manifest))
+        (folder / MANIFEST_FILE).write_text(manifest.text())
         places.append(RunFolder(folder, manifest))
     for instance in instances:
         pool = [stored_run(instance, rng) for _ in range(RUNS + 3)]
@@ -146,7 +145,7 @@ def stored_run(instance: Instance, rng: random.Random) -> tuple[str, str]:
     trace = tuple(TracePoint(2**k / 1000, 3**k, 0.5, hours + 9 - k, None) for k in range(10))
     texts = dict.fromkeys(("failure", "reason", "output", "hardware"), "")
     facts = RunReport(seed=0, seconds=1, evaluations=EVALUATIONS, trace=trace, versions={}, **texts)
-    return format_schedule(schedule), format_report(facts)
+    return format_schedule(schedule), facts.text()
 
 
 def random_run(instance: Instance, mode: str, rng: random.Random) -> SubmittedRun:

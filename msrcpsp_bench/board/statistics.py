@@ -1,6 +1,6 @@
 """Tests whether the ranked entries of a ranking differ, over the instances and on each one."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
@@ -30,15 +30,6 @@ class PairTest(NamedTuple):
         return self.a if test.effect > 0 else self.b
 
 
-class InstanceTest(NamedTuple):
-    """The distinct runs of two entries on one instance. ``normality`` is of each entry's."""
-
-    instance: str
-    normality: list[Significance]
-    t_test: Significance
-    rank_sum: Significance
-
-
 def pair_tests(rows: Sequence[RankingRow]) -> list[PairTest]:
     """Every pair, with Holm's correction over all of them."""
     found = []
@@ -52,14 +43,14 @@ def pair_tests(rows: Sequence[RankingRow]) -> list[PairTest]:
     return [pair._replace(wilcoxon=test) for pair, test in zip(found, corrected, strict=True)]
 
 
-def instance_tests(a: RankingRow, b: RankingRow) -> list[InstanceTest]:
-    """Every instance that both cover, with Holm's correction over the instances."""
+def instance_tests(
+    a: RankingRow, b: RankingRow
+) -> Iterator[tuple[str, list[Significance], Significance, Significance]]:
+    """Each shared instance, the normality of both sides, and the corrected t and rank-sum tests."""
     gaps, rank_sums = _shared_gaps(a, b), rank_sum_tests(a, b)
     t_tests = significance.holm([significance.t_test(*pair) for pair in gaps.values()])
-    return [
-        InstanceTest(name, list(map(significance.normality, pair)), t_test, rank_sums[name])
-        for (name, pair), t_test in zip(gaps.items(), t_tests, strict=True)
-    ]
+    for (name, pair), t_test in zip(gaps.items(), t_tests, strict=True):
+        yield name, list(map(significance.normality, pair)), t_test, rank_sums[name]
 
 
 def rank_sum_tests(a: RankingRow, b: RankingRow) -> dict[str, Significance]:

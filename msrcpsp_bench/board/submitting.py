@@ -141,12 +141,11 @@ def _kept_arrivals(
 
 def _command(track: sets.Track, entry: Entry, submission: Submission) -> str:
     """It extends the run folder if that is whole, has no failure, and keeps the limit."""
+    teams = [] if track.set_name == sets.FOR_IMOPSE.set_name else ["--teams"]
     if (folder := submission.folder) is None:
-        return track.command(["--command", "TEMPLATE", *track.command_flags])
-    manifest = folder.manifest
-    words = ["--solver", manifest.solver]
-    if manifest.command:
-        words = ["--command", manifest.command, *track.command_flags]
+        return track.command(["--command", "TEMPLATE", *teams])
+    manifest, template = folder.manifest, folder.manifest.command
+    words = ["--command", template, *teams] if template else ["--solver", manifest.solver]
     for key, value in manifest.params.items():
         words += "--param", f"{key}={value}"
     whole = submission.root == submission.shown and not folder.parts and manifest.shard_count == 1

@@ -51,15 +51,11 @@ def print_tables(
     rankings: Sequence[Ranking], kinds: Sequence[str], form: str, most: int | None
 ) -> None:
     """As CSV they are one table, whose first columns say which ranking a row is of."""
-    tables = [(r, table) for r in rankings for table in tables_of(r, kinds, most, form == "csv")]
+    tables = [
+        table._replace(origin={"set": ranking.set_name, "mode": ranking.mode})
+        for ranking in rankings
+        for table in tables_of(ranking, kinds, most, form == "csv")
+    ]
     if rankings and not tables:
         raise InputError(_NEEDS.get(kinds[0], _NEEDS["budgets"]))
-    if form == "csv":
-        rows = [
-            {"set": ranking.set_name, "mode": ranking.mode, **row}
-            for ranking, table in tables
-            for row in render.csv_rows(table)
-        ]
-        print(render.csv_text(rows), end="")
-    else:
-        render.show([table for _, table in tables], form)
+    render.show(tables, form)

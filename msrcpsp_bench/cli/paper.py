@@ -1,6 +1,7 @@
 """``msrcpsp paper``: reruns the HAntCO paper's experiment, and prints its tables beside ours."""
 
 import argparse
+from itertools import chain
 from pathlib import Path
 
 from msrcpsp_bench.cli import board_options, options
@@ -8,7 +9,7 @@ from msrcpsp_bench.literature import findings
 from msrcpsp_bench.literature.experiment import RUNS, run_arms
 from msrcpsp_bench.plots import Plot
 from msrcpsp_bench.runner import machine
-from msrcpsp_bench.tables.render import csv_rows, csv_text, show
+from msrcpsp_bench.tables.render import csv_rows, show
 from msrcpsp_instances import InputError, Instance, catalogue, load_instance
 from msrcpsp_instances.files.outputs import PICTURE, Outputs
 from msrcpsp_instances.text import did_you_mean, quoted
@@ -46,12 +47,10 @@ def run(args: argparse.Namespace) -> int:
     targets, missed = findings.targets(results)
     budgets, chart = findings.over_the_budget(results)
     tables = [*findings.paper_tables(results), findings.claims_table(results), budgets, targets]
-    rows = [{"table": table.title, **row} for table in tables for row in csv_rows(table)]
+    tables = [table._replace(origin={"table": table.title}) for table in tables]
     if args.json:
-        for row in rows:
+        for row in chain.from_iterable(map(csv_rows, tables)):
             options.print_json({key.lower().replace(" ", "_"): row[key] for key in row})
-    elif args.format == "csv":
-        print(csv_text(rows), end="")
     else:
         show(tables, args.format)
     picture = outputs.write(picture, Plot(chart).to_bytes("svg"))

@@ -1,6 +1,5 @@
 """Runs what the HAntCO paper ran, and its two colonies at equal budgets, into run folders."""
 
-import threading
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
@@ -10,12 +9,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from msrcpsp_bench.literature.reported import comparable
-from msrcpsp_bench.runner.backends.local import FinishedRun, run_locally
+from msrcpsp_bench.runner.backends.local import run_locally
 from msrcpsp_bench.runner.experiment import Experiment
 from msrcpsp_bench.runner.folder.model import RunId
-from msrcpsp_bench.runner.folder.writer import Policy
+from msrcpsp_bench.runner.folder.writer import FinishedRun, Policy
 from msrcpsp_bench.runner.method import Method
-from msrcpsp_bench.runner.orchestration import OpenExperiment, open_experiment
+from msrcpsp_bench.runner.resuming import OpenExperiment, open_experiment
 from msrcpsp_instances import InputError, Instance
 from msrcpsp_solvers import Limits, SolverError
 from msrcpsp_validator import Objective, Scores, read_schedule, validate
@@ -34,6 +33,7 @@ class Arm(NamedTuple):
     params: Mapping[str, str]
     modes: tuple[str, ...]
     rival: bool = False
+    evaluations: int | None = None
 
 
 _UPDATES = ("all", "elite", "diff")
@@ -45,6 +45,11 @@ ARMS = {
     "tabu": Arm("tabu", {}, ("do", "bo", "co"), rival=True),
     "ga-classic": Arm("ga", {"operators": "classic"}, ("do", "bo", "co"), rival=True),
     "ga-specific": Arm("ga", {"operators": "specific"}, ("do", "bo", "co"), rival=True),
+}
+# Each budget has its own runs. A long run's trace has no schedules, and not every improvement.
+_AT_BUDGETS = {
+    f"{solver}-elite-{budget}": Arm(solver, {"update": "elite"}, ("do",), evaluations=budget)
+    for solver, budget in product(("aco", "hantco"), BUDGETS)
 }
 
 
@@ -59,28 +64,22 @@ Runs = Mapping[tuple[str, str, str], Sequence[ScoredRun]]
 """By arm, instance and mode."""
 
 
-def budget_arm(solver: str, evaluations: int) -> str:
-    """The name of a colony's run folder at one of the ``BUDGETS``."""
-    return f"{solver}-elite-{evaluations}"
-
-
 def run_arms(
     instances: Sequence[Instance], runs: int, output: Path, jobs: int, *, replace: bool = False
 ) -> Runs:
     """Does the runs that ``output`` lacks, and scores all of them from their schedules."""
     policy = Policy(replace=replace, retry_failed=True)
-    experiments = {name: _experiment(arm, instances, runs, Limits()) for name, arm in ARMS.items()}
-    # Each budget has its own runs. A long run's trace has no schedules, and not every improvement.
-    for solver, evaluations in product(("aco", "hantco"), BUDGETS):
-        arm, limits = Arm(solver, {"update": "elite"}, ("do",)), Limits(evaluations=evaluations)
-        experiments[budget_arm(solver, evaluations)] = _experiment(arm, instances, runs, limits)
+    experiments = {
+        name: _experiment(arm, chosen, runs)
+        for name, arm in (ARMS | _AT_BUDGETS).items()
+        if (chosen := [i for i in instances if not (arm.rival and comparable(i.name))])
+    }
     with ExitStack() as stack:
         opened = {
-            name: stack.enter_context(open_experiment(experiment, output / name, policy, tell))
+            name: stack.enter_context(open_experiment(experiment, output / name, policy))
             for name, experiment in experiments.items()
-            if experiment
         }
-        total = sum(len(work.experiment.manifest) for work in opened.values())
+        total = sum(len(experiment.manifest) for experiment in experiments.values())
         if left := sum(len(work.due) for work in opened.values()):
             papers = _due([work for name, work in opened.items() if name in ARMS])
             ours = _due([work for name, work in opened.items() if name not in ARMS])
@@ -89,8 +88,7 @@ def run_arms(
             with Progress("paper", total, total - left) as progress:
                 for work in opened.values():
                     if work.due:
-                        keep = partial(_keep, work, progress, threading.Lock())
-                        run_locally(work.experiment, work.due, keep, jobs)
+                        run_locally(work.experiment, work.due, partial(_keep, work, progress), jobs)
         tell(f"validating {total} schedules")
         return _scored(opened)
 
@@ -99,32 +97,19 @@ def _due(works: Sequence[OpenExperiment]) -> str:
     return f"{sum(len(w.due) for w in works)} of {sum(len(w.experiment.manifest) for w in works)}"
 
 
-def _experiment(
-    arm: Arm, instances: Sequence[Instance], runs: int, limits: Limits
-) -> Experiment | None:
-    chosen = [i for i in instances if not (arm.rival and comparable(i.name))]
-    if not chosen:
-        return None
-    method = Method.of(arm.solver, params=arm.params)
+def _experiment(arm: Arm, instances: Sequence[Instance], runs: int) -> Experiment:
+    method, limits = Method.of(arm.solver, params=arm.params), Limits(evaluations=arm.evaluations)
     runs = 1 if method.traits.deterministic else runs
     return Experiment(
-        method, chosen, modes=arm.modes, runs=runs, limits=limits, seed=0, timeout=None
+        method, instances, modes=arm.modes, runs=runs, limits=limits, seed=0, timeout=None
     )
 
 
-def _keep(
-    work: OpenExperiment,
-    progress: Progress,
-    turn: threading.Lock,
-    run_id: RunId,
-    finished: FinishedRun,
-) -> None:
-    report = finished.files.report
-    if report.failure:  # A mean of the runs that happened to work would mislead.
-        raise SolverError(f"{work.folder.path.name} failed on {run_id}: {report.reason}")
-    with turn:
-        work.store(run_id, finished)
-        progress.advance()
+def _keep(work: OpenExperiment, progress: Progress, run_id: RunId, finished: FinishedRun) -> None:
+    if finished.report.failure:  # A mean of the runs that happened to work would mislead.
+        raise SolverError(f"{work.folder.path.name} failed on {run_id}: {finished.report.reason}")
+    work.store(run_id, finished)
+    progress.advance()
 
 
 def _scored(opened: Mapping[str, OpenExperiment]) -> Runs:

@@ -12,7 +12,7 @@ from itertools import product
 from operator import lt
 from statistics import fmean, mean, pstdev
 
-from msrcpsp_bench.literature.experiment import ARMS, BUDGETS, Runs, budget_arm
+from msrcpsp_bench.literature.experiment import ARMS, BUDGETS, Runs
 from msrcpsp_bench.literature.reported import (
     HOURS_PER_DAY,
     PAPER,
@@ -21,8 +21,8 @@ from msrcpsp_bench.literature.reported import (
     comparable,
     figures,
 )
-from msrcpsp_bench.plots import charts
 from msrcpsp_bench.plots.drawing import Drawing
+from msrcpsp_bench.plots.line_chart import LineChart, Measure, coloured, laid_out
 from msrcpsp_bench.tables.table import Cell, Table, number, table, titled
 from msrcpsp_instances import InputError, Instance
 from msrcpsp_instances.facts import cost_range
@@ -79,6 +79,7 @@ _CLAIMS: dict[str, tuple[str, str, Sequence[str], Sequence[str], int]] = {
 }
 # How many standard deviations in the paper's table 4 exceed 10% of their mean.
 _UNSTABLE = {"do": 0, "bo": 3, "co": 7}
+_ABOVE = "Mean duration above the optimum, %"
 _TOLERANCES = {"exactly 1": (1, 1), "0.9 to 1.1": (0.9, 1.1), "at most 1.03": (0, 1.03)}
 
 
@@ -118,7 +119,8 @@ class Results:
 
 def figure_for(statistic: str, arm: str, instance: str, mode: str) -> Figure:
     """The paper's figure. For ACO it gives one for all updates: that of the best."""
-    return _figures()[statistic, "aco" if arm in ACO else arm, instance, mode]
+    variant = "ACO" if arm in ACO else arm.partition("-")[2].upper() or "Heuristic"
+    return _figures()[statistic, variant, instance, mode]
 
 
 def _letter(arm: str) -> str:
@@ -128,10 +130,7 @@ def _letter(arm: str) -> str:
 
 @cache
 def _figures() -> dict[tuple[str, ...], Figure]:
-    arms = {"ACO": "aco", "SLS(D)": "sls", "HAntCO E": "hantco-elite", "HAntCO D": "hantco-diff"}
-    # The heuristic for CO is RS, or on some instances a variant of SA.
-    named = ((arms.get(f.method) or arms.get(f"{f.method} {f.update}", "rs"), f) for f in figures())
-    return {(f.statistic, arm, f.instance, f.mode): f for arm, f in named}
+    return {(f.statistic, f.variant, f.instance, f.mode): f for f in figures()}
 
 
 def paper_tables(results: Results) -> list[Table]:
@@ -259,7 +258,7 @@ def over_the_budget(results: Results) -> tuple[Table, Drawing]:
 
     rows, curves = [], defaultdict(list)
     for evaluations in BUDGETS:
-        hantco, aco = (gaps(budget_arm(solver, evaluations)) for solver in ("hantco", "aco"))
+        hantco, aco = (gaps(f"{solver}-elite-{evaluations}") for solver in ("hantco", "aco"))
         curves["HAntCO"].append((evaluations, 100 * fmean(hantco)))
         curves["ACO"].append((evaluations, 100 * fmean(aco)))
         means = number(fmean(hantco), ".1%"), number(fmean(aco), ".1%")
@@ -271,8 +270,8 @@ def over_the_budget(results: Results) -> tuple[Table, Drawing]:
         "instance on which that colony's mean duration is the shorter."
     )
     title = "HAntCO against ACO over the budget"
-    labels = "Schedules evaluated", "Mean duration above the optimum, %"
-    return table(title, cells, [note]), charts.lines(curves, title, labels)
+    x, y = Measure("Schedules evaluated", "log"), Measure(_ABOVE, covers=(0,))
+    return table(title, cells, [note]), laid_out(LineChart(title, coloured(curves, "line"), x, y))
 
 
 def _optimum(instance: Instance) -> int:

@@ -83,6 +83,13 @@ class Figure(NamedTuple):
     cost: float
 
     @property
+    def variant(self) -> str:
+        """For ACO and the heuristics, the paper prints only the best variant on each instance."""
+        if self.method == "HAntCO":
+            return {"E": "ELITE", "D": "DIFF"}[self.update]
+        return "ACO" if self.method == "ACO" else "Heuristic"
+
+    @property
     def hours(self) -> float:
         """The duration on the scale of the ``.def`` files."""
         return self.days * HOURS_PER_DAY / SCALE
@@ -136,7 +143,7 @@ class Reported(NamedTuple):
 def reported_duration(name: str) -> Reported | None:
     if (entry := catalogue.by_name(name)) is None:
         return None
-    hours = entry.reported_duration or min(_d36_durations().get(name, ()), default=None)
+    hours = entry.reported_duration or min(_d36_hours().get(name, ()), default=None)
     return Reported(hours, _SOURCES[entry.suffix]) if hours else None
 
 
@@ -148,12 +155,14 @@ def reported_tables(instance_names: Collection[str]) -> list[Table]:
 
 
 @cache
-def _d36_durations() -> dict[str, list[int]]:
+def _d36_hours() -> dict[str, list[int]]:
     return {name: list(map(int, hours)) for name, *hours in _rows("durations")}
 
 
 def _durations(names: Collection[str]) -> Table:
-    rows = [(instance_cell(name), *own) for name, own in _d36_durations().items() if name in names]
+    rows = [
+        (instance_cell(n), best, a, b) for n, (best, a, b) in _d36_hours().items() if n in names
+    ]
     cells = titled(("Instance", "Best reported", "Published A", "Published B"), rows)
     return table("Reported durations in hours", cells, _DURATION_NOTES)
 
@@ -174,18 +183,11 @@ def _paper(which: int, names: Collection[str]) -> Table:
     for figure in figures():
         if figure.table == which and figure.instance in names:
             row = rows.setdefault(figure.instance, {"Instance": instance_cell(figure.instance)})
-            variant = f"{_method(figure)} {figure.mode.upper()}"
+            variant = f"{figure.variant} {figure.mode.upper()}"
             row[f"{variant} days"] = number(figure.days, ".10g")
             row[f"{variant} cost"] = number(figure.cost, ".10g")
     title = f"Reported in the HAntCO paper, table {which}: {_PAPER_TITLES[which]}"
     return table(title, [*rows.values()], _PAPER_NOTES)
-
-
-def _method(figure: Figure) -> str:
-    """For ACO and the heuristics, the paper prints only the best variant on each instance."""
-    if figure.method == "HAntCO":
-        return {"E": "ELITE", "D": "DIFF"}[figure.update]
-    return "ACO" if figure.method == "ACO" else "Heuristic"
 
 
 def _rows(name: str) -> list[list[str]]:

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from scipy import stats
 
 Sample = Sequence[Fraction]
+_Numbers = Sequence[Fraction | float]
 _EXACT_PAIRS, _EXACT_RUNS = 50, 8
 
 
@@ -49,7 +50,7 @@ def t_test(a: Sample, b: Sample) -> Significance:
     return Significance(float(found.statistic), float(found.pvalue))
 
 
-def rank_sum(a: Sample, b: Sample, *, constant_too: bool = False) -> Significance:
+def rank_sum(a: _Numbers, b: _Numbers, *, constant_too: bool = False) -> Significance:
     """Wilcoxon's rank-sum (Mann–Whitney) test.
 
     It is exact if there are no ties and a sample has at most eight runs. Otherwise it uses the
@@ -72,18 +73,13 @@ def rank_sum(a: Sample, b: Sample, *, constant_too: bool = False) -> Significanc
     return Significance(losses, p, effect=effect)
 
 
-def signed_rank(a: Sample, b: Sample) -> Significance:
-    """Wilcoxon's signed-rank test of pairs, without the equal ones.
+def signed_rank_of(differences: Sequence[float]) -> Significance:
+    """Wilcoxon's signed-rank test of pairs, each given as ``b - a``, without the equal ones.
 
     Tied differences share their mean rank. Up to 50 pairs, p is exact given those ranks. Beyond,
     it uses the normal approximation with the correction for ties, and none for continuity.
     The effect is the rank-biserial correlation: 1 if ``a`` always wins, -1 if ``b`` does.
     """
-    return signed_rank_of([float(y - x) for x, y in zip(a, b, strict=True)])
-
-
-def signed_rank_of(differences: Sequence[float]) -> Significance:
-    """The same, of ``b - a`` for each pair."""
     leads = np.array([lead for lead in differences if lead])
     if len(differences) < 2:
         return Significance(note="too few instances")
@@ -154,5 +150,5 @@ def _degenerate(*samples: Sample | NDArray[np.float64]) -> str:
     return "no variance" if all(min(sample) == max(sample) for sample in samples) else ""
 
 
-def _floats(sample: Sample) -> np.ndarray[tuple[int], np.dtype[np.float64]]:
+def _floats(sample: _Numbers) -> np.ndarray[tuple[int], np.dtype[np.float64]]:
     return np.fromiter(map(float, sample), dtype=np.float64)

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
-from msrcpsp_bench.tables.table import MARKS, Column, Datum, Table
+from msrcpsp_bench.tables.table import MARKS, Datum, Table
 from msrcpsp_instances.text import printable
 
 _FLOAT_ROWS = 40
@@ -113,10 +113,8 @@ def _notes(table: Table) -> str:
 
 
 def _alignment(table: Table) -> str:
-    def of(column: Column) -> str:
-        return r"r@{\hspace{12pt}}" if column.marked else "r" if column.numeric else "l"
-
-    return "".join(map(of, table.columns))
+    marked = r"r@{\hspace{12pt}}"
+    return "".join(marked if c.marked else "r" if c.numeric else "l" for c in table.columns)
 
 
 def _head(table: Table) -> str:

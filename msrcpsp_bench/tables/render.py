@@ -45,7 +45,7 @@ def markdown_text(text: str) -> str:
 
 def csv_rows(table: Table) -> list[dict[str, object]]:
     """The numbers behind a table, unrounded, with columns of their own for marks and signs."""
-    rows: list[dict[str, object]] = [{} for _ in table.rows]
+    rows: list[dict[str, object]] = [dict(table.origin) for _ in table.rows]
     for fields, row in zip(rows, table.rows, strict=True):
         signs: dict[str, str] = defaultdict(str)
         for column, datum in zip(table.columns, row, strict=True):

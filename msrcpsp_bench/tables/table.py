@@ -72,7 +72,8 @@ class Table(NamedTuple):
     """A table that has no rows still has something to say in its ``notes``.
 
     ``caption`` continues the title, and the last ``footer`` rows sum up the others. ``label`` is
-    what a LaTeX document refers to it by, if that is not the title.
+    what a LaTeX document refers to it by, if that is not the title. CSV, which joins tables, puts
+    their ``origin`` before each row.
     """
 
     title: str
@@ -82,6 +83,7 @@ class Table(NamedTuple):
     caption: str = ""
     footer: int = 0
     label: str = ""
+    origin: Mapping[str, str] = {}
 
     def keeping(self, wanted: Callable[[Column], bool]) -> "Table":
         """The table with only some of its columns."""

@@ -4,15 +4,15 @@ from itertools import count
 import pytest
 
 from msrcpsp_bench import Schedule, load_instance, write_schedule
-from msrcpsp_bench.board.ranking import gaps, sets
+from msrcpsp_bench.board.ranking import ranks, sets
 from msrcpsp_instances import catalogue
 
 
 @pytest.fixture(autouse=True)
 def _no_records(monkeypatch):
     """Gaps here are to the board's own best, whichever records ship."""
-    monkeypatch.setattr(gaps, "record_for", lambda instance, objective: None)
-    monkeypatch.setattr(gaps, "shipped_front", lambda instance, mode: ((), None))
+    monkeypatch.setattr(ranks, "record_for", lambda instance, objective: None)
+    monkeypatch.setattr(ranks, "shipped_front", lambda instance, mode: ((), None))
 
 
 @pytest.fixture

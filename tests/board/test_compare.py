@@ -148,9 +148,9 @@ def test_the_band_spans_the_runs_around_their_mean(lasting):
     )
     ranking = rank([Entry("a", About("a"), runs)], instances, "", ["sample_10", "sample_15"], "do")
     points = band(ranking, ranking.rows[0], "evaluations")
-    assert points[0] == pytest.approx((2, 20, 35, 50))
-    assert next(point for point in points if point[0] > 10)[1:] == pytest.approx((0, 10, 20))
-    assert points[-1] == pytest.approx((100, 0, 5, 10))
+    assert points[0] == pytest.approx((2, 35, 20, 50))
+    assert next(point for point in points if point[0] > 10)[1:] == pytest.approx((10, 0, 20))
+    assert points[-1] == pytest.approx((100, 5, 0, 10))
 
 
 def test_the_critical_difference_is_that_of_demsars_example():

@@ -10,7 +10,7 @@ import pytest
 
 from msrcpsp_bench import Objective, Schedule, compare, load_instance, write_schedule
 from msrcpsp_bench.board.entry import About, Entry, SubmittedRun
-from msrcpsp_bench.board.ranking import gaps
+from msrcpsp_bench.board.ranking import ranks
 from msrcpsp_bench.board.ranking.ranks import rank
 from msrcpsp_bench.board.reports.export import table_files
 from msrcpsp_bench.board.standings import build_standings
@@ -26,7 +26,7 @@ INSTANCES = Instances()
 
 @pytest.fixture(autouse=True)
 def _with_records(_no_records, monkeypatch):
-    monkeypatch.setattr(gaps, "record_for", record_for)
+    monkeypatch.setattr(ranks, "record_for", record_for)
 
 
 @pytest.fixture

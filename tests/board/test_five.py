@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from msrcpsp_bench import Schedule, compare, load_instance, write_schedule
-from msrcpsp_bench.board.ranking import gaps
+from msrcpsp_bench.board.ranking import ranks
 from msrcpsp_bench.board.standings import build_standings
 from msrcpsp_bench.statistics.indicators import hypervolume, igd_plus
 from msrcpsp_validator.five import five_scores
@@ -72,7 +72,7 @@ def test_a_board_ranks_five_objectives_by_hypervolume(files, submit, rows, board
 
 def test_figures_on_the_fixed_scale_do_not_depend_on_the_rival(files, monkeypatch):
     reference = non_dominated(drawn(30, 9))
-    monkeypatch.setattr(gaps, "shipped_front", lambda instance, mode: (reference, None))
+    monkeypatch.setattr(ranks, "shipped_front", lambda instance, mode: (reference, None))
     mine = files("mine", drawn(10, 0))
     weak, strong = (compare(mine, files(f"r{n}", drawn(n, n))).rows()[0] for n in (2, 60))
     assert weak["mean"] == weak["hypervolume"] == strong["hypervolume"]

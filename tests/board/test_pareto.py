@@ -4,7 +4,7 @@ from fractions import Fraction
 import pytest
 
 from msrcpsp_bench import write_schedule
-from msrcpsp_bench.board.ranking import gaps
+from msrcpsp_bench.board.ranking import ranks
 from msrcpsp_bench.board.standings import build_standings
 from msrcpsp_bench.statistics.indicators import FrontIndicators
 
@@ -48,7 +48,7 @@ def test_fronts_rank_by_hypervolume_against_the_merged_front(front, submit, rows
 
 def test_the_reference_front_is_merged_in(front, submit, board, monkeypatch):
     reference = ((900, Fraction(10**6)), (1200, Fraction(1))), None
-    monkeypatch.setattr(gaps, "shipped_front", lambda instance, mode: reference)
+    monkeypatch.setattr(ranks, "shipped_front", lambda instance, mode: reference)
     done = submit(front("mine", (1000, min)), "mine")
     assert "new record on the front of sample_10 by mine" in done.stdout
     (ranking,) = build_standings(board).rankings

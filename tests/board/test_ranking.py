@@ -4,7 +4,7 @@ from fractions import Fraction
 import pytest
 
 from msrcpsp_bench import Objective, load_instance, validate, write_schedule
-from msrcpsp_bench.board.ranking import gaps
+from msrcpsp_bench.board.ranking import ranks
 from msrcpsp_bench.board.standings import build_standings
 from msrcpsp_solvers.bounds import find_certificate
 from msrcpsp_validator.certificates import check_certificate
@@ -85,7 +85,7 @@ def test_gaps_use_the_shipped_record_and_beating_it_is_announced(
     schedule, certificate = lasting("sample_10", 1000), find_certificate(instance, objective)
     bounds, scores = check_certificate(instance, certificate), validate(instance, schedule).scores
     record = Record(schedule, scores, certificate, bounds, bounds.evaluation(objective), "s", 0, 1)
-    monkeypatch.setattr(gaps, "record_for", lambda instance, objective: record)
+    monkeypatch.setattr(ranks, "record_for", lambda instance, objective: record)
 
     assert "new record" not in submit(folder(sample_10=[1000, 1200]), "level").stdout
     assert rows()["level"]["gap"] == pytest.approx(0.1)

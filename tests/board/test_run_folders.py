@@ -3,6 +3,7 @@
 import csv
 import json
 import shutil
+from fractions import Fraction
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -18,7 +19,7 @@ from msrcpsp_bench import (
     write_schedule,
 )
 from msrcpsp_bench.board.comparing import methods, parallel
-from msrcpsp_bench.board.ranking import gaps
+from msrcpsp_bench.board.ranking import ranks
 from msrcpsp_bench.board.reports.figures import band
 from msrcpsp_bench.runner import machine
 from msrcpsp_instances import catalogue
@@ -42,7 +43,7 @@ def with_records(monkeypatch, change=lambda record: record):
         own = SimpleNamespace(**record._asdict(), long_bound=None)
         return change(own) or own
 
-    monkeypatch.setattr(gaps, "record_for", changed)
+    monkeypatch.setattr(ranks, "record_for", changed)
 
 
 def test_a_solver_that_crashes_on_an_instance_ranks_last_and_every_table_says_so(
@@ -81,8 +82,8 @@ def test_no_figure_or_table_takes_a_trace_that_beats_its_schedule(step, msrcpsp,
     comparison = compare(tmp_path / "runs")
     ranking, (row,) = comparison._ranking(None), comparison.ranking_rows()
     points = band(ranking, ranking.rows[0], "evaluations")
-    assert min(low for _, low, _, _ in points) >= 0
-    assert points[-1][2] == pytest.approx(100 * row["gap"])
+    assert min(low for _, _, low, _ in points) >= 0
+    assert points[-1][1] == pytest.approx(100 * row["gap"])
     assert not any(r["self_reported_gap"] < row["gap"] - 1e-9 for r in comparison.anytime_rows())
 
 
@@ -149,7 +150,7 @@ def test_a_new_record_is_marked_beside_the_shipped_one(monkeypatch, lasting, fol
 def test_a_long_bound_is_shown_as_unchecked_and_makes_no_optimum(monkeypatch, folder):
     def with_long_proof(record):
         record.long_bound = record.scores.duration
-        record.bounds = SimpleNamespace(duration=record.scores.duration - 5)
+        record.evaluation_bound *= Fraction(record.long_bound - 5, record.long_bound)
 
     with_records(monkeypatch, with_long_proof)
     comparison = compare(folder(sample_10=[1000]))

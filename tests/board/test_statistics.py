@@ -26,12 +26,12 @@ def test_holm_steps_down_and_skips_tests_that_did_not_apply():
 
 
 def test_six_wins_of_six_have_the_exact_probability():
-    test = significance.signed_rank([0] * 7, [0, 1, 2, 3, 4, 5, 6])
+    test = significance.signed_rank_of([0, 1, 2, 3, 4, 5, 6])
     assert (test.p, test.effect) == (2 / 2**6, 1)
 
 
 def test_tied_differences_get_the_exact_probability_on_every_scipy():
-    assert significance.signed_rank([0] * 8, [1, 1, 2, 2, 3, 3, 4, -1]).p == 0.03125
+    assert significance.signed_rank_of([1, 1, 2, 2, 3, 3, 4, -1]).p == 0.03125
 
 
 @given(st.lists(st.integers(-4, 4).filter(bool), min_size=2, max_size=9))
@@ -39,12 +39,12 @@ def test_the_signed_rank_test_agrees_with_trying_all_signs(leads):
     ranks = stats.rankdata(np.abs(leads))
     balances = np.array(list(product((-1, 1), repeat=len(leads)))) @ ranks
     expected = np.mean(abs(balances) >= abs(ranks @ np.sign(leads)))
-    assert significance.signed_rank([0] * len(leads), leads).p == expected
+    assert significance.signed_rank_of(leads).p == expected
 
 
 def test_many_pairs_get_the_normal_approximation():
     leads = [k % 7 - 2 or 5 for k in range(60)]
-    assert significance.signed_rank([0] * 60, leads)[:2] == pytest.approx(stats.wilcoxon(leads))
+    assert significance.signed_rank_of(leads)[:2] == pytest.approx(stats.wilcoxon(leads))
 
 
 def test_a12_is_the_chance_of_the_smaller_gap():
@@ -69,7 +69,7 @@ def test_degenerate_samples_get_words():
     assert significance.t_test([1], [2, 3]) == Significance(note="single run")
     assert significance.t_test([1, 1], [2, 2]) == Significance(note="no variance")
     assert significance.normality([1, 1]) == Significance(note="no variance")
-    assert significance.signed_rank([1, 2], [1, 2]) == Significance(note="equal throughout")
+    assert significance.signed_rank_of([0, 0]) == Significance(note="equal throughout")
     assert "equal throughout" in significance.friedman([[1, 2]] * 3)[0].note
     assert 0 < significance.t_test([1, 1, 1], [2, 3, 4]).p < 1
 

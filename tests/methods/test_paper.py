@@ -48,7 +48,7 @@ def test_the_two_heuristics_reproduce_the_paper(shared):
 def test_the_calibration_holds_on_a_sample(shared, arm):
     instances = list(map(load_instance, ["100_10_47_9", "100_20_65_9", "200_40_91_15"]))
     results = Results(instances, {})
-    solver, params, modes, _ = ARMS[arm]
+    solver, params, modes, *_ = ARMS[arm]
     for mode in modes:
         ratios = [
             results.ratio(
@@ -64,7 +64,7 @@ def imitation(names, slower=()):
     """Results in which each method has the paper's mean figures, or takes a tenth longer."""
     instances, runs = list(map(load_instance, names)), {}
     for instance in instances:
-        for arm, (solver, _, modes, _) in ARMS.items():
+        for arm, (solver, _, modes, *_) in ARMS.items():
             for mode in modes:
                 like = ("best", arm) if solver in ("sls", "rs") else ("mean", "aco-elite")
                 like = ("mean", arm) if arm in ("hantco-elite", "hantco-diff") else like

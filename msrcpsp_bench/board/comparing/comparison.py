@@ -4,7 +4,7 @@ import math
 import os
 import re
 import warnings
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -229,7 +229,7 @@ def write_comparison(
     notes = []
     for ranking in rankings:
         files |= _table_files(ranking)
-        for name, figure in _figures(ranking).items():
+        for name, figure in _figures(ranking):
             try:
                 files[f"{ranking.mode}-{name}.pdf"] = Plot(figure(ranking)).to_bytes("pdf")
             except InputError as error:
@@ -243,15 +243,14 @@ def write_comparison(
     return [place / name for name in files], notes
 
 
-def _figures(ranking: Ranking) -> dict[str, Callable[[Ranking], Drawing]]:
-    found: dict[str, Callable[[Ranking], Drawing]] = {}
+def _figures(ranking: Ranking) -> Iterator[tuple[str, Callable[[Ranking], Drawing]]]:
     if ranking.best:
-        found = {"convergence": figures.convergence_figure, "targets": figures.targets_figure}
-    found["critical-difference"] = figures.critical_difference_figure
+        yield "convergence", figures.convergence_figure
+        yield "targets", figures.targets_figure
+    yield "critical-difference", figures.critical_difference_figure
     for name in ranking.fronts:
         stem = name if re.fullmatch(r"[\w-]+", name, re.ASCII) else slug_of(name)
-        found[f"fronts-{stem}"] = partial(figures.front_figure, name=name)
-    return found
+        yield f"fronts-{stem}", partial(figures.front_figure, name=name)
 
 
 def _table_files(ranking: Ranking) -> dict[str, str]:

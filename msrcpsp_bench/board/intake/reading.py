@@ -204,22 +204,21 @@ def _names_our_format(manifest: Path) -> bool:
 
 def _read_runs(submission: Submission, folder: RunFolder) -> None:
     manifest, names = folder.manifest, {}
-    hardware: dict[str, None] = {}
-    versions: dict[str, str] = {}
     for name, fingerprint in manifest.instances.items():
         met = submission.instances.get(name)  # In the folder of another method.
         same = met is not None and met.fingerprint == fingerprint
         names[name] = name if same else submission.name_of(folder.instance(name))
     # The validator keeps tables of its latest instances, so each one's runs come together.
-    for run_id, report, solutions in sorted(folder.runs(), key=lambda run: run.run_id.instance):
+    stored = sorted(folder.runs(), key=lambda run: run.run_id.instance)
+    for run_id, report, solutions in stored:
         run = _run(names[run_id.instance], run_id.mode, report)
         if max(report.seconds, report.evaluations or 0, *map(max, run.trace)) >= 1e29:
             raise InputError("a time, count or value is out of range", folder.report_path(run_id))
         if report.failure:
             submission.complain(f"{report.failure}: {report.reason}", folder.report_path(run_id))
         submission.add(run, solutions)
-        hardware[report.hardware] = None
-        versions.update(report.versions)
+    hardware = dict.fromkeys(run.report.hardware for run in stored)
+    versions = {key: value for run in stored for key, value in run.report.versions.items()}
     details = {
         "solver": PureWindowsPath(manifest.solver).name or "an external command",
         "parameters": params_text(manifest.params),

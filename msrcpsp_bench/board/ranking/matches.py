@@ -1,53 +1,72 @@
-"""Finds the runs that repeat each other, or whose schedules were known before.
+"""Marks the runs whose schedules were known before.
 
 Two schedules *match* if every resource does the same tasks in the same order, whatever the hours.
 A match says nothing of its cause: the same solver with the same seed gives one, as copying does.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping
 from fractions import Fraction
 from operator import methodcaller
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
-from msrcpsp_bench.board.entry import Entry, Scored, SubmittedRun
+from msrcpsp_bench.board.entry import Entry, Scored
+from msrcpsp_bench.board.ranking.model import SHIPPED, RunsByEntry, Summary
 from msrcpsp_bench.board.storage.packing import sequences, sequences_of_line
 from msrcpsp_instances import Instance
 from msrcpsp_instances.facts import cost_range
 from msrcpsp_validator.records.fronts import record_lines
 
+T = TypeVar("T")
 TINY = 15
 """Up to this many tasks, different solvers often end on the same schedule."""
-# A front is a match, or a repeat, if more than this share of its schedules are.
-_MATCH_SHARE, _REPEAT_SHARE = Fraction(1, 10), Fraction(1, 2)
+_MATCH_SHARE = Fraction(1, 10)
+"""A front is a match if more than this share of its schedules are."""
 
 
 class Match(NamedTuple):
-    """Whose schedule a run has: that of an ``entry``, or a shipped record if that is None.
+    """Independent methods are likely to share an ``obvious`` schedule."""
 
-    Independent methods are likely to share an ``obvious`` schedule.
-    """
-
-    entry: Entry | None
+    source: Entry
     obvious: bool = False
 
 
-PointMatches = Mapping[Scored, Match | None]
-"""For each schedule of a run."""
+def mark_matches(
+    summaries: Mapping[Entry, Mapping[str, Summary]],
+    entered: Mapping[str, RunsByEntry],
+    instances: Mapping[str, Instance],
+) -> None:
+    """``entered`` has each instance's runs in all modes.
 
-
-def find_matches(
-    name: str, instance: Instance, entered: Mapping[Entry, Sequence[SubmittedRun]], mode: str
-) -> dict[Entry, list[PointMatches]]:
-    """For each run in this mode on an instance. ``entered`` has the runs of all modes on it.
-
-    A reference entry has none. It is known to be its solver's work, which no submitter can show.
+    An obvious schedule marks an entry only if most of its other runs match too. A reference entry
+    is never marked: it is known to be its solver's work, which no submitter's word can show.
     """
-    if not (submitted := [entry for entry in entered if not entry.reference]):
-        return {}
+    found: dict[Entry, dict[Summary, list[dict[Scored, Match | None]]]] = defaultdict(dict)
+    for name, on_it in entered.items():
+        if submitted := [e for e in on_it if not e.reference and name in summaries.get(e, ())]:
+            match = _finder(name, instances[name], on_it)
+        for entry in submitted:
+            summary = summaries[entry][name]
+            found[entry][summary] = [{p: match(entry, p) for p in r.points} for r in summary.runs]
+    for own in found.values():
+        every = [_commonest(run.values()) for runs in own.values() for run in runs if run]
+        telling = [m for m in every if not (m and m.obvious)]
+        mostly = 2 * sum(map(bool, telling)) > len(telling)
+        for summary, runs in own.items():
+            kept = [
+                {p: m.source if m and (mostly or not m.obvious) else None for p, m in run.items()}
+                for run in runs
+            ]
+            summary.matches = [_commonest(run.values()) for run in kept]
+            summary.matched_points = frozenset(p for run in kept for p in run if run[p])
+
+
+def _finder(
+    name: str, instance: Instance, entered: RunsByEntry
+) -> Callable[[Entry, Scored], Match | None]:
     shipped = {sequences_of_line(instance, line) for line in record_lines(instance)}
     least_cost = cost_range(instance)[0] if instance.has_costs else None
-    holders, of_rules = defaultdict(list), set()
+    holders, of_rules, arrival = defaultdict(list), set(), methodcaller("arrival", name)
     for entry, runs in entered.items():
         for run in runs:
             for point in run.points:
@@ -60,7 +79,7 @@ def find_matches(
         key = sequences(point.packed)
         obvious = len(instance.tasks) <= TINY or key in of_rules
         if key in shipped:
-            return Match(None, obvious)
+            return Match(SHIPPED, obvious)
         others = (other for other, hours in holders[key] if hours <= point.duration)
         first = min((e for e in others if e is not entry), key=arrival, default=None)
         if first is None or arrival(first) > arrival(entry):
@@ -68,53 +87,10 @@ def find_matches(
         # The least cost takes no search: each task goes to its cheapest resource.
         return Match(first, obvious or point.cost == least_cost)
 
-    arrival = methodcaller("arrival", name)
-    return {
-        entry: [{p: match(entry, p) for p in r.points} for r in entered[entry] if r.mode == mode]
-        for entry in submitted
-    }
+    return match
 
 
-def counted(runs: Mapping[str, Sequence[PointMatches]]) -> dict[str, list[PointMatches]]:
-    """Of an entry's matches, by instance and run, those that mark it.
-
-    An obvious schedule does only if most of the entry's other runs match too.
-    """
-    every = [match_of(own) for on_instance in runs.values() for own in on_instance if own]
-    telling = [match for match in every if not (match and match.obvious)]
-    mostly = 2 * sum(map(bool, telling)) > len(telling)
-
-    def kept(match: Match | None) -> Match | None:
-        return Match(match.entry) if match and (mostly or not match.obvious) else None
-
-    return {
-        name: [{point: kept(match) for point, match in own.items()} for own in on_instance]
-        for name, on_instance in runs.items()
-    }
-
-
-def match_of(run: PointMatches) -> Match | None:
-    """The source of most of a run's known schedules, if they are enough to count."""
-    found = Counter(filter(None, run.values()))
-    return found.most_common(1)[0][0] if found.total() > _MATCH_SHARE * len(run) else None
-
-
-def distinct(runs: Sequence[SubmittedRun]) -> tuple[int, ...]:
-    """The positions of the runs that repeat no earlier one, failed runs among them.
-
-    A repeat matches and is worth the same: as long, or in CO as cheap.
-    """
-    seen: set[object] = set()
-    kept = []
-    for k, run in enumerate(runs):
-        keys = [_repeat_key(run.mode, point) for point in run.points]
-        if sum(key in seen for key in keys) <= _REPEAT_SHARE * len(keys):
-            kept.append(k)
-        seen.update(keys)
-    return tuple(kept)
-
-
-def _repeat_key(mode: str, point: Scored) -> object:
-    if not point.packed:  # An unverified front has only values.
-        return point.values
-    return sequences(point.packed), None if mode == "co" else point.duration
+def _commonest(matches: Collection[T | None]) -> T | None:
+    """That of most of a run's known schedules, if they are enough to count."""
+    found = Counter(filter(None, matches))
+    return found.most_common(1)[0][0] if found.total() > _MATCH_SHARE * len(matches) else None

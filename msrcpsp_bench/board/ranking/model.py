@@ -14,9 +14,9 @@ from fractions import Fraction
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from msrcpsp_bench.board.entry import Entry, Scored, SubmittedRun
-from msrcpsp_bench.board.ranking.matches import Match, distinct
+from msrcpsp_bench.board.entry import About, Entry, Scored, SubmittedRun
 from msrcpsp_bench.board.ranking.sets import TRACKS, Track, whole_set
+from msrcpsp_bench.board.storage.packing import sequences
 from msrcpsp_instances import Instance
 from msrcpsp_validator import Schedule, Scores
 from msrcpsp_validator.certificates import Bounds
@@ -24,6 +24,9 @@ from msrcpsp_validator.modes import MODES
 
 SHARED = "shared instances"
 """Stands for the name of a set in the rankings of ``compare``."""
+SHIPPED = Entry("", About("a shipped record"), ())
+"""Stands for the records, where a schedule's source is an entry."""
+RunsByEntry = Mapping[Entry, Sequence[SubmittedRun]]
 
 
 class BestKnown(NamedTuple):
@@ -113,9 +116,9 @@ class Summary:
         self.mean, self.deviation, self.gap = mean(values), _deviation(values), mean(gaps)
         self.solved = bool(self.best_run.points)
         self.failed = sum(not run.points for run in runs)
-        self.distinct = distinct(runs)
-        self.matches: Sequence[Match | None] = (None,) * len(runs)
-        """For each run, whose schedule it has if that was known before."""
+        self.distinct = _distinct(runs)
+        self.matches: Sequence[Entry | None] = (None,) * len(runs)
+        """For each run whose schedule was known before, the entry that had it."""
         self.bound = known.bound if known else None
         self.bound_gap = None if self.bound is None else gap(self.mean, self.bound)
         self.excess = gap(self.mean, known.baseline) if known and known.baseline else None
@@ -271,3 +274,25 @@ def _deviation(values: Sequence[Fraction]) -> float | None:
 def _average(values: Iterable[float | None]) -> float | None:
     known = [value for value in values if value is not None]
     return fmean(known) if known else None
+
+
+def _distinct(runs: Sequence[SubmittedRun]) -> tuple[int, ...]:
+    """The positions of the runs that repeat no earlier one, failed runs among them.
+
+    A repeat matches and is worth the same: as long, or in CO as cheap. A front is one if more
+    than half of its schedules are.
+    """
+    seen: set[object] = set()
+    kept = []
+    for k, run in enumerate(runs):
+        keys = [_repeat_key(run.mode, point) for point in run.points]
+        if 2 * sum(key in seen for key in keys) <= len(keys):
+            kept.append(k)
+        seen.update(keys)
+    return tuple(kept)
+
+
+def _repeat_key(mode: str, point: Scored) -> object:
+    if not point.packed:  # An unverified front has only values.
+        return point.values
+    return sequences(point.packed), None if mode == "co" else point.duration

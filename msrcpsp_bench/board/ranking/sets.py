@@ -36,11 +36,6 @@ class Track(NamedTuple):
     def title(self) -> str:
         return f"{self.set_name} within {self.limit.limits}"
 
-    @property
-    def command_flags(self) -> list[str]:
-        """What ``run --command`` needs besides."""
-        return [] if self.set_name == FOR_IMOPSE.set_name else ["--teams"]
-
     def command(self, method: Sequence[str] = ("--solver", "SOLVER"), folder: str = "") -> str:
         """What makes an entry for it. ``method`` are the words that name the solver."""
         words = ["msrcpsp", "run", *method, "--set", self.set_name, "--runs", str(self.runs)]

@@ -111,8 +111,6 @@ def summary_fields(ranking: Ranking) -> Iterator[tuple[RankingRow, Fields]]:
                 if MODES[ranking.mode].fixed_scale
                 else best and best.value,
                 "bound": best and best.bound,
-                "igd_plus": summary.indicators.igd_plus,
-                "purity": summary.indicators.purity,
                 **_front_fields(ranking, summary.indicators),
                 "distinct_runs": len(summary.distinct),
                 "copied_runs": sum(map(bool, summary.matches)),
@@ -172,4 +170,4 @@ def _excess_field(share: Fraction | None) -> Fields:
 
 
 def _front_fields(ranking: Ranking, indicators: Indicators) -> Fields:
-    return indicators._asdict() if ranking.fronts else {}
+    return indicators._asdict() if ranking.fronts else {"igd_plus": None, "purity": None}

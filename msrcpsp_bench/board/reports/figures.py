@@ -12,17 +12,17 @@ from msrcpsp_bench.plots import charts
 from msrcpsp_bench.plots.colours import Palette, palette
 from msrcpsp_bench.plots.critical_difference import critical_difference
 from msrcpsp_bench.plots.drawing import XY, Drawing
+from msrcpsp_bench.plots.line_chart import LineChart, Measure, coloured, laid_out
 from msrcpsp_bench.statistics import significance
 from msrcpsp_instances import InputError
 
-EFFORT_LABELS = {
-    "evaluations": "Schedules evaluated (self-reported)",
-    "seconds": "Seconds (self-reported)",
+EFFORT_AXES = {
+    "evaluations": Measure("Schedules evaluated (self-reported)", "log"),
+    "seconds": Measure("Seconds (self-reported)", "log"),
 }
+MEAN_GAP = Measure("Mean gap to the best known, %", "gap")
+REACHED = Measure("Targets reached, %", covers=(0, 100))
 _POINTS = 150
-
-Band = list[tuple[float, float, float, float]]
-"""At each effort, the lowest, the mean and the highest gap among the runs, in percent."""
 
 
 def convergence_figure(ranking: Ranking) -> Drawing:
@@ -33,8 +33,8 @@ def convergence_figure(ranking: Ranking) -> Drawing:
     effort = "evaluations" if counted else "seconds"
     bands = {_cited(r): band(ranking, r, effort) if has_traces(r) else [] for r in ranking.rows}
     title = f"Convergence on {scope(ranking)}: mean and range"
-    labels = EFFORT_LABELS[effort], "Mean gap to the best known, %"
-    return charts.convergence_band(bands, title, labels, colours=_colours(ranking.rows))
+    series = coloured(bands, "trace", _colours(ranking))
+    return laid_out(LineChart(title, series, EFFORT_AXES[effort], MEAN_GAP))
 
 
 def targets_figure(ranking: Ranking) -> Drawing:
@@ -43,8 +43,8 @@ def targets_figure(ranking: Ranking) -> Drawing:
         raise InputError("there is no figure of targets: no method states its effort on schedules")
     curves = {_cited(curve.row): in_percent(view, curve.reached) for curve in view.curves}
     title = f"Targets reached on {scope(ranking)}"
-    labels = EFFORT_LABELS[view.effort], "Targets reached, %"
-    return charts.shares(curves, title, labels, colours=_colours(ranking.rows))
+    series = coloured(curves, "trace", _colours(ranking))
+    return laid_out(LineChart(title, series, EFFORT_AXES[view.effort], REACHED))
 
 
 def in_percent(view: Anytime, shares: Sequence[float | None]) -> list[XY]:
@@ -58,9 +58,10 @@ def has_traces(row: RankingRow) -> bool:
     return bool(traced) and all(traced) and all(run.seconds is not None for run in row.valid_runs)
 
 
-def band(ranking: Ranking, row: RankingRow, effort: str) -> Band:
-    """The k-th runs on all instances make one curve, that of their mean gap.
+def band(ranking: Ranking, row: RankingRow, effort: str) -> list[list[float]]:
+    """Each effort, with the mean, the lowest and the highest gap among the runs, in percent.
 
+    The k-th runs on all instances make one curve, that of their mean gap.
     It begins when every run has a schedule, and ends with the longest run, at the table's mean gap.
     """
     runs = [steps for name in row.summaries for steps in gap_steps(ranking, row, name, effort)]
@@ -71,7 +72,7 @@ def band(ranking: Ranking, row: RankingRow, effort: str) -> Band:
     # Where an instance has fewer runs than another, its runs are used in turn.
     repetitions = np.arange(max(map(len, gaps)))
     curves = np.mean([own[repetitions % len(own)] for own in gaps], axis=0)
-    return list(map(tuple, np.column_stack([grid, curves.min(0), middle, curves.max(0)]).tolist()))
+    return list(np.column_stack([grid, middle, curves.min(0), curves.max(0)]).tolist())
 
 
 def critical_difference_figure(ranking: Ranking) -> Drawing:
@@ -91,7 +92,7 @@ def front_figure(ranking: Ranking, name: str) -> Drawing:
     """The front of each entry's best run on an instance."""
     best = {_cited(r): r.summaries[name].best_run for r in ranking.rows if name in r.summaries}
     fronts = {own: [p.values for p in run.points] for own, run in best.items() if run.points}
-    return charts.front(fronts, name, colours=_colours(ranking.rows))
+    return charts.front(fronts, name, colours=_colours(ranking))
 
 
 def _cited(row: RankingRow) -> str:
@@ -102,7 +103,7 @@ def _cited(row: RankingRow) -> str:
     return f"{label(row)} ({', '.join(caveats)})" if caveats else label(row)
 
 
-def _colours(rows: Sequence[RankingRow]) -> Palette:
+def _colours(ranking: Ranking) -> Palette:
     """From the methods' names alone, so that they are the same in every mode and figure."""
-    colours = palette(map(label, rows))
-    return {_cited(row): colours[label(row)] for row in rows}
+    colours = palette(map(label, ranking.rows))
+    return {_cited(row): colours[label(row)] for row in ranking.rows}

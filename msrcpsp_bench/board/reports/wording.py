@@ -143,12 +143,8 @@ def volume_notes(ranking: Ranking, rows: Sequence[RankingRow]) -> list[str]:
 
 def match_text(row: RankingRow) -> str:
     """Such as "5 of 12 runs match a shipped record (3), tabu (2)", or nothing."""
-    matches = row.matches.most_common()
-    sources = [
-        ((entry.label or entry.about.name) if entry else "a shipped record")
-        + (f" ({count})" if len(matches) > 1 else "")
-        for (entry, _), count in matches
-    ]
+    matches = [(entry.about.name, count) for entry, count in row.matches.most_common()]
+    sources = [f"{name} ({count})" if len(matches) > 1 else name for name, count in matches]
     verb = "matches" if row.copied_runs == 1 else "match"
     return f"{row.copied_runs} of {row.runs} runs {verb} {listed(sources, 4)}" if matches else ""
 

@@ -125,7 +125,7 @@ def time_text(time: datetime) -> str:
 
 def format_entry(entry: Entry, instances: Instances) -> dict[str, str]:
     """The text of each file of the folder, by its name."""
-    by_instance: dict[str, list[SubmittedRun]] = defaultdict(list)
+    by_instance = defaultdict(list)
     for run in entry.runs:
         by_instance[run.instance].append(run)
     files, facts = {}, {}
