@@ -50,18 +50,8 @@ CALLS = {
         "instances generate --tasks 6 -o out/a.def",
     ),
 }
-TEMPTING = (
-    *(
-        "a.def",
-        "a.sol",
-        "a.1.sol",
-        "mine.sol",
-        "mine.json",
-        "certificate.json",
-        "kept-1/a.sol.kept",
-    ),
-    *(".thesis_draft.tmp", ".msrcpsp-0123abcd.tmp", ".lock", ".lock-1@host", "instances/plant.def"),
-)
+TEMPTING = """a.def a.sol a.1.sol mine.sol mine.json certificate.json kept-1/a.sol.kept
+.thesis_draft.tmp .msrcpsp-0123abcd.tmp .lock .lock-1@host instances/plant.def"""
 
 
 class User:
@@ -76,7 +66,7 @@ class User:
         paths = sorted(Path("out").rglob("*"))
         outputs = [p for p in paths if p.is_file() and p.name != LIST and p not in self._own]
         for folder in [Path("out"), *filter(Path.is_dir, paths)][:12]:
-            for name in self._random.sample(TEMPTING, 4):
+            for name in self._random.sample(TEMPTING.split(), 4):
                 self._add(folder / name, f"mine {self._random.random()}\n".encode())
         for path in self._random.sample(outputs, min(6, len(outputs))):
             self._add(path.with_stem(f"{path.stem}0"), path.read_bytes())

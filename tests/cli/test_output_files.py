@@ -34,11 +34,11 @@ def fill(folder, files):
 
 
 def content(folder):
-    """Every file's text. An empty subfolder counts as a leftover."""
+    """Every file's text. An empty subfolder counts as a leftover. The list is left out."""
     return {
         path.relative_to(folder).as_posix(): path.is_file() and path.read_text("utf-8")
         for path in folder.rglob("*")
-        if path.is_file() or not any(path.iterdir())
+        if path.name != LIST and (path.is_file() or not any(path.iterdir()))
     }
 
 
@@ -115,10 +115,6 @@ def test_a_pipe_takes_any_number_of_outputs(tmp_path):
     assert (read.result(), pipe.is_fifo()) == (OURS, True)
 
 
-def listed(folder):
-    return {name: text for name, text in content(folder).items() if name != LIST}
-
-
 def test_a_folder_loses_its_owners_unedited_files_and_nothing_else(tmp_path):
     fill(tmp_path, {"notes": "mine", "same": "equal"})
     OutputFolder(tmp_path, "b").write({"other": "b's"})
@@ -132,15 +128,15 @@ def test_a_folder_loses_its_owners_unedited_files_and_nothing_else(tmp_path):
     folder.write({"index": "new", "notes": "not declared"})
     ours = {"index": "new", "notes": "not declared", "kept-1/notes.kept": "mine"}
     theirs = {"same": "equal", "other": "b's", "input": "old", "edited": "mine"}
-    assert listed(tmp_path) == ours | theirs
+    assert content(tmp_path) == ours | theirs
 
 
 @pytest.mark.parametrize("replace", [False, True])
 def test_the_later_of_two_writers_goes_beside_the_earlier(tmp_path, replace):
     first, second = (OutputFolder(tmp_path / "f", "a", replace=replace) for _ in range(2))
     assert first.write({"1": "first"}) == tmp_path / "f"
-    assert listed(second.write({"2": "second"})) == {"2": "second"}
-    assert listed(tmp_path / "f") == {"1": "first"}
+    assert content(second.write({"2": "second"})) == {"2": "second"}
+    assert content(tmp_path / "f") == {"1": "first"}
 
 
 def test_a_folder_grows_by_appending_to_its_list_even_after_a_cut_line(tmp_path):
@@ -151,7 +147,7 @@ def test_a_folder_grows_by_appending_to_its_list_even_after_a_cut_line(tmp_path)
     fill(tmp_path, {"2": "mine"})
     OutputFolder(tmp_path, "a").add({"3": "three"}, remove=["1", "2"])
     assert (tmp_path / LIST).read_text().startswith(before)
-    assert listed(tmp_path) == {"2": "mine", "3": "three"}
+    assert content(tmp_path) == {"2": "mine", "3": "three"}
     assert OutputFolder(tmp_path, "a").owns("3")
 
 
@@ -160,8 +156,8 @@ def test_a_released_list_goes_only_if_it_is_surely_one(tmp_path):
     fill(tmp_path, {"b/.site-files": "my notes\n"})
     for name in "ab":
         OutputFolder(tmp_path / name, "site").write({"index": "new"})
-    assert listed(tmp_path / "a") == {"index": "new"}
-    assert listed(tmp_path / "b") == {"index": "new", "kept-1/.site-files.kept": "my notes\n"}
+    assert content(tmp_path / "a") == {"index": "new"}
+    assert content(tmp_path / "b") == {"index": "new", "kept-1/.site-files.kept": "my notes\n"}
 
 
 def test_a_list_cannot_reach_outside_its_folder(tmp_path):

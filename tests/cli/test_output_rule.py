@@ -4,11 +4,10 @@ import json
 import os
 import re
 import shutil
-import stat
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from pathlib import Path
-from typing import NamedTuple
 
 import pytest
 from matplotlib.figure import Figure
@@ -21,43 +20,27 @@ RELEASED = ROOT / "tests" / "frozen" / "outputs-0.1.0"
 SOLVE = "solve own.txt --solver rs"
 BASELINE = "check --solver rs --update-baseline --instance own.txt --mode do --runs 1 --baseline"
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX links, pipes and modes")
-
-
-class Output(NamedTuple):
-    """A call, and a file that it writes. ``again`` is what a second call needs."""
-
-    call: str
-    file: str
-    again: str = ""
-
-
-FILES = [
-    Output(f"{SOLVE} -o a.sol", "a.sol"),
-    Output(f"{SOLVE} -o plan.csv", "plan.csv"),
-    Output("instances generate --tasks 5 -o new.def", "new.def"),
-    Output(f"{SOLVE} --certificate a.json", "a.json"),
-    Output(f"{SOLVE} --plot a.svg", "a.svg"),
-    Output(f"{SOLVE} sample_15 -o out", "out/own.sol"),
-    Output("bound own.txt --nodes 0 -o a.json", "a.json"),
-    Output("gantt sample_10.sol -o a.svg", "a.svg"),
-    Output(f"{BASELINE} base.json", "base.json"),
-    Output("records sample_10 --export out", "out/sample_10.sol"),
-    Output("records sample_10 --export out", "out/sample_10.json"),
-    Output("records sample_10 --export out", "out/sample_10.def"),
-]
-FRONT = "front own.txt --solver rs -o out"
-FOLDERS = [
-    Output(FRONT, "out/front.svg", "--replace"),
-    Output(FRONT, "out/front.csv", "--replace"),
-    Output("leaderboard board -o out", "out/index.html"),
-    Output("leaderboard board -o out", "out/tables/results.csv"),
-    Output("compare frozen --board board --mode do -o out", "out/do.tex"),
-]
-RUN = Output("run own.txt --solver rs --jobs 1 -o runs", "runs/run.json")
+# Each call, and files that it writes.
+FILES = {
+    f"{SOLVE} -o a.sol": ["a.sol"],
+    f"{SOLVE} -o plan.csv --certificate a.json --plot a.svg": ["plan.csv", "a.json", "a.svg"],
+    f"{SOLVE} sample_15 -o out": ["out/own.sol"],
+    "instances generate --tasks 5 -o new.def": ["new.def"],
+    "bound own.txt --nodes 0 -o a.json": ["a.json"],
+    "gantt sample_10.sol -o a.svg": ["a.svg"],
+    f"{BASELINE} base.json": ["base.json"],
+    "records sample_10 --export out": [f"out/sample_10.{end}" for end in ("sol", "json", "def")],
+}
+FOLDERS = {
+    "front own.txt --solver rs -o out": ["out/front.svg", "out/front.csv"],
+    "leaderboard board -o out": ["out/index.html", "out/tables/results.csv"],
+    "compare frozen --board board --mode do -o out": ["out/do.tex"],
+}
+RUN = {"run own.txt --solver rs --jobs 1 -o runs": ["runs/run.json"]}
 
 
 def each(outputs):
-    return pytest.mark.parametrize("output", outputs, ids=lambda o: f"{o.call.split()[0]}:{o.file}")
+    return pytest.mark.parametrize(("line", "files"), outputs.items(), ids=outputs)
 
 
 @pytest.fixture
@@ -68,11 +51,7 @@ def call(msrcpsp, tmp_path, monkeypatch):
     shutil.copy(ROOT / "examples" / "cheapest.py", tmp_path)
     shutil.copytree(ROOT / "tests" / "frozen" / "board-v1", "board")
     Path("out").mkdir()
-
-    def run(line):
-        return msrcpsp(*line.split())
-
-    return run
+    return lambda line: msrcpsp(*line.split())
 
 
 def snapshot():
@@ -92,52 +71,55 @@ def assert_refused(call, line, cause):
     assert cause in done.stderr
 
 
-@each([*FILES, *FOLDERS, RUN])
-def test_a_persons_file_is_replaced_only_on_request(call, output):
-    put(output.file, "Three weeks of my own work.\n")
+@each(FILES | FOLDERS | RUN)
+def test_a_persons_file_is_replaced_on_request_and_an_earlier_output_unasked(call, line, files):
     put("out/notes.txt", "mine")
-    assert_refused(call, output.call, "--replace")
-    assert call(f"{output.call} --replace").returncode == 0
-    assert b"my own work" not in snapshot()[output.file]
-    assert snapshot()["out/notes.txt"] == b"mine"
-
-
-@each([*FILES, *FOLDERS, RUN])
-def test_an_empty_file_and_an_earlier_output_are_replaced_and_nothing_is_left(call, output):
-    put(output.file, "")
-    assert call(output.call).returncode == 0
-    Path(output.file).chmod(0o640)
-    mode, first = Path(output.file).stat().st_mode, snapshot()
-    assert call(f"{output.call} {output.again}").returncode == 0
-    assert first[output.file]
-    assert snapshot().keys() == first.keys()
-    assert stat.S_IMODE(Path(output.file).stat().st_mode) == stat.S_IMODE(mode)
+    for file in files:
+        put(file, "Three weeks of my own work.\n")
+        assert_refused(call, line, "--replace")
+        Path(file).unlink()
+    for file in files:
+        put(file, "Three weeks of my own work.\n")
+        Path(file).chmod(0o640)
+    mode = Path(file).stat().st_mode
+    assert call(f"{line} --replace").returncode == 0
+    first = snapshot()
+    assert not any(b"my own work" in first[file] for file in files)
+    assert call(f"{line} --replace" if line.startswith("front") else line).returncode == 0
+    assert (snapshot().keys(), Path("out/notes.txt").read_text()) == (first.keys(), "mine")
+    assert {Path(file).stat().st_mode for file in files} == {mode}
     assert not list(Path().rglob(".msrcpsp*"))
 
 
+@each(FILES | FOLDERS | RUN)
+def test_an_empty_file_is_replaced(call, line, files):
+    for file in files:
+        put(file, "")
+    assert (call(line).returncode, all(map(snapshot().get, files))) == (0, True)
+
+
 @posix
-@each([*FILES, *FOLDERS])
-def test_a_link_is_written_through(call, output, tmp_path):
-    Path(output.file).parent.mkdir(parents=True, exist_ok=True)
-    Path(output.file).symlink_to(tmp_path / "elsewhere")
-    assert call(output.call).returncode == 0
-    assert Path(output.file).is_symlink()
-    assert Path("elsewhere").read_bytes()
+@each(FILES | FOLDERS)
+def test_a_link_is_written_through(call, line, files, tmp_path):
+    for link in map(Path, files):
+        link.parent.mkdir(parents=True, exist_ok=True)
+        link.symlink_to(tmp_path / f"elsewhere-{link.name}")
+    assert call(line).returncode == 0
+    assert all(link.is_symlink() and link.read_bytes() for link in map(Path, files))
 
 
 @posix
 @each(FILES)
-def test_a_pipe_is_written_through(call, output):
-    os.mkfifo(output.file)
-    # A writer of our own keeps the reader waiting, and lets it go if the command writes nothing.
-    keeper = os.open(output.file, os.O_RDWR)
-    with Path(output.file).open("rb") as pipe, ThreadPoolExecutor() as pool:
-        read = pool.submit(pipe.read)
-        try:
-            status = call(output.call).returncode
-        finally:
-            os.close(keeper)
-        assert (status, bool(read.result()), Path(output.file).is_fifo()) == (0, True, True)
+def test_a_pipe_is_written_through(call, line, files):
+    with ExitStack() as readers, ThreadPoolExecutor() as pool, ExitStack() as writers:
+        for pipe in files:
+            os.mkfifo(pipe)
+            # A writer of our own keeps the reader waiting, and lets it go if nothing is written.
+            writers.callback(os.close, os.open(pipe, os.O_RDWR))
+        reads = [pool.submit(readers.enter_context(Path(f).open("rb")).read) for f in files]
+        assert call(line).returncode == 0
+    assert all(read.result() for read in reads)
+    assert all(Path(file).is_fifo() for file in files)
 
 
 @pytest.mark.parametrize(
@@ -169,37 +151,37 @@ def test_inputs_and_other_outputs_are_safe(call, line, cause):
     assert_refused(call, line, cause)
 
 
-def test_a_refusal_comes_before_the_solver_runs(call):
+def test_a_refusal_comes_before_the_work(call):
     put("loud.py", "def f(instance, objective, budget, rng):\n    open('ran', 'w')\n")
     put("out/sample_15.sol", "mine")
     assert_refused(call, "solve own.txt sample_15 --solver loud.py:f -o out", "sample_15.sol")
+    put("out/co/sample_10.json", "mine")
+    assert_refused(call, "records sample_10 --remake --folder out", "--replace")
+
+
+def test_the_paper_is_refused_before_its_runs(call, shared):
+    put("out/budget.svg", "mine")
+    assert_refused(call, "paper 100_5_22_15 -o out", "--replace")
+    assert_refused(call, "paper 100_5_22_15 -o own.txt", "own.txt")
 
 
 @pytest.mark.parametrize("suffix", ["svg", "png", "pdf"])
-@pytest.mark.parametrize("released", [False, True])
-def test_a_picture_without_a_stamp_is_kept_as_a_copy(call, suffix, released):
-    picture = Path(f"picture.{suffix}")
-    if released:
-        shutil.copy(RELEASED / picture, ".")
-    else:
-        Figure((2, 2)).savefig(picture)
-    before, line = picture.read_bytes(), f"gantt sample_10.sol -o {picture}"
-    if suffix == "svg" and not released:
-        assert_refused(call, line, "not a picture")
-        return
-    assert f"kept as {picture}.kept-1" in call(line).stderr
-    assert call(f"{line} --title other").returncode == 0
-    assert [path.read_bytes() for path in Path().glob("*.kept*")] == [before]
-
-
-@pytest.mark.parametrize("suffix", ["svg", "png", "pdf"])
-def test_a_stamp_travels_with_its_picture_until_that_is_edited(call, suffix):
-    call(f"gantt sample_10.sol -o a.{suffix}")
-    stamped = Path(f"a.{suffix}").read_bytes()
-    Path(f"b.{suffix}").write_bytes(stamped)
-    assert "kept" not in call(f"gantt sample_10.sol -o b.{suffix} --title other").stderr
-    Path(f"a.{suffix}").write_bytes(stamped[:60] + b"note" + stamped[60:])
-    assert_refused(call, f"gantt sample_10.sol -o a.{suffix}", "--replace")
+def test_a_picture_is_kept_as_a_copy_unless_it_carries_its_stamp_unedited(call, suffix):
+    old, plotted, copy = (Path(f"{stem}.{suffix}") for stem in ("old", "plotted", "copy"))
+    gantt = "gantt sample_10.sol -o"
+    shutil.copy(RELEASED / f"picture.{suffix}", old)
+    Figure((2, 2)).savefig(plotted)
+    if suffix == "svg":
+        assert_refused(call, f"{gantt} {plotted}", "not a picture")
+    for picture in [old] if suffix == "svg" else [old, plotted]:
+        before = picture.read_bytes()
+        assert f"kept as {picture}.kept-1" in call(f"{gantt} {picture}").stderr
+        assert Path(f"{picture}.kept-1").read_bytes() == before
+    copy.write_bytes(stamped := old.read_bytes())
+    assert call(f"{gantt} {copy} --title other").returncode == 0
+    assert list(Path().glob("copy*")) == [copy]
+    old.write_bytes(stamped[:60] + b"note" + stamped[60:])
+    assert_refused(call, f"{gantt} {old}", "--replace")
 
 
 def test_a_schedule_is_replaced_until_it_is_edited(call):
@@ -241,23 +223,12 @@ def test_a_redirected_standard_output_keeps_what_it_holds(call, command):
     assert (lines[0], lines[1][:4], lines[-1][0]) == ("before", "Hour", "{")
 
 
-def test_records_are_not_remade_over_a_persons_file(call):
-    put("out/co/sample_10.json", "mine")
-    assert_refused(call, "records sample_10 --remake --folder out", "--replace")
-
-
 def test_an_export_into_the_data_folder_leaves_the_instance_as_it_is(call, shared, monkeypatch):
     shutil.copy(shared / "imopse" / "Small" / "10_3_5_3.def", "out")
     monkeypatch.setenv("MSRCPSP_DATA", "out")
     before = snapshot()
     assert call("records 10_3_5_3 --export out --replace").returncode == 0
     assert before.items() < snapshot().items()
-
-
-def test_the_paper_is_refused_before_its_runs(call, shared):
-    put("out/budget.svg", "mine")
-    assert_refused(call, "paper 100_5_22_15 -o out", "--replace")
-    assert_refused(call, "paper 100_5_22_15 -o own.txt", "own.txt")
 
 
 @pytest.mark.parametrize("name", COMMANDS)

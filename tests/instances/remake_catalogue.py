@@ -15,19 +15,19 @@ TABLES = Path(catalogue.__file__).parent
 FOLDERS = ("d36", "Small", "Dense", "NoConstr", "GenRegular", "GenBig")
 
 
-def imopse(shared):
-    """Each instance with its line of the table, as the three below."""
+def imopse(shared, step=1):
+    """Each instance with its line of the table, as those below."""
     d45 = (shared / "imopse/d45.txt").read_text().split()
-    for file in files(shared / "imopse" / name for name in FOLDERS):
+    for file in files(shared / "imopse" / name for name in FOLDERS)[::step]:
         instance = read_instance(file)
         sets = file.parent.name + (" d45" if instance.name in d45 else "")
         gaps = old_gaps(shared / "field/old-ids" / file.name, instance)
         yield row(instance, sets, checksum(file), gaps)
 
 
-def samples(shared):
+def samples(shared, step=1):
     for library in (library for library in LIBRARIES if library.table == "samples"):
-        for file in files([TABLES.parent / library.name]):
+        for file in files([TABLES.parent / library.name])[::step]:
             yield row(read_instance(file, levels=library.levels), library.name, checksum(file))
 
 

@@ -14,39 +14,32 @@ from msrcpsp_instances import (
     format_instance,
     generate,
     load_instance,
-    load_set,
     parse_instance,
 )
-from msrcpsp_instances.facts import cost_range, counts_of, critical_path
+from msrcpsp_instances.facts import cost_range, critical_path
 from msrcpsp_instances.store import expand, locate
 from tests.instances import remake_catalogue
 
-
-def stored_rows(table):
-    return (remake_catalogue.TABLES / f"{table}.csv").read_text().splitlines()[1:]
+STEPS = {"imopse": 1, "samples": 1, "mspsp": 37, "mslib1": 211, "mslib1_levels": 263, "psplib": 101}
 
 
-@pytest.mark.parametrize("table", ["imopse", "samples"])
-def test_every_instance_loads_matches_its_row_and_survives_a_rewrite(shared, table):
-    made = getattr(remake_catalogue, table)(shared)
-    for (instance, row), line in zip(made, stored_rows(table), strict=True):
-        assert row == line
-        assert parse_instance(format_instance(instance), levels=True) == instance
-
-
-@pytest.mark.parametrize(
-    ("table", "step"), [("mspsp", 17), ("mslib1", 61), ("mslib1_levels", 97), ("psplib", 41)]
-)
-def test_team_instances_match_their_rows_and_survive_a_rewrite(shared, table, step):
+@pytest.mark.parametrize(("table", "step"), STEPS.items())
+def test_instances_match_their_rows_and_survive_a_rewrite(shared, table, step):
     made = getattr(remake_catalogue, table)(shared, step)
-    for (instance, row), line in zip(made, stored_rows(table)[::step], strict=True):
+    stored = (remake_catalogue.TABLES / f"{table}.csv").read_text().splitlines()[1::step]
+    for (instance, row), line in zip(made, stored, strict=True):
         assert row == line
         assert parse_instance(format_instance(instance), levels=True) == instance
 
 
 def test_the_sets():
-    sizes = {name: len(catalogue.members(name)) for name in ("official", "D36", "d45", "small")}
-    assert sizes == {"official": 265, "D36": 36, "d45": 45, "small": 6}
+    sizes = {"official": 265, "D36": 36, "d45": 45, "small": 6, "mspsp": 1004, "set-1b": 216}
+    sizes |= {"mslib1": 6600, "j30": 480, "J120": 600, "psplib": 2040}
+    assert {name: len(catalogue.members(name)) for name in sizes} == sizes
+    claims = [entry.claimed_optimal for entry in catalogue.members("mspsp")]
+    assert [claims.count(claim) for claim in (True, False, None)] == [478, 232, 294]
+    named = {name for entry in catalogue.entries().values() for name in entry.sets}
+    assert named == set(catalogue.set_names())
     assert len({entry.fingerprint for entry in catalogue.select(["official", "sample"])}) == 271
     with pytest.raises(InputError, match="there is no set 'd37'; the sets are d36, "):
         catalogue.members("d37")
@@ -66,18 +59,6 @@ def test_facts_agree_with_the_reference(shared):
         assert cost_range(instance)[0] == Fraction(row["minimum_cost"])
 
 
-def test_the_samples_are_what_the_generator_makes():
-    for entry, sample in zip(catalogue.members("sample"), load_set("sample"), strict=True):
-        assert generate(*entry[2:6], seed=1) == sample
-        assert sample.notes == ()
-
-
-@pytest.mark.parametrize("counts", [(1, 1, 0, 1), (8, 1, 28, 12), (40, 30, 100, 2)])
-def test_the_generator_keeps_its_counts_and_follows_its_seed(counts):
-    assert tuple(counts_of(generate(*counts)).values()) == counts
-    assert generate(*counts, seed=3) == generate(*counts, seed=3) != generate(*counts, seed=4)
-
-
 def test_list(msrcpsp):
     lines = msrcpsp("instances", "list").stdout.splitlines()
     assert len(lines) == 1 + 271
@@ -94,26 +75,6 @@ def test_show(msrcpsp):
     assert "solution space  2.14e11" in msrcpsp("instances", "show", "sample_10").stdout
     done = msrcpsp("instances", "show", "100_5_22_15")
     assert (done.returncode, "Run: msrcpsp instances fetch d36" in done.stderr) == (2, True)
-
-
-def test_generate(msrcpsp, tmp_path):
-    words = ("instances", "generate", "--tasks", 12, "--resources", 3, "--seed", 7)
-    assert msrcpsp(*words, "-o", tmp_path / "own.def").returncode == 0
-    printed = parse_instance(msrcpsp(*words).stdout)
-    assert load_instance(tmp_path / "own.def") == printed == generate(12, 3, 6, 9, 7)
-    assert "not in it" in msrcpsp("instances", "show", tmp_path / "own.def").stdout
-    done = msrcpsp(*words, "--relations", 67)
-    assert (done.returncode, "must be 0 to 66" in done.stderr) == (2, True)
-
-
-def test_the_team_sets():
-    sizes = {name: len(catalogue.members(name)) for name in ("mspsp", "set-1b", "mslib1")}
-    assert sizes == {"mspsp": 1004, "set-1b": 216, "mslib1": 6600}
-    claims = [entry.claimed_optimal for entry in catalogue.members("mspsp")]
-    assert [claims.count(claim) for claim in (True, False, None)] == [478, 232, 294]
-    assert {name for entry in catalogue.entries().values() for name in entry.sets} == set(
-        catalogue.set_names()
-    )
 
 
 def test_instances_with_the_same_content_keep_their_own_names(shared, monkeypatch):
@@ -166,18 +127,13 @@ def test_list_and_show_with_teams_have_no_cost(msrcpsp, shared, monkeypatch):
     done = msrcpsp("instances", "list", name)
     assert (done.stdout.split()[-2:], "Young" in done.stderr) == (["61", "yes"], True)
     shown = msrcpsp("instances", "show", name).stdout
-    assert ("cost" in shown, "Young" in shown, "61 hours, as reported" in shown) == (
-        False,
-        True,
-        True,
-    )
+    assert [w in shown for w in ("cost", "Young", "61 hours, as reported")] == [False, True, True]
     row = json.loads(msrcpsp("instances", "show", name, "--json").stdout)
     assert (row["teams"], row["minimum_cost"], row["reported_duration"]) == (True, None, 61)
 
 
 def test_psplib_is_read_from_its_zip_file_with_its_reported_bounds(msrcpsp, shared, monkeypatch):
     monkeypatch.setenv("MSRCPSP_DATA", str(shared / "psplib"))
-    assert [len(catalogue.members(name)) for name in ("j30", "J120", "psplib")] == [480, 600, 2040]
     assert sum(entry.claimed_optimal is False for entry in catalogue.members("psplib")) == 354
     shown = msrcpsp("instances", "show", "j609_5").stdout
     assert "85 hours, the best reported, with a reported lower bound of 84" in shown

@@ -71,11 +71,7 @@ def test_files_as_people_save_them(tmp_path, data):
 @pytest.mark.parametrize(
     ("old", "new", "error"),
     [
-        (
-            "Q1: 0\n2 \t 6",
-            "Q1: 0 2\n2 \t 6",
-            "11: the precedence relations form a cycle: 1 -> 7 -> 2 -> 1",
-        ),
+        ("0\n2 \t 6", "0 2\n2 6", "11: the precedence relations form a cycle: 1 -> 7 -> 2 -> 1"),
         ("\t 7\n", "\t 2\n", "12: the precedence relations form a cycle: 2 -> 2"),
         ("7 \t 2", "1 \t 2", "13: task ID 1 is used twice"),
         ("2 \t 20.0", "1 \t 20.0", "8: resource ID 1 is used twice"),
@@ -120,7 +116,9 @@ def test_a_file_cut_anywhere_before_the_end_of_its_last_row_is_refused():
             parse_instance(TEXT[:length])
 
 
-def test_comments_and_a_footer_are_passed_over_with_a_note():
+def test_comments_a_footer_and_a_wrong_count_of_relations_are_only_notes():
+    instance = parse_instance(TEXT.replace("relations: 2", "relations: 5"), "x")
+    assert instance.notes == ("x: the header counts 5 precedence relations, but 2 are listed",)
     instance = parse_instance(TEXT.replace("2 \t 6", "# slow\n2 \t 6") + "Made by Ann, 2024\n", "x")
     assert (instance, instance.notes) == (CLEAN, ("x: passed over text on lines 12, 16",))
 
@@ -143,11 +141,6 @@ def test_files_on_which_users_stumbled(shared):
         read_instance(folder / "thousands.def")
 
 
-def test_a_wrong_count_of_relations_is_only_a_note():
-    instance = parse_instance(TEXT.replace("relations: 2", "relations: 5"), "x")
-    assert instance.notes == ("x: the header counts 5 precedence relations, but 2 are listed",)
-
-
 def test_the_fingerprint_ignores_gaps_but_no_content():
     assert CLEAN.renumbered({1: 1, 2: 2, 7: 3}).fingerprint == CLEAN.fingerprint
     edits = [("10.5", "10.51"), ("\t 6", "\t 5"), ("\t 7\n", "\t 1\n"), ("6 \t Q1: 2", "6 Q1: 1")]
@@ -155,11 +148,8 @@ def test_the_fingerprint_ignores_gaps_but_no_content():
     assert len(prints - {CLEAN.fingerprint}) == len(edits)
 
 
-def test_an_instance_shows_its_size():
+def test_an_instance_shows_its_size_is_immutable_and_survives_pickling():
     assert repr(generate(1, 2, 0, 1, name="one")) == "<Instance one: 1 task, 2 resources>"
-
-
-def test_an_instance_is_immutable_and_survives_pickling():
     with pytest.raises(AttributeError):
         CLEAN.tasks = ()
     assert CLEAN.task(2) == Task(2, 6, (Skill(1, 2),), (7,))

@@ -27,26 +27,18 @@ class Mirror(BaseHTTPRequestHandler):
         self.server.asked.append(self.path)
         self.server.clients.add(self.client_address)
         step = self.server.script.pop(0) if self.server.script else None
-        cut = step == "cut" or self.path == self.server.cut
-        dropped = step == "drop" or self.path == self.server.dropped
-        self.close_connection = cut or dropped
-        if dropped:
+        self.close_connection = step in ("cut", "drop")
+        if step == "drop":
             return
-        if isinstance(step, tuple):
-            self.send_response(step[0])
-            for retry_after in step[1:]:
-                self.send_header("Retry-After", retry_after)
-            self.send_header("Content-Length", "4")
-            self.end_headers()
-            self.wfile.write(b"busy")
-            return
-        if (data := self.server.files.get(self.path)) is None:
-            self.send_error(404)
-            return
-        self.send_response(200)
-        self.send_header("Content-Length", str(len(data)))
+        data = self.server.files.get(self.path)
+        status, *retry_after = step if isinstance(step, tuple) else [200 if data else 404]
+        body = data if status == 200 else b"sorry"
+        self.send_response(status)
+        for value in retry_after:
+            self.send_header("Retry-After", value)
+        self.send_header("Content-Length", str(len(body)))
         self.end_headers()
-        self.wfile.write(data[:99] if cut else data)
+        self.wfile.write(body[:99] if step == "cut" else body)
 
     def log_message(self, *args):
         pass
@@ -65,11 +57,19 @@ def data(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def server():
+def shared(shared, data, monkeypatch):
+    """Other people's files, of which none is installed."""
+    monkeypatch.setenv("MSRCPSP_DATA", str(data))
+    return shared
+
+
+@pytest.fixture
+def server(monkeypatch):
     with ThreadingHTTPServer(("127.0.0.1", 0), Mirror) as server:
         server.files = {f"/Small/{name}.def": content for name, content in FILES.items()}
-        server.asked, server.cut, server.dropped = [], None, None
-        server.script, server.clients = [], set()
+        server.asked, server.script, server.clients = [], [], set()
+        server.waits = []
+        monkeypatch.setattr(download, "sleep", server.waits.append)
         server.url = f"http://127.0.0.1:{server.server_port}/"
         Thread(target=server.serve_forever, args=[0.01]).start()
         yield server
@@ -82,11 +82,7 @@ def fetch(msrcpsp):
 
 
 def installed(data):
-    return {
-        path.stem: path.read_bytes()
-        for path in data.rglob("*")
-        if path.is_file() and path.name[0] != "."
-    }
+    return {path.stem: path.read_bytes() for path in data.rglob("[!.]*") if path.is_file()}
 
 
 def zipped(members):
@@ -112,68 +108,54 @@ def test_mslib_has_no_address_and_says_how_to_get_it(msrcpsp):
     assert (done.returncode, done.stderr.count("fetch MSLIB1 --from")) == (2, 1)
 
 
-@pytest.fixture
-def waits(monkeypatch):
-    monkeypatch.setattr(download, "sleep", (seconds := []).append)
-    return seconds
-
-
 @pytest.mark.parametrize("mishap", [(503,), (500,), (429,), "drop", "cut"])
 def test_one_mishap_is_tried_again(fetch, server, data, mishap):
     server.script = [None, mishap]
     assert (fetch(server.url).returncode, installed(data), len(server.asked)) == (0, FILES, 3)
 
 
-def test_retry_after_is_honoured_on_one_connection(fetch, server, data, waits):
+def test_retry_after_is_honoured_on_one_connection(fetch, server, data):
     server.script = [(429, "7"), (403, "Wed, 21 Oct 2015 07:28:00 GMT")]
     done = fetch(server.url)
     assert (done.returncode, installed(data), len(server.clients)) == (0, FILES, 1)
-    assert (waits, "7 s" in done.stderr) == ([7, 0], True)
+    assert (server.waits, "7 s" in done.stderr) == ([7, 0], True)
 
 
-@pytest.mark.parametrize(("refusal", "tries"), [((429,), 3), ((429, "3600"), 1), ((403,), 1)])
-def test_a_server_that_keeps_refusing_gives_one_message(fetch, server, data, waits, refusal, tries):
+@pytest.mark.parametrize(
+    ("refusal", "tries"), [((429,), 3), ((429, "3600"), 1), ((403,), 1), ("drop", 3)]
+)
+def test_a_server_that_keeps_refusing_gives_one_message(fetch, server, data, refusal, tries):
     server.script = [None, *[refusal] * 99]
     done = fetch(server.url, [FIRST, SECOND, "d36"])
     [error] = [line for line in done.stderr.splitlines() if line.startswith("error")]
     assert (done.returncode, "--from" in error, len(server.asked)) == (2, True, 1 + tries)
-    assert (installed(data), sum(waits)) == ({FIRST: FILES[FIRST]}, 0)
+    assert (installed(data), sum(server.waits)) == ({FIRST: FILES[FIRST]}, 0)
+    assert ("cannot reach the server" if refusal == "drop" else "the server answered") in error
 
 
-def test_a_second_call_downloads_nothing(fetch, server, data):
+def test_a_second_call_downloads_only_an_altered_file_and_keeps_that(fetch, server, data):
     assert "2 fetched" in fetch(server.url).stderr
     assert installed(data) == FILES
     assert len(load_instance(FIRST).tasks) == 5
     done = fetch(server.url)
     assert (done.returncode, "2 present" in done.stderr, len(server.asked)) == (0, True, 2)
+    (data / f"Small/{FIRST}.def").write_bytes(b"edited")
+    assert "see the copy kept" in fetch(server.url).stderr
+    assert sorted(installed(data).values()) == sorted([*FILES.values(), b"edited"])
 
 
 @pytest.mark.parametrize("fault", ["the transfer was cut", "wrong checksum", "answered 404"])
 def test_a_failed_file_leaves_nothing_and_a_later_call_completes(fetch, server, data, fault):
     path, whole = f"/Small/{FIRST}.def", dict(server.files)
     if "cut" in fault:
-        server.cut = path
+        server.script = ["cut"] * 3
     else:
         server.files[path] = None if "404" in fault else FILES[SECOND]
     done = fetch(server.url)
     assert (done.returncode, fault in done.stderr, FIRST in done.stderr) == (2, True, True)
     assert installed(data) == {SECOND: FILES[SECOND]}
-    server.files, server.cut = whole, None
+    server.files = whole
     assert (fetch(server.url).returncode, installed(data)) == (0, FILES)
-
-
-def test_a_server_that_does_not_answer_is_asked_for_one_file_only(fetch, server):
-    server.dropped = f"/Small/{FIRST}.def"
-    done = fetch(server.url)
-    assert (done.returncode, "cannot reach the server" in done.stderr) == (2, True)
-    assert server.asked == [server.dropped] * 3
-
-
-def test_an_altered_file_is_replaced_but_not_lost(fetch, server, data):
-    (data / "Small").mkdir(parents=True)
-    (data / f"Small/{FIRST}.def").write_bytes(b"edited")
-    assert "see the copy kept" in fetch(server.url).stderr
-    assert sorted(installed(data).values()) == sorted([*FILES.values(), b"edited"])
 
 
 def test_a_zip_by_path_or_url_whose_paths_have_no_say(fetch, server, data, tmp_path):
@@ -185,17 +167,13 @@ def test_a_zip_by_path_or_url_whose_paths_have_no_say(fetch, server, data, tmp_p
     assert installed(data / "Small") == FILES
 
 
-@pytest.mark.parametrize(
-    ("damage", "error"),
-    [
-        (lambda z: z[:-30], "not a whole zip"),
-        (lambda z: z.replace(b"Tasks", b"Tusks"), "cannot unpack"),
-    ],
-)
-def test_a_damaged_zip(fetch, tmp_path, damage, error):
-    (tmp_path / "all.zip").write_bytes(damage(zipped({f"{FIRST}.def": FILES[FIRST]})))
-    done = fetch(tmp_path / "all.zip", [FIRST])
-    assert (done.returncode, error in done.stderr) == (2, True)
+def test_a_damaged_zip(fetch, tmp_path):
+    whole = zipped({f"{FIRST}.def": FILES[FIRST]})
+    damaged = {"not a whole zip": whole[:-30], "cannot unpack": whole.replace(b"Tasks", b"Tusks")}
+    for error, content in damaged.items():
+        (tmp_path / "all.zip").write_bytes(content)
+        done = fetch(tmp_path / "all.zip", [FIRST])
+        assert (done.returncode, error in done.stderr) == (2, True)
 
 
 def test_a_folder_gives_what_it_has_unless_more_was_asked_for(fetch, data, tmp_path):
@@ -208,31 +186,25 @@ def test_a_folder_gives_what_it_has_unless_more_was_asked_for(fetch, data, tmp_p
     assert (done.returncode, f"it has no {SECOND}.def" in done.stderr) == (2, True)
 
 
-def test_the_real_files_pass_their_checksums(fetch, shared, data, monkeypatch):
-    monkeypatch.setenv("MSRCPSP_DATA", str(data))
+def test_the_real_files_pass_their_checksums(fetch, shared, data):
     done = fetch(shared, ["d36"])
     assert (done.returncode, len(installed(data))) == (0, 36)
 
 
-def test_copies_in_the_older_numbering_are_installed_in_the_current(
-    fetch, shared, data, monkeypatch
-):
+def test_copies_in_the_older_numbering_are_installed_in_the_current(fetch, shared):
     names = [file.stem for file in (shared / "field/old-ids").glob("*.def")]
-    official = list(map(load_instance, names))
-    monkeypatch.setenv("MSRCPSP_DATA", str(data))
+    official = [load_instance(shared / f"imopse/d36/{name}.def") for name in names]
     assert "4 fetched" in fetch(shared / "field/old-ids", names).stderr
     assert list(map(load_instance, names)) == official
     assert "4 present" in fetch(shared / "field/old-ids", names).stderr
 
 
-def test_another_problem_under_an_official_name_is_refused(fetch, shared, data, monkeypatch):
-    monkeypatch.setenv("MSRCPSP_DATA", str(data))
+def test_another_problem_under_an_official_name_is_refused(fetch, shared, data):
     done = fetch(shared / "field/other-problem", [])
     assert (done.returncode, "wrong checksum" in done.stderr, data.exists()) == (2, True, False)
 
 
-def test_mslib_from_a_zip_of_zips_by_fingerprint(fetch, shared, data, tmp_path, monkeypatch):
-    monkeypatch.setenv("MSRCPSP_DATA", str(data))
+def test_mslib_from_a_zip_of_zips_by_fingerprint(fetch, shared, data, tmp_path):
     with ZipFile(shared / "teams/MSLIB1.zip") as release:
         first, second = (release.read(f"MSLIB1/MSLIB_Set1_{k}.msrcp") for k in (1, 2))
     other_release = first.replace(b"\n130\n", b"\n129\n", 1)
@@ -246,16 +218,14 @@ def test_mslib_from_a_zip_of_zips_by_fingerprint(fetch, shared, data, tmp_path, 
 
 
 @pytest.mark.parametrize("folder", ["set-2/set-2c", "instances/set-2/set-2c", "set-2c"])
-def test_mspsp_from_a_mirror_in_any_layout(fetch, shared, server, data, monkeypatch, folder):
-    monkeypatch.setenv("MSRCPSP_DATA", str(data))
+def test_mspsp_from_a_mirror_in_any_layout(fetch, shared, server, data, folder):
     files = sorted((shared / "teams/mspsp/set-2c").iterdir())[:2]
     server.files = {f"/{folder}/{file.name}": file.read_bytes() for file in files}
     assert fetch(server.url, [file.stem for file in files]).returncode == 0
     assert installed(data / "set-2c") == {file.stem: file.read_bytes() for file in files}
 
 
-def test_psplib_and_levels_from_their_zip_files(msrcpsp, shared, data, monkeypatch):
-    monkeypatch.setenv("MSRCPSP_DATA", str(data))
+def test_psplib_and_levels_from_their_zip_files(msrcpsp, shared, data):
     words = ("instances", "fetch", "j301_*", "--from", shared / "psplib/psplib.zip")
     assert "Kolisch and Sprecher" in msrcpsp(*words).stderr
     assert "10 present" in msrcpsp(*words).stderr

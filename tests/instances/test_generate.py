@@ -1,10 +1,11 @@
-"""The team generator, the hard families, and what `instances generate -o` may replace."""
+"""The generators, and what `instances generate -o` may replace."""
 
 import pytest
 
 from msrcpsp_instances import (
     InputError,
     format_instance,
+    generate,
     generate_family,
     generate_rcpsp,
     generate_teams,
@@ -12,21 +13,35 @@ from msrcpsp_instances import (
     load_set,
     parse_instance,
 )
+from msrcpsp_instances.facts import counts_of
 from msrcpsp_instances.generator import FAMILIES
 
 
-def test_the_team_samples_are_what_the_generator_makes():
+def test_the_samples_are_what_the_generators_make():
+    for sample in load_set("sample"):
+        assert (generate(*counts_of(sample).values(), seed=1), sample.notes) == (sample, ())
     counts = [(10, 5, 8, 3), (20, 10, 24, 4), (40, 16, 50, 4)]
-    assert load_set("sample-teams") == [generate_teams(*four, seed=1) for four in counts]
+    teams, with_levels = load_set("sample-teams"), load_set("sample-levels")
+    assert teams == [generate_teams(*four, seed=1) for four in counts]
+    assert with_levels == [generate_teams(*four, seed=1, levels=3) for four in counts[:2]]
+    assert [sample.basic for sample in with_levels] == teams[:2]
+    counts = [(10, 12, 8, 2), (30, 48, 40, 4)]
+    assert load_set("sample-psplib") == [generate_rcpsp(*four, seed=1) for four in counts]
 
 
-@pytest.mark.parametrize("counts", [(1, 1, 0, 1), (8, 2, 28, 12), (1000, 300, 2000, 4)])
+@pytest.mark.parametrize("counts", [(1, 1, 0, 1), (8, 1, 28, 12), (40, 30, 100, 2)])
+def test_the_generator_keeps_its_counts_and_follows_its_seed(counts):
+    assert tuple(counts_of(generate(*counts)).values()) == counts
+    assert generate(*counts, seed=3) == generate(*counts, seed=3) != generate(*counts, seed=4)
+
+
+@pytest.mark.parametrize("counts", [(1, 1, 0, 1), (8, 2, 28, 12), (200, 100, 400, 4)])
 def test_the_team_generator_keeps_its_counts_between_a_first_and_a_last_task(counts):
     instance = generate_teams(*counts)
     first, *work, last = instance.tasks
     relations = sum(p != first.id for task in work for p in task.predecessors)
-    types = {skill.type for resource in instance.resources for skill in resource.skills}
-    assert (len(work), len(instance.resources), relations, len(types)) == counts
+    _, resources, _, types = counts_of(instance).values()
+    assert (len(work), resources, relations, types) == counts
     assert (first.duration, last.duration) == (0, 0)
     assert all(task.predecessors and instance.successors(task) for task in work)
     assert parse_instance(format_instance(instance)) == instance
@@ -77,18 +92,11 @@ def test_a_family_refuses_what_it_cannot_make(family, options, cause):
         generate_family(family, **options)
 
 
-@pytest.mark.parametrize(
-    ("name", "options"),
-    [
-        ("a.def", ()),
-        ("a.def", ("--seed", 2024)),
-        ("a.def", ("--family", "chains")),
-        ("a.dzn", ("--teams",)),
-    ],
-)
-def test_a_generated_file_is_replaced_and_an_edited_one_is_kept(msrcpsp, tmp_path, name, options):
+@pytest.mark.parametrize("options", ["", "--seed 2024", "--family chains", "--teams"])
+def test_a_generated_file_is_replaced_and_an_edited_one_is_kept(msrcpsp, tmp_path, options):
+    name = "a.dzn" if options == "--teams" else "a.def"
     file = tmp_path / name
-    first = ("instances", "generate", "--tasks", 12, *options, "-o", file)
+    first = ("instances", "generate", "--tasks", 12, *options.split(), "-o", file)
     second = (*first, "--seed", 5, "--tasks", 9)
     assert [msrcpsp(*words).returncode for words in (first, second, first)] == [0, 0, 0]
     instance = load_instance(file)
@@ -106,27 +114,28 @@ def test_a_generated_file_is_replaced_and_an_edited_one_is_kept(msrcpsp, tmp_pat
     assert load_instance(file) != edited
 
 
-def test_a_name_of_the_wrong_format_is_refused(msrcpsp, tmp_path):
-    done = msrcpsp("instances", "generate", "--teams", "-o", tmp_path / "a.def")
-    assert (done.returncode, "written as .dzn" in done.stderr) == (2, True)
+@pytest.mark.parametrize(
+    ("words", "name", "made"),
+    [
+        ("--resources 3 --seed 7", "a.def", generate(8, 3, 4, 9, 7)),
+        ("--levels 5", "a.msrcp", generate_teams(8, 10, 4, 4, levels=5)),
+        ("--rcpsp", "a.sm", generate_rcpsp(8, 48, 4, 4)),
+        ("--rcpsp", "a.rcp", generate_rcpsp(8, 48, 4, 4)),
+    ],
+)
+def test_the_command_prints_or_writes_the_instance(msrcpsp, tmp_path, words, name, made):
+    words, file = ("instances", "generate", "--tasks", 8, *words.split()), tmp_path / name
+    assert msrcpsp(*words, "-o", file).returncode == 0
+    written = load_instance(file, levels=True)
+    assert written == made == parse_instance(msrcpsp(*words).stdout, levels=True)
+    assert (written.format, load_instance(file)) == (file.suffix, made.basic)
+    assert made.capacities == (dict.fromkeys([1, 2, 3, 4], 12) if "--rcpsp" in words else None)
+    assert "not in it" in msrcpsp("instances", "show", file).stdout
 
 
-def test_levels_are_added_to_the_instance_that_the_other_arguments_give(msrcpsp, tmp_path):
-    counts = [(10, 5, 8, 3), (20, 10, 24, 4)]
-    samples = load_set("sample-levels")
-    assert samples == [generate_teams(*four, seed=1, levels=3) for four in counts]
-    assert [sample.basic for sample in samples] == load_set("sample-teams")[:2]
-    file = tmp_path / "a.msrcp"
-    assert msrcpsp("instances", "generate", "--tasks", 8, "--levels", 5, "-o", file).returncode == 0
-    assert load_instance(file, levels=True) == generate_teams(8, 10, 4, 4, levels=5)
-    assert load_instance(file) == generate_teams(8, 10, 4, 4)
-
-
-def test_the_classic_generator(msrcpsp, tmp_path):
-    counts = [(10, 12, 8, 2), (30, 48, 40, 4)]
-    assert load_set("sample-psplib") == [generate_rcpsp(*four, seed=1) for four in counts]
-    for file in (tmp_path / "a.sm", tmp_path / "a.rcp"):
-        assert msrcpsp("instances", "generate", "--tasks", 8, "--rcpsp", "-o", file).returncode == 0
-        made = load_instance(file)
-        assert (made, made.format) == (generate_rcpsp(8, 48, 4, 4), file.suffix)
-        assert made.capacities == dict.fromkeys([1, 2, 3, 4], 12)
+@pytest.mark.parametrize(
+    ("words", "error"), [("--teams", "written as .dzn"), ("--tasks 12 --relations 67", "0 to 66")]
+)
+def test_the_command_refuses_a_wrong_format_or_count(msrcpsp, tmp_path, words, error):
+    done = msrcpsp("instances", "generate", *words.split(), "-o", tmp_path / "a.def")
+    assert (done.returncode, error in done.stderr) == (2, True)

@@ -1,4 +1,7 @@
+"""The formats with teams: .dzn and .msrcp, and the classic RCPSP's .sm and .rcp."""
+
 import re
+from zipfile import ZipFile
 
 import pytest
 from hypothesis import given
@@ -15,7 +18,7 @@ from msrcpsp_instances import (
     write_instance,
 )
 from msrcpsp_instances.files import decode
-from msrcpsp_instances.formats import dzn_format
+from msrcpsp_instances.formats import dzn_format, suffix_of
 
 DZN = """\
 % A shed; nActs = 9
@@ -74,6 +77,47 @@ CLEAN = Instance(
     [Resource(1, 0, [(1, 0)]), Resource(2, 0, [(1, 0), (2, 0)]), Resource(3, 0, [(2, 0)])],
     teams=True,
 )
+SM = """\
+****************
+projects                      :  1
+jobs (incl. supersource/sink ):  4
+RESOURCES
+  - renewable                 :  2   R
+  - nonrenewable              :  0   N
+  - doubly constrained        :  0   D
+****************
+PRECEDENCE RELATIONS:
+jobnr.    #modes  #successors   successors
+   1        1          2           2   3
+   2        1          1           4
+   3        1          1           4
+   4        1          0
+****************
+REQUESTS/DURATIONS:
+jobnr. mode duration  R 1  R 2
+----------------
+  1      1     0       0    0
+  2      1     8       2    0
+  3      1     5       1    1
+  4      1     0       0    0
+****************
+RESOURCEAVAILABILITIES:
+  R 1  R 2
+    2   10
+****************
+"""
+RCP = "4 2\n\n2 10\n\n0 0 0 2 2 3\n8 2 0 1 4\n5 1 1 1 4\n0 0 0 0\n"
+CLASSIC = Instance(
+    [
+        Task(1, 0, []),
+        Task(2, 8, [(1, 0), (1, 0)], [1]),
+        Task(3, 5, [(1, 0), (2, 0)], [1]),
+        Task(4, 0, [], [2, 3]),
+    ],
+    [Resource(k, 0, [(1 if k < 3 else 2, 0)]) for k in range(1, 13)],
+    teams=True,
+)
+SUFFIX = {DZN: ".dzn", MSRCP: ".msrcp", SM: ".sm", RCP: ".rcp"}
 
 
 @pytest.mark.parametrize(
@@ -116,12 +160,7 @@ def test_msrcp_says_that_it_is_the_basic_problem_and_its_makespan_is_no_content(
         (DZN, "| 2,1,", f"| {10**20},1,", "6: the teams have more than the limit"),
         (DZN, "| true,true", "| true,2", "11: mastery: expected true or false"),
         (DZN, "nResources = 3", "nResources = 4", "10: mastery: nResources is 4, but 3 rows"),
-        (
-            DZN,
-            "nActs = 4",
-            "nActs = 200001",
-            "2: nActs: the number of tasks must be 1 to the limit",
-        ),
+        (DZN, "= 4", "= 200001", "2: nActs: the number of tasks must be 1 to the limit"),
         (DZN, "nSkills = 2;", "nSkills = 2", "4: nSkills: its closing ; is missing"),
         (DZN, "nPrecs = 3;", "nPrecs = 3; nPrecs = 2;", "13: nPrecs: it is given twice"),
         (DZN, "[2,3,4]", "[2,3,5]", "14: the relation 3 -> 5 names an unknown task"),
@@ -139,35 +178,50 @@ def test_msrcp_says_that_it_is_the_basic_problem_and_its_makespan_is_no_content(
         (MSRCP, "4\t3\t2", "4\t2\t2", "16: the project counts 2 resources, but the Workforce"),
         (MSRCP, "4\t3\t2", "4\t20001\t2", "2: the number of resources must be 1 to the limit"),
         (MSRCP, " with Skill Levels", "", "18: a second 'Workforce Module'"),
+        (SM, "2        1", "2        3", "12: this is a multi-mode instance: job 2 has 3 modes"),
+        (SM, "0   N", "2   N", "6: the instance has 2 nonrenewable resources. That is another"),
+        (SM, "0   D", "1   D", "7: the instance has 1 doubly constrained resource."),
+        (SM, "):  4", "):  5", "14: the header counts 5 jobs, but PRECEDENCE RELATIONS lacks"),
+        (SM, "):  4", "):  999999", "3: the number of tasks must be 1 to the limit"),
+        (SM, "  3      1", "  2      1", "21: job 2 is listed twice"),
+        (SM, "2   3", "2", "11: expected job 1, its 1 mode, a count, and that many successors"),
+        (SM, "2   3", "2   7", "11: the relation 1 -> 7 names an unknown task"),
+        (SM, "8       2", "8.5     2", "20: expected a whole number, found '8.5'"),
+        (SM, "8       2", "-8      2", "20: task 2 has duration -8"),
+        (SM, "8       2", "8       3", "20: task 2 requests 3 of resource 1, of capacity 2"),
+        (SM, "8       2    0", "8  2", "20: expected job 2, mode 1, a duration and 2 requests"),
+        (SM, "2   10", "2", "26: expected 2 capacities, found 1"),
+        (SM, "2   10", f"2 {10**20}", "26: the capacities sum to more than the limit of 20,000"),
+        (RCP, "8 2 0 1 4", "8 2 0 1 1", "5: the precedence relations form a cycle"),
+        (RCP, "8 2 0 1 4", "8 2 0 -1 4", "6: task 2 of 4 cannot have -1 successors"),
+        (RCP, "8 2 0", "8 2 -1", "6: task 2 requests -1 of resource 2"),
+        (RCP, "4 2\n", "3 2\n", "8: the file counts 3 tasks, but more numbers follow"),
+        (RCP, "4 2\n", "5 2\n", "8: the file is cut: it ends before the end of task 5 of 5"),
     ],
     ids=lambda value: value[:12],
 )
 def test_faults_name_line_and_cause(text, old, new, error):
-    path = "a.dzn" if text == DZN else "a.msrcp"
     with pytest.raises(InputError) as caught:
-        parse_instance(text.replace(old, new), path=path)
-    assert str(caught.value).startswith(f"{path}:{error}")
+        parse_instance(text.replace(old, new, 1), path=f"a{SUFFIX[text]}")
+    assert str(caught.value).startswith(f"a{SUFFIX[text]}:{error}")
 
 
-@pytest.mark.parametrize(
-    ("text", "path"),
-    [(DZN[: DZN.index(";\nUSE")], "a.dzn"), (MSRCP[:-1], "a.msrcp")],
-    ids=["dzn", "msrcp"],
-)
-def test_a_file_that_is_cut_anywhere_is_refused(text, path):
-    for length in range(len(text)):
+@pytest.mark.parametrize("text", SUFFIX, ids=SUFFIX.values())
+def test_a_file_that_is_cut_anywhere_is_refused(text):
+    for length in range(len(text.partition(";\nUSEFUL")[0].rstrip("*\n"))):
         with pytest.raises(InputError):
-            parse_instance(text[:length], path=path)
+            parse_instance(text[:length], path=f"a{SUFFIX[text]}")
 
 
-@given(st.sampled_from([DZN, MSRCP]), st.data())
-def test_a_mutated_file_gives_a_result_or_our_own_error(text, data):
-    junk = st.text("\n\t ,;|[]=%*-.019eé²", max_size=3)
+@pytest.mark.parametrize(("texts", "path"), [([DZN, MSRCP], None), ([SM, RCP], "a.rcp")])
+@given(data=st.data())
+def test_a_mutated_file_gives_a_result_or_our_own_error(texts, path, data):
+    text, junk = data.draw(st.sampled_from(texts)), st.text("\n\t ,;:|[]=%*-.019eé²", max_size=3)
     for _ in range(data.draw(st.integers(1, 3))):
         at = data.draw(st.integers(0, len(text)))
         text = text[:at] + data.draw(junk) + text[at + data.draw(st.integers(0, 3)) :]
     try:
-        instance = parse_instance(decode(text.encode()))
+        instance = parse_instance(decode(text.encode()), path=path)
     except InputError:
         return
     assert parse_instance(format_instance(instance)) == instance
@@ -234,3 +288,36 @@ def test_faults_in_the_levels(old, new, error):
 def test_an_unknown_text_gets_the_formats_that_are_read(path):
     with pytest.raises(InputError, match=r"formats that are read .*def.*dzn.*msrcp.*sm.*rcp"):
         parse_instance("Dear colleague,\nhere are 3 ideas.\n", path=path)
+
+
+@pytest.mark.parametrize("text", [SM, RCP], ids=SUFFIX.get)
+def test_the_classic_formats_under_any_name_and_a_program_gets_the_one_that_came(text):
+    for saved in (text, text.lower().replace("\n", " \r\n\r\n"), text.replace(" ", ";")):
+        assert parse_instance(saved, path="a" + SUFFIX[text]) == CLASSIC
+    instance = parse_instance(text, path="a.txt")
+    again = parse_instance(format_instance(instance))
+    assert (again, again.format, suffix_of(instance)) == (CLASSIC, SUFFIX[text], SUFFIX[text])
+    assert (instance.capacities, suffix_of(CLASSIC)) == ({1: 2, 2: 10}, ".dzn")
+
+
+def test_the_lines_of_a_patterson_file_wrap_anywhere():
+    for text in (RCP.replace(" ", "\n"), RCP.replace("\n", " ")):
+        assert parse_instance(text, path="a.rcp") == parse_instance(text) == CLASSIC
+
+
+def test_a_task_that_requests_nothing_gets_a_resource_that_is_not_written():
+    text = RCP.replace("8 2 0", "8 0 0")
+    instance = parse_instance(text)
+    assert (instance.capacities, "was added" in instance.notes[0]) == ({1: 2, 2: 10, 3: 1}, True)
+    assert format_instance(instance).split() == text.split()
+
+
+def test_the_published_files_are_written_as_they_came(shared):
+    for file in (shared / "psplib/patterson").iterdir():
+        assert format_instance(read_instance(file)).split() == file.read_text().split()
+    with ZipFile(shared / "psplib/psplib.zip") as zipped:
+        theirs = zipped.read("j120/j1201_1.sm").decode().splitlines()
+    ours = format_instance(parse_instance("\n".join(theirs))).splitlines()
+    # The generator's seed and the due date are no part of the problem.
+    differing = [k for k, (a, b) in enumerate(zip(ours, theirs, strict=True)) if a != b.rstrip()]
+    assert differing == [1, 2, 14]

@@ -1,6 +1,7 @@
 """The layer through which every reader takes text in."""
 
 from fractions import Fraction
+from functools import partial
 
 import pytest
 
@@ -11,6 +12,8 @@ from msrcpsp_instances.files.numbers import column, number, whole
 from msrcpsp_instances.files.tables import parse_rows, parse_table
 from msrcpsp_instances.text import did_you_mean
 
+hour, table = partial(whole, what="an hour"), partial(parse_table, columns=["a", "b"])
+
 
 def test_a_legacy_code_page_is_an_error_only_where_free_text_is_kept():
     data = "1–2\r\nŁódź".encode("cp1250")
@@ -20,36 +23,13 @@ def test_a_legacy_code_page_is_an_error_only_where_free_text_is_kept():
     assert decode("Łódź".encode("utf-16"), strict=True) == "Łódź"
 
 
-def test_a_workbook_is_named_as_such():
-    with pytest.raises(InputError, match=r"\.xlsx or \.docx: save it as text or CSV"):
-        decode(b"PK\x03\x04\x14\x00\x06\x00" + bytes(range(1, 99)))
-
-
 def test_a_word_processors_characters_become_plain():
     assert plain("\u201c3\u20131\u201d\xa0\u22127\u200b \uff11\uff1b ż") == '"3-1" -7 1; ż'
 
 
 @pytest.mark.parametrize("word", ["8", "+8", "08", "8.0", "8,00", "8.", "8.0000e+00", "0.8E1"])
 def test_a_whole_number_in_any_spelling(word):
-    assert whole(word, "an hour") == 8
-
-
-@pytest.mark.parametrize(
-    ("word", "error"),
-    [
-        ("8.5", "expected an hour, found '8.5'"),
-        ("", "found nothing"),
-        ("nan", "found 'nan'"),
-        ("1e99", "found '1e99'"),
-        ("8.000", "'8.000' is ambiguous as an hour"),
-        ("1,200", "Write 1200 or 1.2000"),
-        ("1,200.0", "without thousands separators"),
-        ("1 200", "without thousands separators"),
-    ],
-)
-def test_what_is_no_whole_number(word, error):
-    with pytest.raises(InputError, match=error):
-        whole(word, "an hour")
+    assert hour(word) == 8
 
 
 def test_a_known_decimal_mark_settles_only_its_own_kind():
@@ -80,22 +60,8 @@ def test_a_column_of_like_decimals_settles_a_number():
     ],
 )
 def test_tables_as_spreadsheets_save_them(text):
-    [(_, row)] = parse_table(text, ["a", "b"], optional=["c"]).rows
+    [(_, row)] = table(text, optional=["c"]).rows
     assert row == {"a": "1", "b": "2,5", "c": ""}
-
-
-@pytest.mark.parametrize(
-    ("text", "error"),
-    [
-        ("a,c\n1,2", "line 1: expected the header a,b"),
-        ("a,b,a\n1,2,3", "line 1: the header has two columns named a"),
-        ("a,b\n\n1,2,5", "line 3: expected 2 fields, found 3"),
-        ('a,b\n1,"2\n3,4\n', "line 2: a quotation mark is never closed"),
-    ],
-)
-def test_a_damaged_table_is_an_error_with_its_line(text, error):
-    with pytest.raises(InputError, match=error):
-        parse_table(text, ["a", "b"])
 
 
 def test_rows_keep_the_line_on_which_they_begin():
@@ -103,17 +69,30 @@ def test_rows_keep_the_line_on_which_they_begin():
 
 
 @pytest.mark.parametrize(
-    ("text", "error"),
+    ("read", "text", "error"),
     [
-        ('{"a": 1, "a": 2}', "the key 'a' is given twice"),
-        ("{\n\u201ca\u201d: 1}", "line 2: .* typographic character"),
-        ("", "the file is empty"),
-        ("[]", "expected a JSON object"),
+        (decode, b"PK\x03\x04\x14\x00" + bytes(range(1, 99)), r"\.xlsx or \.docx: save it as text"),
+        (hour, "8.5", "expected an hour, found '8.5'"),
+        (hour, "", "found nothing"),
+        (hour, "nan", "found 'nan'"),
+        (hour, "1e99", "found '1e99'"),
+        (hour, "8.000", "'8.000' is ambiguous as an hour"),
+        (hour, "1,200", "Write 1200 or 1.2000"),
+        (hour, "1,200.0", "without thousands separators"),
+        (hour, "1 200", "without thousands separators"),
+        (table, "a,c\n1,2", "line 1: expected the header a,b"),
+        (table, "a,b,a\n1,2,3", "line 1: the header has two columns named a"),
+        (table, "a,b\n\n1,2,5", "line 3: expected 2 fields, found 3"),
+        (table, 'a,b\n1,"2\n3,4\n', "line 2: a quotation mark is never closed"),
+        (parse_object, '{"a": 1, "a": 2}', "the key 'a' is given twice"),
+        (parse_object, "{\n\u201ca\u201d: 1}", "line 2: .* typographic character"),
+        (parse_object, "", "the file is empty"),
+        (parse_object, "[]", "expected a JSON object"),
     ],
 )
-def test_damaged_json_names_its_cause(text, error):
+def test_damaged_input_names_its_cause(read, text, error):
     with pytest.raises(InputError, match=error):
-        parse_object(text)
+        read(text)
 
 
 def test_only_a_near_name_is_suggested():
