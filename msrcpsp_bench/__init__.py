@@ -53,7 +53,7 @@ from msrcpsp_validator.certificates import (
 )
 from msrcpsp_validator.five import five_scores
 from msrcpsp_validator.records import record_for
-from msrcpsp_validator.records.five_fronts import five_front
+from msrcpsp_validator.records.fronts import five_front
 
 if TYPE_CHECKING:
     from msrcpsp_bench.board.comparing.comparison import Comparison, compare

@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 import subprocess
@@ -15,6 +16,9 @@ load_profile(os.environ.get("MSRCPSP_HYPOTHESIS", "quick"))
 
 # A shell's background job ignores Ctrl-C, and so would the runs that the tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+# As the commands do. The collector would spend a sixth of the time on the libraries' objects.
+gc.set_threshold(200_000)
 
 
 def pytest_collection_modifyitems(items):
