@@ -155,15 +155,11 @@ def from_schedule(instance: Instance, schedule: Schedule) -> tuple[Ints, Counts]
     kind_of = {resource: k for k, resources in enumerate(members) for resource in resources}
     at = {task.id: k for k, task in enumerate(instance.tasks)}
     team = np.zeros((len(at), len(members)), np.int16)
-    start = {}
-    for task_id, resource, hour in schedule:
+    for task_id, resource, _ in schedule:
         team[at[task_id], kind_of[resource]] += 1
-        start[task_id] = hour - schedule.assignments[0].start
-    for task in instance.topological_order:
-        if not task.duration:
-            finishes = [start[p] + instance.task(p).duration for p in task.predecessors]
-            start[task.id] = max(finishes, default=0)
-    return np.array([start[task_id] for task_id in at], np.int64), team
+    start = np.zeros(len(at), np.int64)
+    start[[at[task_id] for task_id in sorted(at)]] = schedule.start_times(instance)
+    return np.maximum(start - schedule.assignments[0].start, 0), team
 
 
 def bit_fields(capacity: Ints) -> Ints:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from msrcpsp_solvers.kernels.arrays import Floats, Ints
 from msrcpsp_solvers.kernels.evaluator import copy
 from msrcpsp_solvers.kernels.jit import Int64, inlined_kernel, lean_kernel
-from msrcpsp_solvers.kernels.network import HEAD, TAIL
+from msrcpsp_solvers.kernels.network import HEAD
 from msrcpsp_solvers.kernels.rng import RngState, below, uniform
 from msrcpsp_solvers.teams.kernels.arrays import NEVER, Counts, Relaxation, Workforce, int64
 from msrcpsp_solvers.teams.kernels.generation import Scheme
@@ -75,10 +75,8 @@ def new_repair(
     change = np.zeros((rows, len(workforce.size)), np.int16)
     np.add.at(change, first, team)
     np.subtract.at(change, end, team)
-    later = np.repeat(np.arange(len(start)), np.diff(relaxation.before_at[HEAD]))
-    earlier = np.repeat(np.arange(len(start)), np.diff(relaxation.before_at[TAIL]))
-    names = later * len(start) + relaxation.before[HEAD]
-    names = np.stack([names, relaxation.before[TAIL].astype(np.int64) * len(start) + earlier])
+    # Successors are listed in the order of a stable sort of the predecessors.
+    links = relaxation.before[HEAD]
     return Repair(
         relaxation,
         workforce,
@@ -89,8 +87,8 @@ def new_repair(
         team,
         workforce.size - change.cumsum(axis=0, dtype=np.int16),
         np.zeros(change.shape, np.float32),
-        np.searchsorted(np.sort(names[0]), names),
-        np.zeros(len(later)),
+        np.stack([np.arange(len(links)), np.argsort(links, kind="stable")]),
+        np.zeros(len(links)),
         np.zeros((3, len(workforce.size))),
         np.zeros_like(workforce.size),
         np.zeros(2, np.int64),
