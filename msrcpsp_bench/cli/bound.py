@@ -7,14 +7,12 @@ from msrcpsp_bench.cli import options
 from msrcpsp_instances import InputError, load_instance
 from msrcpsp_instances.files.outputs import CERTIFICATE, Outputs
 from msrcpsp_instances.store import add_levels_option, locate
-from msrcpsp_instances.text import decimal, printable
+from msrcpsp_instances.text import decimal
 from msrcpsp_solvers.bounds import find_certificate
-from msrcpsp_solvers.guards import announced_compiler
 from msrcpsp_validator.certificates import check_certificate
 from msrcpsp_validator.certificates.json_format import spread, to_json
-from msrcpsp_validator.command import GOOD, add_objective_options, objective_from, tell
+from msrcpsp_validator.command import GOOD, add_objective_options, objective_from
 from msrcpsp_validator.modes import require_costs
-from msrcpsp_validator.progress import Progress
 
 EXAMPLE = "msrcpsp bound sample_100 -o certificate.json"
 
@@ -43,9 +41,7 @@ def run(args: argparse.Namespace) -> int:
     outputs = Outputs([locate(args.instance)], replace=args.replace)
     if args.output:
         outputs.file(args.output, CERTIFICATE)
-    for note in instance.notes:
-        tell(f"note: {note}")
-    with Progress(instance.name) as progress, announced_compiler(options.announce_compiling):
+    with options.working_on(instance) as progress:
         certificate = find_certificate(
             instance,
             None if args.curve else objective,
@@ -60,25 +56,22 @@ def run(args: argparse.Namespace) -> int:
     deadline = instance.total_duration if args.deadline is None else args.deadline
     cost = bounds.cost_at(deadline) if instance.has_costs else None
     evaluation = bounds.evaluation(objective)
-    if args.json:
-        options.print_json(
-            {
-                "instance": instance.name,
-                "weight": objective.weight,
-                "lower_bound": objective.figure(instance, evaluation),
-                "duration_bound": bounds.duration,
-                "deadline": args.deadline,
-                "cost_bound": cost,
-                "evaluation_bound": evaluation,
-                "certificate": file,
-            }
-        )
-        return GOOD
-    within = "" if args.deadline is None else f" within {deadline} hours"
-    print(printable(f"{instance.name}: checked lower bounds"))
-    print(f"  duration (makespan): {bounds.duration} hours")
-    if not instance.has_costs:
-        return GOOD
-    print(f"  cost{within}: {'no schedule is that short' if cost is None else decimal(cost)}")
-    print(f"  evaluation at weight {float(objective.weight):g}: {float(evaluation):.6f}")
+    fields = {
+        "instance": instance.name,
+        "weight": objective.weight,
+        "lower_bound": objective.figure(instance, evaluation),
+        "duration_bound": bounds.duration,
+        "deadline": args.deadline,
+        "cost_bound": cost,
+        "evaluation_bound": evaluation,
+        "certificate": file,
+    }
+    lines = [f"{instance.name}: checked lower bounds"]
+    lines.append(f"duration (makespan): {bounds.duration} hours")
+    if instance.has_costs:
+        within = "" if args.deadline is None else f" within {deadline} hours"
+        least = "no schedule is that short" if cost is None else decimal(cost)
+        lines.append(f"cost{within}: {least}")
+        lines.append(f"evaluation at weight {float(objective.weight):g}: {float(evaluation):.6f}")
+    options.print_result(args, fields, lines)
     return GOOD

@@ -6,22 +6,19 @@ from pathlib import Path
 from msrcpsp_bench.cli import options
 from msrcpsp_bench.fronts.bounded import BoundedFront
 from msrcpsp_bench.fronts.folder import FrontFolder
-from msrcpsp_bench.modes import not_for_five
 from msrcpsp_bench.statistics.indicators import hypervolume
 from msrcpsp_instances import Instance, load_instance
 from msrcpsp_instances.store import add_levels_option, locate
-from msrcpsp_instances.text import decimal, plural, printable
+from msrcpsp_instances.text import decimal, plural
 from msrcpsp_solvers import FrontResult, Interrupted, solve_front
-from msrcpsp_solvers.registry import DEFAULT_FIVE_SOLVER, DEFAULT_FRONT_SOLVER, find_solver
+from msrcpsp_solvers.registry import DEFAULT_FRONT_SOLVERS, find_solver
 from msrcpsp_validator.certificates import Bounds, check_certificate
 from msrcpsp_validator.command import GOOD, tell
 from msrcpsp_validator.modes import FIVE, FRONTS, PARETO, require_costs
-from msrcpsp_validator.progress import Progress
 
 EXAMPLE = """\
 msrcpsp front sample_50 --time-limit 5 -o front
 msrcpsp front sample_50 --mode five --time-limit 3 -o five"""
-_DEFAULT_SOLVERS = {PARETO: DEFAULT_FRONT_SOLVER, FIVE: DEFAULT_FIVE_SOLVER}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,10 +35,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="pareto: duration and cost (the default); five: also cash flow, skill overuse and "
         "resource use",
     )
-    add(
-        "--solver",
-        help=f"a name or yours; default: {DEFAULT_FRONT_SOLVER}, or {DEFAULT_FIVE_SOLVER} for five",
-    )
+    defaults = "{pareto}, or {five} for five".format_map(DEFAULT_FRONT_SOLVERS)
+    add("--solver", help=f"a name or yours; default: {defaults}")
     options.add_param_option(parser)
     add("--seed", type=int, default=0, metavar="N", help="default: 0")
     options.add_budget_options(parser)
@@ -49,17 +44,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    instance, five = load_instance(args.instance, levels=args.levels), args.mode == FIVE
-    solver = find_solver(_DEFAULT_SOLVERS[args.mode] if args.solver is None else args.solver)
+    instance, mode = load_instance(args.instance, levels=args.levels), FRONTS[args.mode]
+    solver = find_solver(DEFAULT_FRONT_SOLVERS[args.mode] if args.solver is None else args.solver)
     require_costs(instance, "a front")
     inputs = [locate(args.instance), *options.solver_files(solver)]
-    folder = FrontFolder(args.output, instance, inputs, args.replace, five)
-    for note in instance.notes:
-        tell(f"note: {note}")
-    if five and not solver.traits.five:
-        tell(f"note: {not_for_five(solver.name)}")
+    folder = FrontFolder(args.output, instance, inputs, args.replace, mode)
     try:
-        with Progress(instance.name):
+        with options.working_on(instance):
+            if mode.name == FIVE and not solver.traits.five:
+                tell(f"note: {mode.undeclared_by(solver.name)}")
             result = solve_front(
                 instance,
                 solver,
@@ -67,11 +60,9 @@ def run(args: argparse.Namespace) -> int:
                 limits=options.limits_from(args),
                 seed=args.seed,
                 params=options.params_from(args),
-                on_compile=options.announce_compiling,
             )
     except Interrupted as interrupted:
-        if isinstance(interrupted.result, FrontResult):
-            _write_and_print(instance, interrupted.result, folder, args)
+        _write_and_print(instance, interrupted.result, folder, args)
         raise
     _write_and_print(instance, result, folder, args)
     return GOOD
@@ -90,18 +81,13 @@ def _write_and_print(
         bounds = result.bounds or check_certificate(instance, certificate)
         path = folder.write(result, (certificate, bounds))
         fields, lines = _of_two(result, bounds)
-    volume = hypervolume(instance, result.points)
-    if args.json:
-        facts = ("instance", "solver", "params", "seed", "seconds", "evaluations")
-        options.print_json(
-            {name: getattr(result, name) for name in facts}
-            | {"points": len(result.points), **fields, "folder": path}
-            | {"mode": args.mode, "hypervolume": volume}
-        )
-        return
-    print(printable(f"{instance.name}: {plural(len(result.points), 'schedule')} in {path}"))
-    for line in (*lines, f"hypervolume on the fixed scale: {volume:.4f}"):
-        print(f"  {line}")
+    count, volume = len(result.points), hypervolume(instance, result.points)
+    facts = "instance", "solver", "params", "seed", "seconds", "evaluations"
+    fields = {name: getattr(result, name) for name in facts} | {"points": count} | fields
+    fields |= {"folder": path, "mode": args.mode, "hypervolume": volume}
+    lines.append(f"hypervolume on the fixed scale: {volume:.4f}")
+    headline = f"{instance.name}: {plural(count, 'schedule')} in {path}"
+    options.print_result(args, fields, [headline, *lines])
 
 
 def _of_two(result: FrontResult, bounds: Bounds) -> tuple[dict[str, object], list[str]]:

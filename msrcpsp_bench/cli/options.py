@@ -4,16 +4,19 @@ import argparse
 import json
 import sys
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from fractions import Fraction
 from functools import cache
 from pathlib import Path
 
-from msrcpsp_instances import InputError
-from msrcpsp_instances.text import quoted
+from msrcpsp_instances import InputError, Instance
+from msrcpsp_instances.text import printable, quoted
 from msrcpsp_solvers import Limits
+from msrcpsp_solvers.guards import announced_compiler
 from msrcpsp_solvers.protocol import Solver
 from msrcpsp_validator.command import tell
+from msrcpsp_validator.progress import Progress
 
 
 def example(commands: str) -> str:
@@ -83,6 +86,16 @@ def add_replace_option(parser: argparse.ArgumentParser, also: str = "") -> None:
     )
 
 
+def print_result(
+    args: argparse.Namespace, fields: Mapping[str, object], lines: Iterable[str]
+) -> None:
+    """With ``--json`` the fields, and otherwise the first line with the others indented below."""
+    if args.json:
+        print_json(fields)
+    else:
+        print(*map(printable, lines), sep="\n  ")
+
+
 def print_json(fields: Mapping[str, object]) -> None:
     """Prints one line of ``--json`` output, with fractions as numbers."""
     print(json.dumps(fields, default=_plain, allow_nan=False), flush=True)
@@ -90,6 +103,15 @@ def print_json(fields: Mapping[str, object]) -> None:
 
 def _plain(value: object) -> float | str:
     return float(value) if isinstance(value, Fraction) else str(value)
+
+
+@contextmanager
+def working_on(instance: Instance) -> Iterator[Progress]:
+    """Gives the reader's notes, and then shows that the work is alive."""
+    for note in instance.notes:
+        tell(f"note: {note}")
+    with Progress(instance.name) as progress, announced_compiler(announce_compiling):
+        yield progress
 
 
 @cache

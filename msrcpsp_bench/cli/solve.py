@@ -10,19 +10,18 @@ from typing import NamedTuple
 from msrcpsp_bench.cli import options
 from msrcpsp_bench.cli.solve_report import Goal, SolveReport
 from msrcpsp_instances import InputError, MsrcpspError, catalogue, load_instance
-from msrcpsp_instances.files.outputs import CERTIFICATE, PICTURE, SCHEDULE, Kind, Outputs
+from msrcpsp_instances.files.outputs import CERTIFICATE, PICTURE, SCHEDULE, FileKind, Outputs
 from msrcpsp_instances.files.writing import is_stream
 from msrcpsp_instances.store import add_levels_option, expand, locate
-from msrcpsp_instances.text import decimal, printable
-from msrcpsp_solvers import InfeasibleScheduleError, Interrupted, Result, solve
+from msrcpsp_solvers import InfeasibleScheduleError, Interrupted, solve
 from msrcpsp_solvers.protocol import Solver
 from msrcpsp_solvers.registry import DEFAULT_SOLVER, find_solver
 from msrcpsp_solvers.result import Improvement
-from msrcpsp_validator import Schedule, format_schedule
+from msrcpsp_validator import Schedule, Scores, format_schedule
 from msrcpsp_validator.command import FAILED, GOOD, UNCHECKED, add_objective_options, tell
 from msrcpsp_validator.formats.table_format import format_table
 from msrcpsp_validator.modes import require_costs
-from msrcpsp_validator.progress import Progress
+from msrcpsp_validator.standing import scores_in_words
 
 EXAMPLE = """\
 msrcpsp solve sample_100 -o sample_100.sol
@@ -113,7 +112,7 @@ def _declare_files(
     outputs = Outputs(inputs, replace=args.replace)
     several = len(names) > 1 or names != args.instances
 
-    def declare(given: str | None, stem: str, kind: Kind) -> Path | None:
+    def declare(given: str | None, stem: str, kind: FileKind) -> Path | None:
         if not given:
             return None
         is_folder = given.endswith(("/", os.sep)) or os.path.isdir(given)  # noqa: PTH112
@@ -146,16 +145,12 @@ def _solve(
         require_costs(instance, goal.option)
     if args.starts and not instance.capacities:
         raise InputError(f"--starts needs resources of one skill each, unlike {instance.name}'s")
-    for note in instance.notes:
-        tell(f"note: {note}")
-    progress = Progress(instance.name)
 
     def improved(step: Improvement) -> None:
-        cost = f" at cost {decimal(step.cost)}" if instance.has_costs else ""
-        progress.stage(f"best so far {step.duration} hours{cost}")
+        progress.stage(f"best so far {scores_in_words(instance, Scores(*step[2:]))}")
 
     try:
-        with progress:
+        with options.working_on(instance) as progress:
             result = solve(
                 instance,
                 solver,
@@ -165,11 +160,9 @@ def _solve(
                 params=params,
                 start=args.start,
                 on_improvement=improved,
-                on_compile=options.announce_compiling,
             )
     except Interrupted as interrupted:
-        if isinstance(interrupted.result, Result):
-            _write_and_print(SolveReport(instance, goal, interrupted.result), files, args)
+        _write_and_print(SolveReport(instance, goal, interrupted.result), files, args)
         raise
     return _write_and_print(SolveReport(instance, goal, result), files, args)
 
@@ -182,9 +175,8 @@ def _write_and_print(report: SolveReport, files: _Files, args: argparse.Namespac
         instance, schedule = report.standing.instance, result.schedule
         if args.starts:
             ids = sorted(task.id for task in instance.tasks)
-            text = format_schedule(
-                Schedule.from_starts(dict(zip(ids, schedule.start_times(instance), strict=True)))
-            )
+            starts = dict(zip(ids, schedule.start_times(instance), strict=True))
+            text = format_schedule(Schedule.from_starts(starts))
         elif files.schedule.suffix.lower() == ".csv":
             text = format_table(schedule, instance)
         else:
@@ -198,8 +190,5 @@ def _write_and_print(report: SolveReport, files: _Files, args: argparse.Namespac
         traces, bound = {result.solver: result.trace}, report.standing.evaluation_bound
         plot = plot_convergence(traces, title=result.instance, lower_bound=bound)
         write(files.plot, plot.to_bytes(files.plot.suffix[1:]))
-    if args.json:
-        options.print_json(report.fields() | {"file": file})
-    else:
-        print(*map(printable, report.lines(proof)), sep="\n")
+    options.print_result(args, report.fields() | {"file": file}, report.lines(proof))
     return GOOD if report.met else FAILED

@@ -16,8 +16,8 @@ from msrcpsp_validator.certificates import Bounds, Certificate, check_certificat
 from msrcpsp_validator.certificates.json_format import spread, to_json
 from msrcpsp_validator.command import objective_from
 from msrcpsp_validator.records import Record, record_for
-from msrcpsp_validator.reports.fields import score_fields
-from msrcpsp_validator.reports.standing import Standing, wait_in_words
+from msrcpsp_validator.reports.fields import score_fields, standing_fields
+from msrcpsp_validator.standing import Standing, wait_in_words
 
 
 class Goal(NamedTuple):
@@ -121,9 +121,8 @@ class SolveReport:
             yield found, check_certificate(instance, found)
 
     def fields(self) -> dict[str, object]:
-        result, standing, goal = self.result, self.standing, self._goal
-        figure, reported = goal.objective.figure, result.reported_bound
-        bound = standing.evaluation_bound if self.met else None
+        result, goal, reported = self.result, self._goal, self.result.reported_bound
+        claimed = None if reported is None else goal.objective.figure(self._instance, reported)
         no_cost = {} if self._instance.has_costs else {"cost": None}
         return {
             "instance": result.instance,
@@ -138,40 +137,32 @@ class SolveReport:
             **score_fields(result.scores if self.met else None, self._instance),
             "seconds": result.seconds,
             "evaluations": result.evaluations,
-            "lower_bound": None if bound is None else figure(self._instance, bound),
-            "evaluation_bound": bound,
+            **standing_fields(self.standing if self.met else None),
             "long_bound": self._long_bound,
-            "gap": standing.gap if self.met else None,
-            "optimal": self.met and standing.optimal,
-            "solver_reported_bound": None if reported is None else figure(self._instance, reported),
+            "solver_reported_bound": claimed,
             "trace": [step._asdict() | no_cost for step in result.trace] if self.met else [],
         }
 
-    def lines(self, certificate: Path | None) -> list[str]:
+    def lines(self, certificate: Path | None) -> Iterator[str]:
         """``certificate`` is where that was written, if anywhere."""
-        result = self.result
+        result, standing = self.result, self.standing
+        if self.met:
+            costs = f", cost {decimal(result.cost)}, evaluation {float(result.evaluation):.6f}"
+            hours = f"{result.instance}: {result.duration} hours"
+            yield hours + costs if self._instance.has_costs else hours
+            yield from self._optimum_in_words() if standing.optimal else [standing.bound_in_words()]
+            if self._long_bound:
+                yield from self._long_proof_in_words(certificate)
+            if result.reported_bound is not None and not standing.optimal:
+                gap = standing._replace(evaluation_bound=result.reported_bound).gap
+                claim = "optimal" if gap == 0 else f"within {percent(gap)}" if gap else "no bound"
+                yield f"solver-reported, without a certificate: {claim}"
+        else:
+            yield f"{result.instance}: {self._unmet_in_words()}"
         effort = f"{result.seconds:.2f} s, {plural(result.evaluations, 'evaluation')}"
-        run = f"  {result.solver}, seed {result.seed}: {effort}"
-        if not self.met:
-            return [f"{result.instance}: {self._unmet_in_words()}", run]
-        scores = f"{result.duration} hours"
-        if self._instance.has_costs:
-            scores += f", cost {decimal(result.cost)}, evaluation {float(result.evaluation):.6f}"
-        lines = [
-            f"{result.instance}: {scores}",
-            *(f"  {line}" for line in self._bound_in_words()),
-        ]
-        if self._long_bound:
-            lines += [f"  {line}" for line in self._long_proof_in_words(certificate)]
-        if (reported := result.reported_bound) is not None and not self.standing.optimal:
-            gap = self.standing._replace(evaluation_bound=reported).gap
-            claim = "optimal" if gap == 0 else f"within {percent(gap)}" if gap else "no bound"
-            lines.append(f"  solver-reported, without a certificate: {claim}")
-        return [*lines, run]
+        yield f"{result.solver}, seed {result.seed}: {effort}"
 
-    def _bound_in_words(self) -> list[str]:
-        if not self.standing.optimal:
-            return [self.standing.bound_in_words()]
+    def _optimum_in_words(self) -> list[str]:
         objective, deadline, max_cost = self._goal
         if objective.mode == "do":
             figure = "duration (makespan)"

@@ -8,15 +8,6 @@ from fractions import Fraction
 from pathlib import Path
 
 from msrcpsp_bench.fronts.bounded import BoundedFront
-from msrcpsp_bench.fronts.table import (
-    CERTIFICATE_FILE,
-    COLUMNS,
-    PLOT_FILE,
-    TABLE_FILE,
-    mode_of_table,
-)
-from msrcpsp_bench.modes import point_labels
-from msrcpsp_bench.plots import Plot, charts
 from msrcpsp_bench.tables.render import csv_text
 from msrcpsp_instances import InputError, Instance, catalogue, format_instance, read_instance
 from msrcpsp_instances.files import read_text
@@ -28,8 +19,10 @@ from msrcpsp_solvers import FrontResult
 from msrcpsp_validator import format_schedule
 from msrcpsp_validator.certificates import Bounds, Certificate, read_certificate
 from msrcpsp_validator.certificates.json_format import spread, to_json
-from msrcpsp_validator.modes import FIVE, PARETO
+from msrcpsp_validator.modes import FIVE, MODES, PARETO, Mode
 
+TABLE_FILE, CERTIFICATE_FILE, PLOT_FILE = "front.csv", "certificate.json", "front.svg"
+COLUMNS = {PARETO: (*MODES[PARETO].scores, "bound", "proven"), FIVE: (*MODES[FIVE].scores, "file")}
 _OWNER = "front"
 
 
@@ -40,18 +33,18 @@ class FrontFolder:
     """
 
     def __init__(
-        self, path: Path, instance: Instance, inputs: list[Path], replace: bool, five: bool
+        self, path: Path, instance: Instance, inputs: list[Path], replace: bool, mode: Mode
     ) -> None:
-        self._instance, self._five = instance, five
+        self._instance, self._mode = instance, mode
         self._copy = f"{instance.name}.def"
         self._folder = folder = OutputFolder(
             path, _OWNER, inputs=inputs, replace=replace, unlisted=_released_front
         )
         if not replace and any(name.endswith((".sol", TABLE_FILE)) for name in folder.earlier()):
             raise InputError("it holds a front already: add --replace to lose that", folder.path)
-        folder.declare(
-            [TABLE_FILE, PLOT_FILE] if five else [TABLE_FILE, PLOT_FILE, CERTIFICATE_FILE]
-        )
+        folder.declare([TABLE_FILE, PLOT_FILE])
+        if mode.bounded:
+            folder.declare([CERTIFICATE_FILE])
         if self._needs_copy():
             folder.declare([self._copy])
         if not replace:  # Otherwise a copy is kept of each that turns out to be in the way.
@@ -59,8 +52,10 @@ class FrontFolder:
 
     def write(self, result: FrontResult, proof: tuple[Certificate, Bounds] | None) -> Path:
         """Returns where it went. ``proof`` bounds a front of duration and cost, and no other."""
+        from msrcpsp_bench.plots import Plot, charts  # Those who only read a front need none.
+
         name, points = self._instance.name, result.points
-        labels = point_labels((point.duration for point in points), self._five)
+        labels = self._mode.labels(point.duration for point in points)
         schedules = {
             f"{name}.{label}.sol": format_schedule(point.schedule)
             for label, point in zip(labels, points, strict=True)
@@ -82,12 +77,13 @@ class FrontFolder:
         return self._folder.write(files)
 
     def _names_of_points(self) -> Iterator[str]:
-        """The files in the folder whose names a point may need; see ``point_labels``."""
-        count = r"\.[1-9][0-9]*" if self._five else ""
+        """The files in the folder whose names a point may need; see ``Mode.labels``."""
+        five = self._mode.name == FIVE
+        count = r"\.[1-9][0-9]*" if five else ""
         pattern = re.compile(rf"{re.escape(self._instance.name)}\.([1-9][0-9]*){count}\.sol")
         shortest = max(task.duration for task in self._instance.tasks)
         # Only the cash flow can gain from hours in which nobody works.
-        longest = math.inf if self._five else self._instance.total_duration
+        longest = math.inf if five else self._instance.total_duration
         for file in self._folder.path.glob("*.sol"):
             if (match := pattern.fullmatch(file.name)) and shortest <= int(match[1]) <= longest:
                 yield file.name
@@ -98,10 +94,23 @@ class FrontFolder:
         if not file.exists():
             entry = catalogue.by_name(instance.name)
             return entry is None or entry.fingerprint != instance.fingerprint
-        if file.is_file() and not self._folder.owns(self._copy):
-            with suppress(InputError):
-                return read_instance(file).fingerprint != instance.fingerprint
-        return True
+        return self._folder.owns(self._copy) or not holds(file, instance)
+
+
+def holds(file: Path, instance: Instance) -> bool:
+    """Whether the instance lies there already, so that schedules beside it need no copy."""
+    with suppress(InputError):
+        there = file.is_file() and read_instance(file, levels=True).fingerprint
+        return there == instance.fingerprint
+    return False
+
+
+def mode_of_table(text: str) -> str | None:
+    """The mode that a front's table is of, also after a spreadsheet has saved it its own way."""
+    for mode, columns in COLUMNS.items():
+        if re.match(r"(sep=.\n)?\W*" + r"\W+".join(columns), text):
+            return mode
+    return None
 
 
 def _bounded_table(points: list[tuple[int, Fraction]], bounds: Bounds) -> str:

@@ -14,7 +14,7 @@ from msrcpsp_solvers.result import Improvement, LongProof, feasible
 from msrcpsp_validator import Objective, Schedule, Scores
 from msrcpsp_validator.certificates import Bounds, Certificate, check_certificate
 from msrcpsp_validator.scores import score
-from msrcpsp_validator.verdict import staffed
+from msrcpsp_validator.teams import staffed
 
 CHECKPOINTS = 1, 2, 3, 5, 7
 """Times each power of ten, these are the budgets at which methods are compared."""

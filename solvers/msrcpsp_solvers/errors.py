@@ -29,8 +29,7 @@ class InfeasibleScheduleError(SolverError):
         self.violations = violations
 
     def __str__(self) -> str:
-        more = f" (and {len(self.violations) - 1} more)" if self.violations[1:] else ""
-        return f"the solver's schedule is infeasible: {self.violations[0].message}{more}"
+        return f"the solver's schedule is infeasible: {first_of(self.violations)}"
 
 
 class Interrupted(KeyboardInterrupt):
@@ -39,6 +38,11 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, result: Any) -> None:
         super().__init__(result)
         self.result = result
+
+
+def first_of(violations: tuple[Violation, ...]) -> str:
+    more = f" (and {len(violations) - 1} more)" if violations[1:] else ""
+    return violations[0].message + more
 
 
 def described(error: BaseException) -> str:

@@ -13,6 +13,7 @@ from msrcpsp_solvers.budget import Budget
 from msrcpsp_validator.command import ENDING_SIGNALS
 
 _GRACE_SECONDS = 1.0
+_running: ContextVar[Budget | None] = ContextVar("running", default=None)
 
 
 @contextmanager
@@ -64,13 +65,17 @@ def untimed_compiler(budget: Budget) -> Iterator[None]:
 
     It also tells ``off_the_clock`` whose clock is meant.
     """
-    pauses = _Pauses(budget)
-    token = _pauses.set(pauses)
+    began: list[float] = []  # The compiler's lock is taken again for each callee.
+    token = _running.set(budget)
     try:
-        with _listening("numba:compiler_lock", pauses.begin, pauses.end):
+        with _listening(
+            "numba:compiler_lock",
+            start=lambda: began.append(budget.seconds),
+            end=lambda: budget.refund(budget.seconds - began.pop()),
+        ):
             yield
     finally:
-        _pauses.reset(token)
+        _running.reset(token)
 
 
 @contextmanager
@@ -79,33 +84,13 @@ def off_the_clock() -> Iterator[None]:
 
     Only for what a process does once. Otherwise its first run would get less time than the others.
     """
-    pauses = _pauses.get()
-    if pauses:
-        pauses.begin()
+    budget = _running.get()
+    began = budget.seconds if budget else 0
     try:
         yield
     finally:
-        if pauses:
-            pauses.end()
-
-
-class _Pauses:
-    """Pauses of a run's clock. They nest: the compiler's lock is taken again for each callee."""
-
-    def __init__(self, budget: Budget) -> None:
-        self._budget = budget
-        self._began: list[float] = []
-
-    def begin(self) -> None:
-        self._began.append(self._budget.seconds)
-
-    def end(self) -> None:
-        began = self._began.pop()
-        if not self._began:
-            self._budget.refund(self._budget.seconds - began)
-
-
-_pauses: ContextVar[_Pauses | None] = ContextVar("pauses", default=None)
+        if budget:
+            budget.refund(budget.seconds - began)
 
 
 def announced_compiler(announce: Callable[[], None] | None) -> AbstractContextManager[None]:

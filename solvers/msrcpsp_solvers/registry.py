@@ -13,11 +13,11 @@ from msrcpsp_instances.errors import require
 from msrcpsp_instances.text import did_you_mean, quoted
 from msrcpsp_solvers.errors import described
 from msrcpsp_solvers.protocol import Solver, SolverFunction
+from msrcpsp_validator.modes import FIVE, PARETO
 
 ENTRY_POINT_GROUP = "msrcpsp.solvers"
 DEFAULT_SOLVER = "anneal"
-DEFAULT_FRONT_SOLVER = "sweep"
-DEFAULT_FIVE_SOLVER = "mosa"
+DEFAULT_FRONT_SOLVERS = {PARETO: "sweep", FIVE: "mosa"}
 
 # Named, not imported: listing or running one method should not load the others.
 _BUILT_IN = {

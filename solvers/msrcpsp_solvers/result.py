@@ -11,11 +11,11 @@ from msrcpsp_solvers.errors import InfeasibleScheduleError, SolverError
 from msrcpsp_validator import Objective, Schedule, Scores
 from msrcpsp_validator.certificates import Bounds, Certificate
 from msrcpsp_validator.checks import find_violations
-from msrcpsp_validator.five import FivePoint as FivePoint
-from msrcpsp_validator.five import FiveScores, score_five
+from msrcpsp_validator.five import FivePoint, FiveScores, score_five
 from msrcpsp_validator.pareto import non_dominated
 from msrcpsp_validator.scores import score
-from msrcpsp_validator.verdict import staffed, validate
+from msrcpsp_validator.teams import staffed
+from msrcpsp_validator.verdict import validate
 
 
 class Improvement(NamedTuple):

@@ -1,7 +1,10 @@
 """Runs a solver, and takes nothing that it returns on trust."""
 
+import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from fractions import Fraction
 from numbers import Integral
+from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -9,32 +12,19 @@ import numpy as np
 from msrcpsp_instances import InputError, Instance, MsrcpspError
 from msrcpsp_instances.errors import require
 from msrcpsp_instances.store import InstanceLike, as_instance
-from msrcpsp_solvers.arguments import (
-    ScheduleLike,
-    as_front_objective,
-    checked_start,
-    require_callback,
-    within_limit,
-)
 from msrcpsp_solvers.budget import Budget, Limits, decoded_so_far
-from msrcpsp_solvers.errors import Interrupted, SolverError, described
+from msrcpsp_solvers.errors import Interrupted, SolverError, described, first_of
 from msrcpsp_solvers.guards import announced_compiler, gentle_interrupt, untimed_compiler
 from msrcpsp_solvers.protocol import Solver, SolverFunction
-from msrcpsp_solvers.registry import (
-    DEFAULT_FIVE_SOLVER,
-    DEFAULT_FRONT_SOLVER,
-    DEFAULT_SOLVER,
-    find_solver,
-)
-from msrcpsp_solvers.result import (
-    FrontResult,
-    Improvement,
-    LongProof,
-    Result,
-    validated_front,
-)
-from msrcpsp_validator import Objective, Schedule
-from msrcpsp_validator.objective import ObjectiveLike, as_objective
+from msrcpsp_solvers.registry import DEFAULT_FRONT_SOLVERS, DEFAULT_SOLVER, find_solver
+from msrcpsp_solvers.result import FrontResult, Improvement, Result, validated_front
+from msrcpsp_validator import Objective, Schedule, Scores, read_schedule, validate
+from msrcpsp_validator.modes import FRONTS, PARETO
+from msrcpsp_validator.objective import ObjectiveLike, as_objective, objective_of
+from msrcpsp_validator.teams import staffed
+
+ScheduleLike = Schedule | str | PathLike[str]
+"""A schedule, or the path of its file."""
 
 
 def solve(
@@ -69,22 +59,24 @@ def solve(
     found = find_solver(solver)
     if found.traits.front:
         raise InputError(f"{found.name} returns a front: use `msrcpsp front` or solve_front()")
-    require_callback("on_improvement", on_improvement, 1)
-    limits, settings = _prepare(found, instance, objective, limits, seed, params, on_compile)
-    given = None if start is None else checked_start(instance, start)
-    budget = Budget(instance, objective, limits, on_improvement, start=given)
-    if given is not None and within_limit(budget.validate(given), objective, settings):
-        budget.report(given)
-    fallback = budget.best
-    returned, pressed, run = _call(found, instance, objective, budget, seed, settings, on_compile)
+    _require_callback("on_improvement", on_improvement, 1)
+    budget, returned, pressed, run = _call(
+        found, instance, objective, limits, seed, params, on_compile, on_improvement, start
+    )
     if returned is not None or not pressed:
         budget.report(returned)
     if budget.best is None:
         raise KeyboardInterrupt
-    if fallback and not within_limit(budget.best[0], objective, settings):
-        budget.best, budget.trace = fallback, budget.trace[:1]
     scores, schedule = budget.best
-    bound = budget.certified[1].evaluation(objective) if budget.certified else None
+    if budget.start is not None and not _keeps_to(run["params"], objective, scores):
+        at_start = budget.validate(budget.start)
+        if _keeps_to(run["params"], objective, at_start):
+            scores, schedule, budget.trace = at_start, budget.start, budget.trace[:1]
+    long, bounds = budget.long_proof, run["bounds"]
+    if long and long.bound > scores.duration:
+        claim = f"its long proof claims {long.bound} hours"
+        raise SolverError(f"{claim}, and a schedule has {scores.duration}")
+    bound = bounds.evaluation(objective) if bounds else None
     result = Result(
         **run,
         objective=objective,
@@ -94,7 +86,7 @@ def solve(
         evaluation_bound=bound,
         lower_bound=None if bound is None else objective.figure(instance, bound),
         reported_bound=budget.reported_bound,
-        long_proof=_long_proof(budget, scores.duration),
+        long_proof=long if long and long.bound > (bounds.duration if bounds else 0) else None,
     )
     if pressed:
         raise Interrupted(result)
@@ -117,12 +109,10 @@ def solve_front(
     it is of the five objectives, and the default is ``mosa``. Any solver's schedules can be ranked
     on five, but only one with the trait ``five`` searches for them.
     """
-    instance, objective = as_instance(instance), as_front_objective(objective)
-    default = DEFAULT_FIVE_SOLVER if objective.five else DEFAULT_FRONT_SOLVER
-    found = find_solver(default if solver is None else solver)
-    limits, settings = _prepare(found, instance, objective, limits, seed, params, on_compile)
-    budget = Budget(instance, objective, limits)
-    returned, pressed, run = _call(found, instance, objective, budget, seed, settings, on_compile)
+    instance, mode = as_instance(instance), _front_mode(objective)
+    found = find_solver(DEFAULT_FRONT_SOLVERS[mode] if solver is None else solver)
+    objective = objective if isinstance(objective, Objective) else objective_of(mode)
+    _, returned, pressed, run = _call(found, instance, objective, limits, seed, params, on_compile)
     if pressed and (returned is None or (isinstance(returned, list) and not returned)):
         raise KeyboardInterrupt
     several = isinstance(returned, Iterable) and not isinstance(returned, Schedule)
@@ -135,17 +125,7 @@ def solve_front(
     return result
 
 
-def _long_proof(budget: Budget, duration: int) -> LongProof | None:
-    """The solver's long proof, if it says more than its checked one."""
-    proof, checked = budget.long_proof, budget.certified[1].duration if budget.certified else 0
-    if proof and proof.bound > duration:
-        raise SolverError(
-            f"its long proof claims {proof.bound} hours, and a schedule has {duration}"
-        )
-    return proof if proof and proof.bound > checked else None
-
-
-def _prepare(
+def _call(
     solver: Solver,
     instance: Instance,
     objective: Objective,
@@ -153,28 +133,25 @@ def _prepare(
     seed: int,
     params: Mapping[str, object] | None,
     on_compile: Callable[[], None] | None,
-) -> tuple[Limits, dict[str, object]]:
-    """Refuses what cannot run. Returns the limits that apply, and every parameter's value."""
+    on_improvement: Callable[[Improvement], None] | None = None,
+    start: ScheduleLike | None = None,
+) -> tuple[Budget, Any, bool, dict[str, Any]]:
+    """The budget, what the solver returned, whether Ctrl-C was pressed, and the facts of the run.
+
+    A mistake in the arguments is named first, so that it is not blamed on the solver.
+    """
     objective.require_fit(instance)
     solver.require_fit(instance)
     require("limits", limits or None, Limits | None, "a Limits, such as Limits(seconds=10)")
     require("params", params or None, Mapping | None, "a dict of names and values")
-    require_callback("on_compile", on_compile, 0)
+    _require_callback("on_compile", on_compile, 0)
     if not isinstance(seed, Integral) or seed < 0:
         raise InputError(f"the seed must be a whole number from 0 up, not {seed!r}")
-    return limits or solver.traits.limits, solver.settings(params or {})
-
-
-def _call(
-    solver: Solver,
-    instance: Instance,
-    objective: Objective,
-    budget: Budget,
-    seed: int,
-    settings: Mapping[str, object],
-    on_compile: Callable[[], None] | None,
-) -> tuple[Any, bool, dict[str, Any]]:
-    """What the solver returned, whether Ctrl-C was pressed, and the facts of the run."""
+    settings = solver.settings(params or {})
+    start = None if start is None else _checked_start(instance, start)
+    budget = Budget(instance, objective, limits or solver.traits.limits, on_improvement, start)
+    if start is not None and _keeps_to(settings, objective, budget.validate(start)):
+        budget.report(start)
     rng = np.random.default_rng(seed)
     returned, decoded_before = None, decoded_so_far()
     with (
@@ -208,4 +185,54 @@ def _call(
         "evaluations": budget.evaluations,
         "decoded": decoded_so_far() - decoded_before,
     }
-    return returned, pressed.is_set(), run
+    return budget, returned, pressed.is_set(), run
+
+
+def _front_mode(objective: Objective | str | None) -> str:
+    """What a front's solver is handed stands for its mode too."""
+    if objective in (None, objective_of(PARETO)):
+        return PARETO
+    mode = objective.mode if isinstance(objective, Objective) else str(objective).lower()
+    if mode not in FRONTS:
+        raise InputError(f'the objective of a front must be "pareto" or "five", not {objective!r}')
+    return mode
+
+
+def _require_callback(name: str, callback: Callable[..., object] | None, arguments: int) -> None:
+    """Callbacks are called from inside the solver, where a wrong one would look like its crash."""
+    if callback is None:
+        return
+    try:
+        inspect.signature(callback).bind(*range(arguments))
+    except TypeError:
+        count = "one argument" if arguments else "no arguments"
+        raise InputError(f"{name} must be a function that takes {count}") from None
+    except ValueError:  # Some built-in functions have no signature.
+        pass
+
+
+def _checked_start(instance: Instance, start: ScheduleLike) -> Schedule:
+    """The schedule with the instance's own task IDs, beginning at hour 0.
+
+    Raises ``InputError`` if it is infeasible: that is the caller's mistake, not the solver's.
+    """
+    require("start", start, Schedule | str | PathLike, "a Schedule or the path of one")
+    schedule, path = (start, None) if isinstance(start, Schedule) else (read_schedule(start), start)
+    verdict = validate(instance, schedule)
+    if verdict.violations:
+        raise InputError(f"the start schedule is infeasible: {first_of(verdict.violations)}", path)
+    schedule = staffed(verdict.instance, schedule)
+    # The verdict's instance is in the schedule's numbering, which may be an older one.
+    theirs, ours = (sorted(task.id for task in i.tasks) for i in (verdict.instance, instance))
+    own_id, first = dict(zip(theirs, ours, strict=True)), min(a.start for a in schedule)
+    return Schedule((own_id[task], resource, hour - first) for task, resource, hour in schedule)
+
+
+def _keeps_to(settings: Mapping[str, object], objective: Objective, scores: Scores) -> bool:
+    """Whether a schedule keeps to the parameter ``deadline`` (in CO) or ``max_cost`` (in DO)."""
+    deadline, max_cost = settings.get("deadline"), settings.get("max_cost")
+    if objective.mode == "co" and isinstance(deadline, int | float):
+        return scores.duration <= deadline
+    if objective.mode == "do" and isinstance(max_cost, int | float):
+        return max_cost == float("inf") or scores.cost <= Fraction(str(max_cost))
+    return True
