@@ -1,46 +1,35 @@
 """``msrcpsp records``: lists, checks and exports the best known results, or improves them."""
 
 import argparse
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
+from msrcpsp_bench.board.entry import About, SubmittedRun
+from msrcpsp_bench.board.intake.reading import read_submission
+from msrcpsp_bench.board.storage.entry_folder import ENTRY_FILE, read_entry
+from msrcpsp_bench.board.storage.instances import Instances, catalogued
+from msrcpsp_bench.board.storage.packing import unpack
 from msrcpsp_bench.cli import options
-from msrcpsp_bench.cli.records_files import Additions, Export
-from msrcpsp_bench.records import listing
-from msrcpsp_bench.records.folder import output_folder
-from msrcpsp_bench.records.keeping import Offer, keep
-from msrcpsp_bench.records.listing import Listed, Outcome
+from msrcpsp_bench.cli.records_listing import Listing
+from msrcpsp_bench.records.keeping import Batch, FrontFinding, Json, Offer, RecordFolder, best_of
 from msrcpsp_bench.records.remake import Remake
 from msrcpsp_bench.runner.machine import cores
-from msrcpsp_instances import InputError, catalogue
+from msrcpsp_instances import InputError, Instance, catalogue
 from msrcpsp_instances.catalogue.entry import CatalogueEntry
-from msrcpsp_instances.store import add_levels_option, expand, load_entry, path_of
-from msrcpsp_instances.text import listed, percent, plural
+from msrcpsp_instances.store import add_levels_option, expand, installed_path, path_of
+from msrcpsp_instances.text import listed, plural
 from msrcpsp_solvers import Limits
-from msrcpsp_validator.certificates import InvalidCertificateError
 from msrcpsp_validator.command import FAILED, GOOD, tell
 from msrcpsp_validator.modes import FIVE, FRONTS, MODES, PARETO, WEIGHTED, no_costs
+from msrcpsp_validator.pareto import non_dominated
 from msrcpsp_validator.progress import Progress
-from msrcpsp_validator.records import FOLDER, LongProof, paths
-from msrcpsp_validator.reports.standing import wait_in_words
-from msrcpsp_validator.reports.table import print_table
+from msrcpsp_validator.records import paths
 
-_BOUNDS = "lower_bound", "gap", "long_bound"
-_COLUMNS = {
-    PARETO: ("points", "schedules", "deadlines", "proven_deadlines"),
-    FIVE: ("points", "hypervolume"),
-    "costs": ("duration", "cost", *_BOUNDS, "tie_proven", "solver", "seed", "seconds"),
-    "teams": ("duration", *_BOUNDS, "reported", "reported_optimal", "reported_bound"),
-}
-_SUMMARY = (
-    "instances",
-    "proven",
-    "by_critical_path",
-    "by_long_proof",
-    "mean_gap",
-    "shorter",
-    "longer",
-)
+# A schedule's duration and cost, the schedule as a board packs it, and the facts of its run.
+_Candidate = tuple[int, Fraction, str, Json]
 EXAMPLE = "msrcpsp records sample --export best"
 
 
@@ -78,13 +67,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     entries = catalogue.select(expand(args.names), levels=args.levels)
     _refuse_mistakes(args, entries)
-    export = Export(args.export, entries, args.replace) if args.export else None
-    status = GOOD
-    if args.add:
-        status = _add(args, entries)
-    if args.remake:
-        status = max(status, _remake(args, entries))
-    return max(status, _list(args, entries, export))
+    added = _add(args, entries) if args.add else GOOD
+    remade = _remake(args, entries) if args.remake else GOOD
+    return max(added, remade, Listing(args, entries).run())
 
 
 def _refuse_mistakes(args: argparse.Namespace, entries: list[CatalogueEntry]) -> None:
@@ -105,29 +90,77 @@ def _refuse_mistakes(args: argparse.Namespace, entries: list[CatalogueEntry]) ->
         raise InputError("--deadline goes with --mode pareto and --export")
     if args.summary and args.mode != "do":
         raise InputError("--summary counts proven durations, and so goes with --mode do")
-    if MODES[args.mode].needs_costs and (
-        team := next((e for e in entries if not e.has_costs), None)
-    ):
-        raise no_costs(team.name, f"--mode {args.mode}")
+    for entry in entries:
+        if MODES[args.mode].needs_costs and not entry.has_costs:
+            raise no_costs(entry.name, f"--mode {args.mode}")
     Limits(evaluations=args.evaluations)  # It refuses a budget below 1.
     for entry in entries:
         path_of(entry)  # It says how to fetch an instance that is missing.
 
 
 def _add(args: argparse.Namespace, entries: list[CatalogueEntry]) -> int:
+    """Takes the feasible schedules of these entries, or without any of the whole catalogue."""
+    only, instances, problems = {entry.name for entry in entries}, Instances(), list[str]()
+    fronts: dict[str, list[_Candidate]] = defaultdict(list)
     with Progress("validating the schedules"):
-        additions = Additions(args.add, {entry.name for entry in entries} or None)
-    for problem in dict.fromkeys(additions.problems):
+        for about, run in _runs_in(args.add, only, instances, problems):
+            if not catalogued(name := run.instance):
+                problems.append(f"{name} is not in the catalogue")
+            elif (not only or name in only) and (found := _candidates(about, run)):
+                fronts[name] = non_dominated([*fronts[name], *found])
+    for problem in dict.fromkeys(problems):
         tell(f"note: not used: {problem}")
     improved = 0
-    with Progress("comparing with the records", len(additions), unit="instances") as progress:
-        batches = progress.each(additions)
-        for name, news in keep(batches, args.folder, replace=args.replace, from_shipped=True):
+    with Progress("comparing with the records", len(fronts), unit="instances") as progress:
+        batches = ((name, _offers(instances[name], fronts[name])) for name in progress.each(fronts))
+        for name, news in RecordFolder(args.folder, args.replace, from_shipped=True).keep(batches):
             if news:
                 improved += 1
                 tell(f"{name}: {'; '.join(news)}")
-    tell(f"better records for {improved} of {plural(len(additions), 'instance')}")
-    return FAILED if additions.problems else GOOD
+    tell(f"better records for {improved} of {plural(len(fronts), 'instance')}")
+    return FAILED if problems else GOOD
+
+
+def _runs_in(
+    sources: Sequence[Path], only: Collection[str], instances: Instances, problems: list[str]
+) -> Iterator[tuple[About, SubmittedRun]]:
+    """Those of boards, run folders, zips and files. What is not used goes into ``problems``."""
+    for source in sources:
+        entries = sorted(source.rglob(ENTRY_FILE)) if source.is_dir() else []
+        for stored in (read_entry(path.parent) for path in entries):
+            wanted = {name for name in stored.files if not only or name in only}
+            lacking = {n for n in wanted if (e := catalogued(n)) and not installed_path(e)}
+            if lacking:
+                problems.append(f"{stored.folder}: not installed: {listed(sorted(lacking))}")
+            for run in stored.load(instances, problems, wanted - lacking).runs:
+                yield stored.about, run
+        if not entries:
+            submission = read_submission(source, instances)
+            problems += submission.problems
+            facts: dict[str, Any] = submission.facts
+            about = About(source.resolve().name, **facts)
+            yield from ((about, run) for run in submission.runs)
+
+
+def _candidates(about: About, run: SubmittedRun) -> list[_Candidate]:
+    facts = {
+        "solver": about.details.get("solver") or about.name,
+        "mode": run.mode,
+        "seed": run.seed,
+        "seconds": run.seconds,
+        "evaluations": run.evaluations,
+        "hardware": about.hardware or None,
+    }
+    return [(p.duration, p.cost, p.packed, facts) for p in run.points if p.packed]
+
+
+def _offers(instance: Instance, front: list[_Candidate]) -> Sequence[Offer]:
+    found = [(unpack(instance, packed), run) for *_, packed, run in front]
+    if not instance.has_costs:
+        return best_of(instance, found)
+    solvers = listed([*dict.fromkeys(run["solver"] for _, run in found)])
+    whole = FrontFinding(instance, [schedule for schedule, _ in found], {"added_from": solvers})
+    return [*best_of(instance, found), whole]
 
 
 def _remake(args: argparse.Namespace, entries: list[CatalogueEntry]) -> int:
@@ -138,14 +171,13 @@ def _remake(args: argparse.Namespace, entries: list[CatalogueEntry]) -> int:
         files |= {paths.schedules_path(args.folder, entry.name) for entry in entries}
     elif args.mode == "do":
         files |= {paths.long_path(args.folder, entry) for entry in entries}
-    output_folder(args.folder, files, args.replace)
-    remake = Remake(
-        *(args.folder, args.mode, args.seed, args.evaluations, options.params_from(args)),
-        *(args.only_open, args.from_record, args.resume),
-    )
+    folder = RecordFolder(args.folder, args.replace)
+    folder.declare(files)
+    settings = vars(args) | {"params": options.params_from(args)}
+    remake = Remake._make(settings[name] for name in Remake._fields)
     failures = []
 
-    def batches(progress: Progress) -> Iterator[tuple[str, Sequence[Offer]]]:
+    def batches(progress: Progress) -> Iterator[Batch]:
         for name, offers, error in progress.each(remake.run_all(entries, args.jobs)):
             if error:
                 failures.append(name)
@@ -154,115 +186,6 @@ def _remake(args: argparse.Namespace, entries: list[CatalogueEntry]) -> int:
                 yield name, offers
 
     with Progress("remaking the records", len(entries), unit="instances") as progress:
-        for name, news in keep(batches(progress), args.folder, replace=args.replace):
+        for name, news in folder.keep(batches(progress)):
             tell(f"{name}: remade, with {'; '.join(news)}" if news else f"{name}: no better")
     return FAILED if failures else GOOD
-
-
-def _list(args: argparse.Namespace, entries: list[CatalogueEntry], export: Export | None) -> int:
-    tables: dict[str, list[Mapping[str, object]]] = {}
-    sets: dict[str, list[Outcome]] = {}
-    unchecked: dict[str, LongProof] = {}
-    status, missing = GOOD, 0
-    with Progress("checking the records", len(entries), unit="records") as progress:
-        for entry in progress.each(entries):  # One at a time: a set may have thousands.
-            try:
-                found = _listed(entry, args, export, progress)
-            except InvalidCertificateError as error:
-                tell(f"error: the long proof of {entry.name} is rejected: {error}")
-                status = FAILED
-                continue
-            if found is None:
-                missing += 1
-                continue
-            kind = args.mode if args.mode in FRONTS else "costs" if entry.has_costs else "teams"
-            tables.setdefault(kind, []).append(found.fields)
-            if found.outcome:
-                named = (
-                    name
-                    for name in map(catalogue.set_named, args.names)
-                    if name in entry.library.sets
-                )
-                home = next((name for name in named if name in entry.sets), None)
-                sets.setdefault(home or entry.sets[0], []).append(found.outcome)
-            if found.unchecked:
-                unchecked[entry.name] = found.unchecked
-            if args.json and not args.summary:
-                options.print_json(found.fields)
-    if missing:
-        tell(f"note: {missing} of these instances have no record in this mode")
-    for kind, rows in () if args.json or args.summary else tables.items():
-        if kind == PARETO and len(rows) > 1:
-            sums = {name: sum(int(str(row[name])) for row in rows) for name in _COLUMNS[kind]}
-            rows.append({"instance": "total", **sums})
-        _print(["instance", *_COLUMNS[kind]], rows)
-    if args.summary or (not args.json and sum(map(len, sets.values())) > 1):
-        _print_summary(sets, args)
-    if unchecked:
-        seconds = wait_in_words(sum(proof.seconds for proof in unchecked.values()))
-        names = " ".join(unchecked if len(unchecked) == 1 else args.names)
-        tell(
-            f"note: this call has not checked {plural(len(unchecked), 'long proof')}. "
-            f"`msrcpsp records {names} --check` does, in {seconds}"
-        )
-    return status
-
-
-def _listed(
-    entry: CatalogueEntry, args: argparse.Namespace, export: Export | None, progress: Progress
-) -> Listed | None:
-    def check(proof: LongProof) -> Callable[[int], None]:
-        tell(f"{entry.name}: checking its long proof, in {wait_in_words(proof.seconds)}")
-        progress.stage(f"{entry.name}: {'rebuilding' if proof.recipe else 'reading'} the proof")
-        return lambda work: progress.stage(f"{entry.name}: {min(work / proof.work, 1):.0%} checked")
-
-    instance, folder = load_entry(entry), args.folder or FOLDER
-    if args.mode == PARETO:
-        found = listing.listed_front(instance, folder, args.deadline)
-    elif args.mode == FIVE:
-        found = listing.listed_five_front(instance, folder)
-    else:
-        checker = check if args.check else None
-        found = listing.listed_record(entry, instance, args.mode, folder, checker, bool(export))
-    for note in found.notes if found else ():
-        tell(f"note: {note}")
-    if found and export:
-        export.write(instance, found.files)
-    return found
-
-
-def _print_summary(sets: dict[str, list[Outcome]], args: argparse.Namespace) -> None:
-    rows = [listing.summary(name, outcomes) for name, outcomes in sets.items()]
-    every = (
-        listing.summary("total", [outcome for found in sets.values() for outcome in found])
-        if sets
-        else {}
-    )
-    if args.json:
-        for row in rows:
-            options.print_json(row | {"long_proofs_checked": args.check})
-    elif rows:
-        if not args.summary:
-            print()
-        _print(["set", *_SUMMARY], [*rows, every] if len(rows) > 1 else rows)
-    if isinstance(names := every.get("contradictions"), list) and names:
-        tell(f"note: these records contradict a reported value: {listed(names, len(names))}")
-
-
-def _print(columns: list[str], rows: Sequence[Mapping[str, object]]) -> None:
-    """A column with no value is left out."""
-    columns = [name for name in columns if any(row[name] is not None for row in rows)]
-    headers = [name.replace("_", " ") for name in columns]
-    print_table(headers, [[_cell(n, row[n]) for n in columns] for row in rows], headers[1:])
-
-
-def _cell(column: str, value: object) -> object:
-    if value is None:
-        return "-"
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if not isinstance(value, float):
-        return value
-    if column == "gap":
-        return percent(value) if value else "optimal"
-    return f"{value:.2%}" if column == "mean_gap" else f"{value:.8g}"

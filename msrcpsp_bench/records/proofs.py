@@ -6,6 +6,8 @@ from time import process_time
 from typing import Any, NamedTuple
 
 from msrcpsp_instances import InputError, Instance, catalogue
+from msrcpsp_solvers import Result
+from msrcpsp_solvers.bounds import find_certificate
 from msrcpsp_validator.certificates import (
     Bounds,
     Certificate,
@@ -15,74 +17,85 @@ from msrcpsp_validator.certificates import (
 )
 from msrcpsp_validator.certificates.json_format import from_json, to_json
 from msrcpsp_validator.certificates.model import WorkLimitError
-from msrcpsp_validator.records import LongProof
+from msrcpsp_validator.records import LongProof, Record
 from msrcpsp_validator.records.packs import packed, read_member
 from msrcpsp_validator.records.paths import long_path
 
 Recipe = Mapping[str, Any]
 
-
-class Room(NamedTuple):
-    """What a proof may take: seconds to check it, and packed bytes in the package."""
-
-    seconds: float
-    size: int
-
-
-# By whether the proof closes the gap. Every load of a record checks its quick proof.
-QUICK = {True: Room(0.2, 30_000), False: Room(0.1, 4_000)}
-LONG = {True: Room(120, 30_000), False: Room(120, 4_000)}
+# What a proof may take, by whether it closes the gap: packed bytes in the package, and seconds to
+# check it. Every load of a record checks its quick proof.
+MOST_BYTES = {True: 30_000, False: 4_000}
+QUICK_SECONDS, LONG_SECONDS = {True: 0.2, False: 0.1}, 120
+# A long proof that leaves a gap is not worth more of the checker's work.
+_MOST_WORK_WITH_A_GAP = 15_000_000
+_SHORT_PROOF = 300  # A proof that is not quick gets one of this many conflicts beside it.
 
 
 class Checked(NamedTuple):
     certificate: Certificate
     bounds: Bounds
 
-    @property
-    def fingerprint(self) -> str:
-        return self.certificate.fingerprint
-
 
 class Long(NamedTuple):
     """``fields`` go into the record. ``stored`` is the certificate, unless they have a recipe."""
 
-    fingerprint: str
     fields: dict[str, Any]
     stored: bytes | None = None
 
 
+def proofs_of_run(instance: Instance, result: Result, old: Record | None) -> list[Checked | Long]:
+    """Checks the run's proofs. One of a duration that the record has already is dropped."""
+    duration = min(result.duration, old.scores.duration) if old else result.duration
+    quick, long = (old.bounds.duration, old.long_bound or old.bounds.duration) if old else (0, 0)
+
+    def if_stronger(certificate: Certificate) -> Checked | Long | None:
+        stronger = any(claim.deadline >= quick for claim in certificate.refutations)
+        return sorted_proof(instance, duration, certificate) if stronger else None
+
+    own, unchecked, proofs = result.certificate, result.long_proof, list[Checked | Long | None]()
+    assert own is not None
+    if instance.has_costs:  # Its bounds on cost must stay at hand.
+        proofs.append(Checked(own, check_certificate(instance, own)))
+    else:
+        proofs.append(if_stronger(own))
+    if unchecked and result.objective.mode == "do" and unchecked.bound > long:
+        certificate, work, recipe = unchecked
+        if unchecked.bound == result.duration or work <= _MOST_WORK_WITH_A_GAP:
+            proofs.append(sorted_proof(instance, duration, certificate, recipe))
+    has_quick = (old and old.certificate.refutations) or any(type(p) is Checked for p in proofs)
+    if own.refutations and not has_quick:
+        proofs.insert(0, if_stronger(find_certificate(instance, nodes=_SHORT_PROOF)))
+    return list(filter(None, proofs))
+
+
 def sorted_proof(
-    instance: Instance, duration: int, certificate: Certificate | None, recipe: Recipe | None
+    instance: Instance, duration: int, certificate: Certificate | None, recipe: Recipe | None = None
 ) -> Checked | Long | None:
     """Checks a bound on the duration, given as a certificate, a recipe or both, and places it.
 
     ``duration`` is that of the best schedule. None if the proof takes too much to be kept at all.
     """
-    if certificate is not None and recipe is not None and _size(certificate) > LONG[True].size:
+    if certificate is not None and recipe is not None and _size(certificate) > MOST_BYTES[True]:
         certificate = None  # It is the recipe that would be stored, and so must be checked.
     rebuilt, began = certificate is None, process_time()
     if certificate is None:
         certificate = _rebuilt(instance, recipe or {})
     rebuild_seconds = round(process_time() - began, 1)
-    if certificate.fingerprint != instance.fingerprint:
-        instance = instance.basic
     try:
         bounds = check_certificate(instance, certificate, long=True)
     except WorkLimitError:
         return None
-    closes, size = bounds.duration >= duration, _size(certificate)
-    if seconds_for(bounds.work) <= QUICK[closes].seconds and size <= QUICK[closes].size:
-        return Checked(certificate, bounds)
+    closes, seconds = bounds.duration >= duration, seconds_for(bounds.work)
     fields = {"bound": bounds.duration, "work": bounds.work}
-    if size <= LONG[closes].size:
-        return Long(instance.fingerprint, fields, _text(certificate))
+    if _size(certificate) <= MOST_BYTES[closes]:
+        is_quick = seconds <= QUICK_SECONDS[closes]
+        return Checked(certificate, bounds) if is_quick else Long(fields, _text(certificate))
     if recipe is not None and not rebuilt:
         return sorted_proof(instance, duration, None, recipe)
-    if recipe is None or rebuild_seconds + seconds_for(bounds.work) > LONG[closes].seconds:
+    if recipe is None or rebuild_seconds + seconds > LONG_SECONDS:
         return None
-    return Long(
-        instance.fingerprint, fields | {"recipe": recipe, "rebuild_seconds": rebuild_seconds}
-    )
+    return Long(fields | {"recipe": recipe, "rebuild_seconds": rebuild_seconds})
 
 
 def long_certificate(proof: LongProof) -> Certificate:

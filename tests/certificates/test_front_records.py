@@ -9,28 +9,38 @@ from pathlib import Path
 import pytest
 
 from msrcpsp_bench import InputError, Limits, load_instance, load_set, solve_front, validate
-from msrcpsp_bench.records.keeping import keep
+from msrcpsp_bench.records.keeping import RecordFolder
 from msrcpsp_bench.records.remake import offers_of_front
 from msrcpsp_bench.records.resequencing import resequenced
 from msrcpsp_validator import records
 from msrcpsp_validator.records.front_schedules import from_xz, to_line, to_xz
+from msrcpsp_validator.records.fronts import front_lines, reference_front, schedules_of
 
 FROZEN = Path(__file__).parents[1] / "frozen"
 SAMPLE = load_instance("sample_10")
 
 
+def fronts(msrcpsp, *words):
+    return msrcpsp("records", "sample_10", "--mode", "pareto", *words)
+
+
 def listed(msrcpsp, *words):
-    done = msrcpsp("records", "sample_10", "--mode", "pareto", "--json", *words)
+    done = fronts(msrcpsp, "--json", *words)
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)
 
 
+@pytest.fixture
+def folder(tmp_path):
+    return shutil.copytree(FROZEN / "record-v2", tmp_path / "records")
+
+
 def test_the_samples_have_a_schedule_for_each_point():
     for instance in load_set("sample"):
-        points = records.reference_front(instance).points
-        assert set(records.front_lines(instance)) == set(points)
+        points = reference_front(instance).points
+        assert set(front_lines(instance)) == set(points)
         drawn = [points[0], *random.Random(instance.name).sample(points[1:-1], 20), points[-1]]
-        schedules = records.schedules_of(instance, drawn)
+        schedules = schedules_of(instance, drawn)
         assert [validate(instance, schedules[point]).scores[1:] for point in drawn] == drawn
 
 
@@ -49,16 +59,15 @@ def test_version_2_opens(msrcpsp):
 
 def test_any_ids_in_the_same_order_get_the_schedules_in_their_own():
     spaced = SAMPLE.renumbered({task.id: 10 * task.id for task in SAMPLE.tasks})
-    points = records.reference_front(spaced).points
-    schedules = records.schedules_of(spaced, points)
+    points = reference_front(spaced).points
+    schedules = schedules_of(spaced, points)
     assert len(schedules) == len(points)
     assert {a.task for a in schedules[points[3]]} == {task.id for task in spaced.tasks}
 
 
-def test_without_its_schedules_a_front_opens_and_says_so(msrcpsp, tmp_path):
-    folder = shutil.copytree(FROZEN / "record-v2", tmp_path / "records")
+def test_without_its_schedules_a_front_opens_and_says_so(msrcpsp, folder):
     records.schedules_path(folder, "sample_10").unlink()
-    done = msrcpsp("records", "sample_10", "--mode", "pareto", "--json", "--folder", folder)
+    done = fronts(msrcpsp, "--json", "--folder", folder)
     assert [json.loads(done.stdout)[key] for key in ("points", "proven_deadlines")] == [31, 0]
     assert "31 points of sample_10 have no schedule here" in done.stderr
 
@@ -94,15 +103,14 @@ def all_on(resource, order):
         (changed(lambda lines: [all_on(0, range(1, 11))] * 31), "at 66 hours, task 1 needs"),
     ],
 )
-def test_a_tampered_front_is_refused(tmp_path, tamper, complaint):
-    folder = shutil.copytree(FROZEN / "record-v2", tmp_path / "records")
+def test_a_tampered_front_is_refused(folder, tamper, complaint):
     path = records.record_path(folder, SAMPLE.name, "pareto")
     data = {**json.loads(path.read_bytes()), "xz": path.with_suffix(".xz").read_bytes()}
     tamper(data)
     path.with_suffix(".xz").write_bytes(data.pop("xz"))
     path.write_text(json.dumps(data), encoding="utf-8")
     with pytest.raises(InputError, match=rf"sample_10\.json: .*{complaint}"):
-        records.schedules_of(SAMPLE, records.reference_front(SAMPLE, folder).points, folder)
+        schedules_of(SAMPLE, reference_front(SAMPLE, folder).points, folder)
 
 
 def test_the_command_exports_every_point_or_one(msrcpsp, tmp_path):
@@ -114,25 +122,21 @@ def test_the_command_exports_every_point_or_one(msrcpsp, tmp_path):
     [file] = tmp_path.glob("*.sol")
     done = msrcpsp("validate", file, "--certificate", tmp_path / "sample_10.json", "--json")
     assert [json.loads(done.stdout)[key] for key in ("duration", "cost")] == row["front"][4]
-    too_early = msrcpsp(
-        "records", "sample_10", "--mode", "pareto", "--export", tmp_path, "--deadline", 3
-    )
+    too_early = fronts(msrcpsp, "--export", tmp_path, "--deadline", 3)
     assert "no stored schedule within 3 hours" in too_early.stderr
-    assert msrcpsp("records", "sample_10", "--deadline", 70).returncode == 2
 
 
 def test_an_export_spares_a_persons_schedule(msrcpsp, tmp_path):
     (tmp_path / "sample_10.66.sol").write_text("mine", encoding="utf-8")
-    done = msrcpsp("records", "sample_10", "--mode", "pareto", "--export", tmp_path)
+    done = fronts(msrcpsp, "--export", tmp_path)
     assert (done.returncode, [f.name for f in tmp_path.iterdir()]) == (2, ["sample_10.66.sol"])
 
 
-def test_a_remake_spares_a_persons_archive_and_replaces_its_own(msrcpsp, tmp_path):
-    folder = shutil.copytree(FROZEN / "record-v2", tmp_path / "records")
-    assert listed(msrcpsp, "--remake", "--folder", folder, "--jobs", 1)["schedules"] == 31
+def test_a_remake_spares_a_persons_archive_and_replaces_its_own(msrcpsp, folder):
+    remake = "--remake", "--folder", folder, "--jobs", 1, "--evaluations", 1000
+    assert listed(msrcpsp, *remake)["schedules"] == 31
     (path := records.schedules_path(folder, "sample_10")).write_bytes(mine := to_xz(["my notes"]))
-    done = msrcpsp("records", "sample_10", "--mode", "pareto", "--remake", "--folder", folder)
-    assert (done.returncode, path.read_bytes()) == (2, mine)
+    assert (fronts(msrcpsp, *remake).returncode, path.read_bytes()) == (2, mine)
 
 
 def test_resequencing_keeps_each_cost_and_saves_bytes():
@@ -142,20 +146,14 @@ def test_resequencing_keeps_each_cost_and_saves_bytes():
     for point, schedule in zip(before, after, strict=True):
         _, duration, cost = validate(instance, schedule).scores
         assert (duration <= point.duration, cost) == (True, point.cost)
-    sizes = [
-        len(to_xz(to_line(instance, schedule) for schedule in schedules))
-        for schedules in (after, [point.schedule for point in before])
-    ]
-    assert sizes[0] < sizes[1]
+    ours = to_xz(to_line(instance, schedule) for schedule in after)
+    assert len(ours) < len(to_xz(to_line(instance, point.schedule) for point in before))
 
 
 def test_the_table_sums_the_fronts(msrcpsp):
-    table = msrcpsp("records", "sample_10", "sample_15", "--mode", "pareto").stdout.splitlines()
-    first, second, total = (row.split() for row in table[-3:])
-    assert total == [
-        "total",
-        *(str(int(a) + int(b)) for a, b in zip(first[1:], second[1:], strict=True)),
-    ]
+    first, second, total = map(str.split, fronts(msrcpsp, "sample_15").stdout.splitlines()[-3:])
+    sums = [str(int(a) + int(b)) for a, b in zip(first[1:], second[1:], strict=True)]
+    assert total == ["total", *sums]
 
 
 def test_a_further_run_only_improves_a_stored_front(tmp_path):
@@ -163,11 +161,11 @@ def test_a_further_run_only_improves_a_stored_front(tmp_path):
     for seed, evaluations in enumerate([300_000, 20_000]):
         limits = Limits(evaluations=evaluations)
         found.append(solve_front(instance, limits=limits, seed=seed))
-        list(keep([(instance.name, offers_of_front(instance, found[-1], limits))], tmp_path))
-    front = records.reference_front(instance, tmp_path)
+        list(RecordFolder(tmp_path).keep([("", offers_of_front(instance, found[-1], limits))]))
+    front = reference_front(instance, tmp_path)
     for duration, cost, _ in (point for run in found for point in run.points):
         assert any(d <= duration and c <= cost for d, c in front.points)
-    assert len(records.schedules_of(instance, front.points, tmp_path)) == len(front.points)
+    assert len(schedules_of(instance, front.points, tmp_path)) == len(front.points)
     for duration, _ in front.points:
         assert front.bounds.cost_at(duration) == max(run.bounds.cost_at(duration) for run in found)
     stored = json.loads(records.record_path(tmp_path, instance.name, "pareto").read_bytes())

@@ -6,22 +6,27 @@ import random
 import shutil
 import subprocess
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import pytest
 
-from msrcpsp_bench import InputError, Schedule, load_instance, record_for, write_schedule
+from msrcpsp_bench import Schedule, load_instance, record_for, solve, write_schedule
 from msrcpsp_bench.records import proofs
-from msrcpsp_bench.records.keeping import finding, keep, offer
+from msrcpsp_bench.records.keeping import Finding, RecordFolder
+from msrcpsp_bench.records.remake import Remake
 from msrcpsp_instances import catalogue
+from msrcpsp_solvers.result import LongProof
 from msrcpsp_solvers.teams.bounds import rebuild
 from msrcpsp_validator import records
-from msrcpsp_validator.certificates import InvalidCertificateError, seconds_for
+from msrcpsp_validator.certificates import Certificate, InvalidCertificateError, seconds_for
 from msrcpsp_validator.records import FOLDER, packs
+from msrcpsp_validator.records.fronts import reference_front, schedules_of
 
 ROOT = Path(__file__).parents[2]
-NO_ROOM = dict.fromkeys([True, False], proofs.Room(0, 0))
+NONE_ALLOWED = {True: -1, False: -1}
+RUN = {"solver": "mine", "seed": None, "seconds": None}
 SAMPLE_SECONDS = 10
 
 
@@ -32,27 +37,39 @@ def late(name):
     return Schedule((task, who, start + 90 * (start == last)) for task, who, start in schedule)
 
 
+def offer(name, folder, schedule, certificate=None, long=None, recipe=None, mode="do"):
+    """As if a remake's run had ended with these. Returns what got better."""
+    instance = load_instance(name)
+    result = replace(
+        solve(instance, "rule", objective=mode, start=schedule),
+        certificate=certificate or Certificate(name, instance.fingerprint),
+        long_proof=long and LongProof(long, 1, recipe),
+    )
+    checked = proofs.proofs_of_run(instance, result, record_for(instance, mode, folder))
+    batch = name, [Finding(instance, mode, schedule, RUN, checked)]
+    return dict(RecordFolder(Path(folder)).keep([batch]))[name]
+
+
 @pytest.fixture(params=["team_10", "sample_10"])
 def name(request, tmp_path, monkeypatch):
     """Its record in tmp_path has the shipped certificate as a long proof, and no quick one."""
-    instance, shipped = load_instance(request.param), record_for(request.param)
+    shipped = record_for(request.param)
     with monkeypatch.context() as patch:
-        patch.setattr(proofs, "QUICK", NO_ROOM)
-        offer(instance, tmp_path, schedule=shipped.schedule, long_proof=shipped.certificate)
+        patch.setattr(proofs, "QUICK_SECONDS", NONE_ALLOWED)
+        offer(request.param, tmp_path, shipped.schedule, long=shipped.certificate)
     return request.param
 
 
 def test_a_long_proof_counts_only_in_the_call_that_checks_it(msrcpsp, name, tmp_path):
-    hours = record_for(name).scores.duration
-    listed = msrcpsp("records", name, "--folder", tmp_path, "--json")
+    hours, words = record_for(name).scores.duration, (name, "--folder", tmp_path, "--json")
+    listed, checked = msrcpsp("records", *words), msrcpsp("records", *words, "--check")
     row = json.loads(listed.stdout)
     assert (row["optimal"], row["lower_bound"] < hours, row["long_bound"]) == (False, True, hours)
     assert f"`msrcpsp records {name} --check` does, in about 1 s" in listed.stderr
-    checked = msrcpsp("records", name, "--folder", tmp_path, "--json", "--check")
     row = json.loads(checked.stdout)
     assert (row["optimal"], row["lower_bound"], row["long_bound"]) == (True, hours, hours)
     assert "checking its long proof" in checked.stderr
-    row = json.loads(msrcpsp("records", name, "--folder", tmp_path, "--json", "--summary").stdout)
+    row = json.loads(msrcpsp("records", *words, "--summary").stdout)
     assert (row["proven"], row["by_long_proof"], row["long_proofs_checked"]) == (1, 1, False)
 
 
@@ -88,30 +105,26 @@ def test_a_false_long_proof_is_rejected(msrcpsp, name, tmp_path, forge, complain
 
 
 def test_a_quick_proof_that_is_as_strong_takes_its_place(name, tmp_path):
-    instance, shipped = load_instance(name), record_for(name)
-    assert offer(instance, tmp_path, schedule=late(name)) == []
+    shipped = record_for(name)
+    assert offer(name, tmp_path, late(name)) == []
     assert record_for(name, "do", tmp_path).long_bound == shipped.scores.duration
-    assert len(offer(instance, tmp_path, certificate=shipped.certificate)) == 1
+    assert len(offer(name, tmp_path, late(name), shipped.certificate)) == 1
     record = record_for(name, "do", tmp_path)
     assert (record.optimal, record.long_bound, record.schedule) == (True, None, shipped.schedule)
     assert packs.read_member(next((tmp_path / "long").iterdir()), f"{name}.json") is None
 
 
 def test_a_proof_too_large_to_store_becomes_its_recipe(msrcpsp, tmp_path, monkeypatch):
-    instance, schedule = load_instance("team_10"), record_for("team_10").schedule
-    hours = record_for("team_10").scores.duration
-    recipe = {"deadline": hours - 1, "staffed": False, "conflicts": 10_000}
-    found = {"schedule": schedule, "long_proof": rebuild(instance, recipe)}
-    monkeypatch.setattr(proofs, "QUICK", NO_ROOM)
-    monkeypatch.setattr(proofs, "LONG", dict.fromkeys([True, False], proofs.Room(120, 0)))
-    offer(instance, tmp_path, **found)
-    assert record_for(instance, "do", tmp_path).long_bound is None
-    offer(instance, tmp_path, **found, recipe=recipe)
-    assert record_for(instance, "do", tmp_path).long_proof.recipe == recipe
-    row = json.loads(
-        msrcpsp("records", "team_10", "--folder", tmp_path, "--check", "--json").stdout
-    )
-    assert (row["optimal"], (tmp_path / "long").exists()) == (True, False)
+    shipped = record_for("team_10")
+    recipe = {"deadline": shipped.scores.duration - 1, "staffed": False, "conflicts": 10_000}
+    long = rebuild(load_instance("team_10"), recipe)
+    monkeypatch.setattr(proofs, "MOST_BYTES", NONE_ALLOWED)
+    offer("team_10", tmp_path, shipped.schedule, long=long)
+    assert record_for("team_10", "do", tmp_path).long_bound is None
+    offer("team_10", tmp_path, shipped.schedule, long=long, recipe=recipe)
+    assert record_for("team_10", "do", tmp_path).long_proof.recipe == recipe
+    done = msrcpsp("records", "team_10", "--folder", tmp_path, "--check", "--json")
+    assert (json.loads(done.stdout)["optimal"], (tmp_path / "long").exists()) == (True, False)
 
 
 @pytest.mark.parametrize("known", ["sample_10", "team_10", "rcpsp_10"])
@@ -122,44 +135,52 @@ def test_version_3_opens(known):
     assert proofs.check_long(record.long_proof).bounds.duration == record.scores.duration
 
 
-def test_nothing_wrong_is_stored(tmp_path):
-    instance, shipped = load_instance("team_10"), record_for("team_10")
-    claims = [claim._replace(deadline=999) for claim in shipped.certificate.refutations]
+def test_a_false_proof_is_not_stored(tmp_path):
+    shipped = record_for("team_10")
+    claims = [claim._replace(proof=()) for claim in shipped.certificate.refutations]
     false = shipped.certificate._replace(refutations=tuple(claims))
-    with pytest.raises(InvalidCertificateError):
-        offer(instance, tmp_path, schedule=shipped.schedule, long_proof=false)
-    with pytest.raises(InputError, match="infeasible"):
-        offer(instance, tmp_path, schedule=Schedule(shipped.schedule.assignments[1:]))
-    with pytest.raises(InputError, match="a proof needs a schedule"):
-        offer(instance, tmp_path, certificate=shipped.certificate)
+    for given in ({"certificate": false}, {"long": false}):
+        with pytest.raises(InvalidCertificateError):
+            offer("team_10", tmp_path, shipped.schedule, **given)
     assert list(tmp_path.iterdir()) == []
 
 
 def test_what_was_found_is_saved_before_an_interrupt_goes_on(tmp_path):
     def batches():
-        yield "team_10", [finding(load_instance("team_10"), tmp_path, schedule=late("team_10"))]
+        yield "team_10", [Finding(load_instance("team_10"), "do", late("team_10"), RUN)]
         raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        list(keep(batches(), tmp_path))
+        list(RecordFolder(tmp_path).keep(batches()))
     assert record_for("team_10", "do", tmp_path).schedule == late("team_10")
 
 
 def test_a_record_with_levels_has_the_bound_of_the_basic_problem(tmp_path):
-    instance = load_instance("team_10_levels")
-    offer(instance, tmp_path, schedule=record_for(instance).schedule)
-    record, basic = record_for(instance, "do", tmp_path), record_for("team_10")
-    assert (record.bounds.duration, record.certificate) == (
-        basic.bounds.duration,
-        basic.certificate,
-    )
+    offer("team_10_levels", tmp_path, record_for("team_10_levels").schedule)
+    record, basic = record_for("team_10_levels", "do", tmp_path), record_for("team_10")
+    assert record.certificate == basic.certificate
+    assert record.bounds.duration == basic.bounds.duration
+
+
+def test_a_run_gives_its_stronger_proof_and_a_front_its_better_schedules(tmp_path):
+    shipped, poor = record_for("sample_30", "bo"), solve("sample_30", "rule", objective="bo")
+    offer("sample_30", tmp_path, poor.schedule, mode="bo")
+    front = Remake(tmp_path, "pareto", evaluations=100_000).run(catalogue.by_name("sample_30"))
+    [(_, [_, news])] = RecordFolder(tmp_path).keep([front[:2]])
+    won = record_for("sample_30", "bo", tmp_path)
+    assert (news[-5:], won.solver, won.certificate[2:]) == ("in BO", "sweep", ((), ()))
+    assert won.scores < poor.scores
+    for news in (["a stronger certificate in BO"], []):
+        assert offer("sample_30", tmp_path, poor.schedule, shipped.certificate, mode="bo") == news
+    kept = record_for("sample_30", "bo", tmp_path)
+    assert (kept.schedule, kept.solver) == (won.schedule, "sweep")
+    assert kept.evaluation_bound == shipped.evaluation_bound
 
 
 def test_better_schedules_are_added_from_files_and_run_folders(msrcpsp, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for known in ("team_10", "sample_10"):
-        plain = record_for(known).certificate._replace(refutations=(), lines=())
-        offer(load_instance(known), "own", schedule=late(known), certificate=plain)
+        offer(known, "own", late(known))
     write_schedule(record_for("team_10").schedule, "mine/team_10.sol")
     Path("mine/team_20.sol").write_text("0 1-2")
     runs = ROOT / "tests/frozen/run-v2-five"
@@ -178,13 +199,13 @@ def test_a_board_gives_its_points_to_a_front(msrcpsp, tmp_path):
     instance = load_instance("sample_15")
     words = "--mode", "pareto", "--remake", "--evaluations", 1, "--jobs", 1
     msrcpsp("records", "sample_15", *words, "--folder", tmp_path)
-    before = records.reference_front(instance, tmp_path).points
+    before = reference_front(instance, tmp_path).points
     board = ROOT / "msrcpsp_bench/board/reference/sample"
     done = msrcpsp("records", "sample_15", "--add", board, "--folder", tmp_path)
-    after = records.reference_front(instance, tmp_path).points
+    after = reference_front(instance, tmp_path).points
     assert (done.returncode, "of the front" in done.stderr, after != before) == (0, True, True)
     assert all(any(d <= hours and c <= cost for d, c in after) for hours, cost in before)
-    assert len(records.schedules_of(instance, after, tmp_path)) == len(after)
+    assert len(schedules_of(instance, after, tmp_path)) == len(after)
 
 
 def commit():
@@ -197,9 +218,7 @@ def test_a_sample_of_the_shipped_long_proofs_that_changes_with_the_commit(shared
     """A proof longer than the time that is left has its share of a chance, so that none is safe."""
     folders = shared / "imopse", shared / "teams", shared / "psplib"
     monkeypatch.setenv("MSRCPSP_DATA", os.pathsep.join(map(str, folders)))
-    stored = [
-        record for pack in FOLDER.glob("teams/*.zip") for record in packs.stored_records(pack)
-    ]
+    stored = [r for pack in FOLDER.glob("teams/*.zip") for r in packs.stored_records(pack)]
     stored += [json.loads(f.read_bytes()) | {"instance": f.stem} for f in FOLDER.glob("do/*.json")]
     named = {record["instance"]: record["long"] for record in stored if "long" in record}
     for known, long in named.items():

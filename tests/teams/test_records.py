@@ -3,15 +3,16 @@
 import json
 import os
 import shutil
+from functools import cache
 from pathlib import Path
 
 import pytest
 
-from msrcpsp_bench import InputError, Objective, load_instance, load_set, record_for
+from msrcpsp_bench import InputError, load_set, record_for
 from msrcpsp_bench.site.records.check_cache import CheckCache, record_files
 from msrcpsp_bench.site.records.checks import check
 from msrcpsp_instances import catalogue
-from msrcpsp_validator.records import FOLDER
+from msrcpsp_validator.records import FOLDER, packs
 from msrcpsp_validator.records.packs import stored_records
 
 ROOT = Path(__file__).parents[2]
@@ -24,6 +25,7 @@ LEVELS = "MSLIB1-levels"
 def installed(shared, monkeypatch):
     folders = shared / "teams", shared / "psplib"
     monkeypatch.setenv("MSRCPSP_DATA", os.pathsep.join(map(str, folders)))
+    monkeypatch.setattr(packs, "read_member", cache(packs.read_member))  # No pack changes here.
 
 
 def test_every_proof_with_levels_is_checked_and_the_manual_counts_them(installed):
@@ -59,7 +61,7 @@ def test_the_samples_have_records_under_any_ids_in_the_same_order(name):
     for instance in load_set(name):
         spaced = instance.renumbered({task.id: 3 * task.id for task in instance.tasks})
         assert record_for(spaced).scores == record_for(instance).scores
-        assert record_for(instance, Objective("co")) is None
+        assert record_for(instance, "co") is None
 
 
 def test_version_1_of_a_pack_opens_and_survives_an_update(msrcpsp, tmp_path):
@@ -79,7 +81,7 @@ def test_a_damaged_pack_is_named(tmp_path):
     pack = tmp_path / "teams/sample-teams.zip"
     pack.write_bytes(pack.read_bytes()[:-40])
     with pytest.raises(InputError, match=r"sample-teams\.zip: the records are damaged"):
-        record_for(load_instance("team_10"), "do", tmp_path)
+        record_for("team_10", "do", tmp_path)
 
 
 def test_the_command_remakes_keeps_and_exports(msrcpsp, tmp_path, monkeypatch):
@@ -127,6 +129,8 @@ def test_a_remake_states_its_budget_resumes_and_passes_over_what_is_proven(msrcp
         ["team_10", "--remake", "--folder", "own", "--evaluations", 0],
         ["sample_10", "--remake", "--folder", "own", "--mode", "pareto", "--resume"],
         ["--add", "somewhere"],
+        ["sample_10", "--remake"],
+        ["sample_10", "--deadline", 70],
     ],
 )
 def test_a_mistaken_call_writes_nothing(msrcpsp, tmp_path, monkeypatch, words):
