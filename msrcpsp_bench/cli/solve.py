@@ -119,9 +119,9 @@ def _declare_files(
         if is_folder or (several and not is_stream(given)):
             return outputs.file(Path(given, stem + kind.suffixes[0]), kind)
         if kind is PICTURE:
-            from msrcpsp_bench.plots.plot import format_of  # Kept out of a plain run's start-up.
+            from msrcpsp_bench.plots.plot import picture_format  # Kept out of a plain start-up.
 
-            format_of(given)
+            picture_format(given)
         return outputs.file(given, kind)
 
     schedule = SCHEDULE._replace(suffixes=(".csv", ".sol")) if args.starts else SCHEDULE

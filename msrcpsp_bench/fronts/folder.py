@@ -52,7 +52,7 @@ class FrontFolder:
 
     def write(self, result: FrontResult, proof: tuple[Certificate, Bounds] | None) -> Path:
         """Returns where it went. ``proof`` bounds a front of duration and cost, and no other."""
-        from msrcpsp_bench.plots import Plot, charts  # Those who only read a front need none.
+        from msrcpsp_bench.plots import charts, plot_front  # Those who only read a front need none.
 
         name, points = self._instance.name, result.points
         labels = self._mode.labels(point.duration for point in points)
@@ -72,7 +72,7 @@ class FrontFolder:
         else:
             rows = zip(result.rows(), schedules, strict=True)
             curve, table = None, csv_text([{**row, "file": file} for row, file in rows])
-        files[PLOT_FILE] = Plot(charts.front({result.solver: points}, name, curve)).to_bytes()
+        files[PLOT_FILE] = plot_front({result.solver: points}, title=name, bound=curve).to_bytes()
         files[TABLE_FILE] = table
         return self._folder.write(files)
 

@@ -24,9 +24,16 @@ from msrcpsp_validator.certificates import Bounds, Certificate, check_certificat
 from msrcpsp_validator.certificates.json_format import spread, to_json
 from msrcpsp_validator.modes import FIVE, PARETO, WEIGHTED
 from msrcpsp_validator.pareto import non_dominated
-from msrcpsp_validator.records import Record, packs, paths, short_form
-from msrcpsp_validator.records.front_schedules import compress, from_line, to_line, to_xz
-from msrcpsp_validator.records.fronts import cached_five_front, front_lines, reference_front
+from msrcpsp_validator.records import Record, packs, paths
+from msrcpsp_validator.records.fronts import (
+    cached_five_front,
+    compress,
+    from_line,
+    front_lines,
+    reference_front,
+    to_line,
+    to_xz,
+)
 from msrcpsp_validator.scores import score
 from msrcpsp_validator.standing import scores_in_words
 
@@ -161,7 +168,7 @@ class Finding(NamedTuple):
         if self.remade:
             data["remade"] = self.remade
         if instance.teams:
-            data = short_form.shortened(instance, data, schedule)
+            data = records.in_short_form(instance, data, schedule)
         if news or (data != before and source == folder.path):
             if source != folder.path and "long" in data:
                 shipped = packs.read_member(paths.long_path(source, entry), f"{entry.name}.json")

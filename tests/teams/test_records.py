@@ -35,7 +35,7 @@ def test_every_proof_with_levels_is_checked_and_the_manual_counts_them(installed
     for position, record in enumerate(stored_records(pack.path)):
         if record.get("certificate", {}).get("refutations") or position % 12 == 0:
             assert check(catalogue.by_name(record["instance"]), "do") == figures[record["instance"]]
-    proven = sum(not found.open for found in figures.values())
+    proven = sum(found.state != "open" for found in figures.values())
     page = (ROOT / "docs/records.md").read_text(encoding="utf-8")
     assert f"| {LEVELS} | {len(catalogue.members(LEVELS)):,} | {proven:,} |" in page
 

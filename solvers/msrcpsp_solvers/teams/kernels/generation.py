@@ -19,9 +19,9 @@ from msrcpsp_solvers.teams.kernels.arrays import (
     Relaxation,
     Words,
     Workforce,
+    fits,
     to_schedule,
 )
-from msrcpsp_solvers.teams.kernels.arrays import fits as _fits
 from msrcpsp_solvers.teams.kernels.matching import Matching, begin, is_complete, new_matching, take
 from msrcpsp_validator import Schedule
 
@@ -153,12 +153,6 @@ def reverse(profile: Profile, order: Indices, result: Indices) -> None:
 
 
 @inlined_kernel
-def fits(relaxation: Relaxation, spare: Words, row: int, task: int) -> bool:
-    """Whether the task's demand is within ``spare[row]`` for every skill set."""
-    return _fits(relaxation.guard, spare, row, relaxation.demand, task)
-
-
-@inlined_kernel
 def _clear(relaxation: Relaxation, profile: Profile) -> int:
     profile.hour[FIRST], profile.hour[LAST], profile.following[FIRST] = 0, NEVER, LAST
     copy(profile.spare[FIRST], relaxation.capacity)
@@ -182,7 +176,7 @@ def _first_fit(relaxation: Relaxation, profile: Profile, task: int, first: int) 
     segment, finish = first, profile.hour[first] + relaxation.duration[task]
     while profile.hour[segment] < finish:
         following = profile.following[segment]
-        if not _fits(relaxation.guard, profile.spare, segment, relaxation.demand, task):
+        if not fits(relaxation.guard, profile.spare, segment, relaxation.demand, task):
             first, finish = following, profile.hour[following] + relaxation.duration[task]
         segment = following
     return first

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from msrcpsp_solvers.teams.bounds.duration import TeamBound
+from msrcpsp_solvers.teams.bounds import TeamBound
 from msrcpsp_solvers.teams.kernels.arrays import from_schedule
 from msrcpsp_solvers.teams.search.context import Context
 from msrcpsp_validator import Schedule
