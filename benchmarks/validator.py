@@ -14,7 +14,7 @@ from typing import NamedTuple
 from benchmarks.report import Report
 from msrcpsp_instances import Instance, catalogue, generate, load_instance, write_instance
 from msrcpsp_instances.store import installed_path
-from msrcpsp_validator import Objective, Schedule, format_schedule, write_schedule
+from msrcpsp_validator import Schedule, format_schedule, write_schedule
 from msrcpsp_validator.formats.sol_format import HEADER
 from msrcpsp_validator.records import record_for
 
@@ -98,22 +98,17 @@ def large_files(report: Report, folder: Path) -> None:
     for case, status in (("feasible", 0), ("huge-hours", 0), ("all-overlap", 1)):
         for options in ((), ("--json",)) if status else ((),):
             cost = run(VALIDATE, folder / f"large.{case}.sol", *options, status=status)
-            report.target(
-                " ".join([f"{TASKS:,} tasks, {case}", *options]),
-                f"{cost.seconds:.2f} s ({cost.cpu:.2f} s CPU), {cost.megabytes:.0f} MB",
-                "5 s, 500 MB",
-                cost.seconds < 5 and cost.megabytes < 500,
-            )
+            what = " ".join([f"{TASKS:,} tasks, {case}", *options])
+            measured = f"{cost.seconds:.2f} s ({cost.cpu:.2f} s CPU), {cost.megabytes:.0f} MB"
+            report.target(what, measured, "5 s, 500 MB", cost.seconds < 5 and cost.megabytes < 500)
 
 
 def main() -> None:
     report = Report("msrcpsp-validate")
     entries = catalogue.select(["d36", "sample"])
     instances = [load_instance(e.name) for e in entries if e.tasks == 200 and installed_path(e)]
-    recorded = sum(record_for(instance, Objective()) is not None for instance in instances)
-    report.figure(
-        "200-task instances of d36 and sample", f"{len(instances)}, {recorded} with records"
-    )
+    recorded = sum(record_for(instance) is not None for instance in instances)
+    report.figure("200-task instances", f"{len(instances)}, {recorded} with records")
     with TemporaryDirectory() as scratch:
         # An installed package has compiled bytecode. A checkout may have none.
         os.environ.pop("PYTHONDONTWRITEBYTECODE", None)

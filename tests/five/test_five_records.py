@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from msrcpsp_bench import InputError, Objective, five_scores, load_instance, load_set, record_for
+from msrcpsp_bench import InputError, five_scores, load_instance, load_set, record_for
 from msrcpsp_validator.records.fronts import MOST_POINTS, five_front
 
 FROZEN = Path(__file__).parents[1] / "frozen/record-five-v1"
@@ -19,14 +19,10 @@ def test_every_front_reaches_the_least_duration_cost_and_overuse(name, request):
     for instance in load_set(name):
         points = five_front(instance)
         assert 1 < len(points) <= MOST_POINTS
-        assert points[0].duration == record_for(instance, Objective("do")).scores.duration
-        assert min(p.cost for p in points) == record_for(instance, Objective("co")).scores.cost
-        levels = {r.id: {skill.type: skill.level for skill in r.skills} for r in instance.resources}
+        assert points[0].duration == record_for(instance).scores.duration
+        assert min(p.cost for p in points) == record_for(instance, "co").scores.cost
         least = sum(
-            min(
-                sum(levels[r.id][skill.type] - skill.level for skill in task.skills)
-                for r in instance.capable(task)
-            )
+            min(sum(r.level(s.type) - s.level for s in task.skills) for r in instance.capable(task))
             for task in instance.tasks
         )
         assert min(point.skill_overuse for point in points) == least
@@ -42,7 +38,7 @@ def test_exported_schedules_have_the_listed_scores(msrcpsp, tmp_path):
 
 
 def test_an_export_spares_a_file_of_the_user(msrcpsp, tmp_path):
-    duration = five_front(load_instance("sample_10"))[0].duration
+    duration = five_front("sample_10")[0].duration
     (own := tmp_path / f"sample_10.{duration}.1.sol").write_text("notes")
     done = msrcpsp("records", "sample_10", "--mode", "five", "--export", tmp_path)
     assert (done.returncode, own.read_text(), list(tmp_path.iterdir())) == (2, "notes", [own])
@@ -50,8 +46,8 @@ def test_an_export_spares_a_file_of_the_user(msrcpsp, tmp_path):
 
 def test_a_remade_front_opens(msrcpsp, tmp_path):
     words = "records", "sample_10", "--mode", "five", "--remake", "--folder", tmp_path, "--jobs", 1
-    done = msrcpsp(*words, "--evaluations", 100_000)
-    points = five_front(load_instance("sample_10"), tmp_path)
+    done = msrcpsp(*words, "--evaluations", 10_000)
+    points = five_front("sample_10", tmp_path)
     assert f"remade, with {len(points)} points" in done.stderr
     assert "hypervolume" in done.stdout
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from msrcpsp_instances import InputError, Instance, Resource, Skill, Task
 from msrcpsp_instances.matching import match, team_test
-from msrcpsp_validator import Objective, Schedule, validate
+from msrcpsp_validator import Schedule, validate
 from msrcpsp_validator.teams import places_of
 
 A, B, C = (Skill(k, 0) for k in (1, 2, 3))
@@ -34,10 +34,12 @@ def violations(changes, *more):
     return validate(PROJECT, schedule(RIGHT | changes, *more)).violations
 
 
-def test_a_feasible_schedule_has_a_duration_and_no_cost():
+def test_a_feasible_schedule_has_a_duration_and_no_cost_and_follows_from_its_teams():
     verdict = validate(PROJECT, schedule(RIGHT))
     assert (verdict.scores.duration, verdict.scores.cost) == (5, 0)
     assert places_of(PROJECT, PROJECT.task(1), [1, 3, 4, 99]) == {1: 1, 3: 2}
+    choice = {task: team for task, (_, team) in RIGHT.items()}
+    assert Schedule.from_assignment(PROJECT, choice) == schedule(RIGHT)
 
 
 def test_a_late_first_hour_is_noted_without_the_java_validator():
@@ -114,31 +116,17 @@ def test_a_short_team_is_named_at_its_first_start():
     assert [(fault.kind, fault.start) for fault in found] == [("skill", 3), ("assignment", 4)]
 
 
-@pytest.mark.parametrize(
-    ("mode", "words"),
-    [
-        ("bo", "no salaries, so there is no cost to weigh"),
-        ("five", "no salaries, so there is no cost to weigh, which the mode five needs"),
-    ],
-)
-def test_cost_modes_are_refused_in_words(mode, words):
+@pytest.mark.parametrize("mode", ["bo", "five"])
+def test_cost_modes_are_refused_in_words(mode):
+    words = f"no salaries, so there is no cost to weigh, which the mode {mode} needs"
     with pytest.raises(InputError, match=words):
-        validate(PROJECT, schedule(RIGHT), Objective(mode))
-
-
-def test_teams_can_be_timed_from_a_choice():
-    choice = {task: team for task, (_, team) in RIGHT.items()}
-    assert Schedule.from_assignment(PROJECT, choice) == schedule(RIGHT)
+        validate(PROJECT, schedule(RIGHT), mode)
 
 
 @pytest.mark.parametrize(
     ("tasks", "staff", "words"),
     [
-        (
-            [Task(1, 1, [A, A, A])],
-            STAFF,
-            "no team can do task 1: it needs 3 for Q1, and there are 2",
-        ),
+        ([Task(1, 1, [A] * 3)], STAFF, "no team can do task 1: it needs 3 for Q1, and there are 2"),
         ([Task(1, 1, [])], STAFF, "names no skill"),
         ([Task(1, 0, [])], STAFF, "places in all"),
         ([Task(1, 1, [Skill(1, 1)])], STAFF, "it needs 1 for Q1:1, and there are 0"),
@@ -189,9 +177,8 @@ def test_a_member_fills_only_a_place_of_its_level_or_below(other_roles, data):
         [Resource(k, 0, list(own.items())) for k, own in enumerate([*experts, *held])],
         teams=True,
     )
-    rows = [(0, 4 + k, 0) for k in range(len(held))] + [
-        (k, 0, k) for k in range(1, other_roles + 1)
-    ]
+    team = range(4, 4 + len(held))
+    rows = [(0, member, 0) for member in team] + [(k, 0, k) for k in range(1, other_roles + 1)]
     can = any(
         all(own.get(skill, -1) >= level for own, (skill, level) in zip(order, places, strict=True))
         for order in permutations(held)
@@ -199,7 +186,7 @@ def test_a_member_fills_only_a_place_of_its_level_or_below(other_roles, data):
     assert validate(instance, Schedule(rows)).feasible == can
     needs = {task.id: instance.head_counts(task) for task in instance.tasks}
     kinds = {resource.id: instance.kind(resource) for resource in instance.resources}
-    assert team_test(needs, kinds)(0, [4 + k for k in range(len(held))]) == can
+    assert team_test(needs, kinds)(0, team) == can
 
 
 def test_a_team_that_is_short_of_a_level_is_told_so():

@@ -13,6 +13,17 @@ def examples():
 
 
 @pytest.fixture
+def good(examples):
+    """79 hours, at cost 12443.3."""
+    return examples / "sample_10.sol"
+
+
+@pytest.fixture
+def broken(examples):
+    return examples / "sample_10.broken.sol"
+
+
+@pytest.fixture
 def validator(capsys, tmp_path, monkeypatch):
     """Runs `msrcpsp-validate` in this process, in the test's own folder."""
     monkeypatch.chdir(tmp_path)

@@ -33,11 +33,6 @@ def test_a_task_may_start_at_the_very_hour_when_its_predecessor_frees_the_resour
     assert violations({}) == []
 
 
-def test_a_missing_task():
-    message = "task 2 is missing from the schedule"
-    assert violations({2: None}) == [("assignment", message, 2, *[None] * 6)]
-
-
 def test_a_task_without_a_resource_is_neither_early_nor_in_the_way():
     advice = "has no resource; capable resources: 1, 4"
     assert violations({2: (-1, -1), 3: (-1, -1)}) == [
@@ -46,44 +41,30 @@ def test_a_task_without_a_resource_is_neither_early_nor_in_the_way():
     ]
 
 
-def test_a_start_before_hour_0():
-    message = "task 1 starts at hour -1, before hour 0"
-    assert violations({1: (2, -1)}) == [
-        Violation("assignment", message, 1, 2, -1, earliest_start=0)
-    ]
-
-
-def test_a_task_listed_twice():
-    message = "task 5 is listed more than once: at hour 0 and again at hour 9"
-    assert violations({}, (5, 1, 9)) == [Violation("assignment", message, 5, 1, 9)]
-
-
-def test_a_second_listing_counts_even_without_a_resource():
+def test_a_task_that_is_missing_starts_before_hour_0_or_is_listed_twice():
+    missing = Violation("assignment", "task 2 is missing from the schedule", 2)
+    early = Violation("assignment", "task 1 starts at hour -1, before hour 0", 1, 2, -1)
+    twice = "task 5 is listed more than once: at hour 0 and again at hour 9"
+    assert violations({2: None}) == [missing]
+    assert violations({1: (2, -1)}) == [early._replace(earliest_start=0)]
+    assert violations({}, (5, 1, 9)) == [Violation("assignment", twice, 5, 1, 9)]
     assert "listed more than once" in violations({}, (5, -1, 9))[0].message
-
-
-def test_the_same_pair_twice_in_one_hour():
     assert [v.kind for v in violations({}, (5, 1, 0))] == ["assignment", "overlap"]
 
 
 @pytest.mark.parametrize(
-    ("task", "resource", "words", "capable"),
+    ("task", "resource", "needs", "has", "capable"),
     [
-        (2, 2, "needs Q0:1, but resource 2 has only Q0:0; capable resources: 1, 4", (1, 4)),
-        (3, 2, "needs Q1:0, but resource 2 lacks Q1; capable resources: 1, 4", (1, 4)),
-        (5, 4, "needs Q0:1, Q1:2, but resource 4 has only Q1:1; capable resources: 1", (1,)),
-        (
-            5,
-            2,
-            "needs Q0:1, Q1:2, but resource 2 has only Q0:0 and lacks Q1; capable resources: 1",
-            (1,),
-        ),
+        (2, 2, "Q0:1", "has only Q0:0; capable resources: 1, 4", (1, 4)),
+        (3, 2, "Q1:0", "lacks Q1; capable resources: 1, 4", (1, 4)),
+        (5, 4, "Q0:1, Q1:2", "has only Q1:1; capable resources: 1", (1,)),
+        (5, 2, "Q0:1, Q1:2", "has only Q0:0 and lacks Q1; capable resources: 1", (1,)),
     ],
 )
-def test_a_skill_that_is_too_low_or_lacking(task, resource, words, capable):
-    assert violations({3: (4, 40), task: (resource, 20)}) == [
-        Violation("skill", f"task {task} {words}", task, resource, 20, capable_resources=capable)
-    ]
+def test_a_skill_that_is_too_low_or_lacking(task, resource, needs, has, capable):
+    message = f"task {task} needs {needs}, but resource {resource} {has}"
+    expected = Violation("skill", message, task, resource, 20, capable_resources=capable)
+    assert violations({3: (4, 40), task: (resource, 20)}) == [expected]
 
 
 def test_a_skill_at_just_the_needed_level_is_not_blamed():
@@ -115,17 +96,13 @@ def test_a_start_one_hour_before_a_predecessor_finishes():
     assert violations({1: (2, 1), 3: (1, 5)}) == [
         Violation("precedence", message, 3, 1, 5, other_task=2, earliest_start=6)
     ]
+    assert [len(violations({3: (1, start)})) for start in range(4, 9)] == [1, 1, 0, 0, 0]
 
 
 @pytest.mark.parametrize(("start", "earliest"), [(0, 6), (5, 9)])
 def test_the_earliest_start_waits_for_all_predecessors(start, earliest):
     found = violations({1: (2, start), 3: (1, 3)})
     assert [(v.other_task, v.earliest_start) for v in found] == [(1, earliest), (2, earliest)]
-
-
-@pytest.mark.parametrize("start", range(4, 9))
-def test_precedence_at_every_hour_around_the_boundary(start):
-    assert len(violations({3: (1, start)})) == (start < 6)
 
 
 def test_a_missing_predecessor_does_not_hide_a_late_one():

@@ -6,15 +6,16 @@ from zipfile import ZipFile
 import pytest
 
 from msrcpsp_instances import generate, write_instance
-from msrcpsp_validator import Schedule, format_schedule
+from msrcpsp_validator import format_schedule
 from msrcpsp_validator.records import record_for
+from tests.validator.helpers import schedule_for
 
 
 @pytest.fixture
-def claims(validator, examples):
+def claims(validator, good):
     """The zip has the record, and a schedule of 79 hours at cost 12443.3."""
     with ZipFile("paper.zip", "w") as paper:
-        paper.writestr("ga/sample_10.sol", (examples / "sample_10.sol").read_text())
+        paper.writestr("ga/sample_10.sol", good.read_text())
         paper.writestr("aco/sample_10.sol", format_schedule(record_for("sample_10").schedule))
 
     def run(table, *words, files=("paper.zip",)):
@@ -62,9 +63,7 @@ def test_each_verdict_and_its_status(claims, column, figure, verdict):
         "Instance;Best duration;Std;Mean cost;Time (s)\r\nsample_10;66;6,5;12412,5;3,2\r\n",
         "Table 3\n\nNo.,Name,BKS,Best,Avg cost\n1,sample_10.def,60,66*,12412.5\n,Average,,66,\n",
         'instance,min,mean cost,gap %\nSAMPLE_10,**66**,"12,412.50 ± 30.8",0\n',
-        "instance\tbest\tmean cost\nsample\\_10\t$\\textbf{66}$\t12 412,5 (30,8)\n".encode(
-            "utf-16"
-        ),
+        "name\tbest\tmean cost\nsample\\_10\t$\\textbf{66}$\t12 412,5 (30,8)\n".encode("utf-16"),
         ",Duration,,Cost,\nInstance,best,worst,max,mean\nsample_10,66,79,12443.3,12412.5\n",
         'instance;best;mean cost\nsample_10;66;"12.412,5"\nsample_15;–;n/a\n'.encode("cp1252"),
         "instance,best,mean cost,instance,best,mean cost\nsample_10,66,,sample_10,,12412.5\n",
@@ -138,19 +137,18 @@ def test_bounds_and_records_speak_with_no_schedule_at_all(claims, validator, mon
     assert text.endswith("5 claims: 5 missing; 1 impossible; 1 better than the record\n")
 
 
-def test_an_infeasible_schedule_backs_nothing(claims, examples):
-    done = claims("instance,best\nsample_10,999\n", files=[examples / "sample_10.broken.sol"])
+def test_an_infeasible_schedule_backs_nothing(claims, broken):
+    done = claims("instance,best\nsample_10,999\n", files=[broken])
     assert (done.verdicts, "infeasible" in done.claims[0]["message"]) == (["missing"], True)
 
 
 def test_an_easier_instance_under_an_official_name_backs_nothing(claims):
     easy = generate(4, 2, 0, 1)
-    schedule = Schedule.from_assignment(easy, {t.id: easy.capable(t)[0].id for t in easy.tasks})
     for name in ("sample_15", "plant"):
         write_instance(easy, f"{name}.def")
         with ZipFile("paper.zip", "a") as paper:
             paper.write(f"{name}.def")
-            paper.writestr(f"{name}.sol", format_schedule(schedule))
+            paper.writestr(f"{name}.sol", format_schedule(schedule_for(easy)))
     done = claims("instance,best\nsample_15,9999\nplant,9999\nplant,1\n")
     assert done.verdicts == ["missing", "beaten", "short"]
     assert "other content" in done.claims[0]["message"]
@@ -170,8 +168,8 @@ def test_teams_have_no_cost_to_claim(claims):
 
 
 @pytest.mark.parametrize(("stated", "status"), [(79, 0), (60, 1), (90, 0)])
-def test_a_value_in_a_schedules_own_file_is_a_claim(claims, validator, examples, stated, status):
-    text = (examples / "sample_10.sol").read_text()
+def test_a_value_in_a_schedules_own_file_is_a_claim(claims, validator, good, stated, status):
+    text = good.read_text()
     Path("sample_10.sol").write_text(f"{text}Duration: {stated}\n")
     for files in (["sample_10.sol"], ["sample_10.sol", "paper.zip"]):
         alone = validator(*files)

@@ -13,30 +13,11 @@ from msrcpsp_validator import read_schedule, validate
 from msrcpsp_validator.command import expand_wildcards
 
 
-@pytest.fixture
-def good(examples):
-    return examples / "sample_10.sol"
-
-
-@pytest.fixture
-def broken(examples):
-    return examples / "sample_10.broken.sol"
-
-
 def test_a_feasible_schedule(validator, good):
     done = validator(good, "--weight", "0,25")
     assert (done.returncode, done.stderr) == (0, "")
-    for words in (
-        "sol: feasible",
-        "sample_10 (named in the schedule's path",
-        "79 hours",
-        "12443.3",
-        "0.25",
-    ):
-        assert words in done.stdout
-
-
-def test_json_of_a_feasible_schedule(validator, good):
+    assert "sol: feasible\n  instance    sample_10 (named in the schedule's path" in done.stdout
+    assert all(words in done.stdout for words in ("79 hours", "12443.3", "0.25"))
     [row] = validator(good, "--json").rows
     expected = {"file": str(good), "instance": "sample_10", "found_by": "name", "feasible": True}
     expected |= {"duration": 79, "first_hour": 0, "cost": 12443.3, "cost_exact": "12443.3"}
@@ -73,21 +54,14 @@ def test_one_bad_file_does_not_stop_the_rest_and_the_highest_status_wins(validat
     done = validator("absent.sol", broken, "--json", good)
     assert done.returncode == 2
     assert [row.get("feasible") for row in done.rows] == [None, False, True]
-    assert done.rows[0] == {
-        "file": "absent.sol",
-        "error": "absent.sol: cannot read it: no such file or directory",
-    }
+    error = "absent.sol: cannot read it: no such file or directory"
+    assert done.rows[0] == {"file": "absent.sol", "error": error}
 
 
 def test_a_folder_gives_a_plain_table_in_natural_order(validator, good, broken):
     Path("sample_10/deep").mkdir(parents=True)
-    for name, source in {
-        "10.sol": good,
-        "9.SOL": broken,
-        "deep/1.sol": good,
-        "._9.sol": good,
-    }.items():
-        shutil.copy(source, f"sample_10/{name}")
+    for name in ("10.sol", "9.SOL", "deep/1.sol", "._9.sol"):
+        shutil.copy(broken if name == "9.SOL" else good, f"sample_10/{name}")
     Path("sample_10/bad.sol").write_text("what?")
     done = validator("sample_10")
     _, *rows, total = done.stdout.splitlines()
@@ -99,8 +73,7 @@ def test_a_folder_gives_a_plain_table_in_natural_order(validator, good, broken):
 
 
 def test_notes_of_many_files_are_grouped(validator, good):
-    instance = load_instance("sample_10")
-    write_instance(instance, "sample_15.def")
+    write_instance(load_instance("sample_10"), "sample_15.def")
     done = validator(good, good, "--instance", "sample_15.def")
     assert done.stderr.count("but other content") == 1
     assert "and 1 more" in done.stderr
@@ -118,10 +91,13 @@ def test_notes_of_many_files_are_grouped(validator, good):
         (["GOOD", "--weight", "1", "--mode", "do"], "not allowed with"),
         (["GOOD", "--what"], "unrecognized arguments"),
         (["x" * 5000], "cannot read it"),
+        (["GOOD", "--certificate", "a.json"], "not a certificate"),
+        (["GOOD", "--weight", "five"], "five is a mode, not a weight"),
     ],
 )
 def test_what_cannot_be_judged(validator, good, words, error):
     write_instance(load_instance("sample_10"), "a.def")
+    Path("a.json").write_text('{"format": "other"}')
     done = validator(*(good if word == "GOOD" else word for word in words))
     assert (done.returncode, error in done.stderr) == (2, True), done.stderr
 
@@ -147,10 +123,11 @@ def test_a_terminal_gets_a_rich_table_in_which_names_stay_text(tmp_path, good, c
     assert ("sample_10.sol\r\n" in screen) == (columns == 80)
 
 
-def test_start_up_loads_no_heavy_library(command, good):
+def test_start_up_loads_no_heavy_library_and_no_other_mode(command, good):
     done = command(sys.executable, "-X", "importtime", shutil.which("msrcpsp-validate"), good)
     loaded = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "msrcpsp_validator.checks" in loaded
+    assert "msrcpsp_validator.five" not in loaded
     assert not loaded & {"numpy", "numba", "scipy", "rich", "pooch", "msrcpsp_bench"}
 
 
@@ -158,13 +135,9 @@ def test_wildcards_are_expanded_as_a_shell_would(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in ("b[1].sol", "a.sol", "a.def"):
         Path(name).touch()
-    words = ["*.sol", "b[1].so?", "none*", "--mode=*"]
-    assert list(map(expand_wildcards, words)) == [
-        ["a.sol", "b[1].sol"],
-        ["b[1].sol"],
-        ["none*"],
-        ["--mode=*"],
-    ]
+    assert expand_wildcards("*.sol") == ["a.sol", "b[1].sol"]
+    assert expand_wildcards("b[1].so?") == ["b[1].sol"]
+    assert all(expand_wildcards(word) == [word] for word in ("none*", "--mode=*"))
 
 
 def test_the_help_ends_with_an_example(validator):

@@ -10,10 +10,10 @@ from msrcpsp_instances import Instance, Resource, Task, load_instance
 from msrcpsp_validator import Schedule, validate, write_schedule
 from msrcpsp_validator.diagnosis import single_reason
 from msrcpsp_validator.teams import places_of
+from tests.validator.helpers import schedule_for
 
 INSTANCE = load_instance("sample_50")
-CHOICE = {t.id: (staff := INSTANCE.capable(t))[t.id % len(staff)].id for t in INSTANCE.tasks}
-ROWS = list(Schedule.from_assignment(INSTANCE, CHOICE))
+ROWS = list(schedule_for(INSTANCE))
 
 
 def reason(instance, rows):
@@ -39,20 +39,13 @@ def test_one_mistake_in_every_row(mistake, words):
     assert words in reason(INSTANCE, [mistake(*row) for row in ROWS])
 
 
-def test_a_schedule_that_was_written_twice():
-    assert "counted once" in reason(INSTANCE, ROWS * 2)
-
-
-def test_row_numbers_for_ids_with_gaps():
+def test_one_mistake_in_the_whole():
     gapped = INSTANCE.renumbered({task.id: 3 * task.id for task in INSTANCE.tasks})
+    shorter = [task._replace(duration=task.duration - 1) for task in INSTANCE.tasks]
+    hasty = schedule_for(Instance(shorter, INSTANCE.resources))
+    assert "counted once" in reason(INSTANCE, ROWS * 2)
     assert "task IDs are row numbers from 1" in reason(gapped, ROWS)
-
-
-def test_a_finish_that_counts_the_last_hour():
-    shorter = Instance(
-        [t._replace(duration=t.duration - 1) for t in INSTANCE.tasks], INSTANCE.resources
-    )
-    assert "one hour shorter" in reason(INSTANCE, Schedule.from_assignment(shorter, CHOICE))
+    assert "one hour shorter" in reason(INSTANCE, hasty)
 
 
 def test_levels_that_were_ignored():

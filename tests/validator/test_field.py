@@ -24,10 +24,9 @@ def test_every_expected_verdict_without_naming_an_instance(validator, expected):
         assert (got["file"], got["instance"]) == (file, row["instance"])
         assert got["feasible"] == (row["feasible"] == "yes"), file
         assert set(row["must_report"].split()) <= {v["kind"] for v in got["violations"]}, file
-        figures = [
-            "" if got[k] is None else str(got[k]) for k in ("first_hour", "duration", "cost_exact")
-        ]
-        assert figures == [row["first_hour"], row["duration"], row["cost"]], file
+        figures = (got[key] for key in ("first_hour", "duration", "cost_exact"))
+        written = ["" if figure is None else str(figure) for figure in figures]
+        assert written == [row["first_hour"], row["duration"], row["cost"]], file
         assert any("older task" in note for note in got["notes"]) == (row["task_ids"] == "old")
 
 
@@ -59,22 +58,16 @@ def test_a_schedule_under_the_wrong_name_gets_a_hint(validator, shared):
     assert "try --instance 200_20_55_9" in done.stderr
 
 
-def test_a_schedule_that_fits_several_instances_lists_them(validator, shared):
-    shutil.copy(shared / "field/unassigned/10_3_5_3.sol", "solution.sol")
-    done = validator("solution.sol")
-    assert done.returncode == 2
-    assert "Candidates: 10_3_5_3, 10_5_8_5, 10_7_10_7, sample_10" in done.stderr
-
-
-def test_instances_without_skills_are_never_guessed(validator, shared, tmp_path):
-    (tmp_path / "x.sol").write_text("".join(f"{99 * k} {k % 20 + 1}-{k}\n" for k in range(1, 101)))
-    done = validator("x.sol")
-    assert done.returncode == 2
-    assert "Candidates: 100_20_0_0, 100_40_0_0" in done.stderr
+def test_a_schedule_that_fits_several_instances_lists_them(validator, shared, tmp_path):
+    shutil.copy(shared / "field/unassigned/10_3_5_3.sol", "a.sol")
+    # This one fits instances without skills, which are never guessed.
+    (tmp_path / "b.sol").write_text("".join(f"{99 * k} {k % 20 + 1}-{k}\n" for k in range(1, 101)))
+    first, second = validator("a.sol", "b.sol", "--json").rows
+    assert "Candidates: 10_3_5_3, 10_5_8_5, 10_7_10_7, sample_10" in first["error"]
+    assert "Candidates: 100_20_0_0, 100_40_0_0" in second["error"]
 
 
 def test_the_other_problem_is_refused_with_the_reason(shared):
-    with pytest.raises(
-        InputError, match=r"def:\d+: task \d+ has several durations.*another problem"
-    ):
+    error = r"def:\d+: task \d+ has several durations.*another problem"
+    with pytest.raises(InputError, match=error):
         load_instance(shared / "field/other-problem/100_10_26_15.def")

@@ -100,17 +100,11 @@ def test_each_output_mode_of_minizinc(minizinc, options):
     assert validate(BARN, parse_schedule(minizinc(DZN, *options.split()))).scores.duration == 5
 
 
-@pytest.mark.parametrize(
-    "text",
-    [
-        json.dumps(SOLUTION, indent=1) + "\n----------\n==========\n",
-        STREAM + '{"type": "status", "status": "OPTIMAL_SOLUTION"}\n',
-        STREAM + STREAM[:-30],
-    ],
-    ids=["json", "stream", "cut stream"],
-)
-def test_json_output_also_without_minizinc_at_hand(text):
-    assert validate(BARN, parse_schedule(text)).scores.duration == 5
+def test_json_output_also_without_minizinc_at_hand():
+    whole = json.dumps(SOLUTION, indent=1) + "\n----------\n==========\n"
+    status = '{"type": "status", "status": "OPTIMAL_SOLUTION"}\n'
+    for text in (whole, STREAM + status, STREAM + STREAM[:-30]):
+        assert validate(BARN, parse_schedule(text)).scores.duration == 5
 
 
 @pytest.mark.parametrize(
@@ -136,6 +130,6 @@ def test_damaged_data(text, error):
     ["=====Schedule=====", "=====RESULT=====", "start = [0, 23, 0]", "start = [0]\nassign = [1]"],
 )
 @pytest.mark.parametrize("header", [0, 1])
-def test_a_banner_above_the_rows_of_a_schedule_makes_no_log(examples, banner, header):
-    rows = (examples / "sample_10.sol").read_text().splitlines()[header:]
+def test_a_banner_above_the_rows_of_a_schedule_makes_no_log(good, banner, header):
+    rows = good.read_text().splitlines()[header:]
     assert validate("sample_10", parse_schedule("\n".join([banner, *rows]))).scores.duration == 79

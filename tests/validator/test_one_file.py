@@ -26,16 +26,16 @@ def rows(done):
     return [json.loads(line) for line in done.stdout.splitlines()]
 
 
-def test_it_has_the_samples_and_the_records_of_all_kinds(bare, examples, tmp_path):
-    shutil.copy(examples / "sample_10.sol", tmp_path)
+def test_it_has_the_samples_and_the_records_of_all_kinds(bare, good, tmp_path):
+    shutil.copy(good, tmp_path)
     write_schedule(record_for("team_10").schedule, tmp_path / "team_10.sol")
     (tmp_path / "table.csv").write_text("instance,makespan,cost\nsample_10,66,1\n")
     single, team, _, cost = rows(bare(".", "--json", "--claims", "table.csv"))
     assert (single["lower_bound"], team["optimal"], cost["impossible"]) == (66, True, True)
 
 
-def test_it_says_where_to_get_an_instance_that_it_lacks(bare, examples, tmp_path):
-    done = bare(shutil.copy(examples / "sample_10.sol", tmp_path / "100_5_22_15.sol"))
+def test_it_says_where_to_get_an_instance_that_it_lacks(bare, good, tmp_path):
+    done = bare(shutil.copy(good, tmp_path / "100_5_22_15.sol"))
     assert (done.returncode, "/d36/100_5_22_15.def and put it" in done.stderr) == (2, True)
 
 

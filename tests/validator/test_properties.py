@@ -18,6 +18,7 @@ from msrcpsp_instances.files import decode
 from msrcpsp_validator import Objective, Schedule, format_schedule, parse_schedule, validate
 from tests.profiles import examples
 from tests.validator import naive
+from tests.validator.helpers import schedule_for
 
 SKILLS = st.dictionaries(st.integers(0, 2), st.integers(0, 2), min_size=1, max_size=3)
 MORE = examples(300)
@@ -109,20 +110,9 @@ def test_both_formats_survive_writing_and_reading(case):
 
 
 SAMPLE = load_instance("sample_10")
-CHOICE = {task.id: SAMPLE.capable(task)[0].id for task in SAMPLE.tasks}
-JUNK = st.binary(max_size=3) | st.sampled_from(
-    [
-        word.encode()
-        for word in [
-            *"\n\r\t -+:=,.0179Qq\x1c\x85\xa0²٣İ",
-            "nan",
-            "1e99",
-            "9" * 5000,
-            "TaskID Duration\n",
-            "Tasks: 1\n",
-        ]
-    ]
-)
+WORDS = [*"\n\r\t -+:=,.0179Qq\x1c\x85\xa0²٣İ", "nan", "1e99", "9" * 5000]
+WORDS += ["TaskID Duration\n", "Tasks: 1\n"]
+JUNK = st.binary(max_size=3) | st.sampled_from(WORDS).map(str.encode)
 
 
 @st.composite
@@ -145,7 +135,7 @@ def test_a_mutated_instance_gives_a_result_or_our_own_error(data):
 
 
 @MORE
-@given(mutated(format_schedule(Schedule.from_assignment(SAMPLE, CHOICE))))
+@given(mutated(format_schedule(schedule_for(SAMPLE))))
 def test_a_mutated_schedule_gives_a_result_or_our_own_error(data):
     with suppress(InputError):
         verdict = validate(SAMPLE, parse_schedule(decode(data)))

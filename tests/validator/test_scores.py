@@ -46,11 +46,8 @@ def test_an_evaluation_turns_back_into_the_figure_that_is_minimised(salaries, te
         assert objective.figure(instance, scores.evaluation) == getattr(scores, name)
 
 
-def test_a_figure_is_not_rounded():
+def test_neither_a_figure_nor_a_cost_is_rounded():
     assert Objective("do").figure(project(1), Fraction(1, 4)) == Fraction(5, 2)
-
-
-def test_cost_has_no_rounding_error():
     verdict = validate(project("0.3", "1000000000.000000007"), schedule())
     assert verdict.scores.cost == Fraction("3000000002.100000021")
 
@@ -128,6 +125,7 @@ def test_an_objective_cannot_change():
 
 def test_five_is_a_mode_that_weighs_as_bo():
     five = Objective("five")
+    assert (Objective("FIVE") == five != Objective("bo"), Objective("bo").five) == (True, False)
     assert (five.mode, five.weight, five.five) == ("five", Fraction(1, 2), True)
     assert validate(project(1, 2), schedule(), five).feasible
     assert repr(five) == "Objective(weight='five', cost_term='range')"

@@ -8,18 +8,19 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import pytest
 
 from msrcpsp_instances import format_instance, generate, load_instance, write_instance
-from msrcpsp_validator import Schedule, format_schedule
+from msrcpsp_validator import format_schedule
 from msrcpsp_validator.lookup import zips
 from msrcpsp_validator.records import record_for
+from tests.validator.helpers import schedule_for
 
 FROZEN = Path(__file__).parents[1] / "frozen"
+ONE_RUN = "--solver", "rule", "--runs", 1, "--jobs", 1
 
 
 def own(seed):
     """The text of an instance, and of a schedule that fits no other."""
     instance = generate(12 + seed, 4, 5, 3, seed)
-    choice = {task.id: instance.capable(task)[0].id for task in instance.tasks}
-    return format_instance(instance), format_schedule(Schedule.from_assignment(instance, choice))
+    return format_instance(instance), format_schedule(schedule_for(instance))
 
 
 def write_zip(members, name="paper.zip"):
@@ -37,10 +38,8 @@ def test_a_zip_is_read_like_a_folder_and_leaves_nothing(validator, tmp_path, mon
     members |= {"b/data/shop.def": second, "b/shop/best.sol": two, "b/what?.sol": "what?"}
     done = validator(write_zip(members | {"more.tar.gz": ""}), "--json")
     a, b, bad = done.rows
-    assert (a["file"], a["instance_file"]) == (
-        "paper.zip/a/out/ga_shop_1.sol",
-        "paper.zip/a/data/shop.def",
-    )
+    assert a["file"] == "paper.zip/a/out/ga_shop_1.sol"
+    assert a["instance_file"] == "paper.zip/a/data/shop.def"
     assert [(row["feasible"], row["found_by"]) for row in (a, b)] == [(True, "nearby")] * 2
     assert bad["error"].startswith("paper.zip/b/what?.sol:1: ")
     assert "not opened: paper.zip/more.tar.gz" in done.stderr
@@ -59,14 +58,8 @@ def test_instances_may_lie_beside_the_zip_or_in_a_folder(validator):
     assert validator(paper).returncode == 0
 
 
-def test_an_official_name_with_other_content_is_named_though_no_schedule_uses_it(
-    validator, examples
-):
-    members = {
-        "data/sample_10.def": own(1)[0],
-        "sample_10.sol": (examples / "sample_10.sol").read_text(),
-    }
-    done = validator(write_zip(members))
+def test_an_official_name_with_other_content_is_named_though_no_schedule_uses_it(validator, good):
+    done = validator(write_zip({"data/sample_10.def": own(1)[0], good.name: good.read_text()}))
     assert (done.returncode, "79 hours" in done.stdout) == (0, True)
     assert "paper.zip/data/sample_10.def has the name of the catalogue's sample_10" in done.stderr
 
@@ -82,13 +75,11 @@ def test_an_official_name_with_other_content_is_named_though_no_schedule_uses_it
         (None, "cannot unpack it"),
     ],
 )
-def test_a_zip_that_is_refused_stops_no_other_file(
-    validator, examples, monkeypatch, members, error
-):
+def test_a_zip_that_is_refused_stops_no_other_file(validator, good, monkeypatch, members, error):
     monkeypatch.setattr(zips, "MAX_MEMBERS", 3)
     monkeypatch.setattr(zips, "MAX_BYTES", 2**20)
     write_zip(members) if members else Path("paper.zip").write_text("PK")
-    done = validator("paper.zip", examples / "sample_10.sol", "--json")
+    done = validator("paper.zip", good, "--json")
     assert (done.returncode, error in done.rows[0]["error"]) == (2, True), done.rows[0]
     assert done.rows[1]["feasible"]
 
@@ -103,9 +94,7 @@ def test_a_stored_run_folder_says_which_instance_it_ran(validator, folder):
 def test_run_folders_have_each_their_own_instance(validator, msrcpsp, name):
     for seed in (1, 2):
         Path(f"{name}.def").write_text(own(seed)[0])
-        msrcpsp(
-            "run", f"{name}.def", "--solver", "rule", "--runs", 1, "--jobs", 1, "-o", f"all/{seed}"
-        )
+        msrcpsp("run", f"{name}.def", *ONE_RUN, "-o", f"all/{seed}")
     Path(f"{name}.def").unlink()
     for place in ("all", f"all/1/do/run-1/{name}.sol", shutil.make_archive("all", "zip", "all")):
         done = validator(place, "--json")
@@ -116,8 +105,7 @@ def test_run_folders_have_each_their_own_instance(validator, msrcpsp, name):
 
 
 def test_the_subcommand_names_a_missing_shard(msrcpsp, tmp_path):
-    words = "sample_10", "sample_15", "--solver", "rule", "--runs", 1, "--jobs", 1
-    msrcpsp("run", *words, "--shard", "1/2", "-o", tmp_path / "1")
+    msrcpsp("run", "sample_10", "sample_15", *ONE_RUN, "--shard", "1/2", "-o", tmp_path / "1")
     done = msrcpsp("validate", tmp_path)
     assert (done.returncode, "shard" in done.stderr) == (0, True)
 
@@ -133,7 +121,4 @@ def test_levels_are_read_on_request(validator):
     schedule, instance = record_for("team_20").schedule, load_instance("team_20_levels")
     write_instance(instance, "shop.msrcp")
     Path("shop.sol").write_text(format_schedule(schedule))
-    assert (validator("shop.sol").returncode, validator("shop.sol", "--levels").returncode) == (
-        0,
-        1,
-    )
+    assert [validator("shop.sol", *more).returncode for more in ([], ["--levels"])] == [0, 1]

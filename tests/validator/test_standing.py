@@ -58,11 +58,8 @@ def test_optimal_is_said_only_at_a_checked_bound(judge, schedule, mode, gap, wor
 
 def test_nothing_is_optimal_without_a_bound_or_without_being_feasible(judge):
     for done, row in (judge("best"), judge("0 1-1 1-2", "--certificate", "proof.json")):
-        assert (row["optimal"], row["lower_bound"], "optimal" in done.stdout) == (
-            False,
-            None,
-            False,
-        )
+        assert (row["optimal"], row["lower_bound"]) == (False, None)
+        assert "optimal" not in done.stdout
 
 
 @pytest.mark.parametrize(
@@ -79,12 +76,6 @@ def test_a_rejected_certificate_fails_the_command(judge, validator, certificate,
     assert error in row["certificate_error"]
     assert error in done.stdout
     assert error in validator("pair.sol", "pair.sol", "--certificate", "proof.json").stderr
-
-
-def test_an_unreadable_certificate_cannot_be_judged(validator, examples):
-    Path("proof.json").write_text(json.dumps({"format": "other"}))
-    done = validator(examples / "sample_10.sol", "--certificate", "proof.json")
-    assert (done.returncode, "not a certificate" in done.stderr) == (2, True)
 
 
 @pytest.mark.parametrize(
@@ -111,17 +102,16 @@ def test_against_a_record(judge, monkeypatch, schedule, record, bound, new, word
     assert (row["lower_bound"], row["evaluation_bound"]) == (10, 10 / 15)
 
 
-def test_a_stored_record_is_checked_and_shown(validator, msrcpsp, examples, tmp_path, monkeypatch):
-    solution = examples / "sample_10.sol"
+def test_a_stored_record_is_checked_and_shown(validator, msrcpsp, good, tmp_path, monkeypatch):
     certificate = Certificate("sample_10", load_instance("sample_10").fingerprint)
     stored = {"format": records.FORMAT, "version": records.VERSION}
-    stored |= {"schedule": solution.read_text().splitlines(), "certificate": to_json(certificate)}
+    stored |= {"schedule": good.read_text().splitlines(), "certificate": to_json(certificate)}
     stored |= {"solver": "mine", "seed": 3, "seconds": 0.5}
     write_atomic(records.record_path(tmp_path, "sample_10", "do"), json.dumps(stored))
     own_records = partial(records.record_for, folder=tmp_path)
     monkeypatch.setattr(records, "record_for", own_records)
     monkeypatch.setattr("msrcpsp_bench.cli.instance_sheet.record_for", own_records)
-    assert validator(solution, solution).stdout.splitlines()[1].endswith("64.58%")
+    assert validator(good, good).stdout.splitlines()[1].endswith("64.58%")
     assert (
         "DO record       79 hours at cost 12443.3, 64.58% above the checked lower bound "
         "(mine, seed 3, 0.5 s)"

@@ -62,10 +62,7 @@ def test_the_forms_in_which_solvers_print_start_times(text):
 
 def test_an_overload_names_the_hour_the_resource_its_capacity_and_the_tasks():
     [fault] = validate(SHED, parse_schedule("task,start\n2,1\n3,0\n4,2\n")).violations
-    assert (fault.kind, fault.task, fault.resource, fault.start, fault.line) == (
-        "overload",
-        *(2, 1, 1, 2),
-    )
+    assert (fault.kind, *fault[2:6]) == ("overload", 2, 1, 1, 2)
     assert fault.message == (
         "at hour 1, resource 1 is overloaded: its capacity is 3, but tasks 2, 3 request 4 (2 + 2)"
     )
@@ -130,8 +127,8 @@ def test_an_instance_in_place_of_start_times_is_called_so():
         ("Duration: 0:03:20\nCost: 12,000\nCost: 12 000", []),
     ],
 )
-def test_a_false_score_in_a_file_is_called_false_and_fails_nothing(examples, remark, false):
-    text = (examples / "sample_10.sol").read_text()
+def test_a_false_score_in_a_file_is_called_false_and_fails_nothing(good, remark, false):
+    text = good.read_text()
     cost = float(validate("sample_10", parse_schedule(text)).scores.cost)
     verdict = validate("sample_10", parse_schedule(text + remark.format(cost=cost)))
     line = text.count("\n") + 1
@@ -146,10 +143,9 @@ def test_a_stated_score_travels_as_a_value():
         assert parse_schedule(text).claims == (("duration", Fraction(5), 0, 3),)
 
 
-def test_names_and_modes_do_for_an_instance_and_an_objective(examples):
-    schedule = parse_schedule((examples / "sample_10.sol").read_text())
-    assert validate("sample_10", schedule, "co") == validate(
-        load_instance("sample_10"), schedule, 0
-    )
+def test_names_and_modes_do_for_an_instance_and_an_objective(good):
+    schedule = parse_schedule(good.read_text())
+    instance = load_instance("sample_10")
+    assert validate("sample_10", schedule, "co") == validate(instance, schedule, 0)
     with pytest.raises(InputError, match="schedule must be a Schedule"):
         validate("sample_10", "sample_10.sol")

@@ -41,19 +41,15 @@ def test_a_table_that_a_spreadsheet_saved_again(text):
     assert (schedule, validate(HUT, schedule).scores.duration) == (CLEAN, 6)
 
 
-@pytest.mark.parametrize(
-    ("row", "message"),
-    [
-        ("3,2,5,6,40.25", "task 3 finishes at hour 7, but its row says 6"),
-        ("3,2,4,6,40.2", "task 3 costs 40.25 on resource 2, but its row says 40.2"),
-    ],
-)
-def test_a_finish_or_cost_that_disagrees_is_a_violation(validator, row, message):
+def test_a_finish_or_cost_that_disagrees_is_a_violation(validator):
     write_instance(HUT, "hut.def")
-    Path("plan.csv").write_text(TABLE.replace("3,2,4,6,40.25", row))
+    Path("plan.csv").write_text(TABLE.replace("3,2,4,6,40.25", "3,2,5,6,40.2"))
     done = validator("plan.csv", "--json")
-    [violation] = done.rows[0]["violations"]
-    assert (done.returncode, violation["line"], violation["message"]) == (1, 4, message)
+    assert [(fault["line"], fault["message"]) for fault in done.rows[0]["violations"]] == [
+        (4, "task 3 finishes at hour 7, but its row says 6"),
+        (4, "task 3 costs 40.25 on resource 2, but its row says 40.2"),
+    ]
+    assert done.returncode == 1
     assert "if its finish and cost columns are left out" in done.rows[0]["notes"][0]
 
 

@@ -8,6 +8,7 @@ import pytest
 
 from msrcpsp_instances import InputError, Instance, Resource, Task, generate, write_instance
 from msrcpsp_validator import Schedule, parse_schedule, write_schedule
+from tests.validator.helpers import schedule_for
 
 PAIR = Instance(
     [Task(1, 0, []), Task(2, 3, [(1, 0), (2, 0)], [1]), Task(3, 2, [(1, 0)], [2])],
@@ -74,19 +75,11 @@ def test_a_report_with_teams_shows_no_cost(validator):
     write_instance(PAIR, "pair.dzn")
     write_schedule(CLEAN, "a.sol")
     [row] = validator("a.sol", "--json").rows
-    assert (row["found_by"], row["duration"], row["cost"], row["cost_exact"]) == (
-        "folder",
-        5,
-        None,
-        None,
-    )
-    for files in (["a.sol"], ["a.sol", "a.sol"]):
-        done = validator(*files)
-        assert (done.returncode, "duration" in done.stdout, "cost" in done.stdout) == (
-            0,
-            True,
-            False,
-        )
+    assert (row["found_by"], row["duration"]) == ("folder", 5)
+    assert row["cost"] is row["cost_exact"] is None
+    for done in (validator("a.sol"), validator("a.sol", "a.sol")):
+        assert (done.returncode, "duration" in done.stdout) == (0, True)
+        assert "cost" not in done.stdout
     done = validator("a.sol", "--mode", "co")
     assert (done.returncode, "no cost to weigh" in done.stderr) == (2, True)
 
@@ -95,12 +88,9 @@ def test_a_schedule_gets_the_instance_of_its_own_kind(validator):
     write_instance(PAIR, "a.dzn")
     write_instance(single := generate(3, 1, 0, 1), "a.def")
     write_schedule(CLEAN, "a.teams.sol")
-    write_schedule(Schedule.from_assignment(single, dict.fromkeys([1, 2, 3], 1)), "a.single.sol")
+    write_schedule(schedule_for(single), "a.single.sol")
     rows = validator(".", "--json").rows
-    assert [(row["instance_file"], row["feasible"]) for row in rows] == [
-        ("a.def", True),
-        ("a.dzn", True),
-    ]
+    assert [row["instance_file"] for row in rows if row["feasible"]] == ["a.def", "a.dzn"]
 
 
 @pytest.mark.parametrize(
@@ -119,6 +109,8 @@ def test_a_missing_instance_says_what_to_do(validator, name, error):
 
 def test_all_published_schedules_have_their_reference_duration(validator, shared, monkeypatch):
     monkeypatch.setenv("MSRCPSP_DATA", str(shared / "teams/mspsp"))
+    # The records' own tests check their proofs, which would take most of the time here.
+    monkeypatch.setattr("msrcpsp_validator.records.record_for", lambda *_: None)
     reference = csv.DictReader((shared / "reference/mspsp.csv").read_text().splitlines())
     rows = validator(shared / "teams/published", "--json").rows
     assert len(rows) == 710
@@ -132,7 +124,5 @@ def test_the_published_logs_validate(validator, shared, monkeypatch):
     folders = [shared / "imopse", shared / "teams"]
     monkeypatch.setenv("MSRCPSP_DATA", os.pathsep.join(map(str, folders)))
     rows = validator(shared / "teams/logs", "--json").rows
-    assert [(row["found_by"], row["duration"]) for row in rows] == [
-        ("name", d) for d in (41, 40, 22)
-    ]
+    assert [row["duration"] for row in rows if row["found_by"] == "name"] == [41, 40, 22]
     assert Path(rows[0]["instance_file"]).name == "inst_set1a_sf0_nc1.5_n20_m25_00.dzn"

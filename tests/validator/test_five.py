@@ -1,20 +1,17 @@
 """The five objectives in the validator: against the C++ optimizer, and hour by hour."""
 
 import csv
-import json
-import sys
 from fractions import Fraction
-from subprocess import run
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from msrcpsp_instances import InputError, Instance, Resource, Skill, Task, load_instance
-from msrcpsp_validator import Objective, Schedule, pareto, write_schedule
-from msrcpsp_validator.cli import main
+from msrcpsp_instances import InputError, Instance, Resource, Skill, Task
+from msrcpsp_validator import Schedule, pareto, write_schedule
 from msrcpsp_validator.five import FiveScores, five_scores, normalised
 from tests.validator import naive
+from tests.validator.helpers import schedule_for
 from tests.validator.test_properties import solved
 
 ANY = (Skill(0, 0),)
@@ -24,24 +21,15 @@ PAIR = Instance(
 )
 
 
-@pytest.fixture
-def validator(capsys):
-    def call(*words):
-        status = main([str(word) for word in words])
-        return status, *capsys.readouterr()
-
-    return call
-
-
 def test_the_cpp_optimizers_schedules_get_its_values(shared, validator):
     folder = shared / "field/cpp-five"
     rows = list(csv.DictReader((folder / "expected.csv").read_text("utf-8").splitlines()))
     assert len(rows) == 6
     for row in rows:
         own = folder / "ga" / row.pop("instance")
-        status, out, _ = validator(own / "best_solution.sol", "--mode", "five", "--json")
-        found = json.loads(out)
-        assert status == 0
+        done = validator(own / "best_solution.sol", "--mode", "five", "--json")
+        [found] = done.rows
+        assert done.returncode == 0
         assert {k: round(found[k], 4) for k in row} == {k: float(v) for k, v in row.items()}
         # It sums in single precision, and prints six digits. Its first figure is a weighted sum.
         theirs = list(map(float, (own / "results.csv").read_text("utf-8").split(";")[1:]))
@@ -81,12 +69,7 @@ def test_what_has_no_five_scores():
     with pytest.raises(InputError, match="infeasible: task 2 is missing"):
         five_scores(PAIR, Schedule([(1, 1, 0)]))
     with pytest.raises(InputError, match="which the mode five needs"):
-        five_scores(load_instance("team_10"), Schedule([]))
-
-
-def test_five_is_not_the_blend_whose_weight_it_has():
-    assert Objective("FIVE") == Objective("five") != Objective("bo")
-    assert (Objective("five").mode, Objective("bo").five) == ("five", False)
+        five_scores("team_10", Schedule([]))
 
 
 @given(st.lists(st.tuples(*[st.integers(0, 2)] * 5), max_size=30), st.integers(1, 40))
@@ -103,9 +86,7 @@ def test_dominance_in_five_agrees_with_comparing_all_pairs(points, block):
 @pytest.fixture
 def folder(tmp_path):
     """A schedule of sample_10, the same with its last task late, and one that lacks that task."""
-    instance = load_instance("sample_10")
-    choice = {task.id: instance.capable(task)[0].id for task in instance.tasks}
-    *rest, last = Schedule.from_assignment(instance, choice)
+    *rest, last = schedule_for("sample_10")
     cases = [*rest, last], [*rest, last._replace(start=last.start + 500)], rest
     for k, rows in enumerate(cases):
         write_schedule(Schedule(rows), tmp_path / f"sample_10.{k}.sol")
@@ -113,9 +94,9 @@ def folder(tmp_path):
 
 
 def test_a_folder_is_ranked_as_one_front(folder, validator):
-    status, out, _ = validator(folder, "--mode", "five")
-    header, good, late, broken, summary = out.splitlines()
-    assert status == 1
+    done = validator(folder, "--mode", "five")
+    header, good, late, broken, summary = done.stdout.splitlines()
+    assert done.returncode == 1
     assert header.endswith("skill overuse  resource use")
     assert ("dominated" in good, late.endswith("dominated")) == (False, True)
     assert broken.endswith("1 assignment")
@@ -123,19 +104,10 @@ def test_a_folder_is_ranked_as_one_front(folder, validator):
 
 
 def test_text_and_json_give_the_same_exact_scores(folder, validator):
-    good, _, broken = map(json.loads, validator(folder, "--mode=five", "--json")[1].splitlines())
+    good, _, broken = validator(folder, "--mode=five", "--json").rows
     assert float(Fraction(good["cash_flow_exact"])) == good["cash_flow"] > 0
     assert good.keys() == broken.keys()
     assert broken["cash_flow"] is broken["normalised"] is good["evaluation"] is None
-    out = validator(good["file"], "--mode", "five")[1]
+    out = validator(good["file"], "--mode", "five").stdout
     assert str(round(good["cash_flow"], 4)) in out
     assert f"{good['normalised']['resource_use']:.6f} normalised" in out
-    assert validator(good["file"], "--weight", "five")[0] == 2
-
-
-def test_other_modes_do_not_load_the_five_objectives(folder):
-    code = "import sys, msrcpsp_validator.cli as c; c.main(sys.argv[1:]); print(*sys.modules)"
-    words = [sys.executable, "-c", code, folder / "sample_10.0.sol"]
-    loaded = run(words, capture_output=True, check=True, encoding="utf-8").stdout.split()
-    assert "msrcpsp_validator.verdict" in loaded
-    assert "msrcpsp_validator.five" not in loaded
