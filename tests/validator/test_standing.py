@@ -107,7 +107,7 @@ def test_a_stored_record_is_checked_and_shown(validator, msrcpsp, good, tmp_path
     stored = {"format": records.FORMAT, "version": records.VERSION}
     stored |= {"schedule": good.read_text().splitlines(), "certificate": to_json(certificate)}
     stored |= {"solver": "mine", "seed": 3, "seconds": 0.5}
-    write_atomic(records.record_path(tmp_path, "sample_10", "do"), json.dumps(stored))
+    write_atomic(tmp_path / "do/sample_10.json", json.dumps(stored))
     own_records = partial(records.record_for, folder=tmp_path)
     monkeypatch.setattr(records, "record_for", own_records)
     monkeypatch.setattr("msrcpsp_bench.cli.instance_sheet.record_for", own_records)

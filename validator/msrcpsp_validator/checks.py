@@ -118,7 +118,7 @@ def _staffing(instance: Instance, rows: list[_Work]) -> Iterator[Violation]:
     for row in rows:
         own = levels.get(row.resource, {})
         for skill in row.task.skills:
-            if own.get(skill.type, -1) < skill.level:
+            if skill.type not in own or own[skill.type] < skill.level:
                 key = row.task.skills, row.resource
                 if key not in faults:
                     faults[key] = _staffing_fault(instance, row, levels.get(row.resource))
@@ -140,7 +140,7 @@ def _staffing_fault(
     has = " and ".join(
         f"has only Q{kind}:{own[kind]}" if kind in own else f"lacks Q{kind}"
         for kind, level in row.task.skills
-        if own.get(kind, -1) < level
+        if kind not in own or own[kind] < level
     )
     words = f"needs {listed(row.task.skills)}, but resource {row.resource} {has}; {advice}"
     return "skill", words, capable
@@ -351,6 +351,3 @@ def _team_test(instance: Instance) -> Callable[[int, list[int]], bool]:
 def skill_levels(instance: Instance) -> dict[int, dict[int, int]]:
     """By resource and skill type."""
     return {resource.id: dict(resource.skills) for resource in instance.resources}
-
-
-Kind = ViolationKind

@@ -89,11 +89,13 @@ class Review(AbstractContextManager["Review"]):
         self._proven = cache(self._check_certificates)
         self._claims: Claims | None = None
         with Sources() as sources:
-            # A folder or a zip may stand in its place. A catalogue name comes before a folder.
+            # ``instance`` may be a folder or a zip to look in, but a catalogue name comes first.
             named = instance and catalogue.by_name(instance) and not os.path.isfile(instance)  # noqa: PTH113
             if instance and not named and sources.add_instances(instance):
                 instance = None
-            self._files = [file for path in paths for file in sources.add(path, claims is None)]
+            # Claims can be judged without any schedule.
+            found = (sources.add(path, needs_schedule=claims is None) for path in paths)
+            self._files = [file for files in found for file in files]
             self._finder = Finder(instance, levels, sources.instances(), sources.shown)
             self.notes = [*sources.notes, *self._finder.altered()]
             self._certificates = [] if certificate is None else self._read_certificates(certificate)

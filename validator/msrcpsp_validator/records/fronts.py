@@ -12,10 +12,10 @@ later. Neighbours on a front share long runs of tasks, which xz finds.
 
 import base64
 import re
+from collections import deque
 from collections.abc import Collection, Iterable
 from fractions import Fraction
 from functools import lru_cache, partial
-from graphlib import CycleError, TopologicalSorter
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -131,29 +131,24 @@ def to_line(instance: Instance, schedule: Schedule, delays: bool = False) -> str
 def from_line(instance: Instance, line: str) -> Schedule:
     """Whether the schedule is feasible is for the validator to say."""
     tasks = {str(k): task for k, task in enumerate(sorted(instance.tasks), 1)}
-    sequences = [[word.partition("+") for word in part.split()] for part in line.split("|")]
-    listed = sorted(number for sequence in sequences for number, _, _ in sequence)
-    if len(sequences) != len(instance.resources) or listed != sorted(tasks):
+    queues = [deque(word.partition("+") for word in part.split()) for part in line.split("|")]
+    listed = sorted(number for queue in queues for number, _, _ in queue)
+    if len(queues) != len(instance.resources) or listed != sorted(tasks):
         raise InputError("a schedule does not list each resource and each task once")
-    choice, waits_for = {}, {}
-    for resource, sequence in zip(sorted(instance.resources), sequences, strict=True):
-        previous: list[int] = []
-        for number, _, delay in sequence:
-            task = tasks[number]
-            choice[task.id] = resource.id, int(delay or 0), task.duration
-            waits_for[task.id] = [*task.predecessors, *previous]
-            previous = [task.id]
-    try:
-        order = list(TopologicalSorter(waits_for).static_order())
-    except CycleError:
-        raise InputError("a schedule puts a task before one that it has to wait for") from None
+    free = dict.fromkeys(sorted(resource.id for resource in instance.resources), 0)
     finish: dict[int, int] = {}
     rows = []
-    for task_id in order:
-        resource_id, late, hours = choice[task_id]
-        start = max(map(finish.__getitem__, waits_for[task_id]), default=0) + late
-        finish[task_id] = start + hours
-        rows.append((task_id, resource_id, start))
+    while (timed := len(finish)) < len(tasks):
+        for resource, queue in zip(free, queues, strict=True):  # Each goes on until it must wait.
+            while queue and all(p in finish for p in tasks[queue[0][0]].predecessors):
+                number, _, delay = queue.popleft()
+                task = tasks[number]
+                start = max([free[resource], *(finish[p] for p in task.predecessors)])
+                start += int(delay or 0)
+                finish[task.id] = free[resource] = start + task.duration
+                rows.append((task.id, resource, start))
+        if len(finish) == timed:
+            raise InputError("a schedule puts a task before one that it has to wait for")
     return Schedule(rows)
 
 

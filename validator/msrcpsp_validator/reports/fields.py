@@ -26,10 +26,6 @@ def print_review(review: Review) -> None:
         print(json.dumps(claim_fields(claim)))
 
 
-def report_fields(report: Report) -> dict[str, object]:
-    return dict(json.loads("".join(json_line(report))))
-
-
 def claim_fields(report: "ClaimReport") -> dict[str, object]:
     claim, known = report.claim, report.known
     return {
@@ -89,7 +85,7 @@ def json_line(report: Report) -> Iterator[str]:
 
 
 def _fields(report: FileReport) -> dict[str, object]:
-    file, found, _, verdict, rejection, standing, *_, five, shares = report
+    file, found, _, verdict, rejection, standing, *_ = report
     record = None
     if standing and standing.record:
         record = score_fields(standing.record, found.instance)
@@ -116,6 +112,7 @@ def _fields(report: FileReport) -> dict[str, object]:
     }
     if not verdict.objective.five:
         return fields
+    five, shares = report.five, report.normalised
     return fields | {
         "evaluation": None,  # Nothing is weighed in this mode.
         "weight": None,

@@ -16,10 +16,11 @@ def print_table(
     """``numeric`` names the columns to align right, and ``styles`` has a colour for each row."""
     cells = [list(headers), *([printable(str(cell)) for cell in row] for row in rows)]
     right = [header in numeric for header in headers]
-    if sys.stdout.isatty():
-        with suppress(ImportError):  # The one-file validator runs on a bare Python.
-            return _print_rich(cells, right, styles or [""] * len(rows))
-    return print("\n".join(_aligned(cells, right)))
+    with suppress(ImportError):  # The one-file validator runs on a bare Python.
+        if sys.stdout.isatty():
+            _print_rich(cells, right, styles or [""] * len(rows))
+            return
+    print("\n".join(_aligned(cells, right)))
 
 
 def _aligned(cells: list[list[str]], right: list[bool]) -> list[str]:
