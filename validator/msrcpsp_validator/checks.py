@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import accumulate, groupby, islice
 from operator import attrgetter
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from msrcpsp_instances import Instance, Task
 from msrcpsp_instances.matching import match, team_test
@@ -47,10 +47,18 @@ class _Work:
         self.task, self.resource, self.start, self.line = task, resource, start, line
         self.finish = start + task.duration
 
-    def breaks(self, kind: ViolationKind, words: str, **fields: Any) -> Violation:
+    def breaks(
+        self,
+        kind: ViolationKind,
+        words: str,
+        other: int | None = None,
+        earliest: int | None = None,
+        capable: tuple[int, ...] | None = None,
+    ) -> Violation:
         """The violation whose message is the task, followed by ``words``."""
         task, message = self.task.id, f"task {self.task.id} {words}"
-        return Violation(kind, message, task, self.resource, self.start, self.line, **fields)
+        fields = kind, message, task, self.resource, self.start, self.line, other, earliest, capable
+        return tuple.__new__(Violation, fields)  # As Violation(*fields), in half the time.
 
 
 def find_violations(instance: Instance, schedule: Schedule) -> list[Violation]:
@@ -65,8 +73,8 @@ def find_violations(instance: Instance, schedule: Schedule) -> list[Violation]:
     rows: list[_Work] = []  # In order of time, as the schedule is.
     lines = schedule.lines or [None] * len(schedule)
     for (task, resource, start), line in zip(schedule, lines, strict=True):
-        if task in instance.tasks_by_id:
-            rows.append(_Work(instance.task(task), resource, start, line))
+        if known := instance.tasks_by_id.get(task):
+            rows.append(_Work(known, resource, start, line))
         else:
             message = f"task {task} is not in the instance"
             found.append(Violation("unknown", message, task, resource, start, line))
@@ -107,8 +115,7 @@ def _repeats(rows: list[_Work]) -> Iterator[Violation]:
 def _negative_starts(rows: list[_Work]) -> Iterator[Violation]:
     for row in rows:
         if row.start < 0:
-            words = f"starts at hour {row.start}, before hour 0"
-            yield row.breaks("assignment", words, earliest_start=0)
+            yield row.breaks("assignment", f"starts at hour {row.start}, before hour 0", earliest=0)
 
 
 def _staffing(instance: Instance, rows: list[_Work]) -> Iterator[Violation]:
@@ -123,7 +130,7 @@ def _staffing(instance: Instance, rows: list[_Work]) -> Iterator[Violation]:
                 if key not in faults:
                     faults[key] = _staffing_fault(instance, row, levels.get(row.resource))
                 kind, words, capable = faults[key]
-                yield row.breaks(kind, words, capable_resources=capable)
+                yield row.breaks(kind, words, capable=capable)
                 break
 
 
@@ -156,13 +163,14 @@ def _precedence(instance: Instance, rows: list[_Work]) -> Iterator[Violation]:
             last[task.id] = max(before, key=attrgetter("finish"))
     for row in rows:
         late = [last[p] for p in row.task.predecessors if p in last and last[p].finish > row.start]
-        hour = max(other.finish for other in late) if late else None
-        for other in dict.fromkeys(late):
-            words = (
-                f"starts at hour {row.start}, but its predecessor {other.task.id} finishes at "
-                f"hour {other.finish}; earliest start: hour {hour}"
-            )
-            yield row.breaks("precedence", words, other_task=other.task.id, earliest_start=hour)
+        if late:
+            earliest = max(other.finish for other in late)
+            for other in dict.fromkeys(late):
+                words = (
+                    f"starts at hour {row.start}, but its predecessor {other.task.id} finishes at "
+                    f"hour {other.finish}; earliest start: hour {earliest}"
+                )
+                yield row.breaks("precedence", words, other.task.id, earliest)
 
 
 def _overlaps(rows: list[_Work]) -> Iterator[Violation]:
@@ -174,12 +182,12 @@ def _overlaps(rows: list[_Work]) -> Iterator[Violation]:
     for row in rows:
         other = busy.get(row.resource)
         if other is not None and other.finish > row.start:
-            holder, hour = other.task.id, other.finish
             words = (
-                f"(hours {row.start} to {row.finish}) overlaps task {holder} (hours {other.start} "
-                f"to {hour}) on resource {row.resource}; earliest start after it: hour {hour}"
+                f"(hours {row.start} to {row.finish}) overlaps task {other.task.id} "
+                f"(hours {other.start} to {other.finish}) on resource {row.resource}; "
+                f"earliest start after it: hour {other.finish}"
             )
-            yield row.breaks("overlap", words, other_task=holder, earliest_start=hour)
+            yield row.breaks("overlap", words, other.task.id, other.finish)
         if other is None or row.finish > other.finish:
             busy[row.resource] = row
 
@@ -257,7 +265,7 @@ def _teams(instance: Instance, rows: list[_Work]) -> Iterator[Violation]:
                 f"is {open_places} short: it needs {needs}, but {present} of its members can fill "
                 f"those places; could fill in: {listed(others)}; free then: {free}"
             )
-            yield row.breaks("skill", words, capable_resources=others)._replace(resource=None)
+            yield row.breaks("skill", words, capable=others)._replace(resource=None)
 
 
 def _membership(team: list[_Work], resources: Container[int]) -> Iterator[Violation]:

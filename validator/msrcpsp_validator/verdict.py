@@ -11,7 +11,6 @@ from msrcpsp_validator.numbering import in_numbering_of, starts_in_numbering_of
 from msrcpsp_validator.objective import Objective, ObjectiveLike, as_objective
 from msrcpsp_validator.schedule import Schedule
 from msrcpsp_validator.scores import Scores, first_hour, score
-from msrcpsp_validator.teams import staffed as staffed
 
 _DURATION_ONLY = Objective("do")
 

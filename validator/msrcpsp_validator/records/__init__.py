@@ -14,7 +14,7 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import lru_cache, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from msrcpsp_instances import InputError, Instance, MsrcpspError, catalogue
 from msrcpsp_instances.catalogue.entry import CatalogueEntry
@@ -218,17 +218,3 @@ def _proofs(instance: Instance, folder: Path, data: Any) -> tuple[Certificate, L
 
 def _latest_deadline(certificate: Certificate) -> int:
     return max((claim.deadline for claim in certificate.refutations), default=0)
-
-
-if TYPE_CHECKING:
-    from msrcpsp_validator.records.fronts import front_lines as front_lines
-    from msrcpsp_validator.records.fronts import reference_front as reference_front
-    from msrcpsp_validator.records.fronts import schedules_of as schedules_of
-else:
-
-    def __getattr__(name):
-        if name not in ("front_lines", "reference_front", "schedules_of"):
-            raise AttributeError(name)
-        from msrcpsp_validator.records import fronts
-
-        return getattr(fronts, name)
