@@ -37,6 +37,7 @@ _STYLES: dict[Style, dict[str, Any]] = {
     "bound": {"drawstyle": "steps-post", "linestyle": "--", "linewidth": 1, "zorder": 1.8},
     "floor": {"drawstyle": "steps-post", "linestyle": "--", "linewidth": 1, "zorder": 1.8},
 }
+"""Of the charts that a ``plot_`` function gives. The other styles only go into files."""
 _MAX_PIXELS = 12_000
 _POINTS_PER_INCH = 72
 # Without a date, the same drawing gives the same bytes.
