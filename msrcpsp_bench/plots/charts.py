@@ -113,36 +113,3 @@ def _ceiling(series: Sequence[Series], levels: Sequence[float]) -> float | None:
 
 def _floats(points: Front) -> list[XY]:
     return sorted((float(point[0]), float(point[1])) for point in points)
-
-
-# These go when their callers have moved.
-EFFORT_AXES = {
-    e: Measure(f"{n} (self-reported)", "log")
-    for e, n in [("evaluations", "Schedules evaluated"), ("seconds", "Seconds")]
-}
-MEAN_GAP = Measure("Mean gap to the best known, %", "gap")
-REACHED = Measure("Targets reached, %", covers=(0, 100))
-
-
-def shares(curves: Any, title: str, labels: Any, colours: Palette) -> Drawing:
-    return laid_out(
-        LineChart(title, coloured(curves, "trace", colours), Measure(labels[0], "log"), REACHED)
-    )
-
-
-def convergence_band(bands: Any, title: str, labels: Any, colours: Palette) -> Drawing:
-    curves = {name: [(x, y, low, high) for x, low, y, high in own] for name, own in bands.items()}
-    return laid_out(
-        LineChart(title, coloured(curves, "trace", colours), Measure(labels[0], "log"), MEAN_GAP)
-    )
-
-
-def lines(curves: Any, title: str, labels: Any) -> Drawing:
-    return laid_out(
-        LineChart(
-            title,
-            coloured(curves, "line"),
-            Measure(labels[0], "log"),
-            Measure(labels[1], covers=(0,)),
-        )
-    )

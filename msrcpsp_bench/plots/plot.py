@@ -88,6 +88,3 @@ def picture_format(path: StrPath) -> str:
     if suffix not in _FORMATS:
         raise InputError("a picture's name must end in .svg, .png or .pdf", path)
     return suffix
-
-
-format_of = picture_format  # Until cli/solve.py has moved.

@@ -7,10 +7,9 @@ from markupsafe import Markup
 
 from msrcpsp_bench.board.anytime import Anytime, Curve, gap_steps
 from msrcpsp_bench.board.ranking.model import Ranking, RankingRow, Standings, gap
-from msrcpsp_bench.board.reports.figures import in_percent
+from msrcpsp_bench.board.reports.figures import EFFORT_AXES, MEAN_GAP, REACHED, in_percent
 from msrcpsp_bench.board.reports.wording import label
 from msrcpsp_bench.plots import charts, line_chart
-from msrcpsp_bench.plots.charts import EFFORT_AXES, MEAN_GAP, REACHED
 from msrcpsp_bench.plots.colours import palette
 from msrcpsp_bench.plots.drawing import Drawing
 from msrcpsp_bench.plots.gantt import gantt

@@ -39,10 +39,6 @@ class ScheduleFigures(NamedTuple):
     def state(self) -> State:
         return "proven" if self.gap == 0 else "long" if self.long_bound == self.duration else "open"
 
-    @property
-    def open(self) -> bool:  # Until tests/teams/test_records.py has moved.
-        return self.state == "open"
-
 
 class FrontFigures(NamedTuple):
     """The least cost is ``proven`` at so many ``deadlines``. ``gap`` is the widest at any of them.
