@@ -2,7 +2,6 @@
 
 from collections import Counter
 from fractions import Fraction
-from typing import NamedTuple
 
 from msrcpsp_instances.model import Instance, Skill
 
@@ -36,12 +35,3 @@ def cost_range(instance: Instance) -> tuple[Fraction, Fraction]:
         least += hours[task.skills] * min(salaries)
         most += hours[task.skills] * max(salaries)
     return least, most
-
-
-class _Facts(NamedTuple):
-    critical_path: int
-    minimum_cost: Fraction
-
-
-def facts_of(instance: Instance) -> _Facts:
-    return _Facts(critical_path(instance), cost_range(instance)[0])

@@ -37,7 +37,6 @@ class FileKind(NamedTuple):
     opening: bytes
 
 
-Kind = FileKind
 SCHEDULE = FileKind("a schedule", (".sol", ".csv"), rb"(Hour \t Resource|task,).*\n[-\d\s,.]*\Z")
 CERTIFICATE = FileKind("a certificate", (".json",), rb'{\s*"format": ?"msrcpsp-certificate"')
 BASELINE = FileKind("a baseline", (".json",), rb'(?s).*"format"\s*:\s*"msrcpsp-baseline"')

@@ -78,7 +78,7 @@ def parse_msrcp(text: str, name: str, levels: bool) -> Instance:
     if not levels:
         return TeamTables(*tables, staff).instance(name, ".msrcp", [_NOTE])
     held = _module(lines, _HELD_LEVELS).table(resources, "resources", skills)
-    staff = [_with_levels(own, *row) for (_, own), row in zip(staff, held, strict=True)]
+    staff = [(at, _with_levels(staff[k][1], at, row)) for k, (at, row) in enumerate(held)]
     asked = _module(lines, _ASKED_LEVELS).table(tasks, "tasks")
     return TeamTables(*tables, staff, asked).instance(name, ".msrcp")
 
@@ -123,15 +123,13 @@ def _module(lines: list[str], title: str) -> _Module:
     return _Module(title, found[0], lines[found[0] : end])
 
 
-def _with_levels(
-    skills: tuple[Skill, ...], line: int, row: Iterable[int]
-) -> tuple[int, tuple[Skill, ...]]:
+def _with_levels(skills: tuple[Skill, ...], line: int, row: Iterable[int]) -> tuple[Skill, ...]:
     levels = dict(enumerate(row, 1))
     held = tuple(Skill(skill.type, levels.pop(skill.type)) for skill in skills)
     if lacked := [skill_type for skill_type, level in levels.items() if level]:
         cause = f"a level in skill {lacked[0]}, which the {_WORKFORCE} does not give this resource"
         raise InputError(cause, line=line)
-    return line, held
+    return held
 
 
 def _relations(activities: Rows) -> list[tuple[int, int, int]]:
