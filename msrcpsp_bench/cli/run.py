@@ -103,6 +103,8 @@ def _experiments(args: argparse.Namespace) -> dict[Path, Experiment]:
     grid = _grid(args.grid, params)
     if grid and (args.output / MANIFEST_FILE).exists():
         raise InputError("this is a run folder, and a grid needs a folder for several", args.output)
+    share = "1/1" if args.shard is None else args.shard
+    shard = [typed_whole(part, "a whole number in --shard K/N") for part in share.split("/")]
     for values in product(*grid.values()):
         variant = dict(zip(grid, values, strict=True))
         name = ",".join(f"{key}={quote(value, safe='')}" for key, value in variant.items())
@@ -114,7 +116,7 @@ def _experiments(args: argparse.Namespace) -> dict[Path, Experiment]:
             limits=options.limits_from(args),
             seed=args.seed,
             timeout=args.timeout,
-            shard=_shard(args.shard),
+            shard=shard,
             grid=list(grid),
         )
     if len({repr(e.manifest.params) for e in experiments.values()}) < prod(map(len, grid.values())):
@@ -135,11 +137,6 @@ def _grid(settings: list[str], params: dict[str, str]) -> dict[str, list[str]]:
     if (count := prod(map(len, grid.values()))) > _MOST_VARIANTS:
         raise InputError(f"the grid has {count:,} variants, and may have {_MOST_VARIANTS:,}")
     return dict(sorted(grid.items()))
-
-
-def _shard(text: str | None) -> list[int]:
-    parts = ("1/1" if text is None else text).split("/")
-    return [typed_whole(part, "a whole number in --shard K/N") for part in parts]
 
 
 def _print_run(

@@ -121,27 +121,26 @@ class RunCount:
 class _RecordWatch:
     """Announces a run that beats the shipped record, and then only those that beat that run."""
 
-    def __init__(self) -> None:
-        self._shipped = cache(_shipped_scores)
+    def __init__(self, instances: Mapping[str, Instance]) -> None:
+        self._instances = instances
+        self._shipped = cache(self._shipped_scores)
         self._announced: dict[tuple[str, str], Fraction] = {}
 
-    def beaten_by(self, instance: Instance, mode: str, scores: Scores, file: Path) -> bool:
-        objective = Objective(mode)
-        shipped = self._shipped(instance, objective)
-        if shipped is None or scores.evaluation >= shipped.evaluation:
+    def beaten_by(self, name: str, mode: str, scores: Scores, file: Path) -> bool:
+        if not (shipped := self._shipped(name, mode)) or scores.evaluation >= shipped.evaluation:
             return False
-        if scores.evaluation < self._announced.get((instance.name, mode), shipped.evaluation):
-            self._announced[instance.name, mode] = scores.evaluation
-            standing = Standing(instance, objective, scores, Fraction(0), shipped)
-            tell(f"new record on {instance.name}: {standing.improvement_in_words()}; see {file}")
+        if scores.evaluation < self._announced.get((name, mode), shipped.evaluation):
+            self._announced[name, mode] = scores.evaluation
+            new = Standing(self._instances[name], Objective(mode), scores, Fraction(0), shipped)
+            tell(f"new record on {name}: {new.improvement_in_words()}; see {file}")
         return True
 
-
-def _shipped_scores(instance: Instance, objective: Objective) -> Scores | None:
-    """From the record's schedule alone: its proof could take longer to check than a run."""
-    build = partial(records.stored_schedule, instance)
-    schedule = records.load(instance, objective.mode, records.FOLDER, build)
-    return None if schedule is None else validate(instance, schedule, objective).scores
+    def _shipped_scores(self, name: str, mode: str) -> Scores | None:
+        """From the record's schedule alone: its proof could take longer to check than a run."""
+        instance = self._instances[name]
+        read = partial(records.stored_schedule, instance)
+        schedule = records.load(instance, mode, records.FOLDER, read)
+        return None if schedule is None else validate(instance, schedule, Objective(mode)).scores
 
 
 def run_experiment(
@@ -159,7 +158,7 @@ def run_experiment(
     with open_experiment(experiment, output, policy, inputs) as work:
         count = RunCount(total, total - len(work.due), work.old_failures)
         progress = Progress(str(output), total, count.done, unit="runs", shown=show_progress)
-        failures, watch = FailureLog(), _RecordWatch()
+        failures, watch = FailureLog(), _RecordWatch(experiment.instances)
 
         def keep(run_id: RunId, finished: FinishedRun) -> None:
             work.store(run_id, finished)
@@ -169,9 +168,8 @@ def run_experiment(
                 count.failed += 1
                 progress.stage(f"{count.failed} failed")
                 failures.add(work.folder, run_id, finished.report)
-            instance, scores = experiment.instances[run_id.instance], finished.scores
-            file = work.folder.solution_path(run_id)
-            new_record = scores is not None and watch.beaten_by(instance, run_id.mode, scores, file)
+            scores, file = finished.scores, work.folder.solution_path(run_id)
+            new_record = scores is not None and watch.beaten_by(*run_id[:2], scores, file)
             on_stored(work.folder, run_id, finished, new_record)
 
         if work.due and show_progress:

@@ -1,7 +1,7 @@
 """Tells one version of a program from another, so that a folder never mixes them unawares.
 
-A program is the files that its address or its command line names, and those beside them that its
-scripts import or name. A solver without a file, as in a notebook, is its code and the global
+A program is the files that its address or its command line names, and the code that those import or
+name in turn. A solver without a file, as in a notebook, is its compiled code and the global
 functions, classes and plain values that this uses.
 """
 

@@ -92,10 +92,8 @@ def relabelled(instance: Instance) -> Instance:
     fix the order of the resources.
     """
     if instance.teams:
-        units = (
-            instance.resources if instance.format in ONE_SKILL_FORMATS else instance.resources[::-1]
-        )
-        return numbered(instance, instance.tasks[::-1], units)
+        step = 1 if instance.format in ONE_SKILL_FORMATS else -1
+        return numbered(instance, instance.tasks[::-1], instance.resources[::step])
     top = max(*(task.id for task in instance.tasks), *(r.id for r in instance.resources))
     tasks = instance.renumbered({task.id: 2 * (top - task.id) + 1 for task in instance.tasks}).tasks
     resources = [r._replace(id=3 * (top - r.id) + 2) for r in instance.resources]
