@@ -10,8 +10,6 @@ from typing import Any, NamedTuple
 
 from msrcpsp_bench.runner.execution import Executor, Job
 from msrcpsp_bench.runner.method import Method
-from msrcpsp_bench.statistics.indicators import REFERENCE_POINT, hypervolume
-from msrcpsp_bench.statistics.significance import holm, rank_sum, signed_rank_of
 from msrcpsp_instances import InputError, Instance, catalogue, load_instance
 from msrcpsp_instances.files import StrPath
 from msrcpsp_instances.files.json_text import (
@@ -227,6 +225,8 @@ def _value(instance: Instance, result: Result | FrontResult) -> Fraction:
     if isinstance(result, Result):
         return result.objective.figure(instance, result.evaluation)
     if result.five:  # The volume that the front leaves undominated.
+        from msrcpsp_bench.statistics.indicators import REFERENCE_POINT, hypervolume
+
         return Fraction(max(0, REFERENCE_POINT**5 - hypervolume(instance, result.points)))
     # The mean over eleven weights of the front's best evaluation. It needs no reference front.
     lines = [Objective(Fraction(k, 10)).coefficients(instance) for k in range(11)]
@@ -253,6 +253,9 @@ def _load(name: str, baseline: Path, fingerprint: str | None, levels: bool = Fal
 
 def regressions(old: Sequence[RunGroup], new: Sequence[RunGroup]) -> list[str]:
     """Where ``new`` is worse, in words. All tests share one error rate, by Holm's correction."""
+    # scipy takes a second to load, and only a baseline needs it.
+    from msrcpsp_bench.statistics.significance import holm, rank_sum, signed_rank_of
+
     pairs = list(zip(old, new, strict=True))
     tests = [rank_sum([*map(Fraction, a.values)], [*map(Fraction, b.values)]) for a, b in pairs]
     # A slight loss everywhere shows in no single group, so all runs are also paired by seed.

@@ -15,7 +15,6 @@ from msrcpsp_bench.testing.trials import Trial
 from msrcpsp_instances import Instance
 from msrcpsp_instances.text import decimal, listed
 from msrcpsp_solvers import FrontResult, Result
-from msrcpsp_solvers.bounds import find_certificate
 from msrcpsp_validator import Objective, Schedule
 from msrcpsp_validator.certificates import check_certificate
 from msrcpsp_validator.pareto import non_dominated
@@ -266,6 +265,8 @@ def _too_good(trial: Trial, result: Result | FrontResult, truth: _Pairs) -> str 
     """A valid schedule cannot fail this, so it guards the validator and the bounds themselves."""
     instance = trial.instance
     if not truth:
+        from msrcpsp_solvers.bounds import find_certificate  # It loads numba, which is slow.
+
         bounds = check_certificate(instance, find_certificate(instance, trial.objective))
     for duration, cost in _front_of(result):
         within = (least for hours, least in truth if hours <= duration)

@@ -3,11 +3,11 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-import psutil
 import pytest
 
 from msrcpsp_bench import InputError, Limits, Objective, generate
 from msrcpsp_bench.runner.execution import Command, Executor, Job
+from tests.runner.helpers import gone
 
 PROGRAM = shlex.join([sys.executable, str(Path(__file__).with_name("unruly.py"))])
 JOB = Job(generate(8, 3, 5, 3), Objective(0.25), 7, Limits(60, 500))
@@ -65,8 +65,7 @@ def test_a_changed_instance_file_is_noticed():
 def test_child_processes_are_ended(then, timeout, reason):
     done = run(script(f"sleep 600 & echo $!; {then}"), replace(JOB, timeout=timeout))
     assert done.failure.reason == reason
-    states = {p.pid: p.info["status"] for p in psutil.process_iter(["status"])}
-    assert states.get(int(done.output)) in (None, psutil.STATUS_ZOMBIE)
+    assert gone(int(done.output))
 
 
 @pytest.mark.parametrize(

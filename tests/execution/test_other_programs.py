@@ -10,16 +10,11 @@ from pathlib import Path
 import pytest
 
 from msrcpsp_bench import Limits, Objective, load_instance
-from msrcpsp_bench.runner.execution import (
-    Command,
-    Executor,
-    Job,
-    command_process,
-    process_tree,
-    supervisor,
-)
+from msrcpsp_bench.runner.execution import Command, Executor, Job, command_process, process_tree
+from msrcpsp_bench.runner.execution.supervisor import Supervisor
+from tests.runner.helpers import FROZEN
 
-HUT = load_instance(Path(__file__).parent.parent / "frozen/run-v1-command/instances/hut.def")
+HUT = load_instance(FROZEN / "run-v1-command/instances/hut.def")
 JOB = Job(HUT, Objective(), limits=Limits(60))
 GOOD, SLOW = "0 1-1 2-2\n4 2-3\n", "0 1-1\n4 2-2\n7 2-3\n"  # 6 hours and 9.
 HEADER = "Time;Resource assignments (resource ID - task ID) \n"
@@ -163,9 +158,9 @@ def test_a_script_at_any_depth_is_asked_before_the_program_that_it_waits_for(
             return iter(sorted(set.__iter__(self), key=process_tree.depth, reverse=True))
 
     # The worst case: children are listed first, and each can end before the next signal is sent.
-    kill, processes = os.kill, supervisor.Supervisor.processes
+    kill, processes = os.kill, Supervisor.processes
     monkeypatch.setattr(os, "kill", lambda pid, number: (kill(pid, number), time.sleep(0.1)))
-    monkeypatch.setattr(supervisor.Supervisor, "processes", lambda s: ChildrenFirst(processes(s)))
+    monkeypatch.setattr(Supervisor, "processes", lambda s: ChildrenFirst(processes(s)))
     done = run_timed("( (trap 'good > \"$1\"; exit' TERM; idle); true); true", "{solution}")
     assert done.result.duration == 6
 

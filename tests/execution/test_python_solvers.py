@@ -1,15 +1,14 @@
 import pickle
 import subprocess
 import sys
-import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import psutil
 import pytest
 
 from msrcpsp_bench import InputError, Limits, Objective, generate, solve
 from msrcpsp_bench.runner.execution import Executor, ExecutorClosedError, Job, address_of
+from tests.runner.helpers import gone, until
 
 SOLVER = f"{Path(__file__).with_name('unruly.py')}:solver"
 INSTANCE = generate(8, 3, 5, 3)
@@ -27,18 +26,10 @@ def job(act="", record="", **options):
     return Job(INSTANCE, Objective("bo"), params={"act": act, "record": str(record)}, **options)
 
 
-def wait_until(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-
-
 def survivors(record):
     pids = set(map(int, record.read_text().split()))
     assert len(pids) == 3
-    everyone = psutil.process_iter(["status"])
-    return [p for p in everyone if p.pid in pids and p.info["status"] != psutil.STATUS_ZOMBIE]
+    return [pid for pid in pids if not gone(pid)]
 
 
 def test_the_result_is_that_of_solve_and_can_be_pickled(executor):
@@ -123,7 +114,7 @@ def test_closing_cancels_another_threads_job(tmp_path):
     record = tmp_path / "pids"
     with ThreadPoolExecutor() as pool, Executor(SOLVER, warm_up=False) as executor:
         running = pool.submit(executor.run, job("hang", record, timeout=600))
-        wait_until(record.exists)
+        until(record.exists)
     assert isinstance(running.exception(), ExecutorClosedError)
     assert not survivors(record)
 
@@ -139,10 +130,10 @@ def test_nothing_outlives_a_parent_that_is_killed(tmp_path, monkeypatch):
     with subprocess.Popen([sys.executable, "-c", script, SOLVER], stdin=subprocess.PIPE) as parent:
         parent.stdin.write(pickle.dumps(job("hang", record, timeout=600)))
         parent.stdin.close()
-        wait_until(record.exists)
+        until(record.exists)
         assert len(survivors(record)) == 3
         parent.kill()
-    wait_until(lambda: not survivors(record) and list(tmp_path.iterdir()) == [record])
+    until(lambda: not survivors(record) and list(tmp_path.iterdir()) == [record])
 
 
 def test_what_would_fail_every_job_is_an_input_error(executor, tmp_path):

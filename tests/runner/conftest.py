@@ -1,47 +1,11 @@
 import shutil
 import subprocess
 import sys
-import time
 from pathlib import Path
 
-import psutil
 import pytest
 
-SUBJECTS = Path(__file__).with_name("subjects.py")
-
-
-@pytest.fixture
-def subject():
-    return lambda name: f"{SUBJECTS}:{name}"
-
-
-@pytest.fixture
-def schedules():
-    """The bytes of every .sol file in a folder."""
-    return lambda folder: {p.relative_to(folder): p.read_bytes() for p in folder.rglob("*.sol")}
-
-
-@pytest.fixture
-def until():
-    def wait(condition):
-        give_up = time.monotonic() + 120
-        while not (value := condition()):
-            assert time.monotonic() < give_up, "it never happened"
-            time.sleep(0.02)
-        return value
-
-    return wait
-
-
-@pytest.fixture
-def gone():
-    def is_gone(pid):
-        try:
-            return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
-            return True
-
-    return is_gone
+from tests.runner.helpers import FROZEN
 
 
 @pytest.fixture
@@ -96,9 +60,8 @@ def program(tmp_path, monkeypatch):
     Returns a function that gives the words of a `msrcpsp run` of that program into `out`.
     """
     monkeypatch.chdir(tmp_path)
-    frozen = Path(__file__).parent.parent / "frozen"
-    shutil.copy(frozen / "run-v1-command/program.txt", "program.py")
-    hut = (frozen / "run-v1-command/instances/hut.def").read_text(encoding="utf-8")
+    shutil.copy(FROZEN / "run-v1-command/program.txt", "program.py")
+    hut = (FROZEN / "run-v1-command/instances/hut.def").read_text(encoding="utf-8")
     Path("hut.def").write_text(hut, encoding="utf-8")
     Path("shed.def").write_text(hut.replace("20.5", "30.5"), encoding="utf-8")
 
@@ -107,9 +70,3 @@ def program(tmp_path, monkeypatch):
         return "run", "--command", template, "--jobs", 1, "--runs", 1, "-o", "out", *more
 
     return words
-
-
-@pytest.fixture
-def contents():
-    """The bytes of every file in a folder."""
-    return lambda folder: {p: p.read_bytes() for p in Path(folder).rglob("*") if p.is_file()}

@@ -1,23 +1,23 @@
 import json
+import math
 import shutil
 from pathlib import Path
 
 import pytest
 
-from msrcpsp_bench import InputError, generate, read_schedule, validate, write_instance
-from msrcpsp_bench.runner.folder import RunFolder
+from msrcpsp_bench import InputError, RunFolder, generate, read_schedule, validate, write_instance
+from tests.runner.helpers import FROZEN
 
-FROZEN = Path(__file__).parent.parent / "frozen/run-v1"
 REPORT = "do/run-1/plant.json"
 
 
 @pytest.fixture
 def copy(tmp_path):
-    return Path(shutil.copytree(FROZEN, tmp_path / "copy"))
+    return Path(shutil.copytree(FROZEN / "run-v1", tmp_path / "copy"))
 
 
 def test_a_folder_of_version_1_is_still_read_and_its_seeds_still_follow():
-    folder = RunFolder.read(FROZEN)
+    folder = RunFolder.read(FROZEN / "run-v1")
     runs = list(folder.runs())
     assert [(*run.run_id, run.report.failure, len(run.solutions)) for run in runs] == [
         ("sample_15", "do", 1, "infeasible", 0),
@@ -31,7 +31,7 @@ def test_a_folder_of_version_1_is_still_read_and_its_seeds_still_follow():
 
 
 def test_a_folder_of_version_2_is_still_read():
-    folder = RunFolder.read(FROZEN.with_name("run-v2"))
+    folder = RunFolder.read(FROZEN / "run-v2")
     assert [(*run.run_id, run.report.failure, run.report.revision) for run in folder.runs()] == [
         ("sample_10", "pareto", 1, "", 1),
         ("sample_15", "do", 1, "crash", 1),
@@ -41,6 +41,13 @@ def test_a_folder_of_version_2_is_still_read():
     assert all(run.report.seed == folder.manifest.seed_of(run.run_id) for run in folder.runs())
     assert folder.notes() == ["the runs come from 2 versions of the program"]
     assert folder.rows()[-1]["duration"] == folder.trace_rows()[-1]["duration"]
+
+
+def test_the_frozen_folder_with_five_objectives_is_still_read():
+    single, point = RunFolder.read(FROZEN / "run-v2-five").rows()
+    assert (single["mode"], point["mode"]) == ("do", "five")
+    assert math.isnan(single["cash_flow"])
+    assert point["cash_flow"] > 0
 
 
 @pytest.mark.parametrize(

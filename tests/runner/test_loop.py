@@ -7,8 +7,7 @@ from pathlib import Path
 import pytest
 
 from msrcpsp_bench import RunFolder
-
-FROZEN = Path(__file__).parent.parent / "frozen"
+from tests.runner.helpers import FROZEN, assert_refused, contents, lines_of
 
 
 def edit(code):
@@ -23,8 +22,7 @@ def mend():
 
 def done_by(call):
     """The runs that a call with --json did."""
-    lines = map(json.loads, call.stdout.splitlines())
-    return [(line["instance"], line["mode"], line["repetition"]) for line in lines]
+    return [(line["instance"], line["mode"], line["repetition"]) for line in lines_of(call)]
 
 
 def test_more_runs_instances_and_modes_extend_the_folder_and_only_those_asked_for_are_done(
@@ -56,7 +54,7 @@ def test_replace_starts_over_and_keeps_the_users_files_and_inputs(msrcpsp, progr
     assert RunFolder.read("out").manifest.seed == 5
 
 
-def test_replace_with_a_mistyped_command_loses_nothing(msrcpsp, program, contents):
+def test_replace_with_a_mistyped_command_loses_nothing(msrcpsp, program):
     msrcpsp(*program("hut.def"))
     before = contents("out")
     done = msrcpsp(*program("hut.def", "--replace", "--command", "./absent {instance}"))
@@ -64,23 +62,21 @@ def test_replace_with_a_mistyped_command_loses_nothing(msrcpsp, program, content
 
 
 @pytest.mark.parametrize("name", ["thesis.tex", "run.json", "do/run-1/hut.sol"])
-def test_only_replace_writes_among_other_files(msrcpsp, program, contents, name):
+def test_only_replace_writes_among_other_files(msrcpsp, program, name):
     Path("out", name).parent.mkdir(parents=True)
     Path("out", name).write_text("{}")
-    refused = msrcpsp(*program("hut.def"))
-    assert (refused.returncode, "add --replace" in refused.stderr) == (2, True)
-    assert contents("out") == {Path("out", name): b"{}"}
+    assert_refused(msrcpsp(*program("hut.def")), "add --replace")
+    assert contents("out") == {Path(name): b"{}"}
     assert msrcpsp(*program("hut.def", "--replace")).returncode == 0
     assert (Path("out", name).read_text() == "{}") == (name == "thesis.tex")
 
 
 @pytest.mark.parametrize("name", ["do/run-1/shed.sol", "instances/shed.def"])
-def test_extending_never_writes_over_a_users_file(msrcpsp, program, contents, name):
+def test_extending_never_writes_over_a_users_file(msrcpsp, program, name):
     msrcpsp(*program("hut.def"))
     Path("out", name).write_text("mine")
     before = contents("out")
-    refused = msrcpsp(*program("shed.def"))
-    assert (refused.returncode, "would be lost" in refused.stderr) == (2, True)
+    assert_refused(msrcpsp(*program("shed.def")), "would be lost")
     assert contents("out") == before
 
 
@@ -98,15 +94,15 @@ def test_an_edited_instance_of_the_same_name_is_refused(msrcpsp, program):
 
 
 def test_an_edited_program_is_refused_unless_mixing_is_asked_for_and_then_it_is_recorded(
-    msrcpsp, program, contents
+    msrcpsp, program
 ):
     msrcpsp(*program("hut.def"))
     edit("# A better idea.")
     before = contents("out")
     for more in ([], ["--runs", 2], ["--runs", 2, "--retry-failed"]):
         refused = msrcpsp(*program("hut.def", *more))
-        assert (refused.returncode, contents("out")) == (2, before)
-        assert all(w in refused.stderr for w in ("program.py changed", "--replace", "--mix-v"))
+        assert_refused(refused, "program.py changed", "--replace", "--mix-versions")
+        assert contents("out") == before
     assert msrcpsp(*program("hut.def", "--runs", 2, "--mix-versions")).returncode == 0
     assert [run.report.revision for run in RunFolder.read("out").runs()] == [1, 2]
     later = msrcpsp(*program("hut.def", "--runs", 2))
@@ -115,8 +111,7 @@ def test_an_edited_program_is_refused_unless_mixing_is_asked_for_and_then_it_is_
 
 def test_an_edit_during_the_runs_stops_them(msrcpsp, program):
     edit("if 'shed' in sys.argv[1]: open('program.py', 'a').write('# edited')")
-    done = msrcpsp(*program("hut.def", "shed.def"))
-    assert (done.returncode, "program.py changed" in done.stderr) == (2, True)
+    assert_refused(msrcpsp(*program("hut.def", "shed.def")), "program.py changed")
     assert [run.run_id.instance for run in RunFolder.read("out").runs()] == ["hut"]
 
 
@@ -134,7 +129,7 @@ def test_a_python_solver_may_be_edited_until_a_run_reads_more_of_its_code(msrcps
     words = "--solver", "mine.py:solve", "hut.def", "shed.def", "sample_10", "--runs", 2
     done = msrcpsp("run", *words, "--jobs", 1, "--json", "-o", "out")
     assert done_by(done) == [(name, "do", 1) for name in ("hut", "shed")]
-    assert (done.returncode, "mine.py changed" in done.stderr) == (2, True)
+    assert_refused(done, "mine.py changed")
 
 
 @pytest.mark.parametrize("exists", [True, False])

@@ -8,8 +8,7 @@ import pytest
 
 from msrcpsp_bench import RunFolder, load_instance
 from msrcpsp_instances import format_instance
-
-FROZEN = Path(__file__).parent.parent / "frozen"
+from tests.runner.helpers import FROZEN, contents
 
 
 def test_own_instances_stay_where_copies_would_lie(msrcpsp, program):
@@ -18,13 +17,13 @@ def test_own_instances_stay_where_copies_would_lie(msrcpsp, program):
         shutil.move(name, "instances")
     commented = Path("instances/sample_10.def")
     commented.write_text("My notes\n" + format_instance(load_instance("sample_10")))
-    before = {file: file.read_bytes() for file in Path("instances").iterdir()}
+    before = contents("instances")
     for name in ("hut", "shed", "sample_10", "sample_10"):
         msrcpsp(*program(f"instances/{name}.def", "-o", ".", "--replace"))
         assert list(RunFolder.read(".").manifest.instances) == [name]
     shutil.rmtree("do")
     assert msrcpsp(*program("instances/hut.def", "-o", ".")).returncode == 0
-    assert {file: file.read_bytes() for file in Path("instances").iterdir()} == before
+    assert contents("instances") == before
 
 
 def test_files_with_tempting_names_stay_and_are_no_part_of_a_front(msrcpsp, program):
@@ -52,9 +51,7 @@ def test_a_stored_schedule_that_was_edited_is_the_users(msrcpsp, program):
 
 
 @pytest.mark.parametrize("release", ["run-v1", "run-v2", "run-v2-five"])
-def test_a_released_folder_can_be_replaced_and_its_runs_are_kept_aside(
-    msrcpsp, program, contents, release
-):
+def test_a_released_folder_can_be_replaced_and_its_runs_are_kept_aside(msrcpsp, program, release):
     shutil.copytree(FROZEN / release, "out")
     before = set(contents("out").values())
     done = msrcpsp(*program("hut.def", "--replace"))

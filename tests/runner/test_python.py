@@ -3,22 +3,13 @@
 import subprocess
 import sys
 import threading
-from pathlib import Path
 
 import pandas as pd
 import pytest
 
-from msrcpsp_bench import (
-    InputError,
-    Limits,
-    RunFolder,
-    Schedule,
-    generate,
-    load_instance,
-    register,
-    run,
-    validate,
-)
+from msrcpsp_bench import InputError, Limits, RunFolder, Schedule, register, run, validate
+from msrcpsp_instances import generate, load_instance
+from tests.runner.helpers import FROZEN, subject
 
 SCRIPT = """
 from __future__ import annotations
@@ -36,7 +27,7 @@ run(mine, "sample_10", "out", runs=1, params={"rate": 0.5}, on_run=lambda r: pri
 PICKING = "def pick(instance, task, index):\n    return instance.capable(task)[index].id\n"
 
 
-def test_rows_are_plain_numbers_from_the_schedules(subject, tmp_path):
+def test_rows_are_plain_numbers_from_the_schedules(tmp_path):
     own = generate(6, 2, 3, 2, name="own")
     options = {"modes": ["DO", "co"], "runs": 2, "limits": Limits(evaluations=1), "jobs": 1}
     folder = run(subject("sampled"), ["sample_10", own], tmp_path, **options)
@@ -55,7 +46,7 @@ def test_rows_are_plain_numbers_from_the_schedules(subject, tmp_path):
 
 
 def test_a_front_has_a_row_a_point_and_a_failed_run_no_scores():
-    rows = pd.DataFrame(RunFolder.read(Path(__file__).parent.parent / "frozen/run-v2").rows())
+    rows = pd.DataFrame(RunFolder.read(FROZEN / "run-v2").rows())
     failed, front = rows[rows.failure != ""], rows[rows["mode"] == "pareto"]
     assert (failed.instance.tolist(), failed.duration.isna().all()) == (["sample_15"], True)
     assert len(front) > 1

@@ -3,12 +3,14 @@ import shutil
 import signal
 import time
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import psutil
 import pytest
 
-from msrcpsp_bench.runner.folder import RunFolder
+from msrcpsp_bench import RunFolder
+from tests.runner.helpers import SUBJECTS, assert_refused, gone, schedules, subject, until
 
 resource = pytest.importorskip("resource", reason="these tests use POSIX signals and limits")
 
@@ -17,24 +19,17 @@ NAMES = ["sample_10", "sample_15", "sample_30", "sample_50"]
 
 @pytest.mark.parametrize(("sent", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
 def test_the_same_command_resumes_and_a_second_writer_is_refused(
-    msrcpsp, subject, start, call_log, until, gone, schedules, tmp_path, sent, status
+    msrcpsp, start, call_log, tmp_path, sent, status
 ):
     words = "run", "--solver", subject("gated"), *call_log.param, *NAMES, "--runs", 1, "--jobs", 1
     words += "--evaluations", 1, "-o"
     out = tmp_path / "out"
     # A shell starts background jobs with Ctrl-C ignored, and children inherit that.
-    process = start(
-        "msrcpsp_bench",
-        *words,
-        out,
-        start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    )
+    heed_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    process = start("msrcpsp_bench", *words, out, start_new_session=True, preexec_fn=heed_ctrl_c)
     [(_, solver, _)] = until(call_log.held)
 
-    rival = msrcpsp(*words, out)
-    assert rival.returncode == 2
-    assert "another `msrcpsp run` is writing" in rival.stderr
+    assert_refused(msrcpsp(*words, out), "another `msrcpsp run` is writing")
 
     os.killpg(process.pid, sent)
     assert process.wait(60) == status
@@ -51,7 +46,7 @@ def test_the_same_command_resumes_and_a_second_writer_is_refused(
 
 
 @pytest.mark.parametrize("who", ["the command", "its children", "all"])
-def test_a_paused_run_is_done_again(subject, start, call_log, until, tmp_path, who):
+def test_a_paused_run_is_done_again(start, call_log, tmp_path, who):
     words = "run", "--solver", subject("gated"), *call_log.param, "sample_30", "--runs", 1
     process = start("msrcpsp_bench", *words, "--timeout", 2, "-o", tmp_path / "out")
     until(call_log.held)
@@ -72,7 +67,7 @@ def test_a_paused_run_is_done_again(subject, start, call_log, until, tmp_path, w
 
 
 def test_a_write_that_finds_no_room_stops_the_runs_and_loses_none(
-    msrcpsp, command, subject, call_log, tmp_path
+    msrcpsp, command, call_log, tmp_path
 ):
     call_log.gate.unlink()
     words = "run", "--solver", subject("gated"), *call_log.param, "sample_10", "sample_200"
@@ -84,9 +79,8 @@ def test_a_write_that_finds_no_room_stops_the_runs_and_loses_none(
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (1200, 1200)),
         env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},
     )
-    assert full.returncode == 2
-    assert "sample_200.sol: cannot write it" in full.stderr
-    assert "1 of 2 runs done; the same command resumes" in full.stderr
+    resumes = "1 of 2 runs done; the same command resumes"
+    assert_refused(full, "sample_200.sol: cannot write it", resumes)
     assert sorted(os.listdir(tmp_path / "out/do/run-1")) == ["sample_10.json", "sample_10.sol"]  # noqa: PTH208
 
     assert msrcpsp(*words).returncode == 0
@@ -99,12 +93,11 @@ def test_a_crash_while_the_scratch_disk_is_full_is_not_held_against_the_solver(
     usage = shutil.disk_usage(tmp_path)._replace(free=0)
     monkeypatch.setattr(shutil, "disk_usage", lambda _: usage)
     words = "--command", "false {instance} {solution}", "sample_10", "-o", tmp_path
-    done = msrcpsp("run", *words)
-    assert (done.returncode, "the disk is full" in done.stderr) == (2, True)
+    assert_refused(msrcpsp("run", *words), "the disk is full")
     assert not list(tmp_path.rglob("*.json"))
 
 
-def test_a_run_that_was_half_written_is_done_again(msrcpsp, subject, schedules, tmp_path):
+def test_a_run_that_was_half_written_is_done_again(msrcpsp, tmp_path):
     words = "run", "--solver", subject("spread"), "sample_10", "--runs", 3, "--jobs", 1
     msrcpsp(*words, "-o", tmp_path)
     whole = schedules(tmp_path)
@@ -115,9 +108,9 @@ def test_a_run_that_was_half_written_is_done_again(msrcpsp, subject, schedules, 
     assert schedules(tmp_path) == whole
 
 
-def test_other_settings_are_named_and_refused(msrcpsp, subject, tmp_path, monkeypatch):
+def test_other_settings_are_named_and_refused(msrcpsp, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    Path("first.py").write_text(Path(subject("")[:-1]).read_text())
+    Path("first.py").write_text(SUBJECTS.read_text())
     Path("mine.py").write_text(
         "def mine(instance, objective, budget, rng, heat=1):\n"
         "    from first import sampled\n"
@@ -131,9 +124,7 @@ def test_other_settings_are_named_and_refused(msrcpsp, subject, tmp_path, monkey
         (["--time-limit", 3], "limits.seconds was 10, and is now 3.0"),
         (["--seed", 2], "seed was 0, and is now 2"),
     ]:
-        done = msrcpsp(*words, *extra)
-        assert (done.returncode, message in done.stderr) == (2, True), done.stderr
-        assert "add --replace" in done.stderr
+        assert_refused(msrcpsp(*words, *extra), message, "add --replace")
     assert msrcpsp(*words, "--param", "heat=1", "--time-limit", 10, "--jobs", 3).returncode == 0
     with Path("first.py").open("a") as neighbour:
         neighbour.write("EDITED = True\n")
@@ -141,9 +132,9 @@ def test_other_settings_are_named_and_refused(msrcpsp, subject, tmp_path, monkey
     assert list(RunFolder.read("out").runs()) == before
 
 
-def test_a_folder_with_other_files_is_left_alone(msrcpsp, subject, tmp_path):
+def test_a_folder_with_other_files_is_left_alone(msrcpsp, tmp_path):
     (tmp_path / "thesis.tex").touch()
     for target in (tmp_path, tmp_path / "thesis.tex"):
         done = msrcpsp("run", "--solver", subject("sampled"), "sample_10", "-o", target)
-        assert (done.returncode, "neither a run folder" in done.stderr) == (2, True)
+        assert_refused(done, "neither a run folder")
     assert [path.name for path in tmp_path.iterdir()] == ["thesis.tex"]

@@ -1,6 +1,5 @@
 """Array jobs and grids: several run folders that are one method, or its variants."""
 
-import json
 import shutil
 from collections import Counter
 from dataclasses import replace
@@ -9,8 +8,7 @@ from pathlib import Path
 import pytest
 
 from msrcpsp_bench import InputError, RunFolder
-
-FROZEN = Path(__file__).parent.parent / "frozen"
+from tests.runner.helpers import FROZEN, assert_refused, lines_of, subject
 
 
 def results(folder):
@@ -21,7 +19,7 @@ def notes(path):
     return "\n".join(RunFolder.read(path).notes())
 
 
-def test_three_shards_are_one_run(msrcpsp, subject, tmp_path):
+def test_three_shards_are_one_run(msrcpsp, tmp_path):
     words = "run", "--solver", subject("sampled"), "--runs", 4, "--jobs", 1
     names = ["sample_10", "sample_15"]
     msrcpsp(*words, *names, "-o", tmp_path / "whole")
@@ -79,43 +77,18 @@ def test_a_shard_may_get_no_run_and_its_folder_takes_no_other_split(msrcpsp, pro
         assert msrcpsp(*program("hut.def", "--shard", f"{k}/2", "-o", f"all/{k}")).returncode == 0
     assert (len(RunFolder.read("all").rows()), notes("all")) == (1, "")
     refused = msrcpsp(*program("hut.def", "--shard", "1/3", "-o", "all/1"))
-    assert (refused.returncode, "it is shard 1/2" in refused.stderr) == (2, True)
+    assert_refused(refused, "it is shard 1/2")
 
 
-@pytest.mark.parametrize("shard", ["0/3", "4/3", "3", "1/2/3", "a/b", "", "1/0", "1.5/3"])
-def test_a_wrong_shard_is_refused(msrcpsp, program, shard):
-    done = msrcpsp(*program("hut.def", f"--shard={shard}"))
-    assert (done.returncode, "K/N" in done.stderr, Path("out").exists()) == (2, True, False)
-
-
-def test_a_grid_has_a_folder_for_each_variant_also_in_shards(msrcpsp, subject, tmp_path):
+def test_a_grid_has_a_folder_for_each_variant_also_in_shards(msrcpsp, tmp_path):
     words = "run", "--solver", subject("moody"), "sample_10", "--runs", 2, "--jobs", 1, "--json"
     for k in (1, 2):
-        done = msrcpsp(
-            *words, "--grid", "fault=a,b/c", "--shard", f"{k}/2", "-o", tmp_path / str(k)
-        )
-        lines = map(json.loads, done.stdout.splitlines())
-        assert [line["params"]["fault"] for line in lines] == ["a", "b/c"]
+        done = msrcpsp(*words, "--grid=fault=a,b/c", "--shard", f"{k}/2", "-o", tmp_path / str(k))
+        assert [line["params"]["fault"] for line in lines_of(done)] == ["a", "b/c"]
     variants = RunFolder.variants(tmp_path)
     assert [[r["param_fault"] for r in v.rows()] for v in variants] == [["a"] * 2, ["b/c"] * 2]
     with pytest.raises(InputError, match=r"params\.fault was"):
         RunFolder.read(tmp_path)
-
-
-@pytest.mark.parametrize(
-    ("words", "message"),
-    [
-        (["--grid", "ants"], "NAME=VALUE,VALUE"),
-        (["--grid", "ants=6,many"], "many"),
-        (["--grid", "ants=6,6.0"], "twice"),
-        (["--grid", "ant=6,7"], "no parameter 'ant'"),
-        (["--grid", "ants=6,7", "--param", "ants=8"], "both"),
-    ],
-)
-def test_a_wrong_grid_is_refused_before_any_run(msrcpsp, tmp_path, words, message):
-    done = msrcpsp("run", "--solver", "aco", "sample_10", *words, "-o", tmp_path / "out")
-    assert (done.returncode, message in done.stderr) == (2, True), done.stderr
-    assert not (tmp_path / "out").exists()
 
 
 def test_shards_of_version_3_are_still_read():

@@ -1,4 +1,3 @@
-import json
 import math
 import shlex
 import shutil
@@ -9,41 +8,22 @@ import pytest
 
 from msrcpsp_bench import RunFolder, load_instance, read_schedule, write_instance
 from msrcpsp_instances import generate_teams
+from tests.runner.helpers import lines_of, subject
 
 CAT = f"{shlex.quote(sys.executable)} -Sc 'import sys; print(open(sys.argv[1]).read(), sys.argv)'"
 
 
-def test_a_team_solver_runs_shows_no_cost_and_its_own_instance_is_kept(msrcpsp, subject, tmp_path):
+def test_a_team_solver_runs_shows_no_cost_and_its_own_instance_is_kept(msrcpsp, tmp_path):
     own = generate_teams(6, 4, 3, 2)
     write_instance(own, tmp_path / "own.dzn")
     words = "--solver", subject("in_turn"), "team_10", tmp_path / "own.dzn", "--runs", 1, "--json"
     done = msrcpsp("run", *words, "--jobs", 1, "-o", tmp_path / "out")
-    assert [json.loads(line)["cost"] for line in done.stdout.splitlines()] == [None, None]
+    assert [line["cost"] for line in lines_of(done)] == [None, None]
     (tmp_path / "own.dzn").unlink()
     folder = RunFolder.read(tmp_path / "out")
     assert [path.name for path in (folder.path / "instances").iterdir()] == ["own.dzn"]
     assert folder.rows()[1]["duration"] == own.total_duration
     assert [math.isnan(row["cost"]) for row in folder.rows() + folder.trace_rows()] == [True] * 4
-
-
-@pytest.mark.parametrize(
-    ("words", "message"),
-    [
-        (["--solver", "sampled"], "@traits(teams=True)"),
-        (["--solver", "sampled", "--teams"], "--teams is for a command"),
-        (["--command", "solve {instance}"], "add --teams"),
-        (["--solver", "in_turn", "--mode", "do", "--mode", "co"], "no salaries"),
-        (["--command", "solve {instance}", "--teams", "--mode", "pareto"], "no salaries"),
-    ],
-)
-def test_what_does_not_fit_teams_is_refused_before_any_run(
-    msrcpsp, subject, tmp_path, words, message
-):
-    option, value, *rest = words
-    value = subject(value) if option == "--solver" else value
-    done = msrcpsp("run", option, value, *rest, "sample_10", "team_10", "-o", tmp_path / "out")
-    assert (done.returncode, message in done.stderr) == (2, True), done.stderr
-    assert not (tmp_path / "out").exists()
 
 
 def test_a_program_gets_a_dzn_file_and_may_print_a_minizinc_log(msrcpsp, shared, tmp_path):
@@ -79,7 +59,7 @@ def test_a_program_gets_the_classic_format_and_may_answer_with_start_times(
     assert not folder.schedules("own")[0].starts_only
 
 
-def test_levels_are_read_when_asked_and_kept_in_the_copy(msrcpsp, subject, tmp_path, monkeypatch):
+def test_levels_are_read_when_asked_and_kept_in_the_copy(msrcpsp, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write_instance(own := generate_teams(5, 4, 3, 2, levels=3), "own.msrcp")
     Path("list.txt").write_text("own.msrcp\n")
