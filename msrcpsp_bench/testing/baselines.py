@@ -257,7 +257,7 @@ def regressions(old: Sequence[RunGroup], new: Sequence[RunGroup]) -> list[str]:
     from msrcpsp_bench.statistics.significance import holm, rank_sum, signed_rank_of
 
     pairs = list(zip(old, new, strict=True))
-    tests = [rank_sum([*map(Fraction, a.values)], [*map(Fraction, b.values)]) for a, b in pairs]
+    tests = [rank_sum(a.values, b.values) for a, b in pairs]
     # A slight loss everywhere shows in no single group, so all runs are also paired by seed.
     shares = [
         (after - before) / (fmean(a.values) or 1)

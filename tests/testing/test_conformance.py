@@ -1,30 +1,33 @@
 import json
 import shlex
-from functools import partial
 
 import pytest
 
-from msrcpsp_bench import InputError, Limits, Schedule, load_instance, read_schedule, validate
-from msrcpsp_bench.testing import ConformanceError, check_solver, shrinking
+from msrcpsp_bench import InputError, Limits, Objective, load_instance, read_schedule
+from msrcpsp_bench.runner.method import Method
+from msrcpsp_bench.testing import check_solver, shrinking
+from msrcpsp_bench.testing.conformance import EXAMPLES, MAX_TASKS, WEIGHTS
+from msrcpsp_bench.testing.reporting import save_failure
+from msrcpsp_bench.testing.shrinking import Shrinker
+from msrcpsp_bench.testing.trials import Trials
 from msrcpsp_solvers.registry import solver_names
-from tests.testing.subjects import FAULTY, TEMPLATE
-
-
-def failure(folder, *solver, **options):
-    with pytest.raises(ConformanceError) as caught:
-        check_solver(*solver, folder=folder, **options)
-    assert len(caught.value.instance.tasks) <= 5
-    return caught.value
+from msrcpsp_validator import Schedule, validate
+from tests.testing.subjects import FAULTY, TEMPLATE, checkers, failure
 
 
 @pytest.mark.parametrize("name", solver_names())
-def test_every_built_in_solver_conforms(name, tmp_path):
-    applied = check_solver(
-        name, examples=36, max_tasks=15, limits=Limits(seconds=30), folder=tmp_path
-    )
+def test_every_built_in_solver_conforms(name):
+    applied = check_solver(name, examples=36, max_tasks=15, limits=Limits(seconds=30))
     assert applied["feasible"] >= applied["repeatable"] >= 20
     assert applied["stateless"] > 3, "the runner relies on that"
     assert (applied["exact"] > 10) == (name == "cpsat")
+
+
+@pytest.fixture(scope="module")
+def listing():
+    """One process and the trials of a default check serve all the bugs."""
+    with checkers(f"{FAULTY}:listing", Limits()) as checker:
+        yield checker, Trials([*map(Objective, WEIGHTS)], EXAMPLES, 0, MAX_TASKS)
 
 
 @pytest.mark.parametrize(
@@ -42,14 +45,17 @@ def test_every_built_in_solver_conforms(name, tmp_path):
         ("unseeded", "repeatable", "different schedules"),
     ],
 )
-def test_a_bug_in_list_scheduling_is_caught_and_shrunk(tmp_path, bug, fails, words):
-    error = failure(tmp_path, f"{FAULTY}:listing", params={"bug": bug})
-    assert error.property == fails
-    assert words in " ".join(error.messages)
-    assert load_instance(error.files[0]) == error.instance
+def test_a_bug_in_list_scheduling_is_caught_and_shrunk(listing, bug, fails, words):
+    checker, trials = listing
+    search = checker(Method.of(f"{FAULTY}:listing", None, {"bug": bug}))
+    trial, breach = Shrinker(search, *search.first_failure(trials)).shrunk(Objective())
+    assert (breach.property, words in " ".join(breach.messages)) == (fails, True)
+    assert len(trial.instance.tasks) <= 5
+    files = save_failure(fails, trial.instance, breach.schedule, "failures")
+    assert load_instance(files[0]) == trial.instance
     if fails == "feasible" and bug != "last_dropped":  # That one may leave an empty schedule.
-        verdict = validate(error.instance, read_schedule(error.files[1]))
-        assert tuple(v.message for v in verdict.violations) == error.messages
+        verdict = validate(trial.instance, read_schedule(files[1]))
+        assert tuple(v.message for v in verdict.violations) == breach.messages
 
 
 @pytest.mark.parametrize(
@@ -63,18 +69,21 @@ def test_a_bug_in_list_scheduling_is_caught_and_shrunk(tmp_path, bug, fails, wor
         ("short_horizon", "invariant"),
     ],
 )
-def test_other_faults_are_caught_and_shrunk(tmp_path, function, fails):
-    assert failure(tmp_path, f"{FAULTY}:{function}").property == fails
+def test_other_faults_are_caught_and_shrunk(monkeypatch, function, fails):
+    if function == "hanging":  # Each further run would take the five seconds that a hang gets.
+        monkeypatch.setattr(shrinking, "_SECONDS", 0)
+        monkeypatch.setattr(shrinking, "_LEAST_RUNS", 1)
+    error = failure(f"{FAULTY}:{function}")
+    assert (error.property, len(error.instance.tasks) <= 5) == (fails, True)
 
 
 @pytest.mark.parametrize("function", ["warm_started", "cached_by_size", "own_generator"])
 def test_state_that_is_carried_from_call_to_call_is_named_and_replays(
-    msrcpsp, monkeypatch, tmp_path, function
+    msrcpsp, monkeypatch, function
 ):
     monkeypatch.setattr(shrinking, "_SECONDS", 1)
-    with pytest.raises(ConformanceError, match="stateless fails") as caught:
-        check_solver(f"{FAULTY}:{function}", examples=12, max_tasks=30, folder=tmp_path)
-    again = msrcpsp(*shlex.split(caught.value.replay)[1:], "-o", tmp_path)
+    error = failure(f"{FAULTY}:{function}", examples=12, max_tasks=30, match="stateless fails")
+    again = msrcpsp(*shlex.split(error.replay)[1:])
     assert "stateless fails" in again.stdout
 
 
@@ -87,31 +96,20 @@ def test_state_that_is_carried_from_call_to_call_is_named_and_replays(
         ("unseeded", "repeatable"),
     ],
 )
-def test_a_programs_faults_are_caught(tmp_path, bug, fails):
-    instance = load_instance("sample_30")
-    with pytest.raises(ConformanceError) as caught:
-        check_solver(
-            command=f"{TEMPLATE} {bug}", replay=instance, limits=Limits(30), folder=tmp_path
-        )
-    assert caught.value.property == fails
+def test_a_programs_faults_are_caught(bug, fails):
+    options = {"replay": load_instance("sample_30"), "limits": Limits(30)}
+    assert failure(command=f"{TEMPLATE} {bug}", **options).property == fails
 
 
 @pytest.mark.parametrize(
     "function", ["listing", "enumerating", "paced_by_the_clock", "in_generations", "harmless_cache"]
 )
-def test_sound_solvers_raise_no_alarm(tmp_path, function):
-    assert (
-        check_solver(f"{FAULTY}:{function}", examples=24, max_tasks=100, folder=tmp_path)[
-            "repeatable"
-        ]
-        > 10
-    )
+def test_sound_solvers_raise_no_alarm(function):
+    assert check_solver(f"{FAULTY}:{function}", examples=24, max_tasks=100)["repeatable"] > 10
 
 
-def test_a_solver_that_runs_until_its_time_is_up_is_not_asked_to_repeat_itself(tmp_path):
-    applied = check_solver(
-        f"{FAULTY}:until_time", examples=12, limits=Limits(0.02), folder=tmp_path
-    )
+def test_a_solver_that_runs_until_its_time_is_up_is_not_asked_to_repeat_itself():
+    applied = check_solver(f"{FAULTY}:until_time", examples=12, limits=Limits(0.02))
     assert applied["feasible"] > applied["repeatable"] == 0
 
 
@@ -123,8 +121,8 @@ def test_a_sound_program_passes(msrcpsp):
     assert trials["scores"] == trials["repeatable"] == trials["feasible"] > 0
 
 
-def test_the_official_conventions_excuse_a_solver_that_assumes_them(tmp_path):
-    options = {"params": {"bug": "position_as_id"}, "examples": 48, "folder": tmp_path}
+def test_the_official_conventions_excuse_a_solver_that_assumes_them():
+    options = {"params": {"bug": "position_as_id"}, "examples": 48}
     assert check_solver(f"{FAULTY}:listing", official=True, **options)["feasible"] > 20
 
 
@@ -134,33 +132,28 @@ def test_the_replay_command_fails_the_same_way_until_the_bug_is_gone(msrcpsp, tm
     assert done.returncode == 1
     assert "task 2: 1 h" in done.stdout
     replay = shlex.split(done.stdout.rpartition("replay: msrcpsp")[2])
-    again = msrcpsp(*replay, "-o", tmp_path)
+    again = msrcpsp(*replay)
     assert again.returncode == 1
     assert again.stdout.splitlines()[:2] == done.stdout.splitlines()[:2]
     assert msrcpsp(*replay, "--param", "bug=none").returncode == 0
 
 
-def test_a_solver_that_no_file_holds_is_checked_and_replayed_in_python(tmp_path):
+def test_a_solver_that_no_file_holds_is_checked_and_replayed_in_python():
     def first_resource(instance, objective, budget, rng):
         choice = {task.id: instance.resources[0].id for task in instance.tasks}
         return Schedule.from_assignment(instance, choice)
 
-    error = failure(tmp_path, first_resource)
-    names = {"first_resource": first_resource, "load_instance": load_instance, "Limits": Limits}
-    with pytest.raises(ConformanceError) as again:
-        eval(error.replay, names | {"check_solver": partial(check_solver, folder=tmp_path)})
-    assert again.value.messages == error.messages
+    error = failure(first_resource)
+    assert len(error.instance.tasks) <= 5
+    names = {"first_resource": first_resource, "check_solver": failure}
+    assert eval(error.replay, globals() | names).messages == error.messages
 
 
-def test_a_batch_that_is_counted_as_one_evaluation_is_caught(tmp_path):
-    options = {"replay": load_instance("sample_10"), "limits": Limits(30, 100), "folder": tmp_path}
-    with pytest.raises(
-        ConformanceError, match="counted 100 evaluations, but its decoder made 5,000"
-    ):
-        check_solver(f"{FAULTY}:counting_batches", **options)
-    assert check_solver(f"{FAULTY}:counting_batches", params={"rows_counted": 50}, **options)[
-        "budget"
-    ]
+def test_a_batch_that_is_counted_as_one_evaluation_is_caught():
+    solver = f"{FAULTY}:counting_batches"
+    options = {"replay": load_instance("sample_10"), "limits": Limits(30, 100)}
+    failure(solver, **options, match="counted 100 evaluations, but its decoder made 5,000")
+    assert check_solver(solver, params={"rows_counted": 50}, **options)["budget"]
 
 
 def test_wrong_use_is_not_a_failure_of_the_solver(msrcpsp):

@@ -22,13 +22,13 @@ def draws(instance, objective, budget, rng, tries=8, shift=0):
         yield Schedule((t, r, max(0, s - shift * objective.five)) for t, r, s in schedule)
 
 
-def test_a_fault_in_five_objectives_alone_is_found_by_default_and_replays(msrcpsp, tmp_path):
-    words = "check", "--solver", SOLVER, "--examples", 12, "--max-tasks", 8, "-o", tmp_path
+def test_a_fault_in_five_objectives_alone_is_found_by_default_and_replays(msrcpsp):
+    words = "check", "--solver", SOLVER, "--examples", 12, "--max-tasks", 8
     assert msrcpsp(*words, "--mode", "five").returncode == 0
     assert msrcpsp(*words, "--param", "shift=1", "--mode", "pareto").returncode == 0
     report = json.loads(msrcpsp(*words, "--param", "shift=1", "--json").stdout)
     assert (report["property"], "--mode five" in report["replay"]) == ("feasible", True)
-    again = msrcpsp(*shlex.split(report["replay"].replace("\\", "/"))[1:], "-o", tmp_path)
+    again = msrcpsp(*shlex.split(report["replay"].replace("\\", "/"))[1:])
     assert (again.returncode, "in five objectives" in again.stdout) == (1, True)
 
 

@@ -1,19 +1,21 @@
 """Faults that show only at size. benchmarks/check.py tries each on 20 seeds, and as a command."""
 
 from collections import Counter
+from functools import cache
 
 import numpy as np
 import pytest
 
 from msrcpsp_bench import InputError, Limits, Objective, load_instance, load_set, validate
 from msrcpsp_bench.runner.method import Method
-from msrcpsp_bench.testing import ConformanceError, check_solver, timing
+from msrcpsp_bench.testing import check_solver, timing
 from msrcpsp_bench.testing.transformations import conventional
 from msrcpsp_bench.testing.trials import Trials
 from tests.testing.schedulers import BUGS_AT_SIZE, schedule_with, staffing_teams
-from tests.testing.subjects import FAULTY, TEMPLATE, checkers
+from tests.testing.subjects import FAULTY, TEMPLATE, checkers, failure
 
 
+@cache
 def first_round(**options):
     return list(Trials([Objective()], 200, 0, 1000, **options).realistic(0))
 
@@ -81,30 +83,28 @@ def test_bugs_that_tiny_trials_seldom_show_are_not_left_to_luck(seed):
         ("one_digit_skill_types", False, 2, 2),
     ],
 )
-def test_a_failure_at_size_is_shrunk(full_shrinking, tmp_path, bug, official, tasks, resources):
-    options = {"examples": 1, "official": official, "limits": Limits(30), "folder": tmp_path}
-    with pytest.raises(ConformanceError) as caught:
-        check_solver(f"{FAULTY}:filling", params={"bug": bug}, **options)
-    instance = caught.value.instance
+def test_a_failure_at_size_is_shrunk(full_shrinking, bug, official, tasks, resources):
+    options = {"examples": 1, "official": official, "limits": Limits(30)}
+    error = failure(f"{FAULTY}:filling", params={"bug": bug}, **options)
+    instance = error.instance
     assert len(instance.tasks) <= tasks
     assert len(instance.resources) <= resources
     assert not official or conventional(instance) == instance
-    assert load_instance(caught.value.files[0]) == instance
-    assert len(str(caught.value).splitlines()) < 25
+    assert load_instance(error.files[0]) == instance
+    assert len(str(error).splitlines()) < 25
 
 
-def test_a_sound_solver_passes_at_every_size(tmp_path):
-    counts = check_solver(f"{FAULTY}:listing", examples=1, folder=tmp_path)
+def test_a_sound_solver_passes_at_every_size():
+    counts = check_solver(f"{FAULTY}:listing", examples=1)
     assert counts.most_tasks == 1000
 
 
-def test_a_solver_that_never_ends_at_size_is_caught(monkeypatch, tmp_path):
+def test_a_solver_that_never_ends_at_size_is_caught(monkeypatch):
     monkeypatch.setattr(timing, "_LEAST_GRACE", 1)
     (instance,) = [t.instance for t in first_round() if t.instance.name == "phases"]
-    options = {"params": {"bug": "8_bit_loop_counter"}, "replay": instance, "folder": tmp_path}
-    with pytest.raises(ConformanceError, match="still running") as caught:
-        check_solver(f"{FAULTY}:filling", **options)
-    assert "--time-limit" in caught.value.__notes__[0]
+    options = {"params": {"bug": "8_bit_loop_counter"}, "replay": instance}
+    error = failure(f"{FAULTY}:filling", **options, match="still running")
+    assert "--time-limit" in error.__notes__[0]
 
 
 def test_a_slow_solver_passes_with_a_note(msrcpsp):
@@ -117,14 +117,14 @@ def test_a_slow_solver_passes_with_a_note(msrcpsp):
 @pytest.mark.parametrize(
     "subject", [{"solver": f"{FAULTY}:slow_to_begin"}, {"command": f"{TEMPLATE} slow_to_start"}]
 )
-def test_a_solver_that_has_no_schedule_at_the_limit_gets_more_time(subject, tmp_path):
-    options = {"replay": load_instance("sample_30"), "weights": ["do"], "folder": tmp_path}
+def test_a_solver_that_has_no_schedule_at_the_limit_gets_more_time(subject):
+    options = {"replay": load_instance("sample_30"), "weights": ["do"]}
     assert check_solver(**subject, **options)["feasible"] == 1
 
 
-def test_an_exact_solver_may_refuse_what_is_not_tiny(tmp_path):
-    counts = check_solver(f"{FAULTY}:enumerating", examples=1, folder=tmp_path)
+def test_an_exact_solver_may_refuse_what_is_not_tiny():
+    counts = check_solver(f"{FAULTY}:enumerating", examples=1)
     assert counts.most_tasks <= 8
     assert "at most 10 tasks" in counts.notes[0]
     with pytest.raises(InputError, match="gave up on 30 tasks"):
-        check_solver(f"{FAULTY}:enumerating", replay=load_instance("sample_30"), folder=tmp_path)
+        check_solver(f"{FAULTY}:enumerating", replay=load_instance("sample_30"))

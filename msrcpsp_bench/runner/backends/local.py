@@ -12,7 +12,7 @@ from msrcpsp_bench.runner.execution import Command, Executor, Job, JobResult, Ta
 from msrcpsp_bench.runner.execution.supervisor import ExecutorClosedError
 from msrcpsp_bench.runner.experiment import Experiment
 from msrcpsp_bench.runner.folder.model import RunId, RunReport, TracePoint
-from msrcpsp_bench.runner.folder.writer import FinishedRun as FinishedRun
+from msrcpsp_bench.runner.folder.writer import FinishedRun
 from msrcpsp_bench.runner.versions import FindFiles, Version, hashed
 from msrcpsp_instances import InputError
 from msrcpsp_solvers import FrontResult, Interrupted, Result

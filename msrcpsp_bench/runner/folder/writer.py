@@ -58,10 +58,6 @@ class FinishedRun(NamedTuple):
     scores: Scores | None
     version: Version | None
 
-    @property
-    def files(self) -> "FinishedRun":  # SHIM
-        return self
-
 
 @contextmanager
 def claimed(path: Path, policy: Policy) -> Iterator[RunFolder | None]:
