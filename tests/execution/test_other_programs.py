@@ -1,4 +1,4 @@
-"""Programs that were not written for this toolkit: they print, nest their output, or never stop."""
+"""Commands, also such as were not written for us: they print, nest their output, or never stop."""
 
 import os
 import shlex
@@ -9,11 +9,12 @@ from pathlib import Path
 
 import pytest
 
-from msrcpsp_bench import Limits, Objective, load_instance
+from msrcpsp_bench import InputError, Limits, Objective, load_instance
 from msrcpsp_bench.runner.execution import Command, Executor, Job, command_process, process_tree
 from msrcpsp_bench.runner.execution.supervisor import Supervisor
-from tests.runner.helpers import FROZEN
+from tests.runner.helpers import FROZEN, gone
 
+PROGRAM = shlex.join([sys.executable, str(Path(__file__).with_name("unruly.py"))])
 HUT = load_instance(FROZEN / "run-v1-command/instances/hut.def")
 JOB = Job(HUT, Objective(), limits=Limits(60))
 GOOD, SLOW = "0 1-1 2-2\n4 2-3\n", "0 1-1\n4 2-2\n7 2-3\n"  # 6 hours and 9.
@@ -22,12 +23,15 @@ needs_sh = pytest.mark.skipif(sys.platform == "win32", reason="the program is a 
 needs_linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux shows handlers")
 
 
+def run_template(template, job=JOB):
+    with Executor(Command(template)) as executor:
+        return executor.run(job)
+
+
 def run(text, arguments, job=JOB):
     """In the script, `good` and `slow` print a schedule, and $1 is the first of the arguments."""
     prelude = f"good() {{ printf '{GOOD}'; }}; slow() {{ printf '{SLOW}'; }}; "
-    template = f"sh -c {shlex.quote(prelude + text)} {{instance}} {arguments}"
-    with Executor(Command(template)) as executor:
-        return executor.run(job)
+    return run_template(f"sh -c {shlex.quote(prelude + text)} {{instance}} {arguments}", job)
 
 
 @pytest.fixture
@@ -55,6 +59,65 @@ def run_timed(monkeypatch, tmp_path):
 def printed(text, job=JOB, cut=False):
     end = command_process.Exit(0, cut, 1.0, text, "")
     return command_process.result_of(Command("solve {instance}"), job, end, Path())
+
+
+def test_placeholders_become_arguments_and_no_shell_sees_them():
+    job = Job(replace(HUT, name="../a b; $(false)"), Objective(0.25), 7, Limits(60, 500))
+    options = "--seed={seed} {weight} {time_limit} {evaluations} '$HOME *'"
+    done = run_template(f"{PROGRAM} {{instance}} {{solution}} {options}", job)
+    assert done.output.strip() == str(["--seed=7", "0.25", "60", "500", "$HOME *"])
+    assert len(done.result.schedule) == 3
+    assert not done.input_changed
+
+
+@needs_sh
+@pytest.mark.parametrize(
+    ("text", "reason", "words"),
+    [
+        ("exit 3", "crash", "exited with status 3"),
+        ("true", "missing", "wrote no .sol file"),
+        ('mkfifo "$1"', "missing", "wrote no .sol file"),
+        ('echo 0 what > "$1"', "unreadable", ".sol:1: expected RESOURCE-TASK"),
+        ('echo 0 1-1 > "$1"', "infeasible", "infeasible: task"),
+    ],
+)
+def test_a_failure_has_its_reason_and_output(text, reason, words):
+    done = run(f"echo out; echo err >&2; {text}", "{solution}")
+    assert (done.failure.reason, done.output) == (reason, "out\nerr\n")
+    assert words in done.failure.message
+
+
+@needs_sh
+@pytest.mark.parametrize(("then", "timeout", "reason"), [("wait", 2, "hang"), ("", 60, "missing")])
+def test_child_processes_are_ended(then, timeout, reason):
+    done = run(f"sleep 600 & echo $!; {then}", "{solution}", replace(JOB, timeout=timeout))
+    assert done.failure.reason == reason
+    assert gone(int(done.output))
+
+
+@pytest.mark.parametrize(
+    ("template", "words"),
+    [
+        ("solve {solution}", "lacks {instance}"),
+        ("solve {instance} {solution} {time-limit}", "unknown {time-limit}"),
+        ("solve {instance} > {solution}", "put > in a script"),
+        ("solve '{instance} {solution}", "no closing quotation"),
+        ("./absent {instance} {solution}", "cannot run it: "),
+    ],
+)
+def test_a_bad_template_is_an_input_error(template, words):
+    with pytest.raises(InputError, match=words):
+        run_template(template)
+
+
+@pytest.mark.parametrize("quote", ["", "'", '"'])
+def test_on_windows_a_backslash_is_part_of_a_path_in_any_quotes(quote, monkeypatch):
+    path = r"\\server\new\solve.exe"
+    command = Command(f"{quote}{path}{quote} {{instance}} #1")
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "platform", "win32")
+        words = command.words()
+    assert words == [path, "{instance}", "#1"]
 
 
 @pytest.mark.parametrize(

@@ -39,11 +39,6 @@ def test_the_result_is_that_of_solve_and_can_be_pickled(executor):
     assert (done.result.seed, done.failure, done.input_changed) == (7, None, False)
 
 
-def test_each_job_has_its_own_process_and_output(executor):
-    outputs = {executor.run(job()).output for _ in range(3)}
-    assert [output.count("process") for output in outputs] == [1, 1, 1]
-
-
 @pytest.mark.parametrize(
     ("act", "reason", "words"),
     [
@@ -57,8 +52,10 @@ def test_a_failure_costs_one_job(executor, act, reason, words):
     done = executor.run(job(act))
     assert (done.result, done.failure.reason) == (None, reason)
     assert words in done.failure.message
+    after = executor.run(job())
+    assert after.result
     assert done.output.startswith("process")
-    assert executor.run(job()).result
+    assert after.output.count("process") == 1
 
 
 def test_a_late_result_is_an_overrun(executor):

@@ -5,7 +5,7 @@ import time
 import numpy as np
 from schedulers import gap_filling, schedule_with, staffing_teams
 
-from msrcpsp_bench import traits
+from msrcpsp_bench import Schedule, traits
 
 
 def exact_front(instance):
@@ -107,6 +107,16 @@ def short_horizon(instance, objective, budget, rng):
     if max(task.duration for task in instance.tasks) > 40:
         return schedule_with(instance, rng)
     return enumerating(instance, objective, budget, rng)
+
+
+@traits(five=True)
+def draws(instance, objective, budget, rng, tries=8, shift=0):
+    """In five objectives only, `shift` moves tasks earlier without regard to the rules."""
+    for _ in range(tries):
+        staff = {task.id: instance.capable(task) for task in instance.tasks}
+        choice = {task: able[rng.integers(len(able))].id for task, able in staff.items()}
+        schedule = Schedule.from_assignment(instance, choice)
+        yield Schedule((t, r, max(0, s - shift * objective.five)) for t, r, s in schedule)
 
 
 # Sound solvers, which a careless suite would blame.

@@ -14,11 +14,12 @@ from msrcpsp_bench import InputError, generate, load_instance, write_instance
 from msrcpsp_bench.testing import RegressionError, check_baseline, record_baseline
 from msrcpsp_bench.testing.baselines import RunGroup, read_baseline, regressions
 from msrcpsp_solvers.registry import solver_names
+from tests.runner.helpers import FROZEN
 from tests.testing.subjects import FAULTY
 
 HERE = Path(__file__).parent
 SAMPLING = f"{FAULTY}:sampling"
-FROZEN = HERE.parent / "frozen" / "baseline-v1" / "baseline.json"
+V1, V2 = (FROZEN / f"baseline-v{k}/baseline.json" for k in (1, 2))
 
 
 @pytest.mark.parametrize("name", solver_names())
@@ -26,10 +27,10 @@ def test_every_built_in_solver_keeps_its_quality(name):
     assert check_baseline(name, HERE / "baselines" / f"{name}.json") >= 9
 
 
-def test_version_1_opens_and_names_where_a_solver_has_become_worse():
-    assert check_baseline("rs", FROZEN) == 2
+def test_each_version_opens_and_names_where_a_solver_has_become_worse():
+    assert (check_baseline("rs", V1), check_baseline("rs", V2)) == (2, 1)
     with pytest.raises(RegressionError) as caught:
-        check_baseline("sls", FROZEN)
+        check_baseline("sls", V1)
     assert [place.partition(":")[0] for place in caught.value.places] == ["sample_30, CO"]
 
 
@@ -70,6 +71,15 @@ def test_an_own_file_that_was_recorded_with_levels_is_checked_with_them(tmp_path
     assert check_baseline(solver, file) == 8
 
 
+def test_a_baseline_has_both_fronts_and_notices_a_smaller_hypervolume(tmp_path):
+    file, solver = tmp_path / "b.json", f"{FAULTY}:draws"
+    record_baseline(solver, file, instances=["sample_15"])
+    assert [group.mode for group in read_baseline(file).groups] == ["pareto", "five"]
+    assert json.loads(file.read_text())["version"] == 2
+    with pytest.raises(RegressionError, match="sample_15, FIVE"):
+        check_baseline(solver, file, params={"tries": 1})
+
+
 def groups(rng, shift=0.0):
     return [RunGroup("x", "", "do", [], list(rng.normal(100 + shift, 1, 10))) for _ in range(9)]
 
@@ -82,11 +92,11 @@ def test_noise_seldom_fails_and_a_slight_loss_everywhere_does():
 
 
 def test_a_failed_run_is_a_regression_and_leaves_the_baseline_alone(tmp_path):
-    file = Path(shutil.copy(FROZEN, tmp_path))
+    file = Path(shutil.copy(V1, tmp_path))
     broken = {"params": {"bug": "last_dropped"}, "runs": 8}
     with pytest.raises(RegressionError, match=r"seed 0.*missing"):
         record_baseline(f"{FAULTY}:listing", file, **broken)
-    assert file.read_bytes() == FROZEN.read_bytes()
+    assert file.read_bytes() == V1.read_bytes()
 
 
 @pytest.mark.parametrize(
@@ -103,7 +113,7 @@ def test_a_failed_run_is_a_regression_and_leaves_the_baseline_alone(tmp_path):
     ],
 )
 def test_a_file_that_cannot_be_used_says_why_and_is_not_overwritten(tmp_path, change, complaint):
-    (file := tmp_path / "b.json").write_text(json.dumps(json.loads(FROZEN.read_text()) | change))
+    (file := tmp_path / "b.json").write_text(json.dumps(json.loads(V1.read_text()) | change))
     for action in (check_baseline, record_baseline):
         with pytest.raises(InputError, match=complaint):
             action("rs", file)
@@ -126,7 +136,7 @@ def test_recording_replaces_an_empty_file_and_a_baseline_but_another_file_only_o
 
 
 def test_a_baseline_that_other_tools_rewrote_means_the_same(tmp_path):
-    data = json.loads(FROZEN.read_text(encoding="utf-8"), parse_int=float)
+    data = json.loads(V1.read_text(encoding="utf-8"), parse_int=float)
     text = json.dumps(data, indent=4, sort_keys=True).replace('"do"', '"DO"')
     (file := tmp_path / "b.json").write_text(text, encoding="utf-16", newline="\r\n")
-    assert repr(read_baseline(file)) == repr(read_baseline(FROZEN))
+    assert repr(read_baseline(file)) == repr(read_baseline(V1))

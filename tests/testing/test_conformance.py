@@ -1,5 +1,6 @@
 import json
 import shlex
+from pathlib import Path
 
 import pytest
 
@@ -7,12 +8,15 @@ from msrcpsp_bench import InputError, Limits, Objective, load_instance, read_sch
 from msrcpsp_bench.runner.method import Method
 from msrcpsp_bench.testing import check_solver, shrinking
 from msrcpsp_bench.testing.conformance import EXAMPLES, MAX_TASKS, WEIGHTS
-from msrcpsp_bench.testing.reporting import save_failure
+from msrcpsp_bench.testing.reporting import DEFAULT_FOLDER, save_failure
 from msrcpsp_bench.testing.shrinking import Shrinker
 from msrcpsp_bench.testing.trials import Trials
 from msrcpsp_solvers.registry import solver_names
 from msrcpsp_validator import Schedule, validate
+from tests.runner.helpers import assert_refused
 from tests.testing.subjects import FAULTY, TEMPLATE, checkers, failure
+
+FAILURE = "feasible", load_instance("sample_10"), Schedule([(1, 1, 0)])
 
 
 @pytest.mark.parametrize("name", solver_names())
@@ -161,3 +165,35 @@ def test_wrong_use_is_not_a_failure_of_the_solver(msrcpsp):
         check_solver()
     for words in (["--param", "x=1"], ["--runs", 9], ["--examples", 0], ["--update-baseline"]):
         assert msrcpsp("check", "--solver", "rs", *words).returncode == 2
+
+
+def test_a_fault_in_five_objectives_alone_is_found_by_default_and_replays(msrcpsp):
+    words = "check", "--solver", f"{FAULTY}:draws", "--examples", 12, "--max-tasks", 8
+    assert msrcpsp(*words, "--mode", "five").returncode == 0
+    assert msrcpsp(*words, "--param", "shift=1", "--mode", "pareto").returncode == 0
+    report = json.loads(msrcpsp(*words, "--param", "shift=1", "--json").stdout)
+    assert (report["property"], "--mode five" in report["replay"]) == ("feasible", True)
+    again = msrcpsp(*shlex.split(report["replay"].replace("\\", "/"))[1:])
+    assert (again.returncode, "in five objectives" in again.stdout) == (1, True)
+
+
+def test_a_repeated_failure_adds_no_file_and_an_edited_one_is_kept(tmp_path):
+    first = save_failure(*FAILURE, tmp_path)
+    assert save_failure(*FAILURE, tmp_path) == first == sorted(tmp_path.glob("[!.]*"))
+    first[1].write_text("0 1-1 # mine", encoding="utf-8")
+    second = save_failure(*FAILURE, tmp_path)
+    assert first[1].read_text(encoding="utf-8") == "0 1-1 # mine"
+    assert second[0].stem == second[1].stem != first[0].stem
+    assert load_instance(second[0]) == FAILURE[1]
+
+
+def test_a_folder_that_cannot_be_written_is_refused_before_the_check(msrcpsp, tmp_path):
+    (tmp_path / "file").touch()
+    assert_refused(msrcpsp("check", "--solver", "rs", "-o", "file/failures"), "is a file")
+
+
+def test_a_failure_is_saved_elsewhere_if_the_default_folder_is_blocked(tmp_path, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    Path(DEFAULT_FOLDER).write_text("mine", encoding="utf-8")
+    assert load_instance(save_failure(*FAILURE, DEFAULT_FOLDER)[0]) == FAILURE[1]
+    assert Path(DEFAULT_FOLDER).read_text(encoding="utf-8") == "mine"
