@@ -90,13 +90,11 @@ class SolveReport:
             if bound is None or (self.met and bound == result.evaluation):
                 break
         self.impossible = best is None
-        known = self._record.scores if self._record and not goal.params else None
-        self.standing = Standing(
-            instance, goal.objective, result.scores, best or Fraction(0), known
-        )
+        record, bound = self._record, best or Fraction(0)
+        known = record.scores if record and not goal.params else None
+        self.standing = Standing(instance, goal.objective, result.scores, bound, known)
         # A long proof bounds the duration, and matters only beyond what has been checked.
-        claims = result.long_bound, self._record.long_bound if self._record else None
-        hours = max(filter(None, claims), default=0)
+        hours = max(filter(None, [result.long_bound, record and record.long_bound]), default=0)
         matters = goal.objective.mode == "do" and hours > self.standing.lower_bound
         self._long_bound = hours if matters and not self.impossible else None
 
@@ -216,7 +214,7 @@ class SolveReport:
             floor = f"{self._bounds.duration} hours"
         else:
             wish, found = f"costs at most {decimal(max_cost)}", f"costs {decimal(result.cost)}"
-            floor = decimal(self._bounds.cost_at(self._instance.total_duration) or Fraction(0))
+            floor = decimal(self._bounds.least_cost)
         if self.impossible:
             return f"no schedule {wish}. That is proven: the checked lower bound is {floor}"
         return (

@@ -56,13 +56,10 @@ class FrontFolder:
 
         name, points = self._instance.name, result.points
         labels = self._mode.labels(point.duration for point in points)
-        schedules = {
+        files: dict[str, Content] = {
             f"{name}.{label}.sol": format_schedule(point.schedule)
             for label, point in zip(labels, points, strict=True)
         }
-        files: dict[str, Content] = {**schedules}
-        if self._needs_copy():
-            files[self._copy] = format_instance(self._instance)
         if proof:
             certificate, bounds = proof
             pairs = [point[:2] for point in points]
@@ -70,8 +67,10 @@ class FrontFolder:
             files[CERTIFICATE_FILE] = spread(to_json(certificate))
             table = _bounded_table(pairs, bounds)
         else:
-            rows = zip(result.rows(), schedules, strict=True)
+            rows = zip(result.rows(), files, strict=True)
             curve, table = None, csv_text([{**row, "file": file} for row, file in rows])
+        if self._needs_copy():
+            files[self._copy] = format_instance(self._instance)
         files[PLOT_FILE] = plot_front({result.solver: points}, title=name, bound=curve).to_bytes()
         files[TABLE_FILE] = table
         return self._folder.write(files)

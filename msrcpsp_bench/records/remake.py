@@ -1,10 +1,13 @@
 """Makes the records: one run of a default solver for each, stored with its proofs."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from msrcpsp_bench.records.keeping import (
     Finding,
@@ -16,12 +19,18 @@ from msrcpsp_bench.records.keeping import (
     stored,
 )
 from msrcpsp_bench.records.proofs import Checked, proofs_of_run
-from msrcpsp_bench.records.resequencing import resequenced
 from msrcpsp_bench.runner.machine import hardware
 from msrcpsp_instances import Instance, MsrcpspError
 from msrcpsp_instances.catalogue.entry import CatalogueEntry
 from msrcpsp_instances.store import load_entry
 from msrcpsp_solvers import FrontResult, Limits, Result, solve, solve_front
+from msrcpsp_solvers.kernels.arrays import from_schedule, to_schedule
+from msrcpsp_solvers.kernels.network import TAIL, fixed_to, to_network
+from msrcpsp_solvers.kernels.rng import new_rng_state
+from msrcpsp_solvers.methods.anneal.annealing import Energy, Episode
+from msrcpsp_solvers.methods.anneal.construction import forward_backward
+from msrcpsp_solvers.methods.anneal.episode import run_episode
+from msrcpsp_validator import Schedule
 from msrcpsp_validator.modes import FIVE, PARETO, WEIGHTED
 from msrcpsp_validator.records import record_for
 from msrcpsp_validator.records.fronts import MOST_POINTS
@@ -34,6 +43,7 @@ _WITH_TIES = {
 _DURATION_ONLY = Limits(seconds=60, evaluations=60_000_000)
 _TEAMS = Limits(evaluations=1_000_000)
 _FIVE_PER_TASK, _FIVE_AT_MOST = 200_000, 40_000_000
+_REPAIR_MOVES, _COLD = 600, 0.01
 
 
 class Remade(NamedTuple):
@@ -123,6 +133,36 @@ def offers_of_front(instance: Instance, front: FrontResult, limits: Limits) -> l
     schedules = list(resequenced(instance, (point.schedule for point in front.points)))
     whole = FrontFinding(instance, schedules, run, Checked(front.certificate, front.bounds))
     return [whole, *best_of(instance, [(schedule, run) for schedule in schedules])]
+
+
+def resequenced(instance: Instance, schedules: Iterable[Schedule]) -> Iterator[Schedule]:
+    """Gives the schedules of a front similar orders of tasks, so that they compress better.
+
+    Each keeps its assignment, and so its cost, and is no longer than it was. Annealing leaves a
+    random order on each resource. List scheduling by the tasks' tails, with a few moves on the
+    critical path, is mostly as short and takes a third fewer bytes.
+    """
+    network, eligibility = to_network(instance)
+    no_prices = np.zeros(len(network.rate))
+    for schedule in schedules:
+        resource, start = from_schedule(instance, schedule)
+        fixed, duration = fixed_to(eligibility, resource), int((start + network.duration).max())
+        repair = Episode(
+            start=forward_backward(network, fixed, network.margin[TAIL], passes=1),
+            eligibility=fixed,
+            energy=Energy(duration, no_prices, no_prices),
+            moves=_REPAIR_MOVES,
+            initial_temperature=_COLD,
+            final_temperature=_COLD,
+            target_cost=math.inf,
+            critical_share=1.0,
+            pool=np.arange(len(resource), dtype=np.uint32),
+            rng_state=new_rng_state(np.random.default_rng(0)),
+        )
+        found = run_episode(network, repair, lambda: False).best
+        if found.duration <= duration:
+            start = found.finish - network.duration
+        yield to_schedule(instance, resource.tolist(), start.tolist())
 
 
 def _facts(result: Result | FrontResult, mode: str, limits: Limits) -> Json:

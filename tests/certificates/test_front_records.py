@@ -10,8 +10,7 @@ import pytest
 
 from msrcpsp_bench import InputError, Limits, load_instance, load_set, solve_front, validate
 from msrcpsp_bench.records.keeping import RecordFolder
-from msrcpsp_bench.records.remake import offers_of_front
-from msrcpsp_bench.records.resequencing import resequenced
+from msrcpsp_bench.records.remake import offers_of_front, resequenced
 from msrcpsp_validator import records
 from msrcpsp_validator.records.fronts import (
     from_xz,
