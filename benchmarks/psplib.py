@@ -11,17 +11,11 @@ from statistics import mean
 from benchmarks.catalogue_runs import Runs, main, spread
 from msrcpsp_bench import Limits, load_instance
 from msrcpsp_instances import catalogue
+from msrcpsp_instances.facts import critical_path
 
 SCHEDULES = 1000, 5000, 50_000
 # The most excess over the critical path after the last of those.
 TARGETS = {"j60": 0.1065, "j120": 0.31}
-
-
-def critical_path(name: str) -> int:
-    finish = {}
-    for task in load_instance(name).topological_order:
-        finish[task.id] = max((finish[p] for p in task.predecessors), default=0) + task.duration
-    return max(finish.values())
 
 
 def by_schedules(runs: Runs, name: str) -> None:
@@ -31,7 +25,10 @@ def by_schedules(runs: Runs, name: str) -> None:
     known schedules of the same instances, and its target moves with them.
     """
     entries = catalogue.members(name)
-    base = {e: e.reported_duration if name == "j30" else critical_path(e.name) for e in entries}
+    base = {
+        e: e.reported_duration if name == "j30" else critical_path(load_instance(e.name))
+        for e in entries
+    }
     known = {entry: entry.reported_duration / base[entry] - 1 for entry in entries}
     for schedules in SCHEDULES:
         solved = runs.solved(entries, Limits(evaluations=schedules), proving=0)

@@ -7,6 +7,7 @@ import os
 import random
 import resource
 import tempfile
+from functools import partial
 from statistics import mean, median
 
 from benchmarks.catalogue_runs import Runs, anneal, main, spread
@@ -18,6 +19,7 @@ MSPSP = catalogue.members("mspsp")
 OPEN = [entry for entry in MSPSP if entry.claimed_optimal is False]
 CLOSED = [entry for entry in MSPSP if entry.claimed_optimal]
 UNTRIED = [entry for entry in MSPSP if entry.reported_duration is None]
+MSLIB, LEVELS = catalogue.members("MSLIB1"), catalogue.members("MSLIB1-levels")
 
 
 def first_solve(runs: Runs) -> None:
@@ -58,25 +60,12 @@ def open_instances(runs: Runs) -> None:
         runs.figure(what, measured)
 
 
-def reaching(runs: Runs, what: str, entries: list, limits: Limits, least: int) -> None:
+def reaching(what: str, entries: list, limits: Limits, least: int, runs: Runs) -> None:
     solved = runs.solved(entries, limits)
     reached = [figures.duration <= entry.reported_duration for entry, figures in solved.items()]
     runs.count(f"{what}: at or below the reported value", reached, least, len(entries))
     closed, seconds = sum(f.closed for f in solved.values()), [f.seconds for f in solved.values()]
     runs.figure(what, f"{closed:,} closed; {mean(seconds):.2f} s on average")
-
-
-def closed_instances(runs: Runs) -> None:
-    reaching(runs, "Solved by MSPSP's authors, 10 s each", CLOSED, Limits(10), 470)
-
-
-def mslib(runs: Runs) -> None:
-    reaching(runs, "MSLIB1, 3 s each", catalogue.members("MSLIB1"), Limits(3), 6500)
-
-
-def levels(runs: Runs) -> None:
-    entries, limits = catalogue.members("MSLIB1-levels"), Limits(evaluations=100_000)
-    reaching(runs, "MSLIB1 with levels, 100,000 evaluations each", entries, limits, 6550)
 
 
 def shuffled(runs: Runs) -> None:
@@ -109,17 +98,19 @@ def shuffled_copy(instance: Instance) -> Instance:
 def records(runs: Runs) -> None:
     runs.proven("MSPSP with published results", OPEN + CLOSED, 600)
     runs.proven("the rest of MSPSP", UNTRIED, 155)
-    runs.proven("MSLIB1", catalogue.members("MSLIB1"), 6450)
-    runs.proven("MSLIB1 with levels", catalogue.members("MSLIB1-levels"), 6000)
+    runs.proven("MSLIB1", MSLIB, 6450)
+    runs.proven("MSLIB1 with levels", LEVELS, 6000)
 
 
 PARTS = {
     "first": first_solve,
     "large": large,
     "open": open_instances,
-    "closed": closed_instances,
-    "mslib": mslib,
-    "levels": levels,
+    "closed": partial(reaching, "Solved by MSPSP's authors, 10 s each", CLOSED, Limits(10), 470),
+    "mslib": partial(reaching, "MSLIB1, 3 s each", MSLIB, Limits(3), 6500),
+    "levels": partial(
+        reaching, "MSLIB1 with levels, 100,000 evaluations each", LEVELS, Limits(None, 10**5), 6550
+    ),
     "shuffled": shuffled,
     "records": records,
 }

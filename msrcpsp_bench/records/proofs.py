@@ -28,7 +28,7 @@ Recipe = Mapping[str, Any]
 MOST_BYTES = {True: 30_000, False: 4_000}
 QUICK_SECONDS, LONG_SECONDS = {True: 0.2, False: 0.1}, 120
 # A long proof that leaves a gap is not worth more of the checker's work.
-_MOST_WORK_WITH_A_GAP = 15_000_000
+_MOST_WORK = 15_000_000
 _SHORT_PROOF = 300  # A proof that is not quick gets one of this many conflicts beside it.
 
 
@@ -45,57 +45,50 @@ class Long(NamedTuple):
 
 
 def proofs_of_run(instance: Instance, result: Result, old: Record | None) -> list[Checked | Long]:
-    """Checks the run's proofs. One of a duration that the record has already is dropped."""
-    duration = min(result.duration, old.scores.duration) if old else result.duration
+    """Checks the run's proofs, as far as they may improve the record."""
+    best = min(result.duration, old.scores.duration) if old else result.duration
     quick, long = (old.bounds.duration, old.long_bound or old.bounds.duration) if old else (0, 0)
-
-    def if_stronger(certificate: Certificate) -> Checked | Long | None:
-        stronger = any(claim.deadline >= quick for claim in certificate.refutations)
-        return sorted_proof(instance, duration, certificate) if stronger else None
-
-    own, unchecked, proofs = result.certificate, result.long_proof, list[Checked | Long | None]()
+    own, unchecked = result.certificate, result.long_proof
     assert own is not None
     if instance.has_costs:  # Its bounds on cost must stay at hand.
-        proofs.append(Checked(own, check_certificate(instance, own)))
+        proofs: list[Checked | Long] = [Checked(own, check_certificate(instance, own))]
     else:
-        proofs.append(if_stronger(own))
-    if unchecked and result.objective.mode == "do" and unchecked.bound > long:
-        certificate, work, recipe = unchecked
-        if unchecked.bound == result.duration or work <= _MOST_WORK_WITH_A_GAP:
-            proofs.append(sorted_proof(instance, duration, certificate, recipe))
+        proofs = _sorted(instance, own, quick, best)
+    closes = result.long_bound == result.duration
+    if unchecked and result.objective.mode == "do" and (closes or unchecked.work <= _MOST_WORK):
+        proofs += _sorted(instance, unchecked.certificate, long, best, unchecked.recipe)
     has_quick = (old and old.certificate.refutations) or any(type(p) is Checked for p in proofs)
     if own.refutations and not has_quick:
-        proofs.insert(0, if_stronger(find_certificate(instance, nodes=_SHORT_PROOF)))
-    return list(filter(None, proofs))
+        proofs[:0] = _sorted(instance, find_certificate(instance, nodes=_SHORT_PROOF), quick, best)
+    return proofs
 
 
-def sorted_proof(
-    instance: Instance, duration: int, certificate: Certificate | None, recipe: Recipe | None = None
-) -> Checked | Long | None:
-    """Checks a bound on the duration, given as a certificate, a recipe or both, and places it.
+def _sorted(
+    instance: Instance, proof: Certificate, known: int, best: int, recipe: Recipe | None = None
+) -> list[Checked | Long]:
+    """The proof as a quick or a long one, given the ``known`` bound and the ``best`` duration.
 
-    ``duration`` is that of the best schedule. None if the proof takes too much to be kept at all.
+    There is none if it claims nothing new, or takes too much to be kept at all.
     """
-    if certificate is not None and recipe is not None and _size(certificate) > MOST_BYTES[True]:
-        certificate = None  # It is the recipe that would be stored, and so must be checked.
-    rebuilt, began = certificate is None, process_time()
-    if certificate is None:
-        certificate = _rebuilt(instance, recipe or {})
-    rebuild_seconds = round(process_time() - began, 1)
+    claimed, rebuild_seconds = max((r.deadline + 1 for r in proof.refutations), default=0), 0.0
+    if claimed <= known:
+        return []
+    if recipe and _size(proof) > MOST_BYTES[claimed >= best]:
+        began = process_time()  # It is the recipe that would be stored, and so must be checked.
+        proof = _rebuilt(instance, recipe)
+        rebuild_seconds = round(process_time() - began, 1)
     try:
-        bounds = check_certificate(instance, certificate, long=True)
+        bounds = check_certificate(instance, proof, long=True)
     except WorkLimitError:
-        return None
-    closes, seconds = bounds.duration >= duration, seconds_for(bounds.work)
+        return []
+    closes, seconds = bounds.duration >= best, seconds_for(bounds.work)
     fields = {"bound": bounds.duration, "work": bounds.work}
-    if _size(certificate) <= MOST_BYTES[closes]:
+    if _size(proof) <= MOST_BYTES[closes]:
         is_quick = seconds <= QUICK_SECONDS[closes]
-        return Checked(certificate, bounds) if is_quick else Long(fields, _text(certificate))
-    if recipe is not None and not rebuilt:
-        return sorted_proof(instance, duration, None, recipe)
+        return [Checked(proof, bounds) if is_quick else Long(fields, _text(proof))]
     if recipe is None or rebuild_seconds + seconds > LONG_SECONDS:
-        return None
-    return Long(fields | {"recipe": recipe, "rebuild_seconds": rebuild_seconds})
+        return []
+    return [Long(fields | {"recipe": recipe, "rebuild_seconds": rebuild_seconds})]
 
 
 def long_certificate(proof: LongProof) -> Certificate:
