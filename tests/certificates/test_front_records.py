@@ -49,17 +49,12 @@ def test_the_samples_have_a_schedule_for_each_point():
         assert [validate(instance, schedules[point]).scores[1:] for point in drawn] == drawn
 
 
-def test_version_1_opens_and_its_bare_numbers_prove_nothing(msrcpsp):
-    row = listed(msrcpsp, "--folder", FROZEN / "record-v1")
+def test_versions_1_and_2_open_and_bare_numbers_prove_nothing(msrcpsp):
+    one, two = (listed(msrcpsp, "--folder", FROZEN / f"record-v{version}") for version in (1, 2))
     # The one schedule is that of the shortest duration, from the record beside it.
-    assert (row["points"], row["schedules"]) == (31, 1)
-    assert row["proven_deadlines"] <= 1
-
-
-def test_version_2_opens(msrcpsp):
-    row = listed(msrcpsp, "--folder", FROZEN / "record-v2")
-    assert (row["points"], row["schedules"], row["front"][0]) == (31, 31, [66, 12381.7])
-    assert row["proven_deadlines"] == 65
+    assert (one["points"], one["schedules"], one["proven_deadlines"] <= 1) == (31, 1, True)
+    assert (two["points"], two["schedules"], two["proven_deadlines"]) == (31, 31, 65)
+    assert one["front"][0] == two["front"][0] == [66, 12381.7]
 
 
 def test_any_ids_in_the_same_order_get_the_schedules_in_their_own():

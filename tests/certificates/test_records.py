@@ -15,6 +15,7 @@ from msrcpsp_validator.pareto import non_dominated
 from msrcpsp_validator.records.fronts import front_lines, reference_front, schedules_of
 
 ROOT = Path(__file__).parents[2]
+STORED = json.loads((records.FOLDER / "do/sample_10.json").read_bytes())
 
 
 def assert_says(page, *statements):
@@ -41,8 +42,7 @@ def test_the_docs_count_the_proven_durations(msrcpsp, shared):
 
 
 def test_the_docs_count_what_is_proven_on_d36(shared):
-    with (shared / "reference" / "d36.csv").open(encoding="utf-8") as file:
-        rows = list(csv.DictReader(file))
+    rows = csv.DictReader((shared / "reference/d36.csv").read_text("utf-8").splitlines())
     gaps, cheapest, points, deadlines, proven = [], 0, 0, 0, 0
     for row in rows:
         instance = load_instance(row["instance"])
@@ -82,11 +82,6 @@ def test_the_docs_count_what_is_proven_on_d36(shared):
     )
 
 
-def test_the_older_numbering_finds_the_same_record(shared):
-    old = load_instance(shared / "field" / "old-ids" / "200_20_150_9_D5.def")
-    assert record_for(old).scores.duration == 900
-
-
 @pytest.mark.parametrize("mode", ["do", "bo", "co"])
 def test_the_samples_have_records_under_any_ids_in_the_same_order(mode):
     for instance in load_set("sample"):
@@ -107,15 +102,12 @@ def test_a_record_takes_the_arguments_that_solve_takes():
 
 
 def test_version_1_opens():
-    instance, folder = load_instance("sample_10"), ROOT / "tests/frozen/record-v1"
-    record = record_for(instance, "do", folder)
+    record = record_for("sample_10", "do", ROOT / "tests/frozen/record-v1")
     assert (record.scores.duration, record.optimal) == (66, True)
-    assert reference_front(instance, folder).points[0] == (66, Fraction("12381.7"))
 
 
-def tampered():
-    stored = json.loads((records.FOLDER / "do/sample_10.json").read_text())
-    return json.dumps(stored | {"schedule": stored["schedule"][:-1]})
+def test_the_older_numbering_finds_the_same_record(shared):
+    assert record_for(shared / "field/old-ids/200_20_150_9_D5.def").scores.duration == 900
 
 
 @pytest.mark.parametrize(
@@ -125,7 +117,9 @@ def tampered():
         ('{"version": 1}', "damaged"),
         ("[]", "damaged"),
         ('{"version": 2}', "upgrade"),
-        pytest.param(tampered(), "missing", id="tampered"),
+        pytest.param(
+            json.dumps(STORED | {"schedule": STORED["schedule"][:-1]}), "missing", id="cut"
+        ),
     ],
 )
 def test_a_bad_record_is_refused_with_its_file(tmp_path, text, complaint):
@@ -135,10 +129,15 @@ def test_a_bad_record_is_refused_with_its_file(tmp_path, text, complaint):
         record_for("sample_10", "do", tmp_path)
 
 
-def test_the_command_remakes_lists_and_exports(msrcpsp, command, tmp_path):
-    words = "records", "sample_30", "--mode", "co", "--json"
-    new = json.loads(msrcpsp(*words, "--remake", "--folder", tmp_path, "--jobs", 1).stdout)
-    old = json.loads(msrcpsp(*words, "--export", tmp_path).stdout)
+@pytest.mark.parametrize(("name", "mode"), [("sample_30", "co"), ("team_10", "do")])
+def test_the_command_remakes_keeps_lists_and_exports(msrcpsp, command, tmp_path, name, mode):
+    words = "records", name, "--mode", mode, "--json"
+    remake = *words, "--remake", "--folder", tmp_path / "own", "--jobs", 1
+    first, second = msrcpsp(*remake), msrcpsp(*remake, "--export", tmp_path)
+    assert ("remade" in first.stderr, "no better" in second.stderr) == (True, True)
+    new, old = json.loads(second.stdout), json.loads(msrcpsp(*words).stdout)
     assert (new["duration"], new["cost"], new["tie_proven"]) == (old["duration"], old["cost"], True)
-    words = "sample_30.sol", "--mode", "co", "--certificate", "sample_30.json"
-    assert "optimal" in command("msrcpsp-validate", *words).stdout
+    assert (new["cost"] is None, new["long_bound"]) == (name == "team_10", None)
+    words = f"{name}.sol", "--mode", mode, "--certificate", f"{name}.json", "--json"
+    verdict = json.loads(command("msrcpsp-validate", *words).stdout)
+    assert (verdict["duration"], verdict["optimal"]) == (new["duration"], True)

@@ -1,7 +1,6 @@
 """Help, examples, nearest matches and tab completion."""
 
 import argparse
-import json
 import os
 import re
 import select
@@ -14,11 +13,9 @@ from pathlib import Path
 import pytest
 
 from msrcpsp_bench.cli import COMMANDS, build_parser
-from msrcpsp_bench.cli.options import announce_compiling
 from msrcpsp_validator.progress import Progress
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-BRIEF = ("--evaluations", 200_000)
 
 
 def parsers(parser):
@@ -74,38 +71,6 @@ def test_validate_is_the_validator(msrcpsp, command):
     ours, its = msrcpsp("validate", *words), command("msrcpsp-validate", *words)
     assert (ours.returncode, ours.stdout) == (its.returncode, its.stdout)
     assert ours.returncode == 1
-
-
-COMPILING = """
-import numba
-from msrcpsp_bench import solve
-
-def fresh(instance, objective, budget, rng):
-    numba.njit(lambda: 1)()
-    return solve(instance, "rs").schedule
-"""
-
-
-def test_the_compile_notice_appears_once(msrcpsp, tmp_path):
-    (tmp_path / "fresh.py").write_text(COMPILING)
-    announce_compiling.cache_clear()
-    done = msrcpsp("solve", "sample_10", "sample_15", "--solver", f"{tmp_path}/fresh.py:fresh")
-    assert (done.returncode, done.stderr.count("compiling")) == (0, 1)
-
-
-def test_optimal_says_in_what_and_its_advice_finds_the_cheaper_schedule(msrcpsp):
-    text = msrcpsp("solve", "sample_30", *BRIEF).stdout
-    assert "optimal in duration (makespan)" in text
-    advice = re.search("a cheaper schedule of the same length may exist: .* add (.*)", text)[1]
-    first, second = (
-        json.loads(msrcpsp("solve", "sample_30", *BRIEF, "--json", *more).stdout)
-        for more in ([], advice.split())
-    )
-    assert second["duration"] == first["duration"]
-    assert second["cost"] < first["cost"]
-    cheapest = msrcpsp("solve", "sample_30", "--solver", "rs", "--mode", "co").stdout
-    assert "optimal in cost" in cheapest
-    assert "no schedule of the same cost is shorter" in cheapest
 
 
 def test_only_completion_imports_argcomplete(command):

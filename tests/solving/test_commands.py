@@ -15,6 +15,7 @@ import pytest
 from msrcpsp_bench import (
     check_certificate,
     generate,
+    generate_teams,
     load_instance,
     read_certificate,
     read_schedule,
@@ -23,6 +24,7 @@ from msrcpsp_bench import (
     validate,
     write_instance,
 )
+from msrcpsp_bench.cli.options import announce_compiling
 from msrcpsp_solvers.registry import solver_names
 
 BRIEF = "--evaluations 50000"
@@ -157,6 +159,11 @@ def front(instance, objective, budget, rng):
     print("under way", file=sys.stderr, flush=True)
     time.sleep(600)
 
+def compiling(instance, objective, budget, rng):
+    import numba
+    numba.njit(lambda: 1)()
+    return solve(instance, "rs").schedule
+
 def long(instance, objective, budget, rng):
     best = solve(instance)
     budget.certify(best.certificate._replace(refutations=()))
@@ -216,13 +223,16 @@ def test_patterns_lists_and_levels_name_the_instances_and_their_files(call, rows
 
 
 def test_a_team_instance_is_solved_bounded_and_drawn_without_a_cost(call, rows):
-    line = "solve team_10 -o team_10.csv --plot plot.svg"
-    [result], [bound] = rows(line), rows("bound team_10")
+    write_instance(generate_teams(12, 6, 10, 3), "a.dzn")
+    line = "solve a.dzn -o a.csv --plot plot.svg --certificate a.json"
+    [result], [bound] = rows(line), rows("bound a.dzn")
+    [verdict] = rows("validate a.csv --certificate a.json")
     assert {result["cost"], result["cost_exact"], *(s["cost"] for s in result["trace"])} == {None}
-    assert 0 < result["lower_bound"] <= result["duration"]
+    assert result["lower_bound"] == result["duration"] == verdict["lower_bound"]
+    assert verdict["optimal"]
     assert (bound["cost_bound"], bound["lower_bound"]) == (None, bound["duration_bound"])
-    assert call("gantt team_10.csv -o a.svg").returncode == 0
-    for text in (call(line).stdout, call("bound team_10").stdout, Path("a.svg").read_text("utf-8")):
+    assert call("gantt a.csv -o a.svg").returncode == 0
+    for text in (call(line).stdout, call("bound a.dzn").stdout, Path("a.svg").read_text("utf-8")):
         assert "hours" in text
         assert not re.search("cost|cheaper", text)
 
@@ -237,6 +247,23 @@ def test_start_times_go_in_and_out_where_each_resource_has_one_skill(call):
     ):
         assert not result.schedule.starts_only
         assert validate("rcpsp_10", result.schedule).scores == validate("rcpsp_10", starts).scores
+
+
+def test_the_compile_notice_appears_once(call):
+    Path("mine.py").write_text(SOLVERS)
+    announce_compiling.cache_clear()
+    done = call("solve sample_10 sample_15 --solver mine.py:compiling")
+    assert (done.returncode, done.stderr.count("compiling kernels")) == (0, 1)
+
+
+def test_optimal_says_in_what_and_its_advice_finds_the_cheaper_schedule(call, rows):
+    text = call(line := f"solve sample_30 {BRIEF}").stdout
+    assert "optimal in duration (makespan)" in text
+    advice = re.search("a cheaper schedule of the same length may exist: .* add (.*)", text)[1]
+    [first], [second] = rows(line), rows(f"{line} {advice}")
+    assert (second["duration"], second["cost"] < first["cost"]) == (first["duration"], True)
+    cheapest = call("solve sample_30 --solver rs --mode co").stdout
+    assert re.search("optimal in cost.*\n  no schedule of the same cost is shorter", cheapest)
 
 
 def test_a_repeated_parameter_is_warned_of(call):

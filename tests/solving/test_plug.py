@@ -2,8 +2,10 @@
 
 import statistics
 import sys
+import time
 from typing import Annotated, Literal
 
+import numba
 import pytest
 
 from msrcpsp_bench import (
@@ -80,18 +82,12 @@ def test_a_seed_repeats_and_limits_can_be_used_again():
     assert one.schedule == same.schedule != other.schedule
 
 
-def test_stagnation_counts_from_the_last_improvement():
-    result = solve(INSTANCE, sampler, limits=Limits(stagnation=30))
-    assert result.evaluations == result.trace[-1].evaluations + 30
-
-
-def test_a_time_limit_ends_the_run():
-    assert solve(INSTANCE, sampler, limits=Limits(seconds=0.05)).seconds >= 0.05
-
-
-def test_a_solvers_own_limits_apply_when_none_are_given():
+def test_each_limit_ends_a_run_and_the_solvers_own_apply_when_none_is_given():
     brief = traits(limits=Limits(evaluations=7))(lambda *given: sampler(*given))
     assert solve(INSTANCE, brief).evaluations == 7
+    assert solve(INSTANCE, brief, limits=Limits(seconds=0.05)).seconds >= 0.05
+    stagnant = solve(INSTANCE, brief, limits=Limits(stagnation=30))
+    assert stagnant.evaluations == stagnant.trace[-1].evaluations + 30
 
 
 @pytest.mark.parametrize("limit", [0, -1, float("nan"), float("inf")])
@@ -152,31 +148,26 @@ def test_a_solver_that_does_not_load_says_why(tmp_path, source, function, compla
         solve(INSTANCE, f"{tmp_path}/broken.py:{function}")
 
 
-def test_nothing_is_taken_on_the_solvers_word():
-    with pytest.raises(InfeasibleScheduleError, match="missing"):
-        solve(INSTANCE, lambda i, o, b, rng: Schedule(list(any_schedule(i, rng))[:-1]))
-    with pytest.raises(SolverError, match="gave dict, not a Schedule"):
-        solve(INSTANCE, lambda *_: {})
-    with pytest.raises(SolverError, match=r"ZeroDivisionError.*test_plug\.py, line"):
-        solve(INSTANCE, lambda *_: 1 / 0)
-    foreign = find_certificate(load_instance("sample_10"))
-    with pytest.raises(InvalidCertificateError):
-        solve(INSTANCE, lambda i, o, budget, rng: budget.certify(foreign))
-
-
 @pytest.mark.parametrize(
-    "solver",
-    [lambda *run: run[3].choice(1, size=2, replace=False), lambda *_: statistics.mean([])],
-    ids=["numpy", "standard library"],
+    ("solver", "error", "complaint"),
+    [
+        (lambda *run: Schedule(list(sampler(*run))[:-1]), InfeasibleScheduleError, "missing"),
+        (lambda *_: {}, SolverError, "gave dict, not a Schedule"),
+        (lambda *run: run[2].certify(find_certificate("sample_10")), InvalidCertificateError, None),
+        # A crash is located in the solver's own file, also if it is inside a library.
+        (lambda *_: 1 / 0, SolverError, r"ZeroDivisionError.*test_plug\.py, line"),
+        (lambda *run: run[3].choice(1, 2, replace=False), SolverError, r"test_plug\.py, line"),
+        (lambda *_: statistics.mean([]), SolverError, r"test_plug\.py, line"),
+    ],
 )
-def test_a_crash_inside_a_library_is_located_in_the_solvers_own_file(solver):
-    with pytest.raises(SolverError, match=r"test_plug\.py, line"):
-        solve(INSTANCE, solver)
+def test_nothing_is_taken_on_the_solvers_word(solver, error, complaint):
+    with pytest.raises(error, match=complaint):
+        solve(INSTANCE, solver, limits=Limits(evaluations=1))
 
 
 def test_a_front_keeps_only_what_is_not_dominated():
     points = solve_front(
-        INSTANCE, lambda i, o, b, rng: (any_schedule(i, rng) for _ in range(40))
+        INSTANCE, lambda i, o, b, r: (any_schedule(i, r) for _ in range(40))
     ).points
     assert 1 < len(points) < 40
     assert [p.duration for p in points] == sorted({p.duration for p in points})
@@ -184,18 +175,12 @@ def test_a_front_keeps_only_what_is_not_dominated():
 
 
 def test_compiling_is_announced_once_and_taken_off_the_clock():
-    import time
-
-    import numba
-
     def compiling(instance, objective, budget, rng):
         for step in range(2):
             numba.njit(lambda x: x + 1)(step)
         return any_schedule(instance, rng)
 
-    notices = []
-    pause = 1.0
-    began = time.perf_counter()
+    notices, pause, began = [], 0.3, time.perf_counter()
     result = solve(INSTANCE, compiling, on_compile=lambda: notices.append(time.sleep(pause)))
     assert len(notices) == 1
     assert result.seconds <= time.perf_counter() - began - pause

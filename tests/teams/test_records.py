@@ -19,6 +19,7 @@ ROOT = Path(__file__).parents[2]
 SETS = sorted(pack.stem for pack in FOLDER.glob("teams/*.zip") if "sample" not in pack.stem)
 SAMPLES = [name for name in catalogue.set_names() if name.startswith("sample-")]
 LEVELS = "MSLIB1-levels"
+PAGE = (ROOT / "docs/records.md").read_text(encoding="utf-8")
 
 
 @pytest.fixture
@@ -36,8 +37,7 @@ def test_every_proof_with_levels_is_checked_and_the_manual_counts_them(installed
         if record.get("certificate", {}).get("refutations") or position % 12 == 0:
             assert check(catalogue.by_name(record["instance"]), "do") == figures[record["instance"]]
     proven = sum(found.state != "open" for found in figures.values())
-    page = (ROOT / "docs/records.md").read_text(encoding="utf-8")
-    assert f"| {LEVELS} | {len(catalogue.members(LEVELS)):,} | {proven:,} |" in page
+    assert f"| {LEVELS} | {len(catalogue.members(LEVELS)):,} | {proven:,} |" in PAGE
 
 
 @pytest.mark.parametrize("name", [name for name in SETS if name != LEVELS])
@@ -51,9 +51,8 @@ def test_every_record_is_checked_and_the_manual_counts_them(name, msrcpsp, insta
     cells = [name, *(f"{count:,}" for count in counts), f"{row['mean_gap']:.2%}"]
     if row["shorter"] is not None:
         cells += f"{row['shorter']:,}", f"{row['longer']:,}"
-    page = (ROOT / "docs/records.md").read_text(encoding="utf-8")
-    assert f"| {' | '.join(cells)} |" in page
-    assert all(contradicted in page for contradicted in row["contradictions"])
+    assert f"| {' | '.join(cells)} |" in PAGE
+    assert all(contradicted in PAGE for contradicted in row["contradictions"])
 
 
 @pytest.mark.parametrize("name", SAMPLES)
@@ -82,17 +81,6 @@ def test_a_damaged_pack_is_named(tmp_path):
     pack.write_bytes(pack.read_bytes()[:-40])
     with pytest.raises(InputError, match=r"sample-teams\.zip: the records are damaged"):
         record_for("team_10", "do", tmp_path)
-
-
-def test_the_command_remakes_keeps_and_exports(msrcpsp, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    remake = ("records", "team_10", "--remake", "--folder", "own", "--jobs", 1, "--json")
-    first, second = msrcpsp(*remake), msrcpsp(*remake, "--export", "out")
-    assert ("remade" in first.stderr, "no better" in second.stderr) == (True, True)
-    row = json.loads(second.stdout)
-    assert (row["optimal"], row["cost"], row["long_bound"]) == (True, None, None)
-    checked = msrcpsp("validate", "out/team_10.sol", "--certificate", "out/team_10.json", "--json")
-    assert json.loads(checked.stdout)["duration"] == row["duration"]
 
 
 def test_a_remake_states_its_budget_resumes_and_passes_over_what_is_proven(msrcpsp, tmp_path):

@@ -1,7 +1,5 @@
 """The team methods, the default solver above all, and their public decoder."""
 
-import json
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -35,46 +33,41 @@ RCPSP_60 = generate_rcpsp(60, 40, 80, 4, seed=0)
 tiny = instances(teams=True, max_tasks=6, max_resources=4)
 
 
-def stretched(instance, factor, jitter=0):
-    tasks = [
-        t._replace(duration=t.duration and t.duration * factor + jitter * t.id)
-        for t in instance.tasks
-    ]
-    return Instance(tasks, instance.resources, teams=True)
+def solved(instance, solver="anneal", evaluations=20_000, **options):
+    return solve(instance, solver, limits=Limits(evaluations=evaluations), **options)
 
 
 @examples(60)
 @given(tiny)
 def test_the_default_solver_finds_the_optimum_of_a_tiny_instance(instance):
-    result = solve(instance, limits=Limits(evaluations=30_000))
+    result = solved(instance, evaluations=30_000)
     assert result.lower_bound <= exact_front(instance)[0].duration == result.duration
 
 
 @examples(15)
 @given(tiny)
 def test_cpsat_agrees_with_brute_force(instance):
-    result = solve(instance, "cpsat", limits=Limits(evaluations=10**6), params={"warm_start": 0})
+    result = solved(instance, "cpsat", 10**6, params={"warm_start": 0})
     assert result.duration == exact_front(instance)[0].duration
 
 
 @pytest.mark.parametrize("solver", METHODS)
 def test_a_seed_and_a_budget_give_one_schedule(solver):
-    first, second = (solve(TEAM_20, solver, limits=Limits(evaluations=3000)) for _ in range(2))
+    first, second = (solved(TEAM_20, solver, 3000) for _ in range(2))
     assert first.schedule == second.schedule
     assert 0 < first.evaluations <= 3000
 
 
 @pytest.mark.parametrize("evaluations", [1, 2, 7, 100])
 def test_the_default_solver_keeps_to_a_small_budget(evaluations):
-    assert solve(TEAM_40, limits=Limits(evaluations=evaluations)).evaluations <= evaluations
+    assert solved(TEAM_40, evaluations=evaluations).evaluations <= evaluations
 
 
-def test_search_pays():
-    rule, random, ga, anneal = (
-        solve(TEAM_40, name, limits=Limits(evaluations=20_000)).duration
-        for name in ("rule", "random", "ga", "anneal")
-    )
-    assert max(anneal, ga) < min(rule, random)
+def test_search_pays_and_begins_from_a_given_schedule():
+    anneal, rule, random, ga = (solved(TEAM_40, name) for name in METHODS[:4])
+    assert max(anneal.duration, ga.duration) < min(rule.duration, random.duration)
+    for name in ("anneal", "ga"):
+        assert solved(TEAM_40, name, 50, start=anneal.schedule, seed=1).duration <= anneal.duration
 
 
 def context_of(instance, evaluations=1000):
@@ -91,7 +84,7 @@ def test_an_evaluation_is_a_generated_schedule_where_resources_have_one_skill(mo
         return count, found
 
     monkeypatch.setattr(evolution, "evolve", counting)
-    result = solve(RCPSP_60, limits=Limits(evaluations=5000), params={"proving": 0})
+    result = solved(RCPSP_60, evaluations=5000, params={"proving": 0})
     assert sum(generated) == result.evaluations == 5000
 
 
@@ -112,7 +105,7 @@ def test_more_capacities_than_the_relaxation_keeps_are_all_obeyed():
     tasks = [Task(k, 1 + k % 3, [Skill(1 + k % 140, 0)]) for k in range(1, 281)]
     instance = Instance(tasks, staff, teams=True)
     assert context_of(instance).fixed_teams is None
-    assert solve(instance, limits=Limits(evaluations=10)).duration == 5
+    assert solved(instance, evaluations=10).duration == 5
 
 
 @pytest.mark.parametrize(("limit", "counted"), [(100, 100), (99, 0)])
@@ -134,7 +127,7 @@ def test_a_time_limit_that_is_not_reached_changes_nothing():
 def test_a_place_goes_only_to_a_member_of_its_level(solver):
     staff = [Resource(1, 0, [Skill(1, 1)]), Resource(2, 0, [Skill(1, 3)])]
     instance = Instance([Task(k, 4, [Skill(1, 2)]) for k in (1, 2)], staff, teams=True)
-    assert solve(instance, solver, limits=Limits(evaluations=100)).duration == 8
+    assert solved(instance, solver, 100).duration == 8
 
 
 def test_levels_keep_every_capacity_of_the_problem_without_them():
@@ -146,32 +139,29 @@ def test_levels_keep_every_capacity_of_the_problem_without_them():
 
 
 def test_it_stops_at_its_bound():
-    result = solve(load_instance("team_10"), limits=Limits(evaluations=10**9))
+    result = solved("team_10", evaluations=10**9)
     assert result.optimal
     assert result.evaluations < 10**5
 
 
-@pytest.mark.parametrize("solver", ["anneal", "ga"])
-def test_a_search_begins_from_a_given_schedule(solver):
-    good = solve(TEAM_40, limits=Limits(evaluations=20_000))
-    again = solve(TEAM_40, solver, limits=Limits(evaluations=50), start=good.schedule, seed=1)
-    assert again.duration <= good.duration
+def test_long_hours_change_little():
+    short = solved(TEAM_20, evaluations=100_000)
+    for jitter in (0, 1):
+        tasks = [
+            task._replace(duration=task.duration and task.duration * 10**9 + jitter * task.id)
+            for task in TEAM_20.tasks
+        ]
+        long = solved(Instance(tasks, TEAM_20.resources, teams=True), evaluations=100_000)
+        assert long.duration / 10**9 == pytest.approx(short.duration, rel=0.05)
+        # The provers that count hour by hour close the short one, but take no uneven long hours.
+        assert long.lower_bound / 10**9 == pytest.approx(short.lower_bound, rel=0.1)
 
 
-@pytest.mark.parametrize("jitter", [0, 1])
-def test_long_hours_change_little(jitter):
-    limits = Limits(evaluations=100_000)
-    short, long = (solve(i, limits=limits) for i in (TEAM_20, stretched(TEAM_20, 10**9, jitter)))
-    assert long.duration / 10**9 == pytest.approx(short.duration, rel=0.05)
-    # The provers that count hour by hour close the short one, but cannot take uneven long hours.
-    assert long.lower_bound / 10**9 == pytest.approx(short.lower_bound, rel=0.1)
-
-
-@pytest.mark.parametrize("solver", ["anneal", "rule", "random", "ga"])
+@pytest.mark.parametrize("solver", METHODS[:4])
 def test_hundreds_of_resources_and_more_than_64_skills(solver):
     instance = generate_teams(30, 300, 20, 100, largest_team=40)
     assert len({resource.kind for resource in instance.resources}) > 64
-    assert validate(instance, solve(instance, solver, limits=Limits(evaluations=300)).schedule)
+    assert validate(instance, solved(instance, solver, 300).schedule)
 
 
 def test_a_task_with_too_many_skills_is_refused_in_words():
@@ -195,16 +185,6 @@ def test_what_has_no_meaning_with_teams_is_refused(solver, params, words):
         solve(TEAM_20, solver, params=params)
 
 
-def test_a_solved_file_validates_with_its_certificate(msrcpsp, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    size = ("--tasks", 12, "--resources", 6, "--relations", 10, "--skill-types", 3)
-    assert msrcpsp("instances", "generate", "--teams", *size, "-o", "own.dzn").returncode == 0
-    solved = msrcpsp("solve", "own.dzn", "-o", "own.sol", "--certificate", "own.json", "--json")
-    checked = msrcpsp("validate", "own.sol", "--certificate", "own.json", "--json")
-    ours, theirs = json.loads(solved.stdout), json.loads(checked.stdout)
-    assert (theirs["duration"], theirs["optimal"], ours["cost"]) == (ours["duration"], True, None)
-
-
 @examples(40)
 @given(instances(teams=True, max_tasks=12, max_resources=6))
 def test_the_decoder_scores_what_it_schedules(instance):
@@ -214,9 +194,8 @@ def test_the_decoder_scores_what_it_schedules(instance):
     batch = decoder.evaluate(orders, preferences)
     for row, (order, preference) in enumerate(zip(orders, preferences, strict=True)):
         scores = validate(instance, decoder.schedule(order, preference)).scores
-        assert (
-            scores.duration == batch.duration[row] == decoder.evaluate(order, preference).duration
-        )
+        assert scores.duration == batch.duration[row]
+        assert scores.duration == decoder.evaluate(order, preference).duration
         assert float(scores.evaluation) == pytest.approx(batch.evaluation[row])
 
 
