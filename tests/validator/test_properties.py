@@ -1,8 +1,9 @@
+"""tests/testing/test_strategies.py also plants each kind of violation."""
+
 from contextlib import suppress
 from fractions import Fraction
 
-import pytest
-from hypothesis import assume, given
+from hypothesis import given
 from hypothesis import strategies as st
 
 from msrcpsp_instances import (
@@ -60,43 +61,12 @@ def test_any_schedule_gets_the_naive_verdict(case, data):
     staff = st.sampled_from([resource.id for resource in instance.resources] * 3 + [-1, 10])
     rows = [row for row in rows if data.draw(st.integers(0, 4))]
     rows += data.draw(st.lists(st.tuples(tasks, staff, st.integers(-1, 8)), max_size=4))
-    violations = validate(instance, Schedule(rows)).violations
+    verdict = validate(instance, Schedule(rows))
+    violations = verdict.violations
+    assert (verdict.scores is None) == bool(violations)
     found = {(v.kind, v.task) for v in violations}
     found |= {(v.kind, v.other_task) for v in violations if v.kind == "overlap"}
     assert found == naive.faults(instance, rows)
-
-
-def plantings(instance, rows, kind):
-    """Every way to break a rule of this kind in one row: ``(index, what replaces it)``."""
-    for index, (task_id, who, start) in enumerate(rows):
-        task = instance.task(task_id)
-        others = [(t, r, s + instance.task(t).duration - 1) for t, r, s in rows if t != task_id]
-        for new in {
-            "assignment": [[], [(task_id, -1, start)], [(task_id, who, -1)], [rows[index]] * 2],
-            "skill": [
-                [(task_id, r.id, start)] for r in instance.resources if not naive.can_do(r, task)
-            ],
-            "precedence": [
-                [(task_id, who, last)] for t, _, last in others if t in task.predecessors
-            ],
-            "overlap": [[(task_id, r, last)] for _, r, last in others],
-            "unknown": [[(task_id, 10, start)], [rows[index], (10, who, start)]],
-        }[kind]:
-            yield index, new
-
-
-@pytest.mark.parametrize("kind", ["assignment", "skill", "precedence", "overlap", "unknown"])
-@examples(33)
-@given(case=solved())
-def test_every_planted_violation_is_found(kind, case):
-    instance, rows = case
-    ways = list(plantings(instance, rows, kind))
-    assume(ways)
-    for index, new in ways:
-        verdict = validate(instance, Schedule(rows[:index] + new + rows[index + 1 :]))
-        blamed = {t for v in verdict.violations if v.kind == kind for t in (v.task, v.other_task)}
-        assert blamed & {rows[index][0], 10}
-        assert verdict.scores is None
 
 
 @given(solved())

@@ -55,7 +55,7 @@ def lines(form, pairs=PAIRS):
 )
 def test_the_forms_in_which_solvers_print_start_times(text):
     schedule = parse_schedule(text)
-    assert validate(SHED, schedule).scores.duration == 6
+    assert validate(SHED, schedule).scores[1:] == (6, 0)
     assert staffed(SHED, schedule).start_times(SHED) == STARTS
     assert parse_schedule(format_schedule(schedule)) == schedule
 

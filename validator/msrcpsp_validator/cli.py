@@ -68,9 +68,9 @@ def run(args: argparse.Namespace) -> int:
 
 def _report(args: argparse.Namespace) -> int:
     if args.json:
-        from msrcpsp_validator.reports.fields import print_review
+        from msrcpsp_validator.reports.fields import print_json as show
     else:
-        from msrcpsp_validator.reports.text import print_review
+        from msrcpsp_validator.reports.text import print_text as show
     with Review(
         args.solutions,
         objective_from(args),
@@ -83,7 +83,7 @@ def _report(args: argparse.Namespace) -> int:
     ) as review:
         for note in review.notes:
             tell(f"note: {note}")
-        print_review(review)
+        show(review)
         return review.status
 
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from msrcpsp_validator.claims import ClaimReport
 
 
-def print_review(review: Review) -> None:
+def print_json(review: Review) -> None:
     for report in review.files():
         sys.stdout.writelines(json_line(report))
         sys.stdout.flush()

@@ -26,7 +26,7 @@ _REMARK = ""  # The header of the last column.
 _Cells = dict[str, str]
 
 
-def print_review(review: Review) -> None:
+def print_text(review: Review) -> None:
     reports = review.files()
     first = list(islice(reports, 2))
     if len(first) == 2:
