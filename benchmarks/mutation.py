@@ -50,7 +50,6 @@ TESTS = {
     "certificates.refutation": [CHECKER, STEPS, NOGOODS, KNAPSACK, HOURLY, DURATION, STATES],
     "certificates.resource_steps": [STEPS, DURATION, CHECKER],
     "certificates.states": [STATES, STEPS],
-    "certificates.supposition": [STEPS, CHECKER, DURATION],
     "certificates.team_steps": [STEPS, CHECKER],
 }
 

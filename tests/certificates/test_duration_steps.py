@@ -26,9 +26,8 @@ from msrcpsp_validator.certificates.model import (
     Use,
     Window,
 )
-from msrcpsp_validator.certificates.project import Project
+from msrcpsp_validator.certificates.project import Project, Supposition
 from msrcpsp_validator.certificates.refutation import apply
-from msrcpsp_validator.certificates.supposition import Supposition
 from tests.certificates.tiny import ancestors, margins, outcome, raised, states
 
 SKILL = (Skill(1, 0),)

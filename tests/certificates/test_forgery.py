@@ -40,9 +40,8 @@ from msrcpsp_validator.certificates.model import (
     Weights,
     Window,
 )
-from msrcpsp_validator.certificates.project import Project
+from msrcpsp_validator.certificates.project import Project, Supposition
 from msrcpsp_validator.certificates.refutation import apply
-from msrcpsp_validator.certificates.supposition import Supposition
 from tests.profiles import examples
 
 tiny = st.booleans().flatmap(lambda teams: instances(max_tasks=5, max_resources=3, teams=teams))

@@ -15,9 +15,8 @@ from msrcpsp_validator.certificates import (
     write_certificate,
 )
 from msrcpsp_validator.certificates.model import Hourly, Refutation
-from msrcpsp_validator.certificates.project import Project
+from msrcpsp_validator.certificates.project import Project, Supposition
 from msrcpsp_validator.certificates.refutation import apply
-from msrcpsp_validator.certificates.supposition import Supposition
 from tests.certificates import tiny
 
 # Task 1 takes two hours and precedes task 2, which takes one. Task 3 takes two.

@@ -14,9 +14,8 @@ from msrcpsp_validator.certificates import (
     write_certificate,
 )
 from msrcpsp_validator.certificates.model import Knapsack, Refutation
-from msrcpsp_validator.certificates.project import Project
+from msrcpsp_validator.certificates.project import Project, Supposition
 from msrcpsp_validator.certificates.refutation import apply
-from msrcpsp_validator.certificates.supposition import Supposition
 from tests.certificates import tiny
 
 

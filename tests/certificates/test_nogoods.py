@@ -10,9 +10,8 @@ from msrcpsp_instances import InputError, Instance, Resource, Skill, Task
 from msrcpsp_validator.certificates import Certificate, InvalidCertificateError, check_certificate
 from msrcpsp_validator.certificates.json_format import from_json, to_json
 from msrcpsp_validator.certificates.model import Count, Nogood, Nogoods, Refutation, Rule
-from msrcpsp_validator.certificates.project import Project
+from msrcpsp_validator.certificates.project import Project, Supposition
 from msrcpsp_validator.certificates.refutation import apply
-from msrcpsp_validator.certificates.supposition import Supposition
 from tests.certificates import tiny
 
 STAFF = [Resource(r, 0, [Skill(s, 0) for s in kind]) for r, kind in enumerate([[0], [0, 1], [1]])]

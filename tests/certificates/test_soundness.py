@@ -20,9 +20,8 @@ from msrcpsp_validator.certificates.model import (
     Refutation,
     Window,
 )
-from msrcpsp_validator.certificates.project import Project
+from msrcpsp_validator.certificates.project import Project, Supposition
 from msrcpsp_validator.certificates.refutation import apply
-from msrcpsp_validator.certificates.supposition import Supposition
 from tests.profiles import examples
 
 tiny = instances(max_tasks=6, max_resources=3)

@@ -23,9 +23,8 @@ from msrcpsp_validator.certificates.model import (
     Weights,
     Window,
 )
-from msrcpsp_validator.certificates.project import Project
+from msrcpsp_validator.certificates.project import Project, Supposition
 from msrcpsp_validator.certificates.refutation import apply
-from msrcpsp_validator.certificates.supposition import Supposition
 from tests.certificates.tiny import (
     SIDES,
     all_schedules,

@@ -4,8 +4,7 @@ from itertools import permutations
 from random import Random
 
 from msrcpsp_instances import Instance, Resource, Skill, Task
-from msrcpsp_validator.certificates.project import Project
-from msrcpsp_validator.certificates.supposition import Supposition
+from msrcpsp_validator.certificates.project import Project, Supposition
 
 SIDES = ("head", "tail")
 

@@ -32,7 +32,6 @@ __all__ = ["find_certificate"]
 _KNAPSACK_EFFORT = 4_000_000  # groups × tasks: some seconds, and more than d36 needs
 _HOURLY_STEPS = 1500
 _SECONDS_PER_CHECKING = 5e-8  # A cautious rate for the estimates of the checker's work.
-_NEAR = 200  # This many deadlines on each side of the best one may decide a weighted sum.
 
 
 def find_certificate(
@@ -154,7 +153,7 @@ class LowerBounds:
         budget: Budget,
         tell: Callable[[str], None],
     ) -> None:
-        curve, groups = self.curve, count(1)
+        curve, first, groups = self.curve, self.shortest.value, count(1)
 
         def out_of_time() -> bool:
             return budget.seconds_left <= self.checking_seconds
@@ -172,7 +171,7 @@ class LowerBounds:
         if deadline is not None:
             curve.tighten(deadline)
         if objective is None:
-            curve.refine(self.shortest.value, lambda *_: not late())
+            curve.refine(first, lambda *_: not late())
         elif counts_both:
             self.refine_for(objective, late)
         if not whole_tasks:
@@ -182,22 +181,9 @@ class LowerBounds:
             tell(f"pricing the hours up to {deadline}")
             self.hourly(deadline).strengthen(_HOURLY_STEPS, math.inf, out_of_time)
         if objective is None:
-            self.knapsacks.strengthen(range(self.shortest.value, curve.flat_from), enough)
+            self.knapsacks.strengthen(range(first, curve.flat_from), enough)
         elif counts_both:
-            self._strengthen_for(objective, enough)
-
-    def _strengthen_for(self, objective: Objective, stopped: Callable[[], bool]) -> None:
-        """Raises the bound at the deadline that decides the evaluation, until that stays one."""
-        rate, first = self.exchange_rate(objective), self.shortest.value
-        centre, tried = self.curve.cheapest_deadline(rate, first), set[int]()
-        near = list(range(max(first, centre - _NEAR), centre + _NEAR))
-        while not stopped():
-            near.sort(key=lambda deadline: rate * deadline + self.curve.at(deadline))
-            if near[0] in tried:
-                return
-            tried.add(near[0])
-            self.curve.tighten(near[0])
-            self.knapsacks.strengthen(near[:40], stopped)
+            self.knapsacks.strengthen_for(self.exchange_rate(objective), first, enough)
 
     def certificate(self) -> Certificate:
         instance, claims, lines = self._instance, [], tuple[Line, ...]()

@@ -20,6 +20,7 @@ from msrcpsp_validator.certificates.model import Knapsack
 _MOST_HOURS = 200_000  # A table has an entry for each hour of work.
 _MOST_PAIRS = 200_000  # of a kind and a resource
 _MOST_CHECKING = 16_000_000  # in the checker's units of work, of which the real count is far less
+_NEAR = 200  # This many deadlines on each side of the best one may decide a weighted sum.
 
 
 class Knapsacks:
@@ -55,6 +56,18 @@ class Knapsacks:
             ceilings = np.array([ceiling(deadline) for deadline in batch])
             self._try(self._curve.tangent_at(batch[0]), np.array(batch), ceilings, stopped)
             self._tried.update((slope, deadline) for deadline in batch)
+
+    def strengthen_for(self, rate: float, first: int, stopped: Callable[[], bool]) -> None:
+        """Raises the bound where cost plus ``rate`` an hour is least, until that deadline stays."""
+        centre, tried = self._curve.cheapest_deadline(rate, first), set[int]()
+        near = list(range(max(first, centre - _NEAR), centre + _NEAR))
+        while not stopped():
+            near.sort(key=lambda deadline: rate * deadline + self._curve.at(deadline))
+            if near[0] in tried:
+                return
+            tried.add(near[0])
+            self._curve.tighten(near[0])
+            self.strengthen(near[:40], stopped)
 
     def _try(
         self, tangent: Tangent, deadlines: Ints, ceilings: Floats, stopped: Callable[[], bool]

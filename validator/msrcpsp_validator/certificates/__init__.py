@@ -1,6 +1,6 @@
 """Lower bounds that anyone can check: whole numbers, and no solver.
 
-``refutation`` replays a proof on a ``supposition`` about a ``project``. Teams add the rules in
+``refutation`` replays a proof on a supposition about a ``project``. Teams add the rules in
 ``team_steps``, ``states`` and ``nogoods``, and single resources those in ``resource_steps`` and
 ``cost_steps``. ``bounds`` answers what follows. ``model``, ``form`` and ``json_format`` only hold,
 copy and store a certificate.

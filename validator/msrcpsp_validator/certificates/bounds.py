@@ -11,11 +11,7 @@ from msrcpsp_instances import InputError, Instance
 from msrcpsp_instances.text import quoted
 from msrcpsp_validator.certificates.cost_steps import check_line
 from msrcpsp_validator.certificates.form import Form
-from msrcpsp_validator.certificates.model import (
-    Certificate,
-    InvalidCertificateError,
-    WorkLimitError,
-)
+from msrcpsp_validator.certificates.model import Certificate, InvalidCertificateError
 from msrcpsp_validator.certificates.project import Project
 from msrcpsp_validator.certificates.refutation import check_refutation
 from msrcpsp_validator.objective import Objective
@@ -118,7 +114,7 @@ def check_certificate(
         if certificate.fingerprint == instance.fingerprint:
             return _proven(instance, project, certificate)
     except (InputError, InvalidCertificateError) as error:
-        kind = WorkLimitError if isinstance(error, WorkLimitError) else InvalidCertificateError
+        kind = InvalidCertificateError if isinstance(error, InputError) else type(error)
         raise kind(f"the certificate is invalid: {error}") from None
     raise InvalidCertificateError(
         f"the certificate is for another instance, {quoted(certificate.instance)}: "

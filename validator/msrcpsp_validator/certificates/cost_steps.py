@@ -5,18 +5,12 @@ from functools import cache
 from itertools import accumulate
 from operator import sub
 
-from msrcpsp_validator.certificates.model import (
-    Hourly,
-    InvalidCertificateError,
-    Knapsack,
-    Line,
-    Multiplier,
-)
-from msrcpsp_validator.certificates.project import Project
-from msrcpsp_validator.certificates.supposition import Supposition
+from msrcpsp_validator.certificates import model
+from msrcpsp_validator.certificates.model import Hourly, InvalidCertificateError, Knapsack
+from msrcpsp_validator.certificates.project import Project, Supposition
 
 
-def check_line(project: Project, line: Line, shortest: int) -> tuple[int, int]:
+def check_line(project: Project, line: model.Line, shortest: int) -> tuple[int, int]:
     """``height, slope`` such that cost >= height - slope * deadline, from ``shortest`` on."""
     on = {project.resource(m.resource): m for m in line}
     if len(on) < len(line):
@@ -37,7 +31,7 @@ def check_line(project: Project, line: Line, shortest: int) -> tuple[int, int]:
     return height, sum(m.price for m in line)
 
 
-def _due(project: Project, task: int, on: Multiplier) -> int:
+def _due(project: Project, task: int, on: model.Multiplier) -> int:
     """What the task pays on a resource, when as much of it as can lies in the unpriced hours."""
     early = max(0, on.head - project.margin["head"][task])
     late = max(0, on.tail - project.margin["tail"][task])

@@ -5,21 +5,17 @@ every certificate passes through here, whether it comes from a file or from a so
 """
 
 from collections.abc import Callable
-from functools import partial
 from operator import index
-from typing import Any, TypeVar, cast, get_args
+from typing import Any, TypeVar
 
 from msrcpsp_instances import InputError
 from msrcpsp_instances.text import quoted
 from msrcpsp_validator.certificates import model
-from msrcpsp_validator.certificates.model import SIDES, Certificate, Proof, Rule, Side, Step, Window
+from msrcpsp_validator.certificates.model import SIDES, Certificate, Margins, Rule, Side, Step
 
 MAX_DEPTH = 100
 MAX_DIGITS = 100
 _TOO_LARGE = 10**MAX_DIGITS
-
-_NESTING = model.Case, model.Lemma, model.Stages
-_PLAIN_STEPS = {kind.__name__.lower(): kind for kind in get_args(Step) if kind not in _NESTING}
 
 T = TypeVar("T")
 
@@ -33,17 +29,6 @@ class Form:
 
     def __init__(self, count: Callable[[int, int], None] = lambda claims, items: None) -> None:
         self._count = count
-        # A plain step holds no proof. It is copied by the types that the model gives its fields.
-        self._copy: dict[object, Callable[[Any], object]] = {
-            int: _number,
-            Side: _side,
-            tuple[int, ...]: self._numbers,
-            tuple[tuple[int, ...], ...]: partial(self._each, self._numbers),
-            tuple[Window, ...]: partial(self._each, lambda item: Window(*self._numbers(item, 3))),
-            tuple[model.Count, ...]: partial(self._each, self._counted),
-            tuple[Rule, ...]: partial(self._each, self._rule),
-            tuple[model.Nogood, ...]: partial(self._each, self._nogood),
-        }
 
     def certificate(self, data: Any) -> Certificate:
         if not isinstance(data, Certificate):
@@ -63,7 +48,7 @@ class Form:
     def _line(self, data: Any) -> model.Line:
         return self._each(lambda item: model.Multiplier(*self._numbers(item, 2, 4)), data)
 
-    def _proof(self, data: Any, depth: int, whole: bool = False) -> Proof:
+    def _proof(self, data: Any, depth: int, whole: bool = False) -> model.Proof:
         """``depth`` counts the suppositions around it. A refutation's own proof is ``whole``."""
         if depth > MAX_DEPTH:
             raise InputError(f"cases are nested deeper than the limit of {MAX_DEPTH}")
@@ -71,11 +56,32 @@ class Form:
 
     def _step(self, data: Any, depth: int, whole: bool) -> Step:
         self._count(1, 0)
+        numbers, rows = self._numbers, self._rows
         match [type(data).__name__.lower(), *data] if isinstance(data, Step) else data:
-            case [str(name), *_] as row if kind := _PLAIN_STEPS.get(name):
-                if len(row) == 1 + len(kind._fields):
-                    fields = enumerate(kind.__annotations__.values(), 1)
-                    return cast(Step, kind(*[self._copy[shape](row[k]) for k, shape in fields]))
+            case ["use", lemma]:
+                return model.Use(_number(lemma))
+            case ["overload", windows]:
+                return model.Overload(self._each(lambda w: model.Window(*numbers(w, 3)), windows))
+            case ["queue", side, task, resources, since]:
+                return model.Queue(_side(side), _number(task), numbers(resources), _number(since))
+            case ["energy", group, since, until, tasks]:
+                return model.Energy(numbers(group), _number(since), _number(until), numbers(tasks))
+            case ["packing", weights]:
+                return model.Packing(numbers(weights))
+            case ["clash", side, task, others]:
+                return model.Clash(_side(side), _number(task), numbers(others))
+            case ["weights", weights, skill_sets]:
+                return model.Weights(numbers(weights), rows(skill_sets))
+            case ["states", side, weightings, skill_sets]:
+                return model.States(_side(side), rows(weightings), rows(skill_sets))
+            case ["knapsack", resources, prices]:
+                return model.Knapsack(numbers(resources), numbers(prices))
+            case ["hourly", scale, prices, successors]:
+                return model.Hourly(_number(scale), rows(prices), numbers(successors))
+            case ["nogoods", groups, counts, rules, nogoods]:
+                named = rows(groups), self._each(self._counted, counts)
+                reasons = self._each(self._rule, rules), self._each(self._nogood, nogoods)
+                return model.Nogoods(*named, *reasons)
             case ["case", "resource", task, value, proof]:
                 inner = self._proof(proof, depth + 1)
                 return model.Case("resource", _number(task), _number(value), inner)
@@ -84,9 +90,8 @@ class Form:
                 return model.Case(_side(side), _number(task), _number(value), inner)
             # A lemma that was proven within a case would not hold outside it.
             case ["lemma", margins, proof] if depth == 0:
-                return model.Lemma(
-                    self._each(self._margins, margins), self._proof(proof, depth + 1)
-                )
+                supposed = self._each(self._margins, margins)
+                return model.Lemma(supposed, self._proof(proof, depth + 1))
             case ["stages", stages] if whole:
                 return model.Stages(self._each(self._stage, stages))
         raise _expected("a step of a proof", data)
@@ -125,14 +130,12 @@ class Form:
                 return tuple(data)
         return self._numbers(data)
 
-    def _margins(self, data: Any) -> model.Margins:
+    def _margins(self, data: Any) -> Margins:
         match data:
             case (task, head, tail):
-                return model.Margins(_number(task), _number(head), _number(tail))
+                return Margins(_number(task), _number(head), _number(tail))
             case (task, head, tail, off):
-                return model.Margins(
-                    _number(task), _number(head), _number(tail), self._numbers(off)
-                )
+                return Margins(_number(task), _number(head), _number(tail), self._numbers(off))
         raise _expected("a task, its head and tail, and perhaps a list of resources", data)
 
     def _stage(self, data: Any) -> model.Stage:
@@ -140,6 +143,9 @@ class Form:
             case (tasks, deadline, proof):
                 return model.Stage(self._numbers(tasks), _number(deadline), self._proof(proof, 0))
         raise _expected("a stage with tasks, deadline and proof", data)
+
+    def _rows(self, data: Any) -> tuple[tuple[int, ...], ...]:
+        return self._each(self._numbers, data)
 
     def _numbers(self, data: Any, *lengths: int) -> tuple[int, ...]:
         numbers = self._each(_number, data)

@@ -13,8 +13,7 @@ from functools import cache
 
 from msrcpsp_validator.certificates import model
 from msrcpsp_validator.certificates.model import SIDES, InvalidCertificateError, Nogood, Rule
-from msrcpsp_validator.certificates.project import Project
-from msrcpsp_validator.certificates.supposition import Supposition
+from msrcpsp_validator.certificates.project import Project, Supposition
 
 Deduction = Callable[[list[int]], tuple[int, int]]
 _NOTHING = 0, -1  # Every head is more than that already.

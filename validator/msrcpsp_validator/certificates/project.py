@@ -1,19 +1,17 @@
-"""An instance as a proof sees it, and the work that checking may still take."""
+"""What a proof reasons about: an instance, and what is known of a supposed schedule for it."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from copy import copy
 from functools import cached_property
+from heapq import heappop, heappush
 from math import gcd
 from operator import add
 from typing import Any
 
 from msrcpsp_instances import Instance
-from msrcpsp_validator.certificates.model import (
-    SIDES,
-    InvalidCertificateError,
-    Side,
-    WorkLimitError,
-)
+from msrcpsp_validator.certificates import model
+from msrcpsp_validator.certificates.model import OPPOSITE, SIDES, InvalidCertificateError, Side
 
 # A unit of work is about one task or relation looked at. A larger instance is allowed more.
 WORK_LIMIT = 40_000_000
@@ -29,7 +27,7 @@ def seconds_for(work: int) -> float:
 
 
 class Project:
-    """Tasks by their number less one, and salaries in cost units.
+    """Tasks by their number less one, salaries in cost units, and the work that is left.
 
     A head is the least time before a task starts, and a tail the least time after it ends.
     ``before["head"]`` lists predecessors and ``before["tail"]`` successors, so that one piece
@@ -115,7 +113,7 @@ class Project:
         self.work_left -= work
         if self.work_left < self._report_below:
             if self.work_left < 0:
-                raise WorkLimitError(
+                raise model.WorkLimitError(
                     "checking it would take more than the limit of "
                     f"{self.work_limit:,} units of work"
                 )
@@ -158,10 +156,67 @@ class Project:
         """For each source and each task behind one, the longest path of durations from a source."""
         hours = dict.fromkeys(sources, 0)
         for task in self.order if side == "head" else self.order[::-1]:
-            for other in self.before[side][task]:
-                if other in hours:
-                    hours[task] = max(hours.get(task, 0), hours[other] + self.duration[other])
+            if ends := [hours[t] + self.duration[t] for t in self.before[side][task] if t in hours]:
+                hours[task] = max(ends)
         return hours
+
+
+class Supposition:
+    """A schedule within the hours ``[0, deadline)``. It is ``absurd`` once it cannot exist.
+
+    Each task has at least the head and the tail in ``margin``, and one of the ``allowed``
+    resources. None of the ``lemmas`` has all of its margins hold.
+    """
+
+    def __init__(self, project: Project, deadline: int) -> None:
+        self.project = project
+        self.deadline = deadline
+        self.cost: int | None = None  # If given, the schedule costs less.
+        self.margin = {side: list(hours) for side, hours in project.margin.items()}
+        self.allowed = list(project.capable)
+        self.lemmas: list[tuple[model.Margins, ...]] = []
+        self.absurd = project.critical_path > deadline
+
+    def fork(self) -> "Supposition":
+        """A copy in which more can be supposed."""
+        other = copy(self)
+        other.margin = {side: list(hours) for side, hours in self.margin.items()}
+        other.allowed = list(self.allowed)
+        return other
+
+    def window(self, side: Side, task: int) -> tuple[int, int]:
+        """The earliest start and the latest finish. On the tail side, time runs backwards."""
+        return self.margin[side][task], self.deadline - self.margin[OPPOSITE[side]][task]
+
+    def delay(self, side: Side, task: int, hours: int) -> None:
+        """Raises a head or tail to ``hours``, and those of the tasks behind it."""
+        margin, far = self.margin[side], self.margin[OPPOSITE[side]]
+        duration, after = self.project.duration, self.project.before[OPPOSITE[side]]
+        # In the order of the old margins, which follows precedence, a task is seldom raised twice.
+        waiting = [(margin[task], -hours, task)]
+        while waiting and not self.absurd:
+            _, negated, task = heappop(waiting)
+            if -negated > margin[task]:
+                self.project.spend(10 + 3 * len(after[task]))
+                margin[task] = -negated
+                end = margin[task] + duration[task]
+                self.absurd |= end + far[task] > self.deadline
+                for other in after[task]:
+                    if end > margin[other]:
+                        heappush(waiting, (margin[other], -end, other))
+
+    def deny(self, side: Side, task: int, hours: int) -> None:
+        """Takes a head or tail to be less than ``hours``, which raises the opposite one."""
+        rest = self.deadline - self.project.duration[task] - (hours - 1)
+        self.delay(OPPOSITE[side], task, rest)
+
+    def confine(self, task: int, resources: Iterable[int]) -> None:
+        self.allowed[task] = self.allowed[task].intersection(resources)
+        self.absurd |= not self.allowed[task]
+
+    def exclude(self, task: int, resources: Iterable[int]) -> None:
+        self.project.spend(len(self.allowed[task]))
+        self.confine(task, self.allowed[task].difference(resources))
 
 
 def _holders(instance: Instance) -> dict[int, frozenset[int]]:

@@ -5,8 +5,7 @@ from functools import cache, partial
 
 from msrcpsp_validator.certificates import cost_steps, model, resource_steps, team_steps
 from msrcpsp_validator.certificates.model import InvalidCertificateError, Proof, Refutation, Step
-from msrcpsp_validator.certificates.project import Project
-from msrcpsp_validator.certificates.supposition import Supposition
+from msrcpsp_validator.certificates.project import Project, Supposition
 
 
 def check_refutation(project: Project, claim: Refutation) -> None:

@@ -1,7 +1,7 @@
 """The rules for tasks that have one resource each: queue, energy and packing."""
 
 from msrcpsp_validator.certificates.model import OPPOSITE, Energy, Packing, Queue
-from msrcpsp_validator.certificates.supposition import Supposition
+from msrcpsp_validator.certificates.project import Supposition
 
 
 def apply_queue(known: Supposition, step: Queue) -> None:

@@ -14,7 +14,7 @@ from operator import mul
 from typing import NamedTuple
 
 from msrcpsp_validator.certificates.model import OPPOSITE, InvalidCertificateError, States
-from msrcpsp_validator.certificates.supposition import Supposition
+from msrcpsp_validator.certificates.project import Supposition
 from msrcpsp_validator.certificates.team_steps import packed_capacities, relatives
 
 MOST_STATES = 5_000_000

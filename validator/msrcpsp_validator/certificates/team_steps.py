@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 from msrcpsp_instances.matching import match
 from msrcpsp_validator.certificates.model import Clash, InvalidCertificateError, Side, Weights
-from msrcpsp_validator.certificates.project import Project
-from msrcpsp_validator.certificates.supposition import Supposition
+from msrcpsp_validator.certificates.project import Project, Supposition
 
 
 def apply_clash(known: Supposition, step: Clash) -> None:

@@ -23,15 +23,8 @@ from msrcpsp_solvers.teams.bounds.prover import Prover, can_staff
 from msrcpsp_solvers.teams.bounds.weights import WeightsBound
 from msrcpsp_solvers.teams.kernels.arrays import TeamArrays, to_team_arrays
 from msrcpsp_validator import Schedule
-from msrcpsp_validator.certificates import Certificate, InvalidCertificateError
-from msrcpsp_validator.certificates.model import (
-    Overload,
-    Proof,
-    Refutation,
-    States,
-    Weights,
-    Window,
-)
+from msrcpsp_validator.certificates import Certificate, InvalidCertificateError, model
+from msrcpsp_validator.certificates.model import Proof, Refutation, States, Weights
 from msrcpsp_validator.certificates.project import LONG_WORK_LIMIT, WORK_LIMIT, Project
 from msrcpsp_validator.certificates.refutation import check_refutation
 
@@ -189,18 +182,17 @@ class TeamBound:
         self, prover: Prover | states.StateProver, staffed: bool
     ) -> Generator[int, None, int]:
         """Ends UNDECIDED if the deadline is settled in another way meanwhile."""
-        status, counted = UNDECIDED, 0
-        while status == UNDECIDED and self.value <= prover.deadline < self._top(staffed):
+        status, hours, counted = UNDECIDED, prover.deadline, 0
+        while status == UNDECIDED and self.value <= hours < self._top(staffed):
             status = prover.advance()
             if status == REFUTED:
                 recipe = None
                 if isinstance(prover, Prover):
-                    facts = prover.deadline, staffed, prover.conflicts
-                    recipe = dict(zip(("deadline", "staffed", "conflicts"), facts, strict=True))
-                self._adopt(prover.deadline, prover.proof(), prover.work, recipe)
-                status = REFUTED if self.value > prover.deadline else GAVE_UP
+                    recipe = {"deadline": hours, "staffed": staffed, "conflicts": prover.conflicts}
+                self._adopt(hours, prover.proof(), prover.work, recipe)
+                status = REFUTED if self.value > hours else GAVE_UP
             elif status == SATISFIED and isinstance(prover, Prover) and staffed:
-                self.found, self.ceiling = prover.schedule(), prover.deadline
+                self.found, self.ceiling = prover.schedule(), hours
             elif status == SATISFIED:
                 self.found = prover.start_hours()
                 self.relaxed_ceiling = int((self.found + self._arrays.tasks.duration).max())
@@ -244,7 +236,7 @@ def _energy_bound(instance: Instance, arrays: TeamArrays) -> tuple[int, Proof]:
     pairs = zip(duration[inside].tolist(), demand[inside, k].tolist(), strict=True)
     hours = (sum(length * count for length, count in pairs) - 1) // int(capacity[k])
     holders = [r.id for r in instance.resources if not instance.kind(r).isdisjoint(sets[k])]
-    overload = Overload(tuple(Window(resource, head, head + hours) for resource in holders))
+    overload = model.Overload(tuple(model.Window(r, head, head + hours) for r in holders))
     return head + hours + tail, (overload,)
 
 

@@ -142,11 +142,10 @@ def _write(formulation: Formulation, numbers: list[int], trail: tr.Trail, log: n
     @cache
     def name(variable: int) -> int:
         """The variable's number in a certificate, where only the counts that it needs have one."""
-        pair = variable >> 1
-        named = (
-            numbers[pair] - 1 if pair < tasks else counted.setdefault(pair, tasks + len(counted))
-        )
-        return 2 * named + (variable & 1)
+        pair, side = divmod(variable, 2)
+        if pair < tasks:
+            return 2 * (numbers[pair] - 1) + side
+        return 2 * counted.setdefault(pair, tasks + len(counted)) + side
 
     def add_rule(logged: Any) -> int:
         kind, variable, others, group = RULES[logged[0] & 3], logged[0] >> 2, logged[1:], None

@@ -6,6 +6,7 @@ it weighs more, and yet the weighted work exceeds what the intervals hold. Those
 columns of its dual, and are generated as they are needed.
 """
 
+from bisect import bisect_left
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -63,14 +64,12 @@ class WeightsBound:
         weights = self._optimise(deadline)
         if weights is None:
             return None
-        low, high = deadline, ceiling - 1
-        while low < high:
-            middle = (low + high + 1) // 2
-            low, high = (middle, high) if self._check(weights, middle) else (low, middle - 1)
+        later = range(ceiling - 1, deadline, -1)
+        latest = later.start - bisect_left(later, True, key=lambda d: self._check(weights, d) > 0)
         for scale in _SCALES:
             whole = (weights / weights.max() * scale).round()
-            if nodes := self._check(whole, low):
-                return low, whole.astype(np.int64).tolist(), nodes
+            if nodes := self._check(whole, latest):
+                return latest, whole.astype(np.int64).tolist(), nodes
         return None
 
     def _check(self, weights: Floats, deadline: int) -> int:
