@@ -29,8 +29,7 @@ ROOT = Path(__file__).resolve().parent.parent
 CHECKS, SCORES = "validator/test_checks", "validator/test_scores"
 NUMBERING, TEAMS = "validator/test_numbering", "teams/test_validation"
 STEPS, CHECKER = "certificates/test_steps", "certificates/test_checker"
-KNAPSACK, HOURLY = "certificates/test_knapsack", "certificates/test_hourly"
-DURATION = "certificates/test_duration_steps"
+COST, DURATION = "certificates/test_cost_steps", "certificates/test_duration_steps"
 NOGOODS, STATES = "certificates/test_nogoods", "teams/test_states"
 # These two test the solver, whose compiling would pass for an endless loop.
 NO_KERNELS = "not test_the_prover_decides and not test_both_sides_end"
@@ -42,12 +41,12 @@ TESTS = {
     "verdict": [SCORES, NUMBERING, CHECKS, TEAMS],
     "numbering": [NUMBERING],
     "certificates.bounds": [CHECKER, DURATION],
-    "certificates.cost_steps": [KNAPSACK, HOURLY, CHECKER, STEPS],
-    "certificates.form": [CHECKER, NOGOODS, KNAPSACK, HOURLY, DURATION, STATES],
+    "certificates.cost_steps": [COST, CHECKER, STEPS, DURATION],
+    "certificates.form": [CHECKER, NOGOODS, COST, DURATION, STATES],
     "certificates.json_format": [CHECKER, NOGOODS, DURATION],
     "certificates.nogoods": [NOGOODS],
     "certificates.project": [CHECKER, STEPS, DURATION],
-    "certificates.refutation": [CHECKER, STEPS, NOGOODS, KNAPSACK, HOURLY, DURATION, STATES],
+    "certificates.refutation": [CHECKER, STEPS, NOGOODS, COST, DURATION, STATES],
     "certificates.resource_steps": [STEPS, DURATION, CHECKER],
     "certificates.states": [STATES, STEPS],
     "certificates.team_steps": [STEPS, CHECKER],

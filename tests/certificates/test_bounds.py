@@ -5,84 +5,67 @@ from fractions import Fraction
 
 import pytest
 
-from msrcpsp_bench import (
-    Instance,
-    Objective,
-    Resource,
-    Task,
-    check_certificate,
-    find_certificate,
-    load_instance,
-)
+from msrcpsp_bench import check_certificate, find_certificate, load_instance
 from msrcpsp_bench.fronts.bounded import BoundedFront
+from tests.certificates.tiny import project_of
 
 
-def project(staff, *tasks):
-    """Resources as (salary, skill types), tasks as (hours, skill type, *predecessors)."""
-    return Instance(
-        [Task(k, hours, [(kind, 0)], before) for k, (hours, kind, *before) in enumerate(tasks, 1)],
-        [Resource(k, pay, [(s, 0) for s in kinds]) for k, (pay, kinds) in enumerate(staff, 1)],
-    )
-
-
-def bounds_of(instance, **options):
-    return check_certificate(instance, find_certificate(instance, **options))
+def bounds_of(instance, *objective, **options):
+    return check_certificate(instance, find_certificate(instance, *objective, **options))
 
 
 def test_the_critical_path_needs_no_step():
-    instance = project([(1, [0])] * 3, (4, 0), (5, 0, 1), (2, 0))
-    certificate = find_certificate(instance, Objective("do"))
+    instance = project_of([(1, [0])] * 3, (4, 0), (5, 0, 1), (2, 0))
+    certificate = find_certificate(instance, "do")
     assert certificate.refutations == ()
     assert check_certificate(instance, certificate).duration == 9
 
 
 def test_load_counts_the_resources_that_matter_and_rounds_up():
-    instance = project([(1, [0]), (1, [0]), (1, [1])], (3, 0), (3, 0), (3, 0), (1, 1))
+    instance = project_of([(1, [0]), (1, [0]), (1, [1])], (3, 0), (3, 0), (3, 0), (1, 1))
     assert bounds_of(instance).duration == 5
 
 
 def test_a_bottleneck_waits_for_heads_and_tails():
-    instance = project([(1, [0]), (1, [1])], (2, 1), (5, 0, 1), (5, 0, 1), (3, 1, 2, 3))
+    instance = project_of([(1, [0]), (1, [1])], (2, 1), (5, 0, 1), (5, 0, 1), (3, 1, 2, 3))
     assert bounds_of(instance).duration == 15
 
 
 def test_a_queue_in_the_middle_of_the_project_needs_the_prover():
     # Two bottlenecks, one after the other: no single load bound sees both.
-    instance = project([(1, [0]), (1, [1])], (5, 0), (5, 0), (5, 1, 1, 2), (5, 1, 1, 2))
+    instance = project_of([(1, [0]), (1, [1])], (5, 0), (5, 0), (5, 1, 1, 2), (5, 1, 1, 2))
     assert bounds_of(instance).duration == 15
     assert bounds_of(instance, nodes=20).duration == 20
 
 
 def test_cases_show_that_three_tasks_do_not_split_evenly():
-    instance = project([(1, [0])] * 2, (4, 0), (4, 0), (5, 0))
+    instance = project_of([(1, [0])] * 2, (4, 0), (4, 0), (5, 0))
     assert bounds_of(instance).duration == 7
     assert bounds_of(instance, nodes=500).duration == 8
 
 
 def test_a_duration_is_a_multiple_of_what_divides_all_tasks():
-    assert bounds_of(project([(1, [0])] * 2, (4, 0), (4, 0), (4, 0))).duration == 8
+    assert bounds_of(project_of([(1, [0])] * 2, (4, 0), (4, 0), (4, 0))).duration == 8
 
 
 def test_the_cost_curve_moves_work_to_the_dearer_resource():
-    bounds = bounds_of(project([("1.5", [0]), ("4", [0])], *[(2, 0)] * 5))
+    bounds = bounds_of(project_of([("1.5", [0]), ("4", [0])], *[(2, 0)] * 5))
     assert [bounds.cost_at(d) for d in (5, 6, 8, 10, 99)] == [None, 25, 20, 15, 15]
     assert [bounds.duration_at(Fraction(c)) for c in (14, 15, 21, 99)] == [None, 10, 8, 6]
 
 
 def test_idle_time_raises_the_cost_bound():
     # The cheap resource cannot start before hour 4, so by hour 10 it does 6 hours, not 10.
-    instance = project([(1, [0]), (3, [0]), (0, [1])], (4, 1), *[(2, 0, 1)] * 5)
+    instance = project_of([(1, [0]), (3, [0]), (0, [1])], (4, 1), *[(2, 0, 1)] * 5)
     assert bounds_of(instance).cost_at(10) == 6 * 1 + 4 * 3
 
 
 def test_huge_hours_and_fine_salaries_stay_exact():
     hours = 10**12
-    instance = project([("0.000001", [0]), ("999999.5", [0])], *[(hours, 0)] * 4)
+    instance = project_of([("0.000001", [0]), ("999999.5", [0])], *[(hours, 0)] * 4)
     bounds = bounds_of(instance)
     assert bounds.duration == 2 * hours
-    assert bounds.cost_at(3 * hours) <= 3 * hours * Fraction("0.000001") + hours * Fraction(
-        "999999.5"
-    )
+    assert bounds.cost_at(3 * hours) <= hours * (3 * Fraction("0.000001") + Fraction("999999.5"))
     assert bounds.least_cost == 4 * 10**6
 
 
@@ -92,7 +75,7 @@ def test_d36_has_the_reference_bounds(shared):
     assert len(rows) == 36
     for row in rows:
         instance, hours = load_instance(row["instance"]), int(row["optimal_duration"])
-        bounds = bounds_of(instance, objective=Objective("co"), deadline=hours)
+        bounds = bounds_of(instance, "co", deadline=hours)
         assert bounds.duration == hours
         assert bounds.least_cost == Fraction(row["minimum_cost"])
         assert bounds.cost_at(hours) >= Fraction(row["cost_bound_at_optimal_duration"])
@@ -104,5 +87,5 @@ def test_the_whole_curve_is_as_good_as_a_program_for_each_deadline(name):
     instance = load_instance(name)
     whole = bounds_of(instance)
     for deadline in range(whole.duration, whole.duration_at(whole.least_cost), 7):
-        one = bounds_of(instance, objective=Objective("do"), deadline=deadline)
+        one = bounds_of(instance, "do", deadline=deadline)
         assert whole.cost_at(deadline) == one.cost_at(deadline)

@@ -8,33 +8,12 @@ from random import Random
 import pytest
 
 from msrcpsp_instances import InputError, Instance, Resource, Skill, Task
-from msrcpsp_validator import Objective
-from msrcpsp_validator.certificates import (
-    Bounds,
-    Certificate,
-    InvalidCertificateError,
-    check_certificate,
-    project,
-    read_certificate,
-    seconds_for,
-    write_certificate,
-)
+from msrcpsp_validator import Objective, certificates
+from msrcpsp_validator.certificates import Bounds, Certificate, check_certificate, model, project
 from msrcpsp_validator.certificates.json_format import from_json, spread, to_json
-from msrcpsp_validator.certificates.model import (
-    Case,
-    Clash,
-    Lemma,
-    Margins,
-    Multiplier,
-    Overload,
-    Queue,
-    Refutation,
-    Use,
-    Weights,
-    Window,
-    WorkLimitError,
-)
+from msrcpsp_validator.certificates.model import Case, Lemma, Multiplier, Refutation, Use, Weights
 from tests.certificates import tiny
+from tests.certificates.tiny import claiming, refused, unproven
 
 Q = [Skill(1, 0)]
 # Three tasks of 2, 4 and 4 hours on one resource: 10 hours, at a cost of 10 units.
@@ -44,18 +23,18 @@ TEAMS = Instance(TASKS, [Resource(7, 0, Q)], "teams", teams=True)
 
 
 def check(instance, *refutations, lines=()):
-    return check_certificate(instance, Certificate("", instance.fingerprint, refutations, lines))
+    return check_certificate(instance, claiming(instance, *refutations, lines=lines))
 
 
 def load(deadline):
-    return Refutation(deadline, None, (Overload((Window(7, 0, deadline),)),))
+    return Refutation(deadline, None, (model.Overload((model.Window(7, 0, deadline),)),))
 
 
 def test_the_bound_is_the_next_possible_duration_after_the_latest_refuted_one():
     assert check(SINGLE).duration == 4
     assert [check(SINGLE, load(hours)).duration for hours in (1, 5, 6, 8, 9)] == [4, 6, 8, 10, 10]
     assert check(SINGLE, load(9), load(5)).duration == check(TEAMS, load(9)).duration == 10
-    with pytest.raises(InvalidCertificateError, match="deadline 10 ends without a contradiction"):
+    with refused("deadline 10 ends without a contradiction"):
         check(SINGLE, load(9), load(10))
 
 
@@ -147,16 +126,16 @@ def nested(depth, about="head"):
         (SINGLE, Lemma((), nested(100)), "deeper than the limit of 100"),
         (SINGLE, Lemma(((1, 2),), ()), "expected a task, its head and tail"),
         (SINGLE, ("jump", 1), "a list of 2 that begins with 'jump'"),
-        (SINGLE, Overload(((7, 0),)), "expected 3 whole numbers, found a list of 2$"),
-        (SINGLE, Overload((Window(8, 0, 1),)), "no resource 8"),
+        (SINGLE, model.Overload(((7, 0),)), "expected 3 whole numbers, found a list of 2$"),
+        (SINGLE, model.Overload((model.Window(8, 0, 1),)), "no resource 8"),
         (SINGLE, (), "found a list of 0$"),
         (SINGLE, Use(0), "lemma 0 before that is proven"),
         (SINGLE, Use(-1), "lemma -1 before that is proven"),
-        (SINGLE, Clash("head", 1, (2,)), "clash step is not for an instance without teams"),
+        (SINGLE, model.Clash("head", 1, (2,)), "clash step is not for an instance without teams"),
         (SINGLE, Weights((1, 1, 1), ()), "weights step is not for an instance without teams"),
-        (TEAMS, Queue("head", 1, (7,), 0), "queue step is not for an instance with teams"),
+        (TEAMS, model.Queue("head", 1, (7,), 0), "queue step is not for an instance with teams"),
         (TEAMS, Case("resource", 1, 7, ()), "case step is not for an instance with teams"),
-        (TEAMS, Clash("head", 1, (1,)), "can be staffed at once"),
+        (TEAMS, model.Clash("head", 1, (1,)), "can be staffed at once"),
         (TEAMS, Weights((1, 1), ()), "one for each task"),
         (TEAMS, Weights((1, 1, -1), ()), "none negative"),
         (TEAMS, Weights((1, 1, 1), ((2,),)), "a skill that no resource has"),
@@ -164,7 +143,7 @@ def nested(depth, about="head"):
     ],
 )
 def test_a_malformed_step_is_rejected_even_before_a_sound_proof(instance, step, words):
-    with pytest.raises(InvalidCertificateError, match=f"^the certificate is invalid: .*{words}"):
+    with refused(f"^the certificate is invalid: .*{words}"):
         check(instance, Refutation(9, None, (step, *load(9).proof)))
 
 
@@ -172,7 +151,7 @@ def test_the_limits_themselves_are_allowed():
     harmless = (*nested(100), Case("tail", 3, 1 - 10**100, ()))
     for instance in (SINGLE, TEAMS):
         assert check(instance, Refutation(9, None, harmless + load(9).proof)).duration == 10
-    deepest = (*nested(100, "resource"), Lemma((Margins(1, 99, 0),), nested(99)))
+    deepest = (*nested(100, "resource"), Lemma((model.Margins(1, 99, 0),), nested(99)))
     assert check(SINGLE, Refutation(9, None, deepest + load(9).proof)).duration == 10
 
 
@@ -186,8 +165,7 @@ def test_the_limits_themselves_are_allowed():
         (SINGLE, {"lines": (((7, 0.5),),)}, "a whole number"),
         (SINGLE, {"lines": (((7, 1, 1),),)}, "2 or 4 whole numbers"),
         (SINGLE, {"lines": ((Multiplier(7, -1),),)}, "negative"),
-        (SINGLE, {"lines": ((Multiplier(7, 1, 0, -1),),)}, "negative"),
-        (SINGLE, {"lines": ((Multiplier(7, 1, 2, 3),),)}, "too much idle time"),
+        (SINGLE, {"lines": ((Multiplier(99, 5),),)}, "no resource 99"),
         (SINGLE, {"lines": ((Multiplier(7, 1), Multiplier(7, 2)),)}, "twice"),
         (SINGLE, {"fingerprint": TEAMS.fingerprint}, "another instance, 'x'.* not that of single"),
         (TEAMS, {"lines": ((),)}, "a team instance has none"),
@@ -195,13 +173,15 @@ def test_the_limits_themselves_are_allowed():
     ],
 )
 def test_a_malformed_certificate_is_rejected(instance, fields, words):
-    with pytest.raises(InvalidCertificateError, match=words):
+    with refused(words):
         check_certificate(instance, Certificate("x", instance.fingerprint)._replace(**fields))
 
 
 def test_only_a_certificate_is_taken():
-    with pytest.raises(InvalidCertificateError, match="expected a Certificate"):
+    with refused("expected a Certificate"):
         check_certificate(SINGLE, ("", SINGLE.fingerprint, (), ()))
+    with pytest.raises(InputError, match="not a certificate"):
+        from_json([])
     with pytest.raises(InputError, match="no salaries"):
         check(TEAMS).evaluation(Objective("co"))
 
@@ -211,7 +191,7 @@ def test_work_is_limited_however_small_the_certificate_is_in_memory(monkeypatch)
     proof = ()
     for _ in range(90):  # Its 2**90 steps share their parts.
         proof = (Case("head", 1, 0, proof),) * 2
-    with pytest.raises(InvalidCertificateError, match="limit of 53,000 units of work"):
+    with refused("limit of 53,000 units of work"):
         check(SINGLE, Refutation(9, None, proof))
 
 
@@ -220,29 +200,29 @@ def test_a_long_proof_has_a_higher_limit_and_tells_of_its_progress(monkeypatch):
     certificate, heard = Certificate("", SINGLE.fingerprint, claims), []
     work = check_certificate(SINGLE, certificate, progress=heard.append).work
     assert [done // 1_000_000 for done in heard] == list(range(work // 1_000_000 + 1))
-    assert seconds_for(work) == work / 1e7
+    assert certificates.seconds_for(work) == work / 1e7
     monkeypatch.setattr(project, "WORK_LIMIT", work - 3001)
     monkeypatch.setattr(project, "LONG_WORK_LIMIT", work - 3000)
-    with pytest.raises(WorkLimitError, match="units of work"):
+    with pytest.raises(model.WorkLimitError, match="units of work"):
         check_certificate(SINGLE, certificate, progress=heard.append)
     assert check_certificate(SINGLE, certificate, long=True).work == work
-    with pytest.raises(InvalidCertificateError) as refusal:
+    with refused() as refusal:
         check(SINGLE, load(10))
-    assert not isinstance(refusal.value, WorkLimitError)
+    assert not isinstance(refusal.value, model.WorkLimitError)
 
 
 def test_with_levels_a_certificate_of_the_basic_problem_holds_but_not_the_reverse():
     staff = [Resource(7, 0, [Skill(1, 2)]), Resource(8, 0, [Skill(1, 1)])]
     tasks = [task._replace(skills=[Skill(1, 2)]) for task in TASKS]
     levels = Instance(tasks, staff, "levels", teams=True)
-    both = Refutation(4, None, (Overload((Window(7, 0, 4), Window(8, 0, 4))),))
+    both = Refutation(4, None, (model.Overload((model.Window(7, 0, 4), model.Window(8, 0, 4))),))
     basic = Certificate("", levels.basic.fingerprint, (both,))
     assert (check_certificate(levels, basic).duration, check(levels, load(9)).duration) == (6, 10)
-    with pytest.raises(InvalidCertificateError, match="without a contradiction"):
+    with unproven():
         check_certificate(levels, basic._replace(refutations=(load(9),)))
-    with pytest.raises(InvalidCertificateError, match="another instance"):
+    with refused("another instance"):
         check_certificate(levels.basic, basic._replace(fingerprint=levels.fingerprint))
-    with pytest.raises(InvalidCertificateError, match=r"not that of levels$"):
+    with refused(r"not that of levels$"):
         check_certificate(levels, basic._replace(fingerprint=TEAMS.fingerprint))
 
 
@@ -251,51 +231,55 @@ def test_lines_that_all_have_one_hash_are_as_cheap_as_any():
     resource, modulus = SINGLE.resources[0].id, sys.hash_info.modulus
     lines = tuple((Multiplier(resource, k * modulus),) for k in range(45_000))
     assert len(set(map(hash, lines))) == 1
-    bounds = check_certificate(SINGLE, Certificate("", SINGLE.fingerprint, (), lines))
-    assert bounds.least_cost == check(SINGLE).least_cost
+    assert check(SINGLE, lines=lines).least_cost == check(SINGLE).least_cost
 
 
 def test_the_search_for_the_heaviest_set_is_limited(monkeypatch):
     monkeypatch.setattr(project, "WORK_LIMIT", 50_000)
     staff = [Resource(k, 0, Q) for k in range(30)]
     wide = Instance([Task(k, 1, Q) for k in range(60)], staff, teams=True)
-    with pytest.raises(InvalidCertificateError, match="units of work"):
+    with refused("units of work"):
         check(wide, Refutation(1, None, (Weights((1,) * 60, ((1,),)),)))
 
 
 def test_a_file_has_the_lowest_version_that_holds_its_steps(tmp_path):
-    first = (Case("tail", 1, 2, (Queue("head", 1, (7,), 0),)), *load(9).proof)
-    lemma = Lemma((Margins(1, 2, 3),), (Clash("tail", 1, (2,)), Use(0), Weights((1,), ((1,),))))
+    first = (Case("tail", 1, 2, (model.Queue("head", 1, (7,), 0),)), *load(9).proof)
+    lemma = Lemma(
+        (model.Margins(1, 2, 3),), (model.Clash("tail", 1, (2,)), Use(0), Weights((1,), ((1,),)))
+    )
     lines = ((Multiplier(7, 1), Multiplier(8, 1, 2, 0), Multiplier(9, 1, 0, 2)),)
     mixed = (*first, Case("head", 1, 2, (Use(0),)))
     for proof, version in ((first, 1), (mixed, 2), ((lemma,), 2)):
         certificate = Certificate("name", "print", (load(1), Refutation(9, 4, proof)), lines)
-        write_certificate(certificate, path := tmp_path / "c.json")
-        assert read_certificate(path) == certificate
+        certificates.write_certificate(certificate, path := tmp_path / "c.json")
+        assert certificates.read_certificate(path) == certificate
         stored = json.loads(path.read_text())
         assert (stored["format"], stored["version"]) == ("msrcpsp-certificate", version)
         assert stored["lines"] == [[[7, 1], [8, 1, 2, 0], [9, 1, 0, 2]]]
 
 
 @pytest.mark.parametrize(
-    ("change", "words"),
+    ("content", "words"),
     [
-        ({"format": "other"}, "its format is not"),
-        ({"version": 4}, "version 4, and this msrcpsp-bench reads up to version 3"),
-        ({"version": 0}, "version must be a whole number"),
-        ({"version": 1.0}, "version must be a whole number"),
-        ({"lines": None}, "expected a list, found 'None'"),
+        ({"format": "other"}, ": .*its format is not"),
+        ({"version": 4}, ": .*version 4, and this msrcpsp-bench reads up to version 3: upgrade"),
+        ({"version": 0}, ": .*version must be a whole number"),
+        ({"version": 1.0}, ": .*version must be a whole number"),
+        ({"lines": None}, ": expected a list, found 'None'"),
+        ({"refutations": [[1, None, [["guess"]]]]}, ": expected a step of a proof"),
+        ("", ":1: this is not a certificate"),
+        ("\n{", ":2: this is not a certificate"),
+        ("[1]", ".*not a certificate"),
+        ("{}", ": .*its format is not"),
+        pytest.param("[" * 100_000, ".*nested too deeply", id="deep"),
+        pytest.param("9" * 5000, ".*too long", id="long"),
     ],
 )
-def test_a_file_of_another_kind_or_version_is_named(change, words, tmp_path):
-    (path := tmp_path / "c.json").write_text(json.dumps(to_json(Certificate("", "")) | change))
-    with pytest.raises(InputError, match=rf"c\.json: .*{words}"):
-        read_certificate(path)
-    path.write_text("\n{")
-    with pytest.raises(InputError, match=r"c\.json:2: this is not a certificate"):
-        read_certificate(path)
-    with pytest.raises(InputError, match="not a certificate"):
-        from_json([])
+def test_an_unreadable_file_is_named_with_the_cause(content, words, tmp_path):
+    text = content if isinstance(content, str) else json.dumps(to_json(claiming(SINGLE)) | content)
+    (path := tmp_path / "c.json").write_text(text)
+    with pytest.raises(InputError, match=rf"c\.json{words}"):
+        certificates.read_certificate(path)
 
 
 def test_json_is_spread_a_line_for_each_item():

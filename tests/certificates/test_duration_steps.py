@@ -9,26 +9,27 @@ from itertools import combinations
 import pytest
 
 from msrcpsp_instances import Instance, Resource, Skill, Task
-from msrcpsp_validator.certificates import Certificate, InvalidCertificateError, check_certificate
-from msrcpsp_validator.certificates.json_format import from_json, to_json
-from msrcpsp_validator.certificates.model import (
-    Case,
-    Energy,
-    Knapsack,
-    Lemma,
-    Margins,
-    Multiplier,
-    Overload,
-    Packing,
-    Refutation,
-    Stage,
-    Stages,
-    Use,
-    Window,
+from msrcpsp_validator.certificates import (
+    Certificate,
+    check_certificate,
+    model,
 )
+from msrcpsp_validator.certificates.json_format import from_json, to_json
+from msrcpsp_validator.certificates.model import Energy, Lemma, Margins, Packing, Stage, Stages, Use
 from msrcpsp_validator.certificates.project import Project, Supposition
 from msrcpsp_validator.certificates.refutation import apply
-from tests.certificates.tiny import ancestors, margins, outcome, raised, states
+from tests.certificates.tiny import (
+    ancestors,
+    checked,
+    claiming,
+    margins,
+    outcome,
+    project_of,
+    raised,
+    refused,
+    states,
+    unproven,
+)
 
 SKILL = (Skill(1, 0),)
 STAFF = [Resource(1, 1, SKILL), Resource(2, 2, SKILL)]
@@ -38,13 +39,9 @@ LAYERS = Instance(
     + [Task(t, 3, SKILL, (10, 20, 30)) for t in (5, 15, 25)],
     STAFF,
 )
+TEAM = Instance([Task(1, 2, SKILL)], [Resource(1, 0, SKILL)], teams=True)
 EVEN = (Packing((1, 1, 1)),)
 FIRST, SECOND = Stage((2, 4, 6), 2, EVEN), Stage((1, 3, 5), 3, EVEN)
-
-
-def proven(instance, deadline, *proof, cost=None):
-    claim = Refutation(deadline, cost, proof)
-    return check_certificate(instance, Certificate("", instance.fingerprint, (claim,)))
 
 
 def test_energy():
@@ -98,16 +95,16 @@ def test_packing():
 
 @pytest.mark.parametrize("weights", [(1,) * 5, (1,) * 7, (1, 1, 1, 1, 1, -1)])
 def test_packing_needs_a_weight_from_0_up_for_each_task(weights):
-    with pytest.raises(InvalidCertificateError, match="one for each task, and none negative"):
-        proven(LAYERS, 9, Packing(weights))
+    with refused("one for each task, and none negative"):
+        checked(LAYERS, 9, Packing(weights))
 
 
 def test_stages_add_up_each_rounded_to_its_own_common_divisor():
-    assert proven(LAYERS, 9, Stages((FIRST, SECOND))).duration == 10
-    with pytest.raises(InvalidCertificateError, match="deadline 10 ends without"):
-        proven(LAYERS, 10, Stages((FIRST, SECOND)))
-    with pytest.raises(InvalidCertificateError, match="deadline 4 ends without"):
-        proven(LAYERS, 10, Stages((FIRST._replace(deadline=4), SECOND)))
+    assert checked(LAYERS, 9, Stages((FIRST, SECOND))).duration == 10
+    with refused("deadline 10 ends without"):
+        checked(LAYERS, 10, Stages((FIRST, SECOND)))
+    with refused("deadline 4 ends without"):
+        checked(LAYERS, 10, Stages((FIRST._replace(deadline=4), SECOND)))
 
 
 def test_a_stage_must_follow_all_of_the_one_before():
@@ -123,7 +120,7 @@ def test_a_stage_must_follow_all_of_the_one_before():
         if in_order:
             apply(known, step)
         else:
-            with pytest.raises(InvalidCertificateError, match="need not follow the whole stage"):
+            with refused("need not follow the whole stage"):
                 apply(known, step)
         assert not known.absurd
     assert verdicts == {False, True}
@@ -140,28 +137,28 @@ def test_a_stage_must_follow_all_of_the_one_before():
     ],
 )
 def test_malformed_stages(stages, complaint):
-    with pytest.raises(InvalidCertificateError, match=complaint):
-        proven(LAYERS, 9, Stages(stages))
+    with refused(complaint):
+        checked(LAYERS, 9, Stages(stages))
 
 
 def test_a_stage_keeps_the_allowed_resources_and_has_its_own_lemmas():
     # Below this cost, all tasks are on resource 1.
     stages = Stages((FIRST._replace(deadline=4), SECOND._replace(deadline=6)))
-    assert proven(LAYERS, 14, stages, cost=16).duration_at(15) == 15
+    assert checked(LAYERS, 14, stages, cost=16).duration_at(15) == 15
     lemma = Lemma((), EVEN)
-    assert proven(LAYERS, 6, Stages((FIRST._replace(proof=(lemma, Use(0))), SECOND))).duration == 7
+    assert checked(LAYERS, 6, Stages((FIRST._replace(proof=(lemma, Use(0))), SECOND))).duration == 7
     outside = Lemma((Margins(1, 99, 0),), ())
-    with pytest.raises(InvalidCertificateError, match="lemma 0 before that is proven"):
-        proven(LAYERS, 9, outside, Stages((FIRST._replace(proof=(Use(0),)),)))
-    with pytest.raises(InvalidCertificateError, match="expected a step"):
-        proven(LAYERS, 9, Case("head", 1, 0, (Stages(()),)))
+    with refused("lemma 0 before that is proven"):
+        checked(LAYERS, 9, outside, Stages((FIRST._replace(proof=(Use(0),)),)))
+    with refused("expected a step"):
+        checked(LAYERS, 9, model.Case("head", 1, 0, (Stages(()),)))
 
 
 def test_the_cost_of_the_whole_is_not_supposed_of_a_stage():
-    free = Knapsack((1,), (0,) * len(LAYERS.resources))
+    free = model.Knapsack((1,), (0,) * len(LAYERS.resources))
     known = Supposition(Project(LAYERS), 99)
     known.cost = 1
-    with pytest.raises(InvalidCertificateError, match="deadline 50 ends without a contradiction"):
+    with refused("deadline 50 ends without a contradiction"):
         apply(known, Stages((FIRST._replace(deadline=50, proof=(free,)),)))
     apply(known, free)
     assert known.absurd
@@ -177,7 +174,7 @@ def test_a_stage_draws_on_the_same_limit_on_work():
     assert 0 < trivial < spent(FIRST)
     known = Supposition(Project(LAYERS), 9)
     known.project.work_left = trivial
-    with pytest.raises(InvalidCertificateError, match=f"limit of {known.project.work_limit:,}"):
+    with refused(f"limit of {known.project.work_limit:,}"):
         apply(known, Stages((FIRST,)))
 
 
@@ -185,7 +182,7 @@ def test_a_lemma_about_resources():
     known = Supposition(Project(LAYERS), 8)
     on_1 = tuple(Margins(task, 0, 0, (2,)) for task in (1, 3, 5))
     overload = (Energy((1,), 0, 8, ()),)
-    with pytest.raises(InvalidCertificateError, match="ends without a contradiction"):
+    with unproven():
         apply(known, Lemma(on_1[:2], overload))
     apply(known, Lemma(on_1, overload))
     known.confine(0, [1])
@@ -204,17 +201,15 @@ def test_a_lemma_about_resources():
     [Energy((1,), 0, 1, ()), Packing((1,)), Stages(()), Lemma((Margins(1, 9, 9, (1,)),), ())],
 )
 def test_these_steps_are_not_for_teams(step):
-    instance = Instance([Task(1, 2, SKILL, ())], [Resource(1, 0, SKILL)], teams=True)
-    with pytest.raises(InvalidCertificateError, match="not for an instance with teams"):
-        proven(instance, 2, step)
+    with refused("not for an instance with teams"):
+        checked(TEAM, 2, step)
 
 
 def test_with_teams_a_lemma_may_speak_of_margins_alone():
-    instance = Instance([Task(1, 2, SKILL, ())], [Resource(1, 0, SKILL)], teams=True)
-    known, late = Supposition(Project(instance), 2), Margins(1, 9, 9)
+    known, late = Supposition(Project(TEAM), 2), Margins(1, 9, 9)
     apply(known, Lemma((late,), ()))
     assert known.lemmas == [(late,)]
-    with pytest.raises(InvalidCertificateError, match="not for an instance with teams"):
+    with refused("not for an instance with teams"):
         apply(known, Lemma((late, late._replace(off=(1,))), ()))
 
 
@@ -227,46 +222,42 @@ def test_a_stage_takes_its_tasks_in_any_order():
 
 
 def test_an_empty_window_holds_no_work():
-    staff = [Resource(1, 1, SKILL), Resource(2, 1, (Skill(2, 0),))]
-    instance = Instance([Task(1, 2, SKILL, ()), Task(2, 3, SKILL, ())], staff)
-    assert proven(instance, 4, Overload((Window(1, 0, 4), Window(2, 3, 1)))).duration == 5
-
-
-def test_without_a_cost_a_knapsack_refutes_nothing():
-    with pytest.raises(InvalidCertificateError, match="ends without a contradiction"):
-        proven(LAYERS, 50, Knapsack((1,), (0, 0)))
+    instance = project_of([(1, [0]), (1, [1])], (2, 0), (3, 0))
+    assert (
+        checked(
+            instance, 4, model.Overload((model.Window(1, 0, 4), model.Window(2, 3, 1)))
+        ).duration
+        == 5
+    )
 
 
 def test_unpaid_work_has_no_floor():
-    unpaid = Instance([Task(1, 2, SKILL, ())], [Resource(1, 0, SKILL), Resource(2, 1, SKILL)])
-    assert proven(unpaid, 1).least_cost == 0
+    assert checked(project_of([(0, [0]), (1, [0])], (2, 0)), 1).least_cost == 0
 
 
 @pytest.mark.parametrize(("head", "tail"), [(-1, 0), (0, -1), (6, 0), (0, 6), (4, 2), (2, 4)])
 def test_idle_time_is_not_negative_and_fits_into_the_shortest_schedule(head, tail):
     def check(*idle):
-        line = (Multiplier(1, 1, *idle),)
-        return check_certificate(LAYERS, Certificate("", LAYERS.fingerprint, (), (line,)))
+        return check_certificate(LAYERS, claiming(LAYERS, lines=[[(1, 1, *idle)]]))
 
     assert check(5, 0).duration == check(0, 5).duration == 5
-    with pytest.raises(InvalidCertificateError, match="negative multiplier or too much idle time"):
+    with refused("negative multiplier or too much idle time"):
         check(head, tail)
 
 
 def test_the_limit_on_work_is_the_documented_one():
     project = Project(LAYERS)
     project.spend(40_000_000 + 1000 * (6 + 9))
-    with pytest.raises(InvalidCertificateError, match="limit of 40,015,000"):
+    with refused("limit of 40,015,000"):
         project.spend(1)
 
 
 def test_the_steps_in_a_file():
     lemma = Lemma((Margins(1, 2, 3), Margins(2, 0, 0, (1,))), (Energy((1, 2), 3, 4, (5,)),))
     proof = (Stages((Stage((1, 2), 7, (lemma, Packing((1, 0)))),)),)
-    certificate = Certificate("name", "print", (Refutation(9, None, proof),))
+    certificate = Certificate("name", "print", (model.Refutation(9, None, proof),))
     data = json.loads(json.dumps(to_json(certificate)))
     written = ["lemma", [[1, 2, 3], [2, 0, 0, [1]]], [["energy", [1, 2], 3, 4, [5]]]]
-    assert data["refutations"][0]["proof"] == [
-        ["stages", [[[1, 2], 7, [written, ["packing", [1, 0]]]]]]
-    ]
+    (stored,) = data["refutations"]
+    assert stored["proof"] == [["stages", [[[1, 2], 7, [written, ["packing", [1, 0]]]]]]]
     assert (data["version"], from_json(data)) == (2, certificate)

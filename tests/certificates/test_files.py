@@ -8,18 +8,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from msrcpsp_bench import (
-    InputError,
-    InvalidCertificateError,
-    MsrcpspError,
-    check_certificate,
-    load_instance,
-    read_certificate,
-    write_certificate,
-)
+from msrcpsp_bench import MsrcpspError, load_instance
 from msrcpsp_bench.testing.brute_force import exact_front
+from msrcpsp_validator.certificates import check_certificate, read_certificate, write_certificate
 from msrcpsp_validator.certificates.json_format import from_json
-from msrcpsp_validator.certificates.model import Multiplier
+from msrcpsp_validator.certificates.model import Hourly, Knapsack
+from tests.certificates.tiny import refused, unproven
 
 FROZEN = Path(__file__).parent.parent / "frozen" / "certificate-v1"
 INSTANCE = load_instance(FROZEN / "project.def")
@@ -39,6 +33,30 @@ def test_version_1_still_proves_what_it_did(tmp_path):
     assert read_certificate(tmp_path / "again.json") == certificate
 
 
+@pytest.mark.parametrize(
+    ("file", "kinds"),
+    [
+        ("certificate-v2/teams.dzn", ("clash", "weights", "lemma", "use")),
+        ("certificate-v2/layers.def", ("energy", "packing", "stages", "lemma", "use")),
+        ("certificate-v3/teams.dzn", ("states", "nogoods", "path", "wait", "share", "sum")),
+    ],
+)
+def test_versions_2_and_3_still_prove_what_they_did(file, kinds):
+    path = FROZEN.parent / file
+    text = path.with_suffix(".json").read_text()
+    assert all(f'["{kind}"' in text for kind in kinds)
+    bounds = check_certificate(load_instance(path), read_certificate(path.with_suffix(".json")))
+    assert bounds.duration == json.loads(path.with_name("expected.json").read_text())[path.stem]
+
+
+def test_version_2_with_both_steps_opens():
+    folder = FROZEN.parent / "certificate-v2"
+    certificate = read_certificate(folder / "cost.json")
+    assert [type(claim.proof[0]) for claim in certificate.refutations] == [Hourly, Knapsack]
+    bounds = check_certificate(load_instance(folder / "cost.def"), certificate)
+    assert [bounds.cost_at(deadline) for deadline in (3, 4, 5)] == [11, 8, 5]
+
+
 def test_one_certificate_serves_any_numbering_in_the_same_order():
     spaced = INSTANCE.renumbered({task.id: 10 * task.id for task in INSTANCE.tasks})
     assert check_certificate(spaced, from_json(json.loads(TEXT))).duration == FRONT[0].duration
@@ -46,26 +64,11 @@ def test_one_certificate_serves_any_numbering_in_the_same_order():
 
 def test_another_instances_certificate_is_rejected_even_with_its_fingerprint_swapped():
     certificate, other = from_json(json.loads(TEXT)), load_instance("sample_10")
-    with pytest.raises(InvalidCertificateError, match="another instance"):
+    with refused("another instance"):
         check_certificate(other, certificate)
     quick = type(INSTANCE)([t._replace(duration=1) for t in INSTANCE.tasks], INSTANCE.resources)
-    with pytest.raises(InvalidCertificateError, match="without a contradiction"):
+    with unproven():
         check_certificate(quick, certificate._replace(fingerprint=quick.fingerprint))
-
-
-@pytest.mark.parametrize(
-    ("line", "complaint"),
-    [
-        ((Multiplier(1, -1),), "negative"),
-        ((Multiplier(1, 5, -1, 0),), "negative"),
-        ((Multiplier(1, 5, 10**6, 0),), "idle time"),
-        ((Multiplier(1, 5), Multiplier(1, 6)), "twice"),
-        ((Multiplier(99, 5),), "no resource 99"),
-    ],
-)
-def test_unsound_multipliers_are_rejected(line, complaint):
-    with pytest.raises(InvalidCertificateError, match=complaint):
-        check_certificate(INSTANCE, from_json(json.loads(TEXT))._replace(lines=(line,)))
 
 
 def places(data):
@@ -91,23 +94,3 @@ def test_an_altered_certificate_is_rejected_or_still_true(data):
         return
     assert bounds.duration <= FRONT[0].duration
     assert all(bounds.cost_at(duration) <= cost for duration, cost, _ in FRONT)
-
-
-@pytest.mark.parametrize(
-    ("text", "complaint"),
-    [
-        ("", r"c\.json:1: this is not a certificate"),
-        (TEXT[:200], r"c\.json:\d+: this is not a certificate"),
-        ("[1]", "not a certificate"),
-        ("{}", "its format is not"),
-        (TEXT.replace('"version": 1', '"version": 4'), "upgrade"),
-        (TEXT.replace('"queue"', '"guess"'), "a step of a proof"),
-        ("[" * 100_000, "nested too deeply"),
-        ("9" * 5000, "too long"),
-    ],
-    ids=["empty", "cut", "list", "other", "newer", "step", "deep", "long"],
-)
-def test_an_unreadable_file_says_why(tmp_path, text, complaint):
-    (tmp_path / "c.json").write_text(text)
-    with pytest.raises(InputError, match=complaint):
-        read_certificate(tmp_path / "c.json")

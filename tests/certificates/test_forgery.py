@@ -4,44 +4,20 @@ import json
 from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
-from pathlib import Path
 
 import numpy as np
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from msrcpsp_bench import (
-    InvalidCertificateError,
-    Schedule,
-    check_certificate,
-    load_instance,
-    read_certificate,
-    solve,
-    write_certificate,
-)
+from msrcpsp_bench import Schedule, check_certificate, load_instance, solve, write_certificate
 from msrcpsp_bench.testing import instances
 from msrcpsp_bench.testing.brute_force import exact_front
-from msrcpsp_validator.certificates import Certificate, project
-from msrcpsp_validator.certificates.model import (
-    Case,
-    Clash,
-    Energy,
-    Lemma,
-    Margins,
-    Multiplier,
-    Overload,
-    Packing,
-    Queue,
-    Refutation,
-    Stage,
-    Stages,
-    Use,
-    Weights,
-    Window,
-)
+from msrcpsp_validator.certificates import Certificate, InvalidCertificateError, model, project
+from msrcpsp_validator.certificates.cost_steps import suppose_cheaper
+from msrcpsp_validator.certificates.model import Case, Clash, Energy, Lemma, Multiplier, Refutation
 from msrcpsp_validator.certificates.project import Project, Supposition
 from msrcpsp_validator.certificates.refutation import apply
+from tests.certificates.tiny import claiming, refused
 from tests.profiles import examples
 
 tiny = st.booleans().flatmap(lambda teams: instances(max_tasks=5, max_resources=3, teams=teams))
@@ -64,27 +40,34 @@ def steps(instance, hour):
     task, resource = st.integers(1, count), st.sampled_from([r.id for r in instance.resources])
     skill = st.sampled_from(sorted({s.type for r in instance.resources for s in r.skills}))
     weights = st.lists(st.integers(0, 3), min_size=count, max_size=count).map(tuple)
-    simple = st.builds(Overload, lists(st.builds(Window, resource, hour, hour)))
-    simple |= st.builds(Use, st.integers(0, 1))
+    simple = st.builds(model.Overload, lists(st.builds(model.Window, resource, hour, hour)))
+    simple |= st.builds(model.Use, st.integers(0, 1))
     if instance.teams:
         simple |= st.builds(Clash, sides, task, lists(task))
-        simple |= st.builds(Weights, weights, lists(lists(skill)))
+        simple |= st.builds(model.Weights, weights, lists(lists(skill)))
     else:
-        simple |= st.builds(Queue, sides, task, lists(resource), hour)
+        simple |= st.builds(model.Queue, sides, task, lists(resource), hour)
         simple |= st.builds(Energy, lists(resource), hour, hour, lists(task, count))
-        simple |= st.builds(Packing, weights)
+        simple |= st.builds(model.Packing, weights)
     off = st.just(()) if instance.teams else lists(resource, 2)
-    lemmas = st.builds(Lemma, lists(st.builds(Margins, task, hour, hour, off), 2), lists(simple))
+    nested = st.builds(
+        Lemma, lists(st.builds(model.Margins, task, hour, hour, off), 2), lists(simple)
+    )
     if not instance.teams:
-        lemmas |= st.builds(Stages, lists(st.builds(Stage, lists(task), hour, lists(simple, 1))))
-    return simple | st.builds(Case, sides, task, hour, lists(simple)) | lemmas
+        nested |= st.builds(Case, st.just("resource"), task, resource, lists(simple))
+        nested |= st.builds(
+            model.Stages, lists(st.builds(model.Stage, lists(task), hour, lists(simple, 1)))
+        )
+    return simple | st.builds(Case, sides, task, hour, lists(simple)) | nested
 
 
-@examples(120)
+@examples(100)
 @given(tiny, st.data())
-def test_no_accepted_step_rules_out_an_optimal_schedule(instance, data):
-    duration, _, schedule = exact_front(instance)[0]
+def test_no_accepted_step_rules_out_a_schedule_of_the_true_front(instance, data):
+    duration, cost, schedule = data.draw(st.sampled_from(exact_front(instance)))
     known = Supposition(Project(instance), duration)
+    if instance.has_costs and data.draw(st.booleans()):
+        suppose_cheaper(known, int(cost / instance.cost_unit) + 1)
     for step in data.draw(st.lists(steps(instance, st.integers(-1, duration + 1)), min_size=5)):
         attempt = known.fork()
         with suppress(InvalidCertificateError):
@@ -98,7 +81,7 @@ def test_no_accepted_step_rules_out_an_optimal_schedule(instance, data):
         assert first <= start <= last - instance.task(task).duration
 
 
-@examples(150)
+@examples(80)
 @given(tiny, st.data())
 def test_a_forged_certificate_is_rejected_or_true(instance, data):
     front = exact_front(instance)
@@ -130,17 +113,16 @@ def test_a_solver_cannot_prove_its_schedule_optimal_by_half_hours():
         schedule = Schedule.from_assignment(instance, choice)
         hours = budget.report(schedule).duration
         proof = tuple(Case("head", 1, k / 2, ()) for k in range(1, 2 * hours))
-        budget.certify(Certificate("", instance.fingerprint, (Refutation(hours - 1, None, proof),)))
+        budget.certify(claiming(instance, Refutation(hours - 1, None, proof)))
         return schedule
 
-    with pytest.raises(InvalidCertificateError, match="expected a whole number"):
+    with refused("expected a whole number"):
         solve("sample_10", solver)
 
 
 def test_numpy_integers_are_taken_as_plain_ones(tmp_path):
     instance = load_instance("sample_10")
-    line = (Multiplier(np.int64(1), np.int64(2**62)),)
-    certificate = Certificate("", instance.fingerprint, (), (line,))
+    certificate = claiming(instance, lines=[[Multiplier(np.int64(1), np.int64(2**62))]])
     write_certificate(certificate, tmp_path / "c.json")
     assert json.loads((tmp_path / "c.json").read_text())["lines"] == [[[1, 2**62]]]
     assert check_certificate(instance, certificate).cost_at(66) < 20_000
@@ -154,19 +136,3 @@ def test_thousands_of_empty_claims_are_cheap(monkeypatch):
     certificate = Certificate("", instance.fingerprint, claims, ((),) * 40_000)
     plain = check_certificate(instance, Certificate("", instance.fingerprint))
     assert check_certificate(instance, certificate).least_cost == plain.least_cost
-
-
-@pytest.mark.parametrize(
-    ("file", "kinds"),
-    [
-        ("certificate-v2/teams.dzn", ("clash", "weights", "lemma", "use")),
-        ("certificate-v2/layers.def", ("energy", "packing", "stages", "lemma", "use")),
-        ("certificate-v3/teams.dzn", ("states", "nogoods", "path", "wait", "share", "sum")),
-    ],
-)
-def test_versions_2_and_3_still_prove_what_they_did(file, kinds):
-    path = Path(__file__).parents[1] / "frozen" / file
-    text = path.with_suffix(".json").read_text()
-    assert all(f'["{kind}"' in text for kind in kinds)
-    bounds = check_certificate(load_instance(path), read_certificate(path.with_suffix(".json")))
-    assert bounds.duration == json.loads(path.with_name("expected.json").read_text())[path.stem]

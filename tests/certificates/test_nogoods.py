@@ -3,16 +3,18 @@
 import json
 from collections import Counter
 from itertools import islice
+from operator import ge
 
 import pytest
 
 from msrcpsp_instances import InputError, Instance, Resource, Skill, Task
-from msrcpsp_validator.certificates import Certificate, InvalidCertificateError, check_certificate
+from msrcpsp_validator.certificates import Certificate, InvalidCertificateError
 from msrcpsp_validator.certificates.json_format import from_json, to_json
 from msrcpsp_validator.certificates.model import Count, Nogood, Nogoods, Refutation, Rule
 from msrcpsp_validator.certificates.project import Project, Supposition
 from msrcpsp_validator.certificates.refutation import apply
 from tests.certificates import tiny
+from tests.certificates.tiny import checked, refused, unproven
 
 STAFF = [Resource(r, 0, [Skill(s, 0) for s in kind]) for r, kind in enumerate([[0], [0, 1], [1]])]
 
@@ -150,9 +152,7 @@ class Model:
             for number, group in self.counts:
                 members = len(schedule[number - 1][1].intersection(group))
                 values += members, -members
-            if all(
-                x >= least for x, least in zip(values[: self.margins], self.first, strict=False)
-            ):
+            if all(map(ge, values[: self.margins], self.first)):
                 yield values
 
 
@@ -160,9 +160,7 @@ def models(count):
     """Every other one has four unrelated tasks that compete for three resources."""
     for k, (rng, drawn, known) in enumerate(tiny.states(count, teams=True)):
         if k % 2:
-            places = [
-                [Skill(rng.randrange(2), 0) for _ in range(rng.randint(1, 2))] for _ in "abcd"
-            ]
+            places = [[(rng.randrange(2), 0) for _ in range(rng.randint(1, 2))] for _ in "abcd"]
             tasks = [Task(t, rng.randint(2, 4), skills) for t, skills in enumerate(places)]
             drawn = Instance(tasks, STAFF, teams=True)
             known = Supposition(Project(drawn), rng.randint(4, 7))
@@ -221,18 +219,17 @@ EARLY, LATE = Nogood((1,), (2,), EVERY), Nogood((0,), (2,), EVERY)
 
 
 def check(*nogoods, deadline=5, rules=WAITS, counts=(), groups=((7,),), instance=THREE):
-    claim = Refutation(deadline, None, (Nogoods(groups, counts, rules, nogoods),))
-    return check_certificate(instance, Certificate("", instance.fingerprint, (claim,))).duration
+    return checked(instance, deadline, Nogoods(groups, counts, rules, nogoods)).duration
 
 
 def test_the_step_ends_at_its_first_contradiction():
     wrong = Nogood((2, 4), (0, 0), ())
     assert check(EARLY, Nogood((), (), EVERY), wrong) == check(EARLY, LATE, wrong) == 6
-    with pytest.raises(InvalidCertificateError, match="hints of nogood 2 lead to no contradiction"):
+    with refused("hints of nogood 2 lead to no contradiction"):
         check(EARLY, wrong, LATE)
-    with pytest.raises(InvalidCertificateError, match="ends without a contradiction"):
+    with unproven():
         check(EARLY)
-    with pytest.raises(InvalidCertificateError, match="nogood 1 lead to no contradiction"):
+    with refused("nogood 1 lead to no contradiction"):
         check(EARLY, LATE, deadline=6)
 
 
@@ -241,7 +238,7 @@ def test_a_nogood_denies_its_one_open_supposition():
     both_early, both_late = Nogood((1, 3), (2, 2), EVERY), Nogood((0, 2), (2, 2), EVERY)
 
     def follows(variables, values, hints):
-        with pytest.raises(InvalidCertificateError) as refusal:
+        with refused() as refusal:
             check(both_early, both_late, Nogood(variables, values, hints))
         return "ends without" in str(refusal.value)
 
@@ -255,14 +252,14 @@ def test_a_nogood_denies_its_one_open_supposition():
     for early, late in ((1, 2), (3, 0)):
         chain = both_early, Nogood((late, 5), (2, 0), EVERY), Nogood((early,), (2,), (1, 2))
         assert check(*chain, Nogood((), (), EVERY)) == 6
-        with pytest.raises(InvalidCertificateError, match="nogood 3 lead to no contradiction"):
+        with refused("nogood 3 lead to no contradiction"):
             check(*chain[:2], Nogood((), (), (1, 2)))  # Two are open.
 
 
 def test_a_task_waits_for_one_rival_even_if_that_has_no_hour_that_it_must_run_in():
     pair = Instance([Task(1, 4, Q), Task(2, 2, Q)], THREE.resources, teams=True)
     at_hour_1, rules = Nogood((0, 1), (1, 1), (-1,)), (Rule("wait", 0, (0, 2), 0),)
-    with pytest.raises(InvalidCertificateError, match="ends without a contradiction"):
+    with unproven():
         check(at_hour_1, deadline=6, rules=rules, instance=pair)
 
 
@@ -273,7 +270,7 @@ def test_of_two_paths_the_longer_counts(middle, earlier, later):
     diamond = Instance([*tasks, Task(4, 2, Q, [2, 3])], THREE.resources, teams=True)
     for hours, words in ((3, "ends without"), (2, "lead to no")):
         nogood = Nogood((earlier, later ^ 1), (hours, 1), (-1,))
-        with pytest.raises(InvalidCertificateError, match=words):
+        with refused(words):
             check(nogood, deadline=10, rules=(Rule("path", later, (earlier,)),), instance=diamond)
 
 
@@ -304,7 +301,7 @@ def test_of_two_paths_the_longer_counts(middle, earlier, later):
 )
 def test_a_malformed_step_is_rejected(fields, words):
     first = fields.get("nogood", EARLY)
-    with pytest.raises(InvalidCertificateError, match=words):
+    with refused(words):
         check(first, EARLY, LATE, **{key: fields[key] for key in fields.keys() - {"nogood"}})
 
 

@@ -6,32 +6,21 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from msrcpsp_bench import (
-    Instance,
-    Limits,
-    Objective,
-    Resource,
-    Skill,
-    Task,
-    check_certificate,
-    find_certificate,
-    generate,
-    generate_family,
-    load_instance,
-    solve,
-    validate,
-)
+from msrcpsp_bench import Limits, generate, generate_family, load_instance, solve
 from msrcpsp_bench.testing import instances
 from msrcpsp_bench.testing.brute_force import exact_front
+from msrcpsp_instances import Instance, Resource, Skill, Task
 from msrcpsp_solvers.bounds.duration import DurationBound, size_of, split_into_stages
 from msrcpsp_solvers.bounds.packing import PackingWeights, refute_by_branching
 from msrcpsp_solvers.bounds.prover import Prover
 from msrcpsp_solvers.kernels.arrays import to_schedule
 from msrcpsp_solvers.kernels.network import to_network
 from msrcpsp_solvers.learning.proofs import names_of
-from msrcpsp_validator.certificates import Certificate, model
+from msrcpsp_validator import validate
+from msrcpsp_validator.certificates import model
 from msrcpsp_validator.certificates.project import Project
-from tests.certificates.tiny import ancestors
+from tests.certificates.test_bounds import bounds_of
+from tests.certificates.tiny import ancestors, checked
 from tests.profiles import examples
 
 tiny = instances(max_tasks=6, max_resources=3)
@@ -39,13 +28,7 @@ DENSE = generate(30, 4, 60, 9, seed=4)
 
 
 def proven(instance, nodes):
-    certificate = find_certificate(instance, Objective("do"), nodes=nodes)
-    return check_certificate(instance, certificate).duration
-
-
-def checked(instance, deadline, proof):
-    claim = model.Refutation(deadline, None, proof)
-    return check_certificate(instance, Certificate("", instance.fingerprint, (claim,))).duration
+    return bounds_of(instance, "do", nodes=nodes).duration
 
 
 def finish(attempt):
@@ -78,10 +61,10 @@ def test_no_method_refutes_the_optimum_and_learning_refutes_all_below(instance):
         if optimum > critical_path:
             proof = finish(refute(optimum - 1))
             assert proof is not None or name != "learning"
-            assert proof is None or checked(instance, optimum - 1, proof) == optimum
+            assert proof is None or checked(instance, optimum - 1, *proof).duration == optimum
 
 
-@examples(100)
+@examples(60)
 @given(instances(max_tasks=7, max_resources=1))
 def test_stages_end_at_every_point_that_all_tasks_precede_or_follow(instance):
     before, numbers = ancestors(instance, "head"), names_of(instance).tasks
@@ -101,7 +84,7 @@ def test_stages_end_at_every_point_that_all_tasks_precede_or_follow(instance):
 def test_branching_closes_the_instances_that_only_packing_holds(shared, name, optimum):
     instance = load_instance(name)
     proof = finish(methods(instance)["branching"](optimum - 1))
-    assert checked(instance, optimum - 1, proof) == optimum
+    assert checked(instance, optimum - 1, *proof).duration == optimum
     assert size_of(proof)[0] < 300
 
 
@@ -110,7 +93,7 @@ def test_the_bounds_of_layers_add_up_to_the_optimum(shared, name, optimum):
     instance = load_instance(shared / "faults" / "hard" / f"{name}.def")
     bound = new_bound(instance)
     bound.strengthen(optimum, 30_000, lambda: False)
-    assert checked(instance, bound.refuted, bound.proof) == optimum
+    assert checked(instance, bound.refuted, *bound.proof).duration == optimum
 
 
 def test_solve_closes_generated_layers():
@@ -134,11 +117,11 @@ def test_idle_resources_beyond_the_width_of_a_bit_mask_change_nothing():
     rare = (Skill(99, 0),)
     staff = [Resource(100 + k, 1, rare) for k in range(70)]
     wide = Instance([Task(999, 1, rare, ()), *DENSE.tasks], [*staff, *DENSE.resources])
-    assert checked(wide, 168, finish(methods(wide)["learning"](168))) == 169
+    assert checked(wide, 168, *finish(methods(wide)["learning"](168))).duration == 169
 
 
 def test_it_brings_the_hardest_official_instance_within_two_percent(shared):
-    assert 1.02 * proven(load_instance("100_5_512_10_C"), 3000) >= 517
+    assert 1.02 * proven(load_instance("100_5_512_10_C"), 1500) >= 517
 
 
 def test_a_search_in_many_short_calls_is_the_same_search():

@@ -1,27 +1,16 @@
-"""No certificate, ours or forged, may prove more than brute force allows."""
+"""Our certificates prove no more than brute force allows, and do not stretch beyond."""
 
-from contextlib import suppress
 from fractions import Fraction
 
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from msrcpsp_bench import InvalidCertificateError, Objective, check_certificate, find_certificate
+from msrcpsp_bench import Instance, Objective, check_certificate, find_certificate
 from msrcpsp_bench.testing.brute_force import exact_front
 from msrcpsp_bench.testing.instance_strategy import instances
-from msrcpsp_validator.certificates import Certificate
-from msrcpsp_validator.certificates.cost_steps import suppose_cheaper
-from msrcpsp_validator.certificates.model import (
-    Case,
-    Multiplier,
-    Overload,
-    Queue,
-    Refutation,
-    Window,
-)
-from msrcpsp_validator.certificates.project import Project, Supposition
-from msrcpsp_validator.certificates.refutation import apply
+from msrcpsp_validator.certificates.model import Hourly, Knapsack
+from msrcpsp_validator.certificates.project import Project
+from tests.certificates.tiny import checked, claiming, refused, unproven
 from tests.profiles import examples
 
 tiny = instances(max_tasks=6, max_resources=3)
@@ -64,48 +53,13 @@ def test_the_evaluation_bound_is_the_least_over_all_deadlines(instance, weight):
     assert bounds.evaluation(objective) == least
 
 
-def steps(instance, deadline):
-    """Arbitrary steps, most of them unjustified."""
-    task = st.integers(1, len(instance.tasks))
-    resource = st.sampled_from([r.id for r in instance.resources])
-    hour, side = st.integers(-2, deadline + 2), st.sampled_from(["head", "tail"])
-    windows = st.lists(st.builds(Window, resource, hour, hour), max_size=4).map(tuple)
-    simple = st.builds(Overload, windows) | st.builds(
-        Queue, side, task, st.lists(resource, max_size=3).map(tuple), hour
-    )
-    proof = st.lists(simple, max_size=3).map(tuple)
-    cases = st.builds(Case, side, task, hour, proof) | st.builds(
-        Case, st.just("resource"), task, resource, proof
-    )
-    return st.lists(simple | cases, min_size=4, max_size=12)
-
-
-@examples(100)
-@given(tiny, st.data())
-def test_no_accepted_step_rules_out_a_real_schedule(instance, data):
-    duration, cost, schedule = data.draw(st.sampled_from(exact_front(instance)))
-    known = Supposition(Project(instance), duration)
-    suppose_cheaper(known, int(cost / instance.cost_unit) + 1)
-    for step in data.draw(steps(instance, duration)):
-        attempt = known.fork()
-        with suppress(InvalidCertificateError):
-            apply(attempt, step)
-            known = attempt
-    assert not known.absurd
-    for k, (task, resource, start) in enumerate(sorted(schedule)):
-        assert resource in known.allowed[k]
-        assert known.margin["head"][k] <= start
-        assert known.margin["tail"][k] <= duration - start - instance.task(task).duration
-
-
+@examples(60)
 @given(tiny, st.data())
 def test_any_multipliers_give_a_true_bound(instance, data):
     half = st.integers(0, Project(instance).critical_path // 2)
-    line = tuple(
-        Multiplier(r.id, *data.draw(st.tuples(st.integers(0, 2000), half, half)))
-        for r in instance.resources
-    )
-    bounds = check_certificate(instance, Certificate("", instance.fingerprint, (), (line,)))
+    multiplier = st.tuples(st.integers(0, 2000), half, half)
+    line = [(r.id, *data.draw(multiplier)) for r in instance.resources]
+    bounds = check_certificate(instance, claiming(instance, lines=[line]))
     assert_below(bounds, instance, exact_front(instance))
 
 
@@ -114,6 +68,47 @@ def test_any_multipliers_give_a_true_bound(instance, data):
 def test_a_proof_does_not_stretch_to_the_optimum(instance):
     certificate = find_certificate(instance, Objective("do"), nodes=50)
     proof = certificate.refutations[0].proof if certificate.refutations else ()
-    forged = Refutation(exact_front(instance)[0].duration, None, proof)
-    with pytest.raises(InvalidCertificateError):
-        check_certificate(instance, certificate._replace(refutations=(forged,)))
+    with refused():
+        checked(instance, exact_front(instance)[0].duration, *proof)
+
+
+@st.composite
+def short(draw):
+    """Tasks of few hours, so that each hour can have a price."""
+    instance = draw(instances(max_tasks=5, max_resources=3))
+    tasks = [task._replace(duration=draw(st.integers(1, 5))) for task in instance.tasks]
+    return Instance(tasks, instance.resources)
+
+
+def cost_steps(instance, deadline):
+    project = Project(instance)
+    ids, salaries = sorted(project.salary), project.salary.values()
+    # The best prices are differences of salaries.
+    price = st.sampled_from([abs(a - b) for a in salaries for b in salaries]) | st.integers(0, 99)
+    group = st.lists(st.sampled_from(ids), min_size=1, max_size=3).map(tuple)
+    rows = st.tuples(*[st.just(()) | st.tuples(*[price] * deadline)] * len(ids))
+    kept = st.tuples(*(st.sampled_from([0, *(t + 1 for t in s)]) for s in project.before["tail"]))
+    knapsacks = st.builds(Knapsack, group, st.tuples(*[price] * len(ids)))
+    return knapsacks | st.builds(Hourly, st.integers(1, 3), rows, kept)
+
+
+@examples(40)
+@given(short(), st.data())
+def test_no_step_refutes_a_point_of_the_true_front(instance, data):
+    duration, cost, _ = data.draw(st.sampled_from(exact_front(instance)))
+    proof = data.draw(st.lists(cost_steps(instance, duration), min_size=1, max_size=4))
+    with unproven():
+        checked(instance, duration, *proof, cost=int(cost / instance.cost_unit) + 1)
+
+
+@examples(40)
+@given(short(), st.data())
+def test_our_best_steps_do_not_stretch_beyond_the_optimum(instance, data):
+    front = exact_front(instance)
+    deadline = data.draw(st.integers(front[0].duration, front[-1].duration))
+    for claim in find_certificate(instance, "do", deadline=deadline, nodes=1).refutations:
+        if claim.cost is not None:
+            least = min(cost for duration, cost, _ in front if duration <= deadline)
+            assert claim.cost * instance.cost_unit <= least
+            with unproven():
+                checked(instance, deadline, *claim.proof, cost=int(least / instance.cost_unit) + 1)

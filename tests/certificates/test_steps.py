@@ -9,38 +9,36 @@ from math import ceil
 import pytest
 
 from msrcpsp_instances import Instance, Resource, Skill, Task
+from msrcpsp_validator.certificates import model
 from msrcpsp_validator.certificates.cost_steps import suppose_cheaper
-from msrcpsp_validator.certificates.model import (
-    Case,
-    Clash,
-    InvalidCertificateError,
-    Lemma,
-    Margins,
-    Overload,
-    Queue,
-    States,
-    Use,
-    Weights,
-    Window,
-)
+from msrcpsp_validator.certificates.model import Case, Clash, Margins, Overload, Weights, Window
 from msrcpsp_validator.certificates.project import Project, Supposition
 from msrcpsp_validator.certificates.refutation import apply
+from tests.certificates import tiny
 from tests.certificates.tiny import (
     SIDES,
-    all_schedules,
     ancestors,
     margins,
     outcome,
     raised,
+    refused,
+    starts,
     states,
+    unproven,
 )
 
 Q = Skill(0, 0)
 
 
-def starts(known, task, side="head"):
-    near, far = margins(known)[:: 1 if side == "head" else -1]
-    return range(near[task], known.deadline - far[task] - known.project.duration[task] + 1)
+def pool(size, *tasks):
+    """So many like resources. Tasks are (hours, members, *predecessors), numbered from 1."""
+    tasks = [Task(k, hours, [Q] * n, before) for k, (hours, n, *before) in enumerate(tasks, 1)]
+    return Instance(tasks, [Resource(k, 0, [Q]) for k in range(size)], teams=True)
+
+
+def refutes(instance, deadline, step):
+    apply(known := Supposition(Project(instance), deadline), step)
+    return known.absurd
 
 
 def staffable(drawn, tasks):
@@ -103,7 +101,7 @@ def test_queue():
             if known.allowed[t] <= staff
         )
         expected = raised(drawn, known, side, task, work and since + ceil(work / len(staff)))
-        apply(known, Queue(side, task + 1, tuple(staff), since))
+        apply(known, model.Queue(side, task + 1, tuple(staff), since))
         assert outcome(known) == expected
 
 
@@ -128,7 +126,7 @@ def test_a_case_needs_its_supposition_refuted_and_then_gives_the_opposite():
         before = margins(known)
         apply(known, Case(side, task + 1, own[0], ()))
         assert outcome(known) == before
-        with pytest.raises(InvalidCertificateError, match="ends without a contradiction"):
+        with unproven():
             apply(known.fork(), Case(side, task + 1, own[0] + 1, ()))
         everybody = Overload(tuple(Window(r.id, 0, known.deadline // 2) for r in drawn.resources))
         value, branch = rng.choice(own) + 1, known.fork()
@@ -151,14 +149,12 @@ def test_a_case_on_a_resource():
         apply(branch, inner)
         step = Case("resource", task + 1, resource, (inner,))
         if resource in allowed and not branch.absurd:
-            with pytest.raises(InvalidCertificateError):
+            with refused():
                 apply(known, step)
         else:
             apply(known, step)
-            assert (known.allowed[task], known.absurd) == (
-                allowed - {resource},
-                allowed == {resource},
-            )
+            assert known.allowed[task] == allowed - {resource}
+            assert known.absurd == (allowed == {resource})
             refuted += resource in allowed
     assert refuted
 
@@ -167,23 +163,20 @@ def test_clash():
     changed = 0
     for rng, drawn, known in states(400, teams=True):
         side, duration = rng.choice(SIDES), known.project.duration
-        task, *others = tasks = rng.sample(
-            range(len(duration)), min(len(duration), rng.randint(2, 3))
-        )
+        size = min(len(duration), rng.randint(2, 3))
+        task, *others = tasks = rng.sample(range(len(duration)), size)
         step = Clash(side, task + 1, tuple(t + 1 for t in others))
         if staffable(drawn, tasks):
-            with pytest.raises(InvalidCertificateError, match="can be staffed at once"):
+            with refused("can be staffed at once"):
                 apply(known, step)
             continue
         finish = {t: starts(known, t, side)[0] + duration[t] for t in tasks}
-        orders = [
-            (a, b) for a, b in permutations(tasks, 2) if finish[a] <= starts(known, b, side)[-1]
-        ]
+        latest = {t: starts(known, t, side)[-1] for t in tasks}
+        orders = [(a, b) for a, b in permutations(tasks, 2) if finish[a] <= latest[b]]
         expected = before = margins(known)
         if {b for _, b in orders} <= {task}:
-            expected = raised(
-                drawn, known, side, task, min((finish[a] for a, _ in orders), default=99)
-            )
+            first = min((finish[a] for a, _ in orders), default=99)
+            expected = raised(drawn, known, side, task, first)
         apply(known, step)
         assert outcome(known) == expected
         changed += expected not in (before, None)
@@ -191,9 +184,7 @@ def test_clash():
 
 
 def test_a_clash_makes_a_task_wait_for_the_first_of_the_others_to_finish():
-    tasks = [Task(k, hours, [Q]) for k, hours in enumerate([3, 6, 7], 1)]
-    staff = [Resource(k, 0, [Q]) for k in (1, 2)]
-    known = Supposition(Project(Instance(tasks, staff, teams=True)), 10)
+    known = Supposition(Project(pool(2, (3, 1), (6, 1), (7, 1))), 10)
     known.delay("head", 0, 2)
     apply(known, Clash("head", 1, (2, 3)))
     assert known.window("head", 0) == (6, 10)
@@ -202,9 +193,7 @@ def test_a_clash_makes_a_task_wait_for_the_first_of_the_others_to_finish():
 @pytest.mark.parametrize("weights", list(product([0, 1, 3], repeat=4))[::5], ids=str)
 def test_the_heaviest_set_has_no_two_tasks_on_one_path(weights):
     """1 precedes 3 by way of 2, and 4 is free. Two tasks can be staffed at once."""
-    tasks = [Task(1, 1, [Q]), Task(2, 1, [Q], [1]), Task(3, 1, [Q], [2]), Task(4, 1, [Q])]
-    staff = [Resource(k, 0, [Q]) for k in (1, 2)]
-    instance = Instance(tasks, staff, teams=True)
+    instance = pool(2, (1, 1), (1, 1, 1), (1, 1, 2), (1, 1))
     heaviest = max(weights[:3]) + weights[3]
     for hours in (1, 2, 3):
         # Windows as if there were no precedence, so that only the search can know of it.
@@ -218,18 +207,12 @@ def test_the_heaviest_set_has_no_two_tasks_on_one_path(weights):
     ("staff", "heads", "count", "fits"), [(2, 1, 2, True), (2, 1, 3, False), (4, 2, 2, True)]
 )
 def test_an_hour_holds_exactly_as_many_places_as_there_are_resources(staff, heads, count, fits):
-    tasks = [Task(k, 1, [Q] * heads) for k in range(1, count + 1)]
-    instance = Instance(tasks, [Resource(k, 0, [Q]) for k in range(1, staff + 1)], teams=True)
-    known = Supposition(Project(instance), 1)
-    apply(known, Weights((1,) * count, ((0,),)))
-    assert known.absurd != fits
+    assert refutes(pool(staff, *[(1, heads)] * count), 1, Weights((1,) * count, ((0,),))) != fits
 
 
 def test_an_hour_without_a_weighted_task_holds_no_weight():
-    tasks = [Task(1, 1, [Q]), Task(2, 1, [Q]), Task(3, 1, [Q], [1, 2]), Task(4, 1, [Q], [3])]
-    known = Supposition(Project(Instance(tasks, [Resource(1, 0, [Q])], teams=True)), 3)
-    apply(known, Weights((1, 1, 0, 1), ((0,),)))
-    assert known.absurd
+    instance = pool(1, (1, 1), (1, 1), (1, 1, 1, 2), (1, 1, 3))
+    assert refutes(instance, 3, Weights((1, 1, 0, 1), ((0,),)))
 
 
 def test_weights():
@@ -240,19 +223,10 @@ def test_weights():
         sets = [own for size in tasks for own in combinations(tasks, size + 1)]
         sets = [s for s in sets if not any(before[t] & set(s) for t in s) and staffable(drawn, s)]
         window = [range(starts(known, t)[0], starts(known, t)[-1] + duration[t]) for t in tasks]
-        room = sum(
-            max(
-                [
-                    0,
-                    *(
-                        sum(weights[t] for t in s)
-                        for s in sets
-                        if all(hour in window[t] for t in s)
-                    ),
-                ]
-            )
-            for hour in range(known.deadline)
-        )
+        room = 0
+        for hour in range(known.deadline):
+            running = [s for s in sets if all(hour in window[t] for t in s)]
+            room += max((sum(weights[t] for t in s) for s in running), default=0)
         skills = sorted({skill.type for resource in drawn.resources for skill in resource.skills})
         every_set = tuple(own for size in (1, 2, 3) for own in combinations(skills, size))
         apply(known, Weights(tuple(weights), every_set))
@@ -266,11 +240,11 @@ def test_a_lemma_needs_its_margins_refuted():
         task, before = rng.randrange(len(drawn.tasks)), margins(known)
         start = rng.choice(starts(known, task))
         tail = known.deadline - start - known.project.duration[task]
-        with pytest.raises(InvalidCertificateError, match="ends without a contradiction"):
-            apply(known, Lemma((Margins(task + 1, start, tail),), ()))
+        with unproven():
+            apply(known, model.Lemma((Margins(task + 1, start, tail),), ()))
         impossible = (Margins(task + 1, start + 1, tail),), (Margins(task + 1, start, tail + 1),)
         for supposed in impossible:
-            apply(known, Lemma(supposed, ()))
+            apply(known, model.Lemma(supposed, ()))
         assert (known.lemmas, outcome(known)) == (list(impossible), before)
 
 
@@ -290,30 +264,24 @@ def test_a_lemma_denies_its_last_open_margin():
             ((k, task, hours),) = unknown
             rest = known.deadline - known.project.duration[task] - hours + 1
             expected = raised(drawn, known, SIDES[1 - k], task, rest)
-        apply(known, Use(1))
+        apply(known, model.Use(1))
         assert outcome(known) == expected
-        apply(known, Use(0))
+        apply(known, model.Use(0))
         assert known.absurd
 
 
 @pytest.mark.parametrize("hours", range(1, 9))
 def test_states_do_not_refute_work_that_fills_every_hour_to_the_brim(hours):
     """The sums are then as large as their fields allow."""
-    staff = [Resource(r, 0, [Skill(1, 0)]) for r in range(3)]
-    drawn = Instance([Task(t, hours, [Skill(1, 0)]) for t in range(3)], staff, teams=True)
-    for deadline in (hours, hours + 1):
-        known = Supposition(Project(drawn), deadline)
-        apply(known, States("head", ((1, 1, 1), (1, 2, 2)), ((1,),)))
-        assert not known.absurd
+    drawn, step = pool(3, *[(hours, 1)] * 3), model.States("head", ((1, 1, 1), (1, 2, 2)), ((0,),))
+    assert not any(refutes(drawn, deadline, step) for deadline in (hours, hours + 1))
 
 
 def test_states_compare_hours_up_to_the_deadline_itself():
     """With a bit less for each hour, a state would seem dominated, and 12 hours too few."""
-    staff = [Resource(r, 0, [Skill(1, 0)]) for r in range(2)]
-    rows = [(6, 1, []), (1, 1, []), (3, 1, []), (4, 2, [2]), (2, 2, [])]
-    tasks = [Task(t, hours, [Skill(1, 0)] * n, before) for t, (hours, n, before) in enumerate(rows)]
-    drawn = Instance(tasks, staff, teams=True)
+    drawn, step = (
+        pool(2, (6, 1), (1, 1), (3, 1), (4, 2, 3), (2, 2)),
+        model.States("head", (), ((0,),)),
+    )
     for deadline in (11, 12):
-        known = Supposition(Project(drawn), deadline)
-        apply(known, States("head", (), ((1,),)))
-        assert known.absurd != any(all_schedules(drawn, deadline))
+        assert refutes(drawn, deadline, step) != any(tiny.all_schedules(drawn, deadline))

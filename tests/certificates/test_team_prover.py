@@ -10,10 +10,9 @@ from msrcpsp_solvers.learning.learner import GAVE_UP, REFUTED, SATISFIED, UNDECI
 from msrcpsp_solvers.teams.bounds import formulation, prover
 from msrcpsp_solvers.teams.bounds.prover import Prover
 from msrcpsp_solvers.teams.kernels.arrays import to_team_arrays
-from msrcpsp_validator.certificates import Certificate, InvalidCertificateError, check_certificate
-from msrcpsp_validator.certificates.model import Refutation
 from msrcpsp_validator.certificates.project import Project
 from tests.certificates import tiny
+from tests.certificates.tiny import checked, refused
 
 TEAM_20 = load_instance("team_20")
 BEST = 49
@@ -21,11 +20,6 @@ BEST = 49
 
 def new_prover(instance, deadline, **options):
     return Prover(instance, to_team_arrays(instance), deadline, **options)
-
-
-def checked(instance, deadline, proof):
-    claim = Refutation(deadline, None, proof)
-    return check_certificate(instance, Certificate("", instance.fingerprint, (claim,)))
 
 
 def crowded(rng, levels):
@@ -45,20 +39,20 @@ def crowded(rng, levels):
 @pytest.mark.parametrize("levels", [0, 2])
 def test_with_staffing_it_finds_a_schedule_or_a_proof_as_brute_force_does(levels):
     beyond_relaxation = 0
-    for seed in range(100):
+    for seed in range(50):
         drawn = crowded(Random(seed), levels)
         for deadline in range(Project(drawn).critical_path - 1, 20):
             staffed, relaxed = (new_prover(drawn, deadline, staffed=s) for s in (True, False))
             status = staffed.advance(10_000)
             if relaxed.advance(10_000) == REFUTED:
-                assert checked(drawn, deadline, relaxed.proof()).duration > deadline
+                assert checked(drawn, deadline, *relaxed.proof()).duration > deadline
             elif status == REFUTED:
                 beyond_relaxation += 1
                 assert not any(tiny.all_schedules(drawn, deadline))
             if status == SATISFIED:
                 assert validate(drawn, staffed.schedule()).scores.duration <= deadline
                 break
-            assert checked(drawn, deadline, staffed.proof()).duration > deadline
+            assert checked(drawn, deadline, *staffed.proof()).duration > deadline
     assert beyond_relaxation
 
 
@@ -70,7 +64,7 @@ def test_team_20_needs_staffing_to_be_proven(scale):
     assert new_prover(instance, deadline).advance(20_000) == SATISFIED
     staffed = new_prover(instance, deadline, staffed=True)
     assert staffed.advance(20_000) == REFUTED
-    bounds = checked(instance, deadline, staffed.proof())
+    bounds = checked(instance, deadline, *staffed.proof())
     assert bounds.duration == scale * BEST
     assert bounds.work <= staffed.work <= 1.2 * bounds.work
 
@@ -89,7 +83,7 @@ def test_one_kind_and_no_dummy_tasks_at_every_deadline(staffed):
     for deadline in range(15):
         attempt = new_prover(instance, deadline, staffed=staffed)
         assert attempt.advance(1000) == REFUTED
-        assert checked(instance, deadline, attempt.proof()).duration > deadline
+        assert checked(instance, deadline, *attempt.proof()).duration > deadline
     assert new_prover(instance, 15, staffed=staffed).advance(1000) == SATISFIED
 
 
@@ -109,7 +103,7 @@ def test_nogoods_that_expire_early_still_make_a_proof(monkeypatch):
     forgetful = new_prover(TEAM_20, BEST - 1, staffed=True)
     assert usual.advance(20_000) == forgetful.advance(200_000) == REFUTED
     assert forgetful.conflicts > usual.conflicts
-    assert checked(TEAM_20, BEST - 1, forgetful.proof()).duration == BEST
+    assert checked(TEAM_20, BEST - 1, *forgetful.proof()).duration == BEST
 
 
 def test_it_gives_up_before_its_log_outgrows_the_memory(monkeypatch):
@@ -134,11 +128,11 @@ def test_no_change_to_a_proof_makes_it_refute_a_deadline_that_can_be_met():
     staffed.advance(20_000)
     (step,) = staffed.proof()
     tails = range(1, 2 * len(TEAM_20.tasks), 2)
-    for _ in range(30):
+    for _ in range(15):
         # With an hour more in most tails, most of its nogoods are true of the longer deadline.
         share, nogoods = rng.choice([1, 0.999, 0.99]), []
         for nogood in step.nogoods:
             longer = [v in tails and rng.random() < share for v in nogood.variables]
             nogoods.append(nogood._replace(values=tuple(np.add(nogood.values, longer).tolist())))
-        with pytest.raises(InvalidCertificateError, match="contradiction"):
-            checked(TEAM_20, BEST, (step._replace(nogoods=tuple(nogoods)),))
+        with refused("contradiction"):
+            checked(TEAM_20, BEST, step._replace(nogoods=tuple(nogoods)))

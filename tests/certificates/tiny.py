@@ -1,12 +1,40 @@
-"""Small random instances and states of a proof, built without the testing kit's imports."""
+"""Small instances, states of a proof and claims, built without the testing kit's imports."""
 
 from itertools import permutations
 from random import Random
 
+import pytest
+
 from msrcpsp_instances import Instance, Resource, Skill, Task
+from msrcpsp_validator.certificates import Certificate, InvalidCertificateError, check_certificate
+from msrcpsp_validator.certificates.model import Refutation
 from msrcpsp_validator.certificates.project import Project, Supposition
 
 SIDES = ("head", "tail")
+
+
+def claiming(instance, *refutations, lines=()):
+    return Certificate("", instance.fingerprint, refutations, lines)
+
+
+def checked(instance, deadline, *proof, cost=None):
+    return check_certificate(instance, claiming(instance, Refutation(deadline, cost, proof)))
+
+
+def refused(words=None):
+    return pytest.raises(InvalidCertificateError, match=words)
+
+
+def unproven():
+    return refused("ends without a contradiction")
+
+
+def project_of(staff, *tasks):
+    """Resources as (salary, skill types), tasks as (hours, skill type, *predecessors)."""
+    return Instance(
+        [Task(k, hours, [(kind, 0)], before) for k, (hours, kind, *before) in enumerate(tasks, 1)],
+        [Resource(k, pay, [(s, 0) for s in kinds]) for k, (pay, kinds) in enumerate(staff, 1)],
+    )
 
 
 def instance(rng: Random, teams=False):
@@ -43,6 +71,11 @@ def states(count, teams=False):
 
 def margins(known):
     return [list(known.margin[side]) for side in SIDES]
+
+
+def starts(known, task, side="head"):
+    near, far = margins(known)[:: 1 if side == "head" else -1]
+    return range(near[task], known.deadline - far[task] - known.project.duration[task] + 1)
 
 
 def ancestors(drawn, side):

@@ -12,7 +12,6 @@ from msrcpsp_bench import (
     Objective,
     Resource,
     Task,
-    check_certificate,
     find_certificate,
     generate,
     generate_family,
@@ -25,6 +24,7 @@ from msrcpsp_bench.fronts.bounded import BoundedFront
 from msrcpsp_bench.testing.brute_force import exact_front
 from msrcpsp_solvers.bounds import cost_curve, knapsack
 from msrcpsp_validator.certificates.model import Knapsack
+from tests.certificates.test_bounds import bounds_of
 
 ENOUGH = Limits(evaluations=400_000)
 # IDs are out of order, since a certificate lists tasks and resources by ID.
@@ -43,10 +43,6 @@ CROWDED = Instance(
     ],
     STAFF,
 )
-
-
-def bounds_of(instance, *objective, **options):
-    return check_certificate(instance, find_certificate(instance, *objective, **options))
 
 
 def test_knapsacks_prove_the_front_that_the_linear_bound_leaves_open():
@@ -96,11 +92,8 @@ def test_a_certificate_grows_no_further_than_the_checker_should_go(monkeypatch):
     monkeypatch.setattr(knapsack, "_MOST_CHECKING", 0)
     small = find_certificate(instance, nodes=1)
     assert 0 < len(small.lines) < len(whole.lines)
-    has_knapsack = [
-        any(isinstance(step, Knapsack) for claim in c.refutations for step in claim.proof)
-        for c in (small, whole)
-    ]
-    assert has_knapsack == [False, True]
+    kinds = [{type(s) for claim in c.refutations for s in claim.proof} for c in (small, whole)]
+    assert kinds[1] - kinds[0] == {Knapsack}
 
 
 def test_bound_gives_what_it_has_when_the_time_is_up(msrcpsp, tmp_path):

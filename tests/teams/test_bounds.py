@@ -3,23 +3,16 @@
 import pytest
 from hypothesis import given
 
-from msrcpsp_bench import (
-    InputError,
-    InvalidCertificateError,
-    Limits,
-    check_certificate,
-    find_certificate,
-    generate_teams,
-    load_instance,
-    solve,
-    validate,
-)
+from msrcpsp_bench import InputError, Limits, find_certificate, generate_teams, load_instance, solve
 from msrcpsp_bench.testing import instances
 from msrcpsp_bench.testing.brute_force import exact_front
 from msrcpsp_solvers.teams.bounds import TeamBound, rebuild
 from msrcpsp_solvers.teams.kernels.arrays import to_team_arrays
 from msrcpsp_solvers.teams.search import proving
+from msrcpsp_validator import validate
+from msrcpsp_validator.certificates import check_certificate
 from msrcpsp_validator.certificates.model import Weights
+from tests.certificates.tiny import checked, refused
 from tests.profiles import examples
 
 
@@ -39,9 +32,8 @@ def test_the_provers_reach_brute_force_and_no_proof_stretches_beyond(instance):
     for certificate in (find_certificate(instance), strongest):
         assert check_certificate(instance, certificate).duration <= optimum
         for claim in certificate.refutations:
-            stretched = certificate._replace(refutations=(claim._replace(deadline=optimum),))
-            with pytest.raises(InvalidCertificateError):
-                check_certificate(instance, stretched)
+            with refused():
+                checked(instance, optimum, *claim.proof)
 
 
 @pytest.mark.parametrize("seed", range(8))

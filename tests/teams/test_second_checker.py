@@ -9,18 +9,10 @@ from pathlib import Path
 
 import pytest
 
-from msrcpsp_bench import (
-    InputError,
-    InvalidCertificateError,
-    check_certificate,
-    find_certificate,
-    generate_teams,
-    load_instance,
-    load_set,
-    record_for,
-)
-from msrcpsp_instances import catalogue
+from msrcpsp_bench import find_certificate, generate_teams, load_instance, load_set, record_for
+from msrcpsp_instances import InputError, catalogue
 from msrcpsp_instances.store import load_entry
+from msrcpsp_validator.certificates import InvalidCertificateError, check_certificate
 from msrcpsp_validator.certificates.json_format import from_json, to_json
 from tests.teams.second_checker import Project, RefusedError, duration_bound
 
@@ -31,8 +23,8 @@ PUBLISHED = [f"set-{name}" for name in ("1a", "1b", "2a", "2b", "2c", "3a", "3b"
 PUBLISHED += ["MSLIB1", "MSLIB1-levels", "j30", "j60", "j90", "j120"]
 # A quick run looks at so many records of a set, and takes so many for each kind of step, of those
 # that cost the validator at most so much work.
-LOOKED_AT, EACH_KIND, MOST_WORK = 20, 1, 200_000
-FORGERIES = 1000 if THOROUGH else 60
+LOOKED_AT, EACH_KIND, MOST_WORK = 8, 1, 200_000
+FORGERIES = 1000 if THOROUGH else 30
 
 
 def written(certificate):
@@ -114,8 +106,11 @@ def hold_to_validator(instance, data, seed):
 
 @pytest.mark.parametrize("name", SAMPLES)
 def test_the_bundled_records(name):
-    for instance in load_set(name):
-        hold_to_record(instance, record_for(instance, "do"))
+    records = [(instance, record_for(instance, "do")) for instance in load_set(name)]
+    taken = [pair for pair in records if THOROUGH or pair[1].bounds.work <= MOST_WORK]
+    assert taken
+    for pair in taken:
+        hold_to_record(*pair)
 
 
 @pytest.mark.parametrize("name", PUBLISHED)

@@ -1,26 +1,20 @@
 """The search over states, in the solver and in the checker, against trying every schedule."""
 
 import random
+from functools import cache
 from itertools import permutations
 
 import numpy as np
 import pytest
 
-from msrcpsp_bench import (
-    Instance,
-    InvalidCertificateError,
-    Resource,
-    Skill,
-    Task,
-    check_certificate,
-    generate_teams,
-)
+from msrcpsp_bench import Instance, Resource, Skill, Task, generate_teams
 from msrcpsp_solvers.learning.learner import REFUTED, SATISFIED, UNDECIDED
 from msrcpsp_solvers.teams.bounds.formulation import pairs_of
 from msrcpsp_solvers.teams.bounds.states import StateProver
 from msrcpsp_solvers.teams.kernels.arrays import to_team_arrays
 from msrcpsp_validator.certificates import states
-from msrcpsp_validator.certificates.model import Certificate, Refutation, States
+from msrcpsp_validator.certificates.model import States
+from tests.certificates.tiny import checked, refused, unproven
 
 SETS = ((0,), (1,))
 
@@ -35,7 +29,9 @@ def pools(capacities, rows):
     return Instance(tasks, [Resource(n, 0, [s]) for n, s in enumerate(skills, 1)], teams=True)
 
 
+@cache
 def random_project(seed):
+    """The instance, its rows and its optimum."""
     rng = random.Random(seed)
     capacities = rng.randint(2, 5), rng.randint(2, 5)
     rows = [
@@ -46,7 +42,7 @@ def random_project(seed):
         )
         for n in range(rng.randint(4, 6))
     ]
-    return capacities, rows
+    return pools(capacities, rows), rows, optimum(capacities, rows)
 
 
 def optimum(capacities, rows):
@@ -69,11 +65,6 @@ def optimum(capacities, rows):
     return best
 
 
-def checked(instance, deadline, *proof):
-    claim = Refutation(deadline, None, proof)
-    return check_certificate(instance, Certificate("", instance.fingerprint, (claim,)))
-
-
 def decide(instance, side, deadline):
     arrays = to_team_arrays(instance)
     numbers = [task.id for task in instance.tasks]
@@ -86,27 +77,21 @@ def decide(instance, side, deadline):
 @pytest.mark.parametrize("first", range(0, 120, 30))
 def test_any_weights_refute_the_hour_below_the_optimum_and_none_the_optimum(first):
     for seed in range(first, first + 30):
-        capacities, rows = random_project(seed)
-        instance, best, rng = (
-            pools(capacities, rows),
-            optimum(capacities, rows),
-            random.Random(seed),
-        )
+        (instance, rows, best), rng = random_project(seed), random.Random(seed)
         for side in ("head", "tail") * 3:
             most = rng.choice([1, 3, 1000])
             weightings = [[rng.randint(0, most) for _ in rows] for _ in range(rng.randint(0, 3))]
             weightings += [[row[1][0] for row in rows]] * rng.randint(0, 1)
             step = States(side, weightings, SETS)
             assert checked(instance, best - 1, step).duration == best
-            with pytest.raises(InvalidCertificateError, match="without a contradiction"):
+            with unproven():
                 checked(instance, best, step)
 
 
 @pytest.mark.parametrize("side", [0, 1])
 def test_the_prover_decides_as_brute_force_does(side):
     for seed in range(60):
-        project = random_project(seed)
-        instance, best = pools(*project), optimum(*project)
+        instance, _, best = random_project(seed)
         assert decide(instance, side, best)[0] == SATISFIED
         status, prover, _ = decide(instance, side, best - 1)
         assert status == REFUTED
@@ -130,28 +115,28 @@ def test_both_sides_end_at_a_relaxed_schedule_and_a_proof_for_the_hour_below(see
         _, prover, _ = decide(instance, side, deadline - 1)
         bounds = checked(instance, deadline - 1, *prover.proof())
         assert bounds.work <= prover.work + 50_000
-        with pytest.raises(InvalidCertificateError, match="without a contradiction"):
+        with unproven():
             checked(instance, deadline, *prover.proof())
 
 
 def test_a_task_may_have_to_wait_though_it_could_start():
     """The long task must leave the hours 1 and 2 to the middle of the chain."""
     rows = [(1, (0, 1), []), (2, (2, 0), [1]), (4, (0, 1), [2]), (4, (1, 0), [])]
-    with pytest.raises(InvalidCertificateError, match="without a contradiction"):
+    with unproven():
         checked(pools((2, 1), rows), 7, States("head", (), SETS))
 
 
 def test_without_its_skill_sets_the_search_finds_a_schedule():
     instance = pools((1, 1), [(2, (1, 0), []), (2, (1, 0), [])])
     assert checked(instance, 3, States("head", (), ((0,),))).duration == 4
-    with pytest.raises(InvalidCertificateError, match="without a contradiction"):
+    with unproven():
         checked(instance, 3, States("head", ((1, 1),), ((1,),)))
 
 
 @pytest.mark.parametrize("row", [(1,), (1, 1, 1), (1, -1), ()])
 def test_a_weighting_has_a_weight_from_0_for_each_task(row):
     instance = pools((1, 1), [(2, (1, 0), []), (2, (1, 0), [])])
-    with pytest.raises(InvalidCertificateError, match="one for each task"):
+    with refused("one for each task"):
         checked(instance, 3, States("head", ((1, 1), row), SETS))
 
 
@@ -166,5 +151,5 @@ def test_weights_cut_the_search_short():
 def test_the_search_is_held_to_its_limit_on_memory(units, monkeypatch):
     monkeypatch.setattr(states, "MOST_STATES", 1000)
     instance = pools((units, 1), [(3 + n, (1, 0), []) for n in range(30)])
-    with pytest.raises(InvalidCertificateError, match="limit of 1,000 states"):
+    with refused("limit of 1,000 states"):
         checked(instance, 260, States("head", (), SETS))
