@@ -7,7 +7,6 @@ with the ``prover``. ``cost_curve`` bounds the cost at each deadline, and ``knap
 
 import math
 from collections.abc import Callable
-from copy import copy
 from functools import cached_property
 from itertools import count
 
@@ -109,12 +108,6 @@ class LowerBounds:
     @cached_property
     def curve(self) -> CostCurve:
         return CostCurve(self._network, self._eligibility, self.shortest.value)
-
-    @property
-    def cost(self) -> CostCurve:
-        cost = copy(self.curve)
-        vars(cost)["earliest"] = self.curve.earliest_with_floors
-        return cost
 
     @cached_property
     def knapsacks(self) -> Knapsacks:

@@ -48,15 +48,13 @@ class CostCurve:
     """The tangents and floors found so far, for deadlines from ``shortest`` on.
 
     Heads and tails force a resource to be idle at both ends of a schedule, which lowers its
-    capacity. ``idle=False`` ignores that, and gives the plain linear bound. On a large
-    instance, only the cheapest resources are looked at for that.
+    capacity, as far as that fits into ``shortest`` hours. On a large instance, only the cheapest
+    resources are looked at for that.
 
     ``checking`` estimates the checker's work on the lines, from above.
     """
 
-    def __init__(
-        self, network: Network, eligibility: Eligibility, shortest: int, idle: bool = True
-    ) -> None:
+    def __init__(self, network: Network, eligibility: Eligibility, shortest: int) -> None:
         self.network, self.eligibility = network, eligibility
         self._transport = Transport(network, eligibility)
         self._work = work_by_kind(network, eligibility)
@@ -64,7 +62,7 @@ class CostCurve:
         resources = len(network.rate)
         self._margins = [(0, 0)] * resources
         self._idle = np.zeros(resources)
-        looked_at = _IDLE_EFFORT // (len(network.duration) + 500) if idle else 0
+        looked_at = _IDLE_EFFORT // (len(network.duration) + 500)
         for resource in np.argsort(network.rate, kind="stable")[:looked_at]:
             tasks = eligibility.allowed[eligibility.kind, resource]
             head, tail, hours = idle_time(network, tasks, 1)
@@ -128,9 +126,7 @@ class CostCurve:
         self._heights, self._slopes = np.array([known[:2] for known in self._tangents]).T
         return tangent
 
-    def refine(
-        self, first: int, wanted: Callable[[Tangent, Tangent], bool] = lambda left, right: True
-    ) -> None:
+    def refine(self, first: int, wanted: Callable[[Tangent, Tangent], bool]) -> None:
         """Finds all tangents from deadline ``first`` on (Eisner and Severance, 1976).
 
         It looks for a further one between two neighbours only if ``wanted(left, right)``.

@@ -46,9 +46,7 @@ Turns = Iterator[int]
 """Yields the effort of each slice of work."""
 
 
-def team_certificate(
-    instance: Instance, nodes: int, stopped: Callable[[], bool] = lambda: False
-) -> Certificate:
+def team_certificate(instance: Instance, nodes: int, stopped: Callable[[], bool]) -> Certificate:
     """The energy and weights bounds, raised by the provers with the effort of so many nodes."""
     bound, effort = TeamBound(instance, to_team_arrays(instance), stopped), 0
     for _ in bound.by_weights():

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from msrcpsp_solvers.kernels.arrays import Ints
 from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
+from msrcpsp_solvers.kernels.priorities import heap_push, heap_replace_top
 from msrcpsp_solvers.teams.bounds.states.concurrent import Tasks
 from msrcpsp_solvers.teams.kernels.arrays import Words, fits
 
@@ -56,9 +57,10 @@ class Tables(NamedTuple):
 @lean_kernel
 def search(tasks: Tasks, store: Store, tables: Tables, most: int, margin: int) -> bool:
     """Whether a state is complete. It pauses at ``most`` expansions, or ``margin`` unused rows."""
-    counts, rows = store.counts, store.rows
+    counts, rows, heap = store.counts, store.rows, store.heap
     while counts[WAITING] and counts[EXPANDED] < most and counts[ROWS] + margin <= len(rows):
-        state = _pop(store)
+        state, counts[WAITING] = heap[0] & (1 << _ROW_BITS) - 1, counts[WAITING] - 1
+        heap_replace_top(heap, counts[WAITING], heap[counts[WAITING]])
         counts[TAKEN] += 1
         if store.started[state] == (1 << len(tasks.duration)) - 1:
             counts[LAST] = state
@@ -233,28 +235,8 @@ def _push(tasks: Tasks, store: Store, state: int) -> None:
     for task in range(len(tasks.duration)):
         missing += ~store.started[state] >> task & 1
     key = ((hour << 6 | missing) << 16 | min(left, 65535)) << _ROW_BITS | state
-    heap, k = store.heap, store.counts[WAITING]
+    heap_push(store.heap, store.counts[WAITING], key)
     store.counts[WAITING] += 1
-    while k and heap[(k - 1) >> 2] > key:
-        heap[k] = heap[(k - 1) >> 2]
-        k = (k - 1) >> 2
-    heap[k] = key
-
-
-@inlined_kernel
-def _pop(store: Store) -> int:
-    store.counts[WAITING] -= 1
-    heap, size, k = store.heap, store.counts[WAITING], 0
-    top, key = heap[0], heap[size]
-    while 4 * k + 1 < size:
-        least = 4 * k + 1
-        for child in range(least + 1, min(least + 4, size)):
-            least = child if heap[child] < heap[least] else least
-        if heap[least] >= key:
-            break
-        heap[k], k = heap[least], least
-    heap[k] = key
-    return int(top & (1 << _ROW_BITS) - 1)
 
 
 @lean_kernel

@@ -1,1 +1,0 @@
-from msrcpsp_solvers.bounds import LowerBounds as LowerBounds

@@ -1,1 +1,0 @@
-from msrcpsp_solvers.bounds.prover import Prover as Prover

@@ -1,1 +1,0 @@
-from msrcpsp_solvers.learning.proofs import names_of as names_of

@@ -1,1 +1,0 @@
-from msrcpsp_solvers.teams.bounds import TeamBound as TeamBound
