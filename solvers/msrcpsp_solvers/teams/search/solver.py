@@ -13,13 +13,15 @@ from msrcpsp_instances import Instance
 from msrcpsp_solvers.budget import Budget
 from msrcpsp_solvers.kernels.arrays import Ints
 from msrcpsp_solvers.kernels.network import TAIL
-from msrcpsp_solvers.teams.kernels.arrays import Counts
+from msrcpsp_solvers.teams.bounds import TeamBound
+from msrcpsp_solvers.teams.kernels.arrays import Counts, from_schedule
 from msrcpsp_solvers.teams.search.context import SLICE, Context
 from msrcpsp_solvers.teams.search.evolution import Evolution
 from msrcpsp_solvers.teams.search.plateau import new_chain, walk
-from msrcpsp_solvers.teams.search.proving import Proving
 from msrcpsp_solvers.teams.search.repair import START, Repair, new_repair, repair
 from msrcpsp_validator import Schedule
+from msrcpsp_validator.certificates import seconds_for
+from msrcpsp_validator.certificates.project import WORK_LIMIT
 
 # Beyond this many tasks × kinds, a repair would not finish in any reasonable time.
 _LARGEST_REPAIR = 10_000
@@ -27,6 +29,9 @@ _MILLISECOND = 1_000_000  # of effort
 # The repairs: how many cells a task may move, and the steps for each task. Which works best depends
 # on the instance, so each gets the same effort.
 _REPAIRS = ((0, 8), (2, 40), (6, 150), (40, 500))
+# A proof that leaves a gap is checked once that takes at most this part of the effort so far.
+_CHECKING_SHARE = 0.05
+_TRIFLE = 300_000  # units of work
 
 
 @dataclass
@@ -47,7 +52,7 @@ def solve_teams(
 ) -> Schedule:
     """The provers get the share ``proving`` of the effort, for as long as they have work."""
     context = Context(instance, budget, rng)
-    provers, search = Proving(context), _feasible_search(context)
+    provers, search = _Provers(context), _feasible_search(context)
     next(search)
     began = budget.seconds
     context.report()
@@ -69,6 +74,58 @@ def solve_teams(
     schedule = context.report(now=True)
     provers.finish()
     return schedule
+
+
+class _Provers:
+    """Their turns, what they find, and which of their proofs are checked."""
+
+    def __init__(self, context: Context) -> None:
+        self._context, self._budget = context, context.budget
+        self._bound = TeamBound(context.instance, context.arrays, self._is_late)
+        self._checked = self._bound.proof()
+        self._budget.certify(self._checked.certificate)
+
+    @property
+    def closed(self) -> bool:
+        """Whether the best schedule meets the provers' bound, checked or not."""
+        return self._bound.value >= self._context.duration
+
+    def slices(self) -> Iterator[None]:
+        context, bound = self._context, self._bound
+        turns = bound.turns()
+        while True:
+            bound.ceiling = min(bound.ceiling, context.duration)
+            bound.relaxed_ceiling = min(bound.relaxed_ceiling, context.relaxed_duration)
+            if (effort := next(turns, None)) is None:
+                return
+            context.spend(effort)
+            if isinstance(bound.found, Schedule):
+                context.hand_over(*from_schedule(context.instance, bound.found))
+            elif bound.found is not None:
+                context.hand_over(bound.found)
+            bound.found = None
+            self._check(self._affordable())
+            yield
+
+    def finish(self) -> None:
+        """Checks the proof that closes the gap, unless it is long. A long one is kept unchecked."""
+        self._check(WORK_LIMIT if self.closed else self._affordable())
+        strongest = self._bound.proof()
+        if strongest is not self._checked:
+            self._budget.offer_long_proof(*strongest)
+
+    def _affordable(self) -> int:
+        return max(_TRIFLE, int(_CHECKING_SHARE * self._context.effort * 1e-9 / seconds_for(1)))
+
+    def _check(self, most_work: int) -> None:
+        most_work = int(min(most_work, WORK_LIMIT, self._budget.seconds_left / seconds_for(1)))
+        proof = self._bound.proof(max(most_work, self._checked.work))
+        if proof is not self._checked:
+            self._budget.certify(proof.certificate)
+            self._checked = proof
+
+    def _is_late(self) -> bool:
+        return self._budget.exhausted or self._budget.seconds_left < 0.05
 
 
 def _searches(context: Context, feasible: Iterator[None], share: float) -> list[_Worker]:
