@@ -8,7 +8,7 @@ from msrcpsp_bench.testing import instances
 from msrcpsp_bench.testing.brute_force import exact_front
 from msrcpsp_solvers.teams.bounds import TeamBound, rebuild
 from msrcpsp_solvers.teams.kernels.arrays import to_team_arrays
-from msrcpsp_solvers.teams.search import proving
+from msrcpsp_solvers.teams.search import solver
 from msrcpsp_validator import validate
 from msrcpsp_validator.certificates import check_certificate
 from msrcpsp_validator.certificates.model import Weights
@@ -59,7 +59,7 @@ def test_a_sample_whose_relaxation_is_shorter_ends_proven():
 
 
 def test_a_proof_too_long_to_check_ends_the_search_and_is_not_called_optimal(monkeypatch):
-    monkeypatch.setattr(proving, "WORK_LIMIT", 1000)
+    monkeypatch.setattr(solver, "WORK_LIMIT", 1000)
     instance = load_instance("team_20")
     result = solve(instance, limits=Limits(evaluations=2_000_000))
     assert result.evaluations < 2_000_000
