@@ -1,11 +1,14 @@
 """The team provers' certificates are accepted, true, and as strong as they should be."""
 
+from unittest.mock import Mock
+
 import pytest
 from hypothesis import given
 
 from msrcpsp_bench import InputError, Limits, find_certificate, generate_teams, load_instance, solve
 from msrcpsp_bench.testing import instances
 from msrcpsp_bench.testing.brute_force import exact_front
+from msrcpsp_solvers.teams import bounds
 from msrcpsp_solvers.teams.bounds import TeamBound, rebuild
 from msrcpsp_solvers.teams.kernels.arrays import to_team_arrays
 from msrcpsp_solvers.teams.search import solver
@@ -51,6 +54,12 @@ def test_each_bound_is_stronger_than_the_last():
     assert [type(step) for step in proofs[0].refutations[0].proof] == [Weights]
     weights, searched = (check_certificate(instance, proof).duration for proof in proofs)
     assert energy < weights < searched <= solve(instance, limits=Limits(evaluations=9000)).duration
+
+
+def test_the_weights_are_sought_only_once(monkeypatch):
+    monkeypatch.setattr(bounds, "WeightsBound", weighing := Mock(wraps=bounds.WeightsBound))
+    find_certificate(load_instance("team_20", levels=True), nodes=600)
+    assert weighing.call_count == 1
 
 
 def test_a_sample_whose_relaxation_is_shorter_ends_proven():

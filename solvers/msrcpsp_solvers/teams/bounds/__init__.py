@@ -49,7 +49,7 @@ Turns = Iterator[int]
 def team_certificate(instance: Instance, nodes: int, stopped: Callable[[], bool]) -> Certificate:
     """The energy and weights bounds, raised by the provers with the effort of so many nodes."""
     bound, effort = TeamBound(instance, to_team_arrays(instance), stopped), 0
-    for _ in bound.by_weights():
+    for _ in bound.by_weights:
         pass
     turns = bound.turns()
     while effort < nodes * _NODE and not stopped():
@@ -100,7 +100,7 @@ class TeamBound:
         if len(self._instance.tasks) > MOST_TASKS:
             return
         # Each starts as if it had had this effort, so that the earlier ones get their chance.
-        effort = {self._by_learning(staffed=False): 0.0, self.by_weights(): 30e6}
+        effort = {self._by_learning(staffed=False): 0.0, self.by_weights: 30e6}
         if sum(task.duration > 0 for task in self._instance.tasks) <= states.MOST_TASKS:
             effort |= {self._by_states(HEAD): 1e6, self._by_states(TAIL): 3e6}
         favoured, may_staff = None, can_staff(self._instance)
@@ -119,7 +119,9 @@ class TeamBound:
             effort[prover] += spent / _FAVOUR if prover is favoured else spent
             yield spent
 
+    @cached_property
     def by_weights(self) -> Turns:
+        """There is one such search, so ``turns`` does not repeat what a caller has run."""
         if len(self._instance.tasks) > MOST_TASKS:
             return
         bound = WeightsBound(self._arrays.relaxation, self._pairs.compatible, self._stopped)
