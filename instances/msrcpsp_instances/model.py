@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import filterfalse
 from math import gcd, lcm
+from types import MappingProxyType
 from typing import TYPE_CHECKING, ClassVar
 
 from msrcpsp_instances import display, rules
@@ -75,8 +76,9 @@ class Instance:
         return self._hash
 
     def __getstate__(self) -> dict[str, object]:
-        # Another thread may fill a cache while pickle walks over it.
-        return vars(self).copy() | {"_capable": {}, "_kinds": {}}
+        # Another thread may fill a cache while pickle walks over it. Views cannot be pickled.
+        state: dict[str, object] = vars(self).copy() | {"_capable": {}, "_kinds": {}}
+        return {key: value for key, value in state.items() if type(value) is not MappingProxyType}
 
     def task(self, task_id: int) -> Task:
         """The task with this ID. Raises ``KeyError`` if there is none."""
@@ -149,36 +151,34 @@ class Instance:
         """
         return self._without_levels if self.teams and self.has_levels else self
 
-    @cached_property
+    @property
     def capacities(self) -> dict[int, int] | None:
         """The number of resources with each skill type, if this is a classic RCPSP, as in PSPLIB.
 
         It is one if it has teams, no levels, and no resource with several skills. Start times
         alone are then a schedule.
         """
-        if not self.teams or self.has_levels or any(r.skills[1:] for r in self.resources):
-            return None
-        return dict(Counter(sorted(skill.type for r in self.resources for skill in r.skills)))
+        return None if self._capacities is None else dict(self._capacities)
 
     @cached_property
-    def roles(self) -> dict[Skill, int]:
+    def roles(self) -> Mapping[Skill, int]:
         """A number for each skill at a level that a task asks for or a resource has.
 
         It is ``type + level × (the highest type + 1)``: without levels, the type itself.
         """
         skills = set().union(*(row.skills for row in self.tasks + self.resources))
         stride = 1 + max((skill.type for skill in skills), default=0)
-        return {skill: skill.type + skill.level * stride for skill in sorted(skills)}
+        return MappingProxyType({s: s.type + s.level * stride for s in sorted(skills)})
 
     @cached_property
-    def skills_by_role(self) -> dict[int, Skill]:
+    def skills_by_role(self) -> Mapping[int, Skill]:
         """The inverse of ``roles``."""
-        return {number: skill for skill, number in self.roles.items()}
+        return MappingProxyType({number: skill for skill, number in self.roles.items()})
 
     @cached_property
-    def tasks_by_id(self) -> dict[int, Task]:
+    def tasks_by_id(self) -> Mapping[int, Task]:
         """The tasks in file order, by their ID."""
-        return {task.id: task for task in self.tasks}
+        return MappingProxyType({task.id: task for task in self.tasks})
 
     @cached_property
     def topological_order(self) -> tuple[Task, ...]:
@@ -256,6 +256,12 @@ class Instance:
     @cached_property
     def _hash(self) -> int:
         return hash((self.tasks, self.resources))
+
+    @cached_property
+    def _capacities(self) -> Counter[int] | None:
+        if self.has_levels or any(resource.skills[1:] for resource in self.resources):
+            return None
+        return Counter(sorted(skill.type for r in self.resources for skill in r.skills))
 
     @cached_property
     def _without_levels(self) -> "Instance":

@@ -49,9 +49,8 @@ def solver(instance, objective, budget, rng, act="", record=""):
     if act == "drop":
         return Schedule(list(first_capable(instance))[1:])
     if act == "shorten":
-        for task in instance.tasks:
-            instance.tasks_by_id[task.id] = task._replace(duration=1)
-        vars(instance).update(tasks=tuple(instance.tasks_by_id.values()))
+        short = {task.id: task._replace(duration=1) for task in instance.tasks}
+        vars(instance).update(tasks=tuple(short.values()), tasks_by_id=short)
         return Schedule(
             (t.id, instance.capable(t)[0].id, k) for k, t in enumerate(instance.topological_order)
         )

@@ -20,7 +20,7 @@ from msrcpsp_instances.facts import cost_range, critical_path
 from msrcpsp_instances.store import expand, locate
 from tests.instances import remake_catalogue
 
-STEPS = {"imopse": 1, "samples": 1, "mspsp": 37, "mslib1": 211, "mslib1_levels": 263, "psplib": 101}
+STEPS = {"imopse": 1, "samples": 1, "mspsp": 17, "mslib1": 61, "mslib1_levels": 97, "psplib": 41}
 
 
 @pytest.mark.parametrize(("table", "step"), STEPS.items())

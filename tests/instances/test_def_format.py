@@ -1,6 +1,7 @@
 import io
 import pickle
 import re
+from contextlib import suppress
 from fractions import Fraction
 from itertools import count
 
@@ -13,6 +14,7 @@ from msrcpsp_instances import (
     Skill,
     Task,
     generate,
+    generate_rcpsp,
     generate_teams,
     load_instance,
     parse_instance,
@@ -156,6 +158,19 @@ def test_an_instance_shows_its_size_is_immutable_and_survives_pickling():
     assert CLEAN.resource(1).salary == Fraction(21, 2)
     assert {pickle.loads(pickle.dumps(CLEAN))} == {CLEAN}
     assert [task.id for task in CLEAN.topological_order] == [1, 7, 2]
+
+
+def test_a_solver_cannot_change_an_instance_through_what_it_hands_out():
+    instance, untouched = generate_rcpsp(10, 12, 5, 2), generate_rcpsp(10, 12, 5, 2)
+    names = [name for name in dir(instance) if not name.startswith("_")]
+    facts = [name for name in names if not callable(getattr(instance, name))]
+    assert {"capacities", "roles", "tasks_by_id"} <= set(facts)
+    for name in facts:
+        with suppress(AttributeError):
+            getattr(instance, name).clear()
+    for name in facts:
+        assert getattr(instance, name) == getattr(untouched, name), name
+    assert pickle.loads(pickle.dumps(instance)).tasks_by_id == untouched.tasks_by_id
 
 
 @pytest.mark.parametrize("make", [generate, generate_teams])
