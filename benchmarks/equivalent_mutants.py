@@ -9,19 +9,12 @@ EVERY_MODULE = [("strict=True", "True -> False", "the sequences have one length"
 # By module: a piece of the line, a piece of the change, and the reason.
 EQUIVALENT = {
     "checks": [("key not in faults", "-> if True", CACHE)],
-    "teams": [
-        ("if team[0].task", "0 -> -1", "all rows of a team have its task"),
-    ],
     "objective": [
         ("init=False", "False -> True", "a dataclass keeps a handwritten __init__"),
         ("only_cost =", "0 -> -1", "it is only used when all salaries are equal"),
         ("maxsize=64", "64 ->", CACHE),
     ],
-    "numbering": [
-        ("if misfits and", "if True", SHORTCUT),
-        ("if misfits and", "misfits and (not instance.teams) ->", SHORTCUT),
-        ("maxsize=8", "8 ->", CACHE),
-    ],
+    "numbering": [("if misfits else", "if True", SHORTCUT), ("maxsize=8", "8 ->", CACHE)],
     "certificates.bounds": [
         ("self._floors =", "0 -> -1", "the least cost is a floor too, and is not negative"),
         ("units = cost /", "//", "it is compared with whole numbers"),
@@ -60,7 +53,6 @@ EQUIVALENT = {
         ("work = {-k", "2 ->", ESTIMATE),
         ("work[number] =", "8 ", ESTIMATE),
         ("_NOTHING =", "0 -> 1", "no tail is negative either"),
-        ("hours.get(2 * task", "0 -> -1", "no path is negative"),
         ("_NOTHING =", "1 -> ", "no head is negative"),
         ("group is None", "None -> 7", "the form gives every such rule a group"),
         ("side = variable & 1 if", "0 -> 1", "an overlap is one in both directions of time"),
@@ -74,6 +66,10 @@ EQUIVALENT = {
         ("staffing =", "", ESTIMATE),
         ("in self._ancestors:", "-> if False", CACHE),
         ("self._ancestors[side, task]", "-> pass", CACHE),
+        ("while waiting and", "-> waiting", SHORTCUT),
+        ("if -negated >", "-negated >=", SAME_VALUE),
+        ("if end > margin", "-> if True", SHORTCUT),
+        ("if end > margin", "end >=", SHORTCUT),
     ],
     "certificates.refutation": [
         ("if head:", "-> if True", SHORTCUT),
@@ -100,12 +96,6 @@ EQUIVALENT = {
         ("if r[0] > until", "r[0] >= until", "a task that has just finished is let go at once"),
         ("if not running or not", "-> not blocked", "with nothing running, nothing is blocked"),
         ("if t.bit & task.partners and", "-> self.fits(", "heavier sets only prune less"),
-    ],
-    "certificates.supposition": [
-        ("while waiting and", "-> waiting", SHORTCUT),
-        ("if -negated >", "-negated >=", SAME_VALUE),
-        ("if end > margin", "-> if True", SHORTCUT),
-        ("if end > margin", "end >=", SHORTCUT),
     ],
     "certificates.team_steps": [
         ("not in project.clashes", "-> if True", CACHE),

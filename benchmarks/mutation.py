@@ -45,10 +45,10 @@ TESTS = {
     "certificates.form": [CHECKER, NOGOODS, COST, DURATION, STATES],
     "certificates.json_format": [CHECKER, NOGOODS, DURATION],
     "certificates.nogoods": [NOGOODS],
-    "certificates.project": [CHECKER, STEPS, DURATION],
+    "certificates.project": [STEPS, CHECKER, DURATION, NOGOODS],
     "certificates.refutation": [CHECKER, STEPS, NOGOODS, COST, DURATION, STATES],
     "certificates.resource_steps": [STEPS, DURATION, CHECKER],
-    "certificates.states": [STATES, STEPS],
+    "certificates.states": [STATES, STEPS, CHECKER],
     "certificates.team_steps": [STEPS, CHECKER],
 }
 

@@ -21,31 +21,24 @@ def test_the_critical_path_needs_no_step():
     assert check_certificate(instance, certificate).duration == 9
 
 
-def test_load_counts_the_resources_that_matter_and_rounds_up():
-    instance = project_of([(1, [0]), (1, [0]), (1, [1])], (3, 0), (3, 0), (3, 0), (1, 1))
-    assert bounds_of(instance).duration == 5
-
-
-def test_a_bottleneck_waits_for_heads_and_tails():
-    instance = project_of([(1, [0]), (1, [1])], (2, 1), (5, 0, 1), (5, 0, 1), (3, 1, 2, 3))
-    assert bounds_of(instance).duration == 15
-
-
-def test_a_queue_in_the_middle_of_the_project_needs_the_prover():
-    # Two bottlenecks, one after the other: no single load bound sees both.
-    instance = project_of([(1, [0]), (1, [1])], (5, 0), (5, 0), (5, 1, 1, 2), (5, 1, 1, 2))
-    assert bounds_of(instance).duration == 15
-    assert bounds_of(instance, nodes=20).duration == 20
-
-
-def test_cases_show_that_three_tasks_do_not_split_evenly():
-    instance = project_of([(1, [0])] * 2, (4, 0), (4, 0), (5, 0))
-    assert bounds_of(instance).duration == 7
-    assert bounds_of(instance, nodes=500).duration == 8
-
-
-def test_a_duration_is_a_multiple_of_what_divides_all_tasks():
-    assert bounds_of(project_of([(1, [0])] * 2, (4, 0), (4, 0), (4, 0))).duration == 8
+@pytest.mark.parametrize(
+    ("staff", "tasks", "hours_by_nodes"),
+    [
+        # The load counts the resources that matter, and rounds up.
+        ([0, 0, 1], [(3, 0), (3, 0), (3, 0), (1, 1)], {0: 5}),
+        # A bottleneck waits for heads and tails.
+        ([0, 1], [(2, 1), (5, 0, 1), (5, 0, 1), (3, 1, 2, 3)], {0: 15}),
+        # Two bottlenecks, one after the other: no single load bound sees both.
+        ([0, 1], [(5, 0), (5, 0), (5, 1, 1, 2), (5, 1, 1, 2)], {0: 15, 20: 20}),
+        # Cases show that three tasks do not split evenly.
+        ([0, 0], [(4, 0), (4, 0), (5, 0)], {0: 7, 500: 8}),
+        # A duration is a multiple of what divides all tasks.
+        ([0, 0], [(4, 0), (4, 0), (4, 0)], {0: 8}),
+    ],
+)
+def test_the_bound_on_the_duration(staff, tasks, hours_by_nodes):
+    instance = project_of([(1, [skill]) for skill in staff], *tasks)
+    assert {n: bounds_of(instance, nodes=n).duration for n in hours_by_nodes} == hours_by_nodes
 
 
 def test_the_cost_curve_moves_work_to_the_dearer_resource():

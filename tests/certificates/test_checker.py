@@ -20,6 +20,7 @@ Q = [Skill(1, 0)]
 TASKS = [Task(1, 2, Q), Task(2, 4, Q), Task(3, 4, Q)]
 SINGLE = Instance(TASKS, [Resource(7, 3, Q)], "single")
 TEAMS = Instance(TASKS, [Resource(7, 0, Q)], "teams", teams=True)
+MISWEIGHED = (), (1, 1), (1, 1, 1, 1), (1, 1, -1)
 
 
 def check(instance, *refutations, lines=()):
@@ -136,8 +137,15 @@ def nested(depth, about="head"):
         (TEAMS, model.Queue("head", 1, (7,), 0), "queue step is not for an instance with teams"),
         (TEAMS, Case("resource", 1, 7, ()), "case step is not for an instance with teams"),
         (TEAMS, model.Clash("head", 1, (1,)), "can be staffed at once"),
-        (TEAMS, Weights((1, 1), ()), "one for each task"),
-        (TEAMS, Weights((1, 1, -1), ()), "none negative"),
+        (TEAMS, model.Energy((7,), 0, 1, ()), "not for an instance with teams"),
+        (TEAMS, model.Packing((1, 1, 1)), "not for an instance with teams"),
+        (TEAMS, model.Stages(()), "not for an instance with teams"),
+        *((SINGLE, model.Packing(row), "one for each task") for row in MISWEIGHED),
+        *((TEAMS, Weights(row, ()), "one for each task") for row in MISWEIGHED),
+        *(
+            (TEAMS, model.States("head", ((1, 1, 1), row), ()), "one for each task")
+            for row in MISWEIGHED
+        ),
         (TEAMS, Weights((1, 1, 1), ((2,),)), "a skill that no resource has"),
         (TEAMS, Weights((1, 1, 1), ((1, 2),)), "a skill that no resource has"),
     ],

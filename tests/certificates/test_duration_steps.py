@@ -39,7 +39,6 @@ LAYERS = Instance(
     + [Task(t, 3, SKILL, (10, 20, 30)) for t in (5, 15, 25)],
     STAFF,
 )
-TEAM = Instance([Task(1, 2, SKILL)], [Resource(1, 0, SKILL)], teams=True)
 EVEN = (Packing((1, 1, 1)),)
 FIRST, SECOND = Stage((2, 4, 6), 2, EVEN), Stage((1, 3, 5), 3, EVEN)
 
@@ -91,12 +90,6 @@ def test_packing():
         assert known.absurd == (sum(weights) > room)
         verdicts.add(known.absurd)
     assert verdicts == {False, True}
-
-
-@pytest.mark.parametrize("weights", [(1,) * 5, (1,) * 7, (1, 1, 1, 1, 1, -1)])
-def test_packing_needs_a_weight_from_0_up_for_each_task(weights):
-    with refused("one for each task, and none negative"):
-        checked(LAYERS, 9, Packing(weights))
 
 
 def test_stages_add_up_each_rounded_to_its_own_common_divisor():
@@ -196,17 +189,9 @@ def test_a_lemma_about_resources():
     assert (known.allowed[4], known.absurd, full.absurd) == ({2}, False, True)
 
 
-@pytest.mark.parametrize(
-    "step",
-    [Energy((1,), 0, 1, ()), Packing((1,)), Stages(()), Lemma((Margins(1, 9, 9, (1,)),), ())],
-)
-def test_these_steps_are_not_for_teams(step):
-    with refused("not for an instance with teams"):
-        checked(TEAM, 2, step)
-
-
 def test_with_teams_a_lemma_may_speak_of_margins_alone():
-    known, late = Supposition(Project(TEAM), 2), Margins(1, 9, 9)
+    team = Instance([Task(1, 2, SKILL)], [Resource(1, 0, SKILL)], teams=True)
+    known, late = Supposition(Project(team), 2), Margins(1, 9, 9)
     apply(known, Lemma((late,), ()))
     assert known.lemmas == [(late,)]
     with refused("not for an instance with teams"):

@@ -13,7 +13,7 @@ from msrcpsp_bench.testing.brute_force import exact_front
 from msrcpsp_validator.certificates import check_certificate, read_certificate, write_certificate
 from msrcpsp_validator.certificates.json_format import from_json
 from msrcpsp_validator.certificates.model import Hourly, Knapsack
-from tests.certificates.tiny import refused, unproven
+from tests.certificates.tiny import refused, slots, unproven
 
 FROZEN = Path(__file__).parent.parent / "frozen" / "certificate-v1"
 INSTANCE = load_instance(FROZEN / "project.def")
@@ -71,20 +71,12 @@ def test_another_instances_certificate_is_rejected_even_with_its_fingerprint_swa
         check_certificate(quick, certificate._replace(fingerprint=quick.fingerprint))
 
 
-def places(data):
-    """Every (container, key) in a JSON value."""
-    keys = data if isinstance(data, dict) else range(len(data)) if isinstance(data, list) else ()
-    for key in keys:
-        yield data, key
-        yield from places(data[key])
-
-
 @given(st.data())
 def test_an_altered_certificate_is_rejected_or_still_true(data):
     stored = json.loads(TEXT)
     junk = st.sampled_from([None, "head", [], {}, 1.5, True, -1, 0, 10**30])
     for _ in range(data.draw(st.integers(1, 3))):
-        container, key = data.draw(st.sampled_from(list(places(stored))))
+        container, key = data.draw(st.sampled_from(list(slots(stored))))
         old = container[key]
         new = data.draw(st.integers(old - 9, old + 9) if type(old) is int else junk)
         container[key] = json.loads(json.dumps(new))

@@ -31,26 +31,22 @@ def test_no_bound_exceeds_the_brute_force_front(instance, weight):
     bounds = check_certificate(instance, find_certificate(instance, nodes=50))
     assert_below(bounds, instance, front)
     assert bounds.least_cost == front[-1].cost
-    assert bounds.evaluation(objective) <= min(objective.evaluate(instance, *p[:2]) for p in front)
+    deadlines = range(bounds.duration, instance.total_duration + 1)
+    least = min(objective.evaluate(instance, d, bounds.cost_at(d)) for d in deadlines)
+    assert bounds.evaluation(objective) == least
+    assert least <= min(objective.evaluate(instance, *p[:2]) for p in front)
 
 
 @examples(60)
 @given(instances(max_tasks=5, max_resources=3))
-def test_the_prover_closes_tiny_instances(instance):
+def test_the_prover_closes_tiny_instances_and_its_proof_stretches_no_further(instance):
     front = exact_front(instance)
-    bounds = check_certificate(instance, find_certificate(instance, nodes=3000))
+    bounds = check_certificate(instance, certificate := find_certificate(instance, nodes=3000))
+    proof = next((claim.proof for claim in certificate.refutations if claim.cost is None), ())
+    with refused():
+        checked(instance, front[0].duration, *proof)
     assert bounds.duration == front[0].duration
     assert bounds.duration_at(front[-1].cost) == front[-1].duration
-
-
-@examples(50)
-@given(tiny, weights)
-def test_the_evaluation_bound_is_the_least_over_all_deadlines(instance, weight):
-    objective = Objective(weight)
-    bounds = check_certificate(instance, find_certificate(instance))
-    deadlines = range(bounds.duration, instance.total_duration + 1)
-    least = min(objective.evaluate(instance, d, bounds.cost_at(d)) for d in deadlines)
-    assert bounds.evaluation(objective) == least
 
 
 @examples(60)
@@ -61,15 +57,6 @@ def test_any_multipliers_give_a_true_bound(instance, data):
     line = [(r.id, *data.draw(multiplier)) for r in instance.resources]
     bounds = check_certificate(instance, claiming(instance, lines=[line]))
     assert_below(bounds, instance, exact_front(instance))
-
-
-@examples(40)
-@given(tiny)
-def test_a_proof_does_not_stretch_to_the_optimum(instance):
-    certificate = find_certificate(instance, Objective("do"), nodes=50)
-    proof = certificate.refutations[0].proof if certificate.refutations else ()
-    with refused():
-        checked(instance, exact_front(instance)[0].duration, *proof)
 
 
 @st.composite

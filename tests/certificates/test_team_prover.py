@@ -67,12 +67,9 @@ def test_team_20_needs_staffing_to_be_proven(scale):
     bounds = checked(instance, deadline, *staffed.proof())
     assert bounds.duration == scale * BEST
     assert bounds.work <= staffed.work <= 1.2 * bounds.work
-
-
-def test_it_finds_the_best_schedule_of_team_20():
-    staffed = new_prover(TEAM_20, BEST, staffed=True)
+    staffed = new_prover(instance, deadline + 1, staffed=True)
     assert staffed.advance(20_000) == SATISFIED
-    assert validate(TEAM_20, staffed.schedule()).scores.duration == BEST
+    assert validate(instance, staffed.schedule()).scores.duration == scale * BEST
 
 
 @pytest.mark.parametrize("staffed", [False, True])

@@ -29,6 +29,14 @@ def unproven():
     return refused("ends without a contradiction")
 
 
+def slots(data):
+    """Every (container, key) in a JSON value."""
+    keys = data if isinstance(data, dict) else range(len(data)) if isinstance(data, list) else ()
+    for key in keys:
+        yield data, key
+        yield from slots(data[key])
+
+
 def project_of(staff, *tasks):
     """Resources as (salary, skill types), tasks as (hours, skill type, *predecessors)."""
     return Instance(

@@ -6,23 +6,14 @@ from itertools import pairwise
 
 import pytest
 
-from msrcpsp_bench import (
-    Instance,
-    Limits,
-    Objective,
-    Resource,
-    Task,
-    find_certificate,
-    generate,
-    generate_family,
-    load_instance,
-    read_certificate,
-    solve,
-    solve_front,
-)
+from msrcpsp_bench import Limits, find_certificate, load_instance, solve, solve_front
 from msrcpsp_bench.fronts.bounded import BoundedFront
 from msrcpsp_bench.testing.brute_force import exact_front
+from msrcpsp_instances import Instance, Resource, Task
+from msrcpsp_instances.generator import generate, generate_family
 from msrcpsp_solvers.bounds import cost_curve, knapsack
+from msrcpsp_validator import Objective
+from msrcpsp_validator.certificates import read_certificate
 from msrcpsp_validator.certificates.model import Knapsack
 from tests.certificates.test_bounds import bounds_of
 

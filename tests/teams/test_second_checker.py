@@ -3,7 +3,6 @@
 import json
 import os
 import random
-from collections import Counter
 from itertools import permutations, product
 from pathlib import Path
 
@@ -14,6 +13,7 @@ from msrcpsp_instances import InputError, catalogue
 from msrcpsp_instances.store import load_entry
 from msrcpsp_validator.certificates import InvalidCertificateError, check_certificate
 from msrcpsp_validator.certificates.json_format import from_json, to_json
+from tests.certificates.tiny import slots
 from tests.teams.second_checker import Project, RefusedError, duration_bound
 
 FROZEN = Path(__file__).parents[1] / "frozen/certificate-v2"
@@ -21,9 +21,9 @@ THOROUGH = os.environ.get("MSRCPSP_HYPOTHESIS") == "thorough"
 SAMPLES = ["sample-teams", "sample-levels", "sample-psplib"]
 PUBLISHED = [f"set-{name}" for name in ("1a", "1b", "2a", "2b", "2c", "3a", "3b", "3c")]
 PUBLISHED += ["MSLIB1", "MSLIB1-levels", "j30", "j60", "j90", "j120"]
-# A quick run looks at so many records of a set, and takes so many for each kind of step, of those
+# A quick run looks at so many records of a set, and takes one for each kind of step, of those
 # that cost the validator at most so much work.
-LOOKED_AT, EACH_KIND, MOST_WORK = 8, 1, 200_000
+LOOKED_AT, MOST_WORK = 8, 200_000
 FORGERIES = 1000 if THOROUGH else 30
 
 
@@ -63,14 +63,6 @@ def hold_to_record(instance, record):
     for refutation in data["refutations"]:
         stretched = {**refutation, "deadline": record.scores.duration}
         assert second_verdict(instance, {**data, "refutations": [stretched]}) is None, instance.name
-
-
-def slots(value):
-    """Each list within a proof, with each of its positions."""
-    for position, item in enumerate(value):
-        yield value, position
-        if isinstance(item, list):
-            yield from slots(item)
 
 
 def forged(data, rng):
@@ -117,13 +109,12 @@ def test_the_bundled_records(name):
 def test_the_published_records(name, shared, monkeypatch):
     folders = shared / "teams", shared / "psplib"
     monkeypatch.setenv("MSRCPSP_DATA", os.pathsep.join(map(str, folders)))
-    entries, taken = list(catalogue.members(name)), Counter()
+    entries, taken = list(catalogue.members(name)), set()
     for entry in entries if THOROUGH else random.Random(1).sample(entries, LOOKED_AT):
         instance = load_entry(entry)
         record = record_for(instance, "do")
         kinds = kinds_in(to_json(record.certificate)) or {"critical path"}
-        wanted = any(taken[kind] < EACH_KIND for kind in kinds)
-        if THOROUGH or (wanted and record.bounds.work <= MOST_WORK):
+        if THOROUGH or (kinds - taken and record.bounds.work <= MOST_WORK):
             hold_to_record(instance, record)
             taken.update(kinds)
     assert taken

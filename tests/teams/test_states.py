@@ -47,9 +47,9 @@ def random_project(seed):
 
 def optimum(capacities, rows):
     """Every order of the tasks, with each started as early as it can."""
-    best = sum(row[0] for row in rows)
+    best = total = sum(row[0] for row in rows)
     for order in permutations(range(len(rows))):
-        finish, spare = {}, [list(capacities) for _ in range(2 * best + 40)]
+        finish, spare = {}, [capacities] * total
         for task in order:
             hours, (a, b), before = rows[task]
             if not all(p - 1 in finish for p in before):
@@ -57,9 +57,8 @@ def optimum(capacities, rows):
             start = max([0, *(finish[p - 1] for p in before)])
             while any(x < a or y < b for x, y in spare[start : start + hours]):
                 start += 1
-            for hour in range(start, start + hours):
-                spare[hour] = [spare[hour][0] - a, spare[hour][1] - b]
-            finish[task] = start + hours
+            end = finish[task] = start + hours
+            spare[start:end] = [(x - a, y - b) for x, y in spare[start:end]]
         else:
             best = min(best, max(finish.values()))
     return best
@@ -74,9 +73,8 @@ def decide(instance, side, deadline):
     return status, prover, arrays
 
 
-@pytest.mark.parametrize("first", range(0, 120, 30))
-def test_any_weights_refute_the_hour_below_the_optimum_and_none_the_optimum(first):
-    for seed in range(first, first + 30):
+def test_any_weights_refute_the_hour_below_the_optimum_and_none_the_optimum():
+    for seed in range(120):
         (instance, rows, best), rng = random_project(seed), random.Random(seed)
         for side in ("head", "tail") * 3:
             most = rng.choice([1, 3, 1000])
@@ -131,13 +129,6 @@ def test_without_its_skill_sets_the_search_finds_a_schedule():
     assert checked(instance, 3, States("head", (), ((0,),))).duration == 4
     with unproven():
         checked(instance, 3, States("head", ((1, 1),), ((1,),)))
-
-
-@pytest.mark.parametrize("row", [(1,), (1, 1, 1), (1, -1), ()])
-def test_a_weighting_has_a_weight_from_0_for_each_task(row):
-    instance = pools((1, 1), [(2, (1, 0), []), (2, (1, 0), [])])
-    with refused("one for each task"):
-        checked(instance, 3, States("head", ((1, 1), row), SETS))
 
 
 def test_weights_cut_the_search_short():
