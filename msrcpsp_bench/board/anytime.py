@@ -103,6 +103,6 @@ def _curve(ranking: Ranking, row: RankingRow, effort: str, budgets: Floats) -> C
         valid = own[[bool(run.points) for run in summary.runs]]
         reached.append((valid[..., None] <= TARGETS).mean(axis=2).sum(axis=0) / len(own))
     early = np.concatenate(waiting).mean(axis=0) > _MOST_WAITING
-    means: Sequence[float] = np.where(early, np.inf, np.mean(gaps, axis=0)).tolist()
+    means = np.where(early, np.inf, np.mean(gaps, axis=0)).tolist()
     shares = np.sum(reached, axis=0) / len(ranking.instances)
     return Curve(row, tuple(g if g < np.inf else None for g in means), tuple(shares.tolist()))

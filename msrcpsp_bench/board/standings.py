@@ -10,17 +10,11 @@ from msrcpsp_bench.board.ranking.sets import members, sets_entered
 from msrcpsp_bench.board.storage.board_folder import (
     board_address,
     board_title,
-    named,
     not_installed,
     ranked_entries,
-    reference_entries,
-    reference_sets_of,
 )
-from msrcpsp_bench.board.storage.entry_folder import StoredEntry
 from msrcpsp_bench.board.storage.instances import Instances
-from msrcpsp_instances import InputError
 from msrcpsp_instances.files import StrPath
-from msrcpsp_instances.text import did_you_mean, listed, quoted
 
 
 def build_standings(board: StrPath, also: str | None = None, only: Sequence[str] = ()) -> Standings:
@@ -32,11 +26,10 @@ def build_standings(board: StrPath, also: str | None = None, only: Sequence[str]
     board = Path(board)
     if also:
         members(also)  # A mistyped name is refused before the work.
-    title, instances, stored = board_title(board), Instances(), ranked_entries(board)
+    title, instances, stored = board_title(board), Instances(), ranked_entries(board, only)
     address, notes = board_address(board), tuple(not_installed(board))
     problems: list[str] = []
-    selected = _selected(stored, only, board) if only else stored
-    entries = [entry.load(instances, problems) for entry in selected]
+    entries = [entry.load(instances, problems) for entry in stored]
     # An entry "GA+" has the slug of the reference entry "ga". No folder has an underscore.
     taken = {entry.slug for entry in entries if not entry.reference}
     for k, entry in enumerate(entries):
@@ -47,15 +40,3 @@ def build_standings(board: StrPath, also: str | None = None, only: Sequence[str]
         for set_name, mode in sets_entered(entries, also)
     ]
     return Standings(title, entries, dict(instances), rankings, tuple(problems), address, notes)
-
-
-def _selected(stored: list[StoredEntry], names: Sequence[str], board: Path) -> list[StoredEntry]:
-    sets = reference_sets_of({instance for entry in stored for instance in entry.files})
-    offered, selected = [*stored, *reference_entries(sets)], {}
-    for name in names:
-        if (entry := named(stored, name) or named(offered, name)) is None:
-            known = list(dict.fromkeys(entry.about.name for entry in offered))
-            hint = did_you_mean(name, known) or f"; there are {listed(known, 20) or 'none'}"
-            raise InputError(f"there is no entry {quoted(name)}{hint}", board)
-        selected[entry.folder] = entry
-    return list(selected.values())

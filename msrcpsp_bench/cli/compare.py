@@ -70,7 +70,13 @@ def run(args: argparse.Namespace) -> int:
         tell(line)
     if not rankings:
         raise InputError(NOTHING_SHARED)
-    remarks = _write(rankings, args) if args.output else []
+    remarks = []
+    if folder:
+        from msrcpsp_bench.board.comparing.comparison import write_comparison  # It loads the plots.
+
+        paths, notes = write_comparison(rankings, folder, args.replace, args.methods)
+        wrote = f"wrote in {paths[0].parent}: {listed([path.name for path in paths], 40)}"
+        remarks = [*(f"note: {note}" for note in notes), wrote]
     count = len(rankings[0].rows)
     if args.json:
         for ranking in rankings:
@@ -87,14 +93,6 @@ def run(args: argparse.Namespace) -> int:
     for line in (*(line for ranking in rankings for line in new_records(ranking)), *remarks):
         tell(line)
     return FAILED if problems else GOOD
-
-
-def _write(rankings: list[Ranking], args: argparse.Namespace) -> list[str]:
-    from msrcpsp_bench.board.comparing.comparison import write_comparison  # It loads the plots.
-
-    paths, notes = write_comparison(rankings, args.output, args.replace, args.methods)
-    names = listed([path.name for path in paths], 40)
-    return [*(f"note: {note}" for note in notes), f"wrote in {paths[0].parent}: {names}"]
 
 
 def _csv_rows(ranking: Ranking) -> list[Fields]:

@@ -51,13 +51,11 @@ class FrontIndicators:
     """Scores duration–cost fronts on the range of a best known front, or of a curve of bounds."""
 
     def __init__(self, reference: Iterable[Values]) -> None:
-        self.points = non_dominated(reference)
-        corners = np.array([self.points[0], self.points[-1]], dtype=float)
-        self._ideal = corners.min(axis=0)
-        span = corners.max(axis=0) - self._ideal
+        points = np.array(non_dominated(reference), dtype=float)
+        self._ideal, span = points.min(axis=0), np.ptp(points, axis=0)
         # A front of one point has no range, so distances are relative to that point.
         self._span = np.where(span > 0, span, np.maximum(self._ideal, 1))
-        self._scaled = self._scale(self.points)
+        self._scaled = (points - self._ideal) / self._span
         self._volume = _volume(self._scaled)
 
     def hypervolume_ratio(self, front: Sequence[Values]) -> float:

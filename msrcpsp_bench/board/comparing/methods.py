@@ -4,6 +4,7 @@ import os
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
@@ -165,7 +166,7 @@ class Comparer:
 
     def _reference(self, stored: StoredEntry, others: Sequence[Entry]) -> Entry:
         runs = [run for entry in others for run in entry.runs]
-        wanted = {run.instance for run in runs} if others else set(self._only or self._default())
+        wanted = {run.instance for run in runs} if others else set(self._only or self._default)
         wanted = wanted.intersection(self._only or wanted)
         modes: Collection[str] = [self.mode] if self.mode else {run.mode for run in runs} or MODES
         if wanted.isdisjoint(stored.files):
@@ -176,13 +177,12 @@ class Comparer:
             )
         return stored.load(self.instances, self.problems, wanted, modes)
 
+    @cached_property
     def _default(self) -> Sequence[str]:
         """Where only reference entries are compared: d36, or the samples until it is fetched."""
         if all(map(installed_path, catalogue.members("d36"))):
             return members("d36")
-        note = "compared on the sample set, until you run `msrcpsp instances fetch d36`"
-        if note not in self.notes:
-            self.notes.append(note)
+        self.notes.append("compared on the sample set, until you run `msrcpsp instances fetch d36`")
         return members("sample")
 
 

@@ -25,7 +25,7 @@ from msrcpsp_bench.board.entry import (
 from msrcpsp_bench.board.intake.results_csv import read_front
 from msrcpsp_bench.board.storage.instances import Instances
 from msrcpsp_bench.board.storage.packing import score_and_pack
-from msrcpsp_bench.fronts.table import CERTIFICATE_FILE, PLOT_FILE, TABLE_FILE, mode_of_table
+from msrcpsp_bench.fronts.folder import CERTIFICATE_FILE, PLOT_FILE, TABLE_FILE, mode_of_table
 from msrcpsp_bench.runner.folder import MANIFEST_FILE, RunFolder, RunReport
 from msrcpsp_instances import InputError, Instance, catalogue, read_instance
 from msrcpsp_instances.errors import reason_of

@@ -73,7 +73,12 @@ def rank(
         runs = {name: own[entry] for name, own in entered.items() if entry in own}
         rows.append(row := RankingRow(entry, names, runs, summaries[entry]))
         row.lacks = "" if comparison else _lacks(row, set_name, len(names))
-    return Ranking(set_name, mode, tuple(names), _in_order(rows), best, fronts)
+    ranked = sorted((row for row in rows if not row.lacks), key=_sort_key)
+    keys = list(map(_sort_key, ranked))
+    for row in ranked:
+        row.rank = keys.index(_sort_key(row)) + 1
+    apart = [row for row in rows if row.lacks]  # They stay by name: their gaps do not compare.
+    return Ranking(set_name, mode, tuple(names), (*ranked, *apart), best, fronts)
 
 
 def _in_mode(entered: RunsByEntry, name: str, mode: str) -> RunsByEntry:
@@ -91,15 +96,6 @@ def _lacks(row: RankingRow, set_name: str, size: int) -> str:
     if (track := TRACKS.get(set_name)) and not all(a.within(track.limit) for a in row.allowances):
         parts.append(f"a stated limit of at most {track.limit.limits}")
     return ", and ".join(parts)
-
-
-def _in_order(rows: Sequence[RankingRow]) -> tuple[RankingRow, ...]:
-    """Gives the ranks. The other rows follow as they are, since their gaps do not compare."""
-    ranked = sorted((row for row in rows if not row.lacks), key=_sort_key)
-    keys = list(map(_sort_key, ranked))
-    for row in ranked:
-        row.rank = keys.index(_sort_key(row)) + 1
-    return (*ranked, *(row for row in rows if row.lacks))
 
 
 def _sort_key(row: RankingRow) -> tuple[bool, Fraction, float]:

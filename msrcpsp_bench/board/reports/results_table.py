@@ -39,6 +39,7 @@ from msrcpsp_instances.version import __version__
 from msrcpsp_validator.modes import MODES
 
 _BLANK = Datum("")
+_Least = tuple[Fraction, Fraction] | None
 
 
 def results_table(ranking: Ranking, rows: Sequence[RankingRow], pairs: Sequence[PairTest]) -> Table:
@@ -116,7 +117,7 @@ def _known_notes(ranking: Ranking, published: Mapping[str, Reported]) -> list[st
     return notes
 
 
-def _least_gaps(name: str, rows: Sequence[RankingRow]) -> tuple[Fraction, Fraction] | None:
+def _least_gaps(name: str, rows: Sequence[RankingRow]) -> _Least:
     """Of the best runs and of the means. Neither a failure nor a front without a volume wins."""
     own = [r.summaries[name] for r in rows if name in r.summaries]
     own = [s for s in own if s.solved and (s.best or not s.best_gap)]
@@ -124,11 +125,7 @@ def _least_gaps(name: str, rows: Sequence[RankingRow]) -> tuple[Fraction, Fracti
 
 
 def _on_instance(
-    mode: str,
-    name: str,
-    row: RankingRow,
-    least: tuple[Fraction, Fraction] | None,
-    test: Significance | None,
+    mode: str, name: str, row: RankingRow, least: _Least, test: Significance | None
 ) -> list[Datum]:
     if (own := row.summaries.get(name)) is None:
         return [Datum("failed") if name in row.unsolved else UNKNOWN, UNKNOWN, UNKNOWN]

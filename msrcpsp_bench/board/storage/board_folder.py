@@ -34,7 +34,7 @@ from msrcpsp_instances.files.folders import restore, updating
 from msrcpsp_instances.files.locking import locked
 from msrcpsp_instances.files.outputs import OutputFolder
 from msrcpsp_instances.store import installed_path
-from msrcpsp_instances.text import listed, plural, quoted
+from msrcpsp_instances.text import did_you_mean, listed, plural, quoted
 
 BOARD_FILE, REFERENCE_FILE = "board.json", "reference.json"
 DEFAULT_BOARD = Path("leaderboard")
@@ -56,8 +56,8 @@ def board_address(board: Path) -> str:
     return web_address("address", read_document(path, "board").get("address"), path)
 
 
-def ranked_entries(board: Path) -> list[StoredEntry]:
-    """The board's own entries, and the reference entries that it includes.
+def ranked_entries(board: Path, only: Sequence[str] = ()) -> list[StoredEntry]:
+    """The board's own entries, and the reference entries that it includes, or ``only`` some.
 
     One of its own takes the place of a reference entry with the same name.
     """
@@ -66,7 +66,20 @@ def ranked_entries(board: Path) -> list[StoredEntry]:
     if not isinstance(sets, list) or not all(name in reference_sets() for name in sets):
         raise InputError(f"'sets' must be a list out of {listed(reference_sets())}", path)
     included = [s for s in reference_entries(sets, board) if not namesake(own, s.about.name)]
-    return sorted([*own, *included], key=lambda stored: stored.folder.name)
+    stored = sorted([*own, *included], key=lambda stored: stored.folder.name)
+    return _selected(stored, only, board) if only else stored
+
+
+def _selected(stored: list[StoredEntry], names: Sequence[str], board: Path) -> list[StoredEntry]:
+    sets = reference_sets_of({instance for entry in stored for instance in entry.files})
+    offered, selected = [*stored, *reference_entries(sets)], {}
+    for name in names:
+        if (entry := named(stored, name) or named(offered, name)) is None:
+            known = list(dict.fromkeys(entry.about.name for entry in offered))
+            hint = did_you_mean(name, known) or f"; there are {listed(known, 20) or 'none'}"
+            raise InputError(f"there is no entry {quoted(name)}{hint}", board)
+        selected[entry.folder] = entry
+    return list(selected.values())
 
 
 def stored_entries(board: Path) -> list[StoredEntry]:

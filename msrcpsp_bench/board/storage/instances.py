@@ -2,9 +2,9 @@
 
 from itertools import count
 
-from msrcpsp_instances import InputError, Instance, catalogue, load_instance
+from msrcpsp_instances import InputError, Instance, catalogue
 from msrcpsp_instances.catalogue.entry import CatalogueEntry
-from msrcpsp_instances.store import path_of
+from msrcpsp_instances.store import load_entry, path_of
 
 
 def catalogued(name: str) -> CatalogueEntry | None:
@@ -19,10 +19,8 @@ class Instances(dict[str, Instance]):
     def __missing__(self, name: str) -> Instance:
         if (known := catalogued(name)) is None:
             raise KeyError(name)
-        path = path_of(known)
-        instance = load_instance(path, levels=known.levels)
-        if instance.fingerprint != known.fingerprint:
-            raise InputError(f"this is not the catalogue's {name}: fetch it again", path)
+        if (instance := load_entry(known)).fingerprint != known.fingerprint:
+            raise InputError(f"this is not the catalogue's {name}: fetch it again", path_of(known))
         # The installed file may have the older task numbering, and a board has the current one.
         ids = sorted(task.id for task in instance.tasks)
         self[name] = instance.renumbered(dict(zip(ids, count(1)))) if known.old_gaps else instance
