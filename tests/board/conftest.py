@@ -3,9 +3,23 @@ from itertools import count
 
 import pytest
 
-from msrcpsp_bench import Schedule, load_instance, write_schedule
+from msrcpsp_bench import write_schedule
 from msrcpsp_bench.board.ranking import ranks, sets
 from msrcpsp_instances import catalogue
+from tests.board.helpers import lasting
+
+DRAW = """
+from msrcpsp_bench import Schedule
+
+def draw(instance, objective, budget, rng, fails=""):
+    assert instance.name != fails
+    staff = {task.id: instance.capable(task) for task in instance.tasks}
+    while not budget.exhausted:
+        choice = {task: able[rng.integers(len(able))].id for task, able in staff.items()}
+        budget.spend()
+        budget.report(Schedule.from_assignment(instance, choice))
+    return budget.best[1]
+"""
 
 
 @pytest.fixture(autouse=True)
@@ -32,23 +46,7 @@ def sample_of(monkeypatch):
 
 
 @pytest.fixture
-def lasting():
-    """A feasible schedule of exactly so many hours: one task waits. `pick` chooses by salary."""
-
-    def make(name, hours, pick=min):
-        instance = load_instance(name)
-        choice = {
-            t.id: pick(instance.capable(t), key=lambda r: r.salary).id for t in instance.tasks
-        }
-        *rest, last = Schedule.from_assignment(instance, choice)
-        assert hours >= max(a.start + instance.task(a.task).duration for a in (*rest, last))
-        return Schedule([*rest, last._replace(start=hours - instance.task(last.task).duration)])
-
-    return make
-
-
-@pytest.fixture
-def folder(tmp_path, lasting):
+def folder(tmp_path):
     """A new folder of .sol files, from their durations by instance."""
     numbers = count()
 
@@ -58,6 +56,31 @@ def folder(tmp_path, lasting):
             for k, hours in enumerate(runs):
                 write_schedule(lasting(name, hours), path / f"{name}.{k}.sol")
         return path
+
+    return make
+
+
+@pytest.fixture
+def files(tmp_path):
+    """The folder `name`, with these schedules in its folder `inner`."""
+
+    def write(name, schedules, inner="sample_30"):
+        for k, schedule in enumerate(schedules):
+            write_schedule(schedule, tmp_path / name / inner / f"{k}.sol")
+        return tmp_path / name
+
+    return write
+
+
+@pytest.fixture
+def run(msrcpsp, tmp_path, monkeypatch):
+    """Runs a solver in plain Python, whose processes need no numba, and returns the folder."""
+    (tmp_path / "draw.py").write_text(DRAW)
+    monkeypatch.chdir(tmp_path)
+
+    def make(name, *words):
+        msrcpsp("run", "--solver=draw.py:draw", "--jobs=1", *words, "-o", tmp_path / name)
+        return tmp_path / name
 
     return make
 

@@ -1,6 +1,7 @@
 """The gap at fixed budgets and the targets reached, which come from traces."""
 
 import json
+from itertools import starmap
 
 import pytest
 from hypothesis import given
@@ -8,40 +9,21 @@ from hypothesis import strategies as st
 
 from msrcpsp_bench import Limits, compare, solve
 from msrcpsp_bench.board.anytime import views
-from msrcpsp_bench.board.entry import About, Entry, SubmittedRun, TraceStep, checkpoints, thinned
-from msrcpsp_bench.board.ranking.ranks import rank
-from msrcpsp_bench.board.storage.instances import Instances
-from msrcpsp_bench.board.storage.packing import score_and_pack
+from msrcpsp_bench.board.entry import TraceStep, checkpoints, thinned
+from tests.board.helpers import entry_of, ranking_of, traced
 
 
-@pytest.fixture
-def curves(lasting):
+def curves(effort, **own):
     """The curves of entries, each a list of (instance, hours, trace), as budget: (gap, reached)."""
-    instances = Instances()
-
-    def run(name, hours, trace):
-        if hours is None:
-            return SubmittedRun(name, "do", failure="crash")
-        point = score_and_pack(instances[name], lasting(name, hours), "do")
-        steps = tuple(TraceStep(spent / 100, spent, value) for spent, value in trace)
-        counted = 100 if trace else None
-        return SubmittedRun(name, "do", (point,), seconds=1, evaluations=counted, trace=steps)
-
-    def make(effort, **own):
-        entries = [Entry(k, About(k), tuple(run(*r) for r in runs)) for k, runs in own.items()]
-        names = sorted({run.instance for entry in entries for run in entry.runs})
-        (view,) = (
-            v for v in views(rank(entries, instances, "", names, "do")) if v.effort == effort
-        )
-        return {
-            row.entry.slug: dict(zip(view.budgets, zip(gaps, reached, strict=True), strict=True))
-            for row, gaps, reached in view.curves
-        }
-
-    return make
+    ranking = ranking_of(*(entry_of(k, *starmap(traced, runs)) for k, runs in own.items()))
+    (view,) = (view for view in views(ranking) if view.effort == effort)
+    return {
+        row.entry.slug: dict(zip(view.budgets, zip(gaps, reached, strict=True), strict=True))
+        for row, gaps, reached in view.curves
+    }
 
 
-def test_gaps_and_targets_by_hand(curves):
+def test_gaps_and_targets_by_hand():
     first = "sample_10", 1000, [(1, 2000), (10, 1000)]
     second = "sample_10", 1200, [(2, 1400), (50, 1200)]
     found = curves("evaluations", a=[first, second])["a"]
@@ -51,24 +33,24 @@ def test_gaps_and_targets_by_hand(curves):
     assert found[100] == pytest.approx((0.1, 14 / 22))
 
 
-def test_one_slow_start_does_not_hide_the_early_gaps(curves):
+def test_one_slow_start_does_not_hide_the_early_gaps():
     quick, slow = (("sample_10", 1000, [(spent, 2000), (100, 1000)]) for spent in (1, 50))
     found = curves("evaluations", a=[quick] * 19 + [slow], b=[quick] * 9 + [slow])
     assert (found["a"][1][0], found["b"][1][0]) == (1, None)
 
 
-def test_a_trace_cannot_claim_more_than_its_schedule(curves):
+def test_a_trace_cannot_claim_more_than_its_schedule():
     found = curves("evaluations", a=[("sample_10", 1000, [])], b=[("sample_10", 1500, [(1, 900)])])
     assert list(found) == ["b"]
     assert {gap for gap, _ in found["b"].values()} == {0.5}
 
 
-def test_a_run_without_a_trace_counts_from_its_end(curves):
+def test_a_run_without_a_trace_counts_from_its_end():
     found = curves("seconds", a=[("sample_10", 1000, [])])["a"]
     assert (found[0.7], found[1]) == ((None, 0), (0, 1))
 
 
-def test_failed_runs_reach_nothing_and_a_partial_entry_has_no_curve(curves):
+def test_failed_runs_reach_nothing_and_a_partial_entry_has_no_curve():
     both = [(name, 1000, [(1, 1000)]) for name in ("sample_10", "sample_15")]
     found = curves("evaluations", a=both, b=both[:1], c=[*both, ("sample_10", None, [])])
     assert {name: curve[100][1] for name, curve in found.items()} == {"a": 1, "c": 0.75}

@@ -7,7 +7,7 @@ import pytest
 
 from msrcpsp_bench import InputError, Instance, Resource, Skill, Task, load_instance
 from msrcpsp_bench.statistics.imopse_analyzer import analyzer_figures
-from msrcpsp_bench.statistics.indicators import hypervolume, igd_plus
+from msrcpsp_bench.statistics.indicators import FrontIndicators, hypervolume, igd_plus
 from msrcpsp_validator.five import five_ranges
 
 SAMPLE = load_instance("sample_30")
@@ -79,3 +79,16 @@ def test_the_analyzers_figures_are_those_that_it_printed(kind, mode, shared, msr
         printed = dict(pair.split(":") for pair in line.split(";")[1:-1])
         for name in ("HV", "IGD", "PFS", "ND", "ND/TPFS"):
             assert f"{row['imopse_' + name.lower().replace('/', '_')]:.5f}" == printed[name]
+
+
+def test_indicators_by_hand():
+    indicators = FrontIndicators([(10, 300), (20, 200), (30, 100), (31, 100)])
+    front = [(10, 300), (30, 200)]
+    assert indicators.hypervolume_ratio(front) == pytest.approx(0.16 / 0.46)
+    assert indicators.igd_plus(front) == pytest.approx(1 / 3)
+    assert indicators.hypervolume_ratio([(40, 100)]) == 0
+
+
+def test_a_reference_of_one_point_has_a_scale():
+    ratio = FrontIndicators([(100, 200)]).hypervolume_ratio([(105, 200)])
+    assert ratio == pytest.approx(1.05 / 1.1)

@@ -7,14 +7,13 @@ import subprocess
 import sys
 from html import unescape
 from itertools import product
-from pathlib import Path
 
 import pytest
 from markdown_it import MarkdownIt
 
 from msrcpsp_bench.board.comparing.comparison import compare
 from msrcpsp_bench.board.ranking.sets import members
-from msrcpsp_bench.board.reports.export import table_files
+from msrcpsp_bench.board.reports.fields import table_files
 from msrcpsp_bench.board.standings import build_standings
 from msrcpsp_bench.board.storage.board_folder import (
     reference_entries,
@@ -26,8 +25,9 @@ from msrcpsp_bench.literature.reported import reported_tables
 from msrcpsp_bench.tables.latex import latex_document
 from msrcpsp_instances import catalogue
 from msrcpsp_instances.files import write_atomic
+from tests.board.helpers import ROOT
+from tests.site.conftest import only_records_of
 
-ROOT = Path(__file__).parent.parent.parent
 OFFICIAL = [member.name for member in catalogue.members("official")]
 NAME = r'=1+1;@A1 <b>"x"</b> \input{y} $&%#^~ _a_ [red]|*`z`* ł遗'
 
@@ -91,7 +91,8 @@ def test_reported_values_stand_apart_with_their_source():
 def test_a_sample_board_is_remade_and_built_offline(command, msrcpsp, board, tmp_path):
     options = "--set", "sample", "--board", board, "--work", tmp_path, "--jobs", "1"
     assert command(sys.executable, ROOT / "leaderboard/remake.py", "rs", *options).returncode == 0
-    done = msrcpsp("leaderboard", board, "-o", tmp_path / "site", "--mode", "co", "--json")
+    with only_records_of("sample_10"):
+        done = msrcpsp("leaderboard", board, "-o", tmp_path / "site", "--mode", "co", "--json")
     assert (done.returncode, json.loads(done.stdout)["covered"]) == (0, 6)
     assert "sample_200" in (tmp_path / "site/tables/results.csv").read_text()
     assert '"1 evaluation a run"' in (board / "entries/rs/entry.json").read_text()

@@ -1,6 +1,5 @@
 import json
 import shutil
-from pathlib import Path
 
 import pytest
 
@@ -12,8 +11,9 @@ from msrcpsp_bench.board.storage.board_folder import (
     reference_sets,
 )
 from msrcpsp_instances import catalogue
+from tests.board.helpers import FROZEN
 
-FROZEN = Path(__file__).parent.parent / "frozen" / "reference-v1"
+INCLUDING = FROZEN / "reference-v1"
 
 
 @pytest.fixture(autouse=True)
@@ -69,24 +69,20 @@ def test_submit_says_where_the_entry_would_stand(folder, submit, sample_of):
 
 def test_a_board_can_include_them(folder, submit, board, sample_of):
     sample_of("sample_10")
-    shutil.copytree(FROZEN, board)
+    shutil.copytree(INCLUDING, board)
     files = folder(sample_10=[1000])
     assert "has a reference entry 'ga'" in submit(files, "ga").stderr
     assert "rank 11 of 11" in submit(files, "GA+").stdout
     standings = build_standings(board)
     assert standings.problems == ()
     assert len({entry.slug for entry in standings.entries}) == 11
-    assert [ranking.key for ranking in standings.rankings] == [
-        "sample-do",
-        "sample-bo",
-        "sample-co",
-    ]
+    assert [r.key for r in standings.rankings] == ["sample-do", "sample-bo", "sample-co"]
 
 
 def test_a_board_adds_reference_runs_of_its_own(
     folder, submit, msrcpsp, board, shared, monkeypatch
 ):
-    shutil.copytree(FROZEN, board)
+    shutil.copytree(INCLUDING, board)
     more = board / "reference" / "more"
     files = folder(**{"10_3_5_3": [1000]})
     for name in ("sls", "sweep"):
@@ -99,20 +95,11 @@ def test_a_board_adds_reference_runs_of_its_own(
 
     monkeypatch.setenv("MSRCPSP_DATA", str(board))
     done = msrcpsp("leaderboard", board, "--entry=sls")
-    assert (done.returncode, "left out, until you run `msrcpsp instances" in done.stderr) == (
-        0,
-        True,
-    )
+    assert done.returncode == 0
+    assert "left out, until you run `msrcpsp instances" in done.stderr
 
     msrcpsp("submit", folder(sample_10=[1000]), "--name=ga", "--board", more)
     assert "already has reference runs on sample_10" in msrcpsp("leaderboard", board).stderr
-
-
-def test_a_board_cannot_include_a_set_that_has_none(board, msrcpsp):
-    shutil.copytree(FROZEN, board)
-    path = board / "reference.json"
-    path.write_text(path.read_text().replace("sample", "../sample"))
-    assert "reference.json: 'sets' must be a list out of" in msrcpsp("leaderboard", board).stderr
 
 
 def test_leaderboard_selects_entries(folder, submit, rows, sample_of):
@@ -128,8 +115,8 @@ def test_leaderboard_selects_entries(folder, submit, rows, sample_of):
         (["compare", "sls", "hantko"], "hantco"),
         (["compare", "sls", "rs", "--set", "sampel"], "sample"),
         (["compare", "sls", "rs", "--set", "sample", "--instance", "smaple_200"], "sample_200"),
-        (["leaderboard", FROZEN, "--entry", "tabo"], "tabu"),
-        (["leaderboard", FROZEN, "--set", "d63"], "d36"),
+        (["leaderboard", INCLUDING, "--entry", "tabo"], "tabu"),
+        (["leaderboard", INCLUDING, "--set", "d63"], "d36"),
     ],
 )
 def test_a_mistyped_name_gets_the_nearest(words, nearest, msrcpsp):

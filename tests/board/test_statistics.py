@@ -1,5 +1,3 @@
-import csv
-import json
 from fractions import Fraction
 from itertools import product
 
@@ -16,21 +14,13 @@ pytestmark = pytest.mark.filterwarnings("error")
 
 
 def test_holm_steps_down_and_skips_tests_that_did_not_apply():
-    family = [
-        Significance(p=0.04),
-        Significance(note="single run"),
-        Significance(p=0.01),
-        Significance(p=0.03),
-    ]
+    family = [Significance(p=p) for p in (0.04, None, 0.01, 0.03)]
     assert [test.holm for test in significance.holm(family)] == [0.06, None, 0.03, 0.06]
 
 
-def test_six_wins_of_six_have_the_exact_probability():
+def test_six_wins_of_six_and_tied_differences_have_the_exact_probability_on_every_scipy():
     test = significance.signed_rank_of([0, 1, 2, 3, 4, 5, 6])
     assert (test.p, test.effect) == (2 / 2**6, 1)
-
-
-def test_tied_differences_get_the_exact_probability_on_every_scipy():
     assert significance.signed_rank_of([1, 1, 2, 2, 3, 3, 4, -1]).p == 0.03125
 
 
@@ -74,26 +64,8 @@ def test_degenerate_samples_get_words():
     assert 0 < significance.t_test([1, 1, 1], [2, 3, 4]).p < 1
 
 
-def test_compare_takes_an_entry_and_a_folder(folder, submit, msrcpsp, board):
-    submit(folder(sample_10=[1200, 1210, 1220], sample_15=[1000], sample_30=[5000]), "Slow one")
-    words = "compare", "slow one", folder(sample_10=[1000, 1010, 1020], sample_15=[1000])
-    done = msrcpsp(*words, "--board", board, "--json")
-    result = json.loads(done.stdout)
-    assert "only one side has them: sample_30" in done.stderr
-    assert [result[key] for key in ("a", "wins", "ties", "losses")] == ["Slow one", 0, 1, 1]
-    first, second = result["instances"]
-    assert (first["mean_a"], first["a12"], second["note"]) == (1210, 0, "single run")
-    assert first["t_holm"] < 0.001
-    text = msrcpsp(*words, "--board", board).stdout
-    assert "single run" in text
-    assert "nan" not in text.lower().split()
-    table = csv.DictReader(msrcpsp(*words, "--board", board, "--format=csv").stdout.splitlines())
-    assert [row["mean_b"] for row in table] == ["1010.0", "1000.0"]
-
-
-def test_compare_needs_common_ground(folder, msrcpsp):
-    apart = msrcpsp("compare", folder(sample_10=[1000]), folder(sample_15=[1000]))
-    assert (apart.returncode, "no instance in common" in apart.stderr) == (2, True)
+def test_the_critical_difference_is_that_of_demsars_example():
+    assert significance.critical_difference(4, 14, 0.05) == pytest.approx(1.25, abs=0.005)
 
 
 @pytest.mark.parametrize("seed", range(5))

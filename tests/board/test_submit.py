@@ -1,14 +1,18 @@
+"""What `submit` takes in, what it refuses, and what it says."""
+
 import json
 import shutil
 import zipfile
 
 import pytest
 
-from msrcpsp_bench import generate, load_instance, write_instance
+from msrcpsp_bench import Schedule, generate, load_instance, write_instance, write_schedule
 from msrcpsp_bench.board.entry import slug_of
 from msrcpsp_bench.board.standings import build_standings
 from msrcpsp_instances.files import folders
+from msrcpsp_validator import format_schedule
 from msrcpsp_validator.lookup import zips
+from tests.board.helpers import lasting
 
 
 def content(board):
@@ -37,11 +41,8 @@ def test_an_entry_is_replaced_only_on_request(folder, submit, board, rows):
     assert content(board) == before
     assert submit(other, "mine", "--replace").returncode == 0
     assert [(name, row["runs"]) for name, row in rows().items()] == [("mine", 3)]
-    assert {path.name for path in board.rglob("[!.]*.*")} == {
-        "board.json",
-        "entry.json",
-        "sample_10.csv",
-    }
+    names = {path.name for path in board.rglob("[!.]*.*")}
+    assert names == {"board.json", "entry.json", "sample_10.csv"}
 
 
 def test_a_failed_replacement_keeps_the_old_entry(folder, submit, board, monkeypatch):
@@ -91,10 +92,8 @@ def test_an_enclosed_instance_counts_by_its_fingerprint(folder, submit):
     assert "no catalogue instance has this content" in result["problems"][-1]
 
 
-def test_a_zipped_run_folder_brings_seeds_traces_and_budget(msrcpsp, submit, board, tmp_path):
-    runs = tmp_path / "work" / "runs"
-    options = "--mode do --mode co --runs 2 --evaluations 300 --jobs 1"
-    msrcpsp("run", "--solver", "random", "sample_10", *options.split(), "-o", runs)
+def test_a_zipped_run_folder_brings_seeds_traces_and_budget(run, submit, board, tmp_path):
+    runs = run("work/runs", "sample_10", "--mode=do", "--mode=co", "--runs=2", "--evaluations=300")
     (runs / "co/run-2/sample_10.json").unlink()
     (runs / "do/run-2/sample_10.sol").write_text("0 1-1\n")
     done = submit(shutil.make_archive(tmp_path / "sent", "zip", runs.parent), "random")
@@ -147,3 +146,90 @@ def test_a_link_out_of_the_submission_is_not_read(folder, submit, tmp_path):
 def test_a_name_is_the_same_in_either_unicode_spelling(folder, submit):
     submit(folder(sample_10=[1000]), "Caf\u00e9 GA")
     assert "--replace" in submit(folder(sample_10=[1000]), "Cafe\u0301\u00a0GA").stderr
+
+
+@pytest.fixture
+def submitted(submit, tmp_path, monkeypatch):
+    """The JSON of submitting `source`, after writing a schedule to each of `paths`."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(source, paths, *more):
+        for path in paths:
+            write_schedule(lasting("sample_10", 1000), tmp_path / path)
+        return json.loads(submit(source, "mine", "--json", *more).stdout)
+
+    return run
+
+
+def modes(result):
+    return {row["mode"]: row["runs"] for row in result["rankings"]}
+
+
+@pytest.mark.parametrize(
+    ("source", "path"),
+    [
+        ("results/co", "results/co/sample_10.sol"),
+        ("results/co/first", "results/co/first/sample_10.sol"),
+        ("results_CO", "results_CO/sample_10.sol"),
+        ("all", "all/results_CO/sample_10.sol"),
+        ("all", "all/sample_10_CO_1.sol"),
+        ("to-do", "to-do/sample_10.co.1.sol"),
+        ("co/sample_10.sol", "co/sample_10.sol"),
+    ],
+)
+def test_the_mode_is_read_from_a_name(source, path, submitted):
+    assert modes(submitted(source, [path])) == {"co": 1}
+
+
+@pytest.mark.parametrize(
+    ("endings", "flags", "found", "said"),
+    [
+        ([".cost"], [], ["do"], "do (duration) is assumed"),
+        (["_co"], ["--mode=bo"], ["bo"], "overrules"),
+        (["_co", "_do", ""], ["--mode=bo"], ["do", "bo", "co"], None),
+        (["_do_co", "_bo"], [], ["bo"], "has the modes do, co"),
+    ],
+)
+def test_a_mode_assumed_overruled_or_ambiguous_is_said(endings, flags, found, said, submitted):
+    result = submitted("colony", [f"colony/sample_10{end}.sol" for end in endings], *flags)
+    assert modes(result) == dict.fromkeys(found, 1)
+    remarks = result["problems"] + result["notes"]
+    assert said in remarks[0] if said else not remarks
+
+
+def test_files_that_are_passed_over_are_named_and_a_foreign_run_json_is_one(submitted, tmp_path):
+    (tmp_path / "do").mkdir()
+    (tmp_path / "do/run.json").write_text('{"population": 100}')
+    result = submitted("do", ["do/sample_10_1.sol", "do/sample_10_2.sol.txt"])
+    assert modes(result) == {"do": 1}
+    assert result["notes"][-1].endswith("not a .sol file: sample_10_2.sol.txt, run.json")
+
+
+def test_a_damaged_run_json_of_ours_is_an_error(folder, submit):
+    files = folder(sample_10=[1000])
+    (files / "run.json").write_text('{"format": "msrcpsp-run", "vers')
+    assert "run.json:1: this is not valid JSON" in submit(files, "mine").stderr
+
+
+def test_a_zip_file_may_have_colons_in_its_names(submitted, tmp_path):
+    text = format_schedule(lasting("sample_10", 1000))
+    with zipfile.ZipFile(tmp_path / "sent_co.zip", "w") as file:
+        file.writestr("12:30:00/sample_10.sol", text)
+        file.writestr("12:30:00/sample_10.sol:Zone.Identifier", "[ZoneTransfer]")
+        file.writestr("12:30:00/sample_10_2.sol.txt", text)
+        file.writestr("12:30:00/best.sol", text)
+    result = submitted("sent_co.zip", [])
+    assert modes(result) == {"co": 1}
+    assert "12:30:00/best.sol: left out" in result["problems"][0].replace("\\", "/")
+    assert result["notes"][-1].replace("\\", "/").endswith("file: 12:30:00/sample_10_2.sol.txt")
+
+
+def test_lines_passed_over_and_a_single_reason_for_failing_are_said(folder, submit):
+    files = folder(sample_10=[1000])
+    with (files / "sample_10.0.sol").open("a") as file:
+        file.write("# made by my solver\n")
+    swapped = Schedule((who, task, start) for task, who, start in lasting("sample_10", 1000))
+    write_schedule(swapped, files / "sample_10.1.sol")
+    result = json.loads(submit(files, "mine", "--mode=do", "--json").stdout)
+    assert "sample_10.0.sol: " in result["notes"][0]
+    assert "feasible if its pairs are read as TASK-RESOURCE" in result["problems"][0]

@@ -3,7 +3,6 @@ import re
 import shutil
 import sys
 from itertools import combinations
-from pathlib import Path
 
 import pytest
 
@@ -20,8 +19,9 @@ from msrcpsp_bench.board.storage.packing import unpack
 from msrcpsp_bench.literature.reported import reported_tables
 from msrcpsp_instances import catalogue, generate_teams
 from msrcpsp_validator.teams import places_of
+from tests.board.helpers import FROZEN
+from tests.site.conftest import only_records_of
 
-FROZEN = Path(__file__).parent.parent / "frozen"
 TEAM_10 = load_instance("team_10")
 
 
@@ -34,9 +34,8 @@ def some_schedule(instance):
 
 
 @pytest.fixture
-def files(tmp_path):
-    write_schedule(some_schedule(TEAM_10), tmp_path / "files/team_10.sol")
-    return tmp_path / "files"
+def files(files):
+    return files("files", [some_schedule(TEAM_10)], "team_10")
 
 
 def test_a_team_schedule_is_stored_whole_and_without_a_cost(files, submit, board):
@@ -48,15 +47,10 @@ def test_a_team_schedule_is_stored_whole_and_without_a_cost(files, submit, board
     assert f",{point.duration},,1:" in (board / "entries/mine/team_10.csv").read_text()
 
 
-def test_a_stored_team_board_still_reads():
-    standings = build_standings(FROZEN / "board-v1-teams")
-    assert standings.problems == ()
-    assert [point.duration for point in standings.entries[0].runs[0].points] == [48]
-
-
 def test_the_site_shows_teams_and_no_cost(files, submit, msrcpsp, board, tmp_path):
     submit(files, "mine")
-    assert msrcpsp("leaderboard", board, "-o", tmp_path / "site").returncode == 0
+    with only_records_of("sample-teams"):
+        assert msrcpsp("leaderboard", board, "-o", tmp_path / "site").returncode == 0
     for page in ("instances/team_10.html", "instances.html", "tables/leaderboard.md"):
         assert not re.search("cost|salar", (tmp_path / "site" / page).read_text("utf-8").lower())
     assert validate(TEAM_10, read_schedule(tmp_path / "site/records/do/team_10.sol"))

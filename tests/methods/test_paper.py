@@ -9,7 +9,7 @@ from statistics import fmean
 import pytest
 
 from msrcpsp_bench import Objective, Scores, load_instance, load_set, read_schedule, solve, validate
-from msrcpsp_bench.literature import findings, reported
+from msrcpsp_bench.literature import experiment, findings, reported
 from msrcpsp_bench.literature.experiment import ARMS, ScoredRun
 from msrcpsp_bench.literature.findings import (
     Results,
@@ -97,7 +97,11 @@ def test_table_7_and_the_comparison_with_the_rivals(shared):
     assert targets(results)[0].rows == ()
 
 
-def test_the_command_runs_reprints_and_trusts_only_schedules(shared, msrcpsp, tmp_path):
+def test_the_command_reprints_and_trusts_only_schedules(shared, msrcpsp, tmp_path, monkeypatch):
+    assert findings.BUDGETS == (100, 300, 1000, 3000, 10_000)
+    two = {k: arm for k, arm in experiment._AT_BUDGETS.items() if arm.evaluations < 1000}
+    monkeypatch.setattr(experiment, "_AT_BUDGETS", two)  # Each arm starts a process.
+    monkeypatch.setattr(findings, "BUDGETS", (100, 300))
     words = "paper", NAME, "--runs", 2, "--jobs", 1, "-o", tmp_path
     first = msrcpsp(*words, "--json")
     assert first.returncode == 0, first.stderr
@@ -111,7 +115,7 @@ def test_the_command_runs_reprints_and_trusts_only_schedules(shared, msrcpsp, tm
     assert mean["ratio"] == pytest.approx(fmean(hours) / 8 / (61.4 / 0.982))
 
     curve = [row for row in map(json.loads, first.stdout.splitlines()) if "aco_gap" in row]
-    assert [row["evaluations"] for row in curve] == [100, 300, 1000, 3000, 10_000]
+    assert [row["evaluations"] for row in curve] == [100, 300]
     optimum = {r["instance"]: r["optimal_duration"] for r in rows_of(shared / "reference/d36.csv")}
     for row, solver in product(curve, ("aco", "hantco")):
         files = tmp_path.glob(f"{solver}-elite-{row['evaluations']:.0f}/do/*/{NAME}.sol")

@@ -1,9 +1,9 @@
-"""Fronts of five objectives in `compare`, `submit` and on a board."""
+"""Fronts of two objectives or five, with schedules or without, in `compare` and on a board."""
 
 import csv
 import json
 import shutil
-from pathlib import Path
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -14,16 +14,9 @@ from msrcpsp_bench.board.standings import build_standings
 from msrcpsp_bench.statistics.indicators import hypervolume, igd_plus
 from msrcpsp_validator.five import five_scores
 from msrcpsp_validator.records.fronts import five_front
+from tests.board.helpers import FROZEN, INSTANCES, drawn, lasting
 
-FROZEN = Path(__file__).parents[1] / "frozen" / "board-v1-entry-v2"
-SAMPLE = load_instance("sample_15")
-
-
-def drawn(count, seed):
-    rng = np.random.default_rng(seed)
-    staff = {task.id: [r.id for r in SAMPLE.capable(task)] for task in SAMPLE.tasks}
-    choices = ({task: rng.choice(able) for task, able in staff.items()} for _ in range(count))
-    return [Schedule.from_assignment(SAMPLE, choice) for choice in choices]
+SAMPLE = INSTANCES["sample_15"]
 
 
 def non_dominated(schedules):
@@ -33,13 +26,8 @@ def non_dominated(schedules):
 
 
 @pytest.fixture
-def files(tmp_path):
-    def write(name, schedules, inner="five/sample_15"):
-        for k, schedule in enumerate(schedules):
-            write_schedule(schedule, tmp_path / name / inner / f"{k}.sol")
-        return tmp_path / name
-
-    return write
+def files(files):
+    return lambda name, schedules, inner="five/sample_15": files(name, schedules, inner)
 
 
 @pytest.fixture
@@ -121,32 +109,45 @@ def test_the_tables_for_a_paper_have_both_kinds_of_indicator(files, msrcpsp, tmp
 
 
 PLAIN = "300;9000.5;800.25;3;17.6\n400;8000;900;2;20\n"
+TWO = [
+    ("1000;1.25e+06;3\n1100;900.5;4\n", ""),
+    ('duration,cost\r\n"1000","1250000"\r\n1100,900.5\r\n,\r\n', ""),
+    ("1000;1250000\n1100;900,5\n", ""),
+    ("\ufeffMy front;;\r\n\r\nCost;Makespan (h)\r\n1,25E+06;1000,0\r\n900,5;1100\r\n", ""),
+    ("1000;1250000\n1100;900.500\n", "csv:2: '900.500' is ambiguous as a cost"),
+    ("1000;1250000\n1100.5;900\n", "csv:2: expected whole hours"),
+    ("1O00;1250000\n1100;900.5\n", "csv:1: expected whole hours"),
+    ("1000;1250000\n1100\n", "csv:2: expected whole hours and a cost"),
+    ("1000,1250000\n1100,900,5\n", "csv:2: expected 2 fields"),
+    ("cost;time\n1250000;1000\n", "csv:1: the header must name"),
+]
+FIVE = [
+    (PLAIN.replace("\n", ";\r\n") + "500;9001;901;3;21;\r\n", ""),
+    (PLAIN.replace(".", ","), ""),
+    (
+        "Cost,Resource use,Makespan,Skill overuse,Cash flow\n"
+        "9000.5,17.6,300,3,800.25\n8000,20,400,2,900\n",
+        "",
+    ),
+    (PLAIN + "350;8500;850\n", "csv:3: expected five values"),
+    (PLAIN + "350;8500;-nan;1;2\n", "csv:3: expected a cash flow"),
+    (PLAIN + "350;8500;850;-1;2\n", "csv:3: a duration must be positive, and no other"),
+    *(
+        (f"300;9000;{cell};3;17\n{PLAIN}", "csv:1: expected a cash flow")
+        for cell in ("", "NaN", "#DIV/0!")
+    ),
+    ("300;9000;800;3;\n" + PLAIN, "csv:1: expected five values"),
+    ("300;9000.5\n", "csv:1: the mode five needs five columns"),
+    ("0.15;0.15;0.43;0.05;0.35;0.09\n", "csv:1: these are the normalised values"),
+]
 
 
-@pytest.mark.parametrize(
-    ("text", "error"),
-    [
-        (PLAIN.replace("\n", ";\r\n") + "500;9001;901;3;21;\r\n", ""),
-        (PLAIN.replace(".", ","), ""),
-        (
-            "Cost,Resource use,Makespan,Skill overuse,Cash flow\n"
-            "9000.5,17.6,300,3,800.25\n8000,20,400,2,900\n",
-            "",
-        ),
-        (PLAIN + "350;8500;850\n", "results.csv:3: expected five values"),
-        (PLAIN + "350;8500;-nan;1;2\n", "results.csv:3: expected a cash flow"),
-        (PLAIN + "350;8500;850;-1;2\n", "results.csv:3: a duration must be positive, and no other"),
-        *(
-            (f"300;9000;{cell};3;17\n{PLAIN}", "results.csv:1: expected a cash flow")
-            for cell in ("", "NaN", "#DIV/0!")
-        ),
-        ("300;9000;800;3;\n" + PLAIN, "results.csv:1: expected five values"),
-        ("300;9000.5\n", "results.csv:1: the mode five needs five columns"),
-        ("0.15;0.15;0.43;0.05;0.35;0.09\n", "results.csv:1: these are the normalised values"),
-    ],
-)
-def test_five_columns_are_read_as_a_spreadsheet_saves_them(text, error, values, msrcpsp):
-    done = msrcpsp("compare", values("a", text), values("b", PLAIN), "--mode", "five", "--json")
+@pytest.mark.parametrize(("text", "error"), TWO + FIVE)
+def test_values_are_read_as_a_spreadsheet_saves_them(text, error, values, msrcpsp):
+    plain, *mode = (
+        (PLAIN, "--mode=five") if (text, error) in FIVE else ("1000;1250000\n1100;900.5",)
+    )
+    done = msrcpsp("compare", values("a", text), values("b", plain), *mode, "--json")
     if error:
         assert (done.returncode, error in done.stderr) == (2, True), done.stderr
     else:
@@ -162,7 +163,7 @@ def test_five_columns_still_compare_with_a_front_of_two(values, files):
 
 def test_a_bad_cell_never_turns_five_objectives_into_two(values, msrcpsp):
     done = msrcpsp("compare", values("a", "300;9000;NaN;3;17\n" + PLAIN))
-    assert (done.returncode, "results.csv:1: expected a cash flow" in done.stderr) == (2, True)
+    assert (done.returncode, "csv:1: expected a cash flow" in done.stderr) == (2, True)
     done = msrcpsp("compare", values("b", "300;9000;800;3\n"))
     assert "only duration and cost are read, of its 4 columns" in done.stderr
 
@@ -205,11 +206,11 @@ def test_only_an_entry_with_five_objectives_has_version_2(files, submit, board):
 
 
 def test_the_frozen_entry_of_version_2_opens_and_an_edit_shows(tmp_path):
-    standings = build_standings(FROZEN)
+    standings = build_standings(frozen := FROZEN / "board-v1-entry-v2")
     (run,) = standings.entries[0].runs
     assert not standings.problems
     assert [point.values for point in run.points] == non_dominated(drawn(6, 0))
-    file = shutil.copytree(FROZEN, tmp_path / "board") / "entries/frozen/sample_15.csv"
+    file = shutil.copytree(frozen, tmp_path / "board") / "entries/frozen/sample_15.csv"
     file.write_text(file.read_text().replace(f",{run.points[0].duration},", ",1,", 1))
     assert "edited after submission" in build_standings(tmp_path / "board").problems[0]
 
@@ -221,3 +222,46 @@ def test_the_shipped_front_is_the_reference(files, submit, monkeypatch):
     assert (whole["gap"], whole["fixed_igd_plus"], part["purity"]) == (0, 0, 1)
     assert part["igd_plus"] == part["fixed_igd_plus"] > 0
     assert "new record" not in submit(files("drawn", drawn(200, 0)), "drawn").stdout
+
+
+def front(files, name, *points):
+    return files(name, [lasting("sample_10", *point) for point in points], "pareto/sample_10")
+
+
+def test_fronts_rank_by_hypervolume_against_the_merged_front(files, submit, rows, sample_of):
+    sample_of("sample_10")
+    submit(front(files, "whole", (1000, max), (1100, min), (1200, min)), "whole")
+    part = front(files, "part", (1100, min), (1050, max))
+    (part / "pareto/sample_10/bad.sol").write_text("0 1-1\n")
+    assert submit(part, "part").returncode == 1
+    whole, part = rows()["whole"], rows()["part"]
+    assert [whole[key] for key in ("mode", "runs", "gap", "purity")] == ["pareto", 1, 0, 1]
+    assert (part["rank"], part["purity"]) == (2, 0.5)
+    assert (part["gap"], part["igd_plus"]) == pytest.approx((0.05 / 0.21, 0.25))
+
+
+def test_the_reference_front_is_merged_in(files, submit, board, monkeypatch):
+    reference = ((900, Fraction(10**6)), (1200, Fraction(1))), None
+    monkeypatch.setattr(ranks, "shipped_front", lambda instance, mode: reference)
+    done = submit(front(files, "mine", (1000, min)), "mine")
+    assert "new record on the front of sample_10 by mine" in done.stdout
+    (ranking,) = build_standings(board).rankings
+    assert [hours for hours, _ in ranking.fronts["sample_10"].points] == [900, 1000, 1200]
+    assert ranking.rows[0].gap > 0
+
+
+def test_a_run_folder_of_fronts_goes_in(run, submit, board, tmp_path):
+    runs = run("runs", "sample_10", "--mode=pareto", "--runs=2", "--evaluations=300")
+    assert submit(runs, "mine").returncode == 0
+    (entry,) = build_standings(board).entries
+    files = [list(tmp_path.glob(f"runs/pareto/run-{k}/*/*.sol")) for k in (1, 2)]
+    assert [len(run.points) for run in entry.runs] == list(map(len, files)) != [1, 1]
+
+
+def test_the_cpp_front_compares_as_unverified_and_is_never_ranked(shared, msrcpsp, submit):
+    values = shared / "field/cpp-front"
+    words = "compare", next(values.rglob("results.csv")), shared / "field/cpp", "--mode", "pareto"
+    assert "results.csv (unverified)" in msrcpsp(*words).stdout
+    a, b = json.loads(msrcpsp(*words, "--json").stdout)["rows"]
+    assert (a["verified"], b["verified"], a["rank"]) == (False, True, 1)
+    assert submit(values, "cpp").returncode == 2
