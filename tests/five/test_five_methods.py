@@ -1,7 +1,5 @@
 """The decoder and the methods on five objectives. `solve_front` validates every schedule."""
 
-from fractions import Fraction
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -33,16 +31,11 @@ from msrcpsp_solvers.methods.bntga import select_by_gap, successors_first
 from msrcpsp_solvers.methods.front_search import FrontSearch
 from msrcpsp_validator.checks import find_violations
 from msrcpsp_validator.five import five_scores
-from tests.methods.test_every_method import ANY, EDGE_CASES
+from tests.methods.helpers import EDGE_CASES, project, run
 from tests.profiles import examples
 
 METHODS = ["mosa", "bntga", "nsga2"]
 SAMPLE = load_instance("sample_30")
-
-
-def front(instance, name, evaluations, seed=0, **params):
-    limits = Limits(evaluations=evaluations)
-    return solve_front(instance, name, objective="five", limits=limits, seed=seed, params=params)
 
 
 def assert_decoded_as_validated(instance):
@@ -79,14 +72,14 @@ def test_edge_cases(case):
     assert_decoded_as_validated(instance)
     for name in METHODS:
         evaluations = 2000 if name == "mosa" else 150
-        assert front(instance, name, evaluations).points[0].duration == shortest, name
+        assert run(instance, name, "five", evaluations).points[0].duration == shortest, name
 
 
 @examples(25)
 @given(instances(), st.integers(1, 400), st.integers(2, 9))
 def test_generated_instances_and_any_evaluation_budget(instance, budget, points):
     for name, evaluations in [*((name, budget) for name in METHODS), ("mosa", 30 * budget)]:
-        result = front(instance, name, evaluations, points=points)
+        result = run(instance, name, "five", evaluations, points=points)
         assert result.evaluations == evaluations, name
         assert len(result.points) <= points
         assert all(p[:-1] == five_scores(instance, p.schedule) for p in result.points)
@@ -94,14 +87,14 @@ def test_generated_instances_and_any_evaluation_budget(instance, budget, points)
 
 @pytest.mark.parametrize(("name", "budget"), [("mosa", 100_000), ("bntga", 600), ("nsga2", 600)])
 def test_the_seed_decides_and_a_longer_run_gains(name, budget):
-    first, again, other = (front(SAMPLE, name, budget, seed).points for seed in (1, 1, 2))
+    first, again, other = (run(SAMPLE, name, "five", budget, seed).points for seed in (1, 1, 2))
     assert first == again != other
-    longer = front(SAMPLE, name, 10 * budget, 1, points=200).points
+    longer = run(SAMPLE, name, "five", 10 * budget, 1, points=200).points
     assert hypervolume(SAMPLE, longer) > hypervolume(SAMPLE, first)
 
 
 def test_the_default_has_each_optimum_and_beats_the_baselines():
-    result = solve_front(SAMPLE, objective="five", limits=Limits(evaluations=600_000))
+    result = run(SAMPLE, None, "five", 600_000)
     best = {name: min(getattr(p, name) for p in result.points) for name in result.objectives}
     assert (result.solver, result.five, list(result.rows()[0])) == ("mosa", True, list(best))
     assert best["duration"] == record_for(SAMPLE, Objective("do")).scores.duration
@@ -111,7 +104,7 @@ def test_the_default_has_each_optimum_and_beats_the_baselines():
         for task in SAMPLE.tasks
     )
     for name in METHODS[1:]:
-        rival = front(SAMPLE, name, 5000, points=200).points
+        rival = run(SAMPLE, name, "five", 5000, points=200).points
         assert hypervolume(SAMPLE, result.points) > hypervolume(SAMPLE, rival)
 
 
@@ -120,16 +113,15 @@ def test_mosa_delays_a_task_to_even_out_the_cash_flow(hours):
     # Beside the long task, the two short ones give an even cash flow only one after the other.
     skills = [((kind, 0),) for kind in range(3)]
     tasks = [Task(k + 1, length * hours, skills[k]) for k, length in enumerate((8, 4, 4))]
-    instance = Instance(tasks, [Resource(k + 1, Fraction(5), skills[k]) for k in range(3)])
-    (delayed,), (early,) = (front(instance, name, 5000).points for name in ("mosa", "bntga"))
+    instance = Instance(tasks, [Resource(k + 1, 5, skills[k]) for k in range(3)])
+    (delayed,), (early,) = (run(instance, name, "five", 5000).points for name in ("mosa", "bntga"))
     assert (delayed.duration, early.cash_flow) == (8 * hours, 40 * hours)
     assert delayed.cash_flow < early.cash_flow / 20
 
 
 def test_mosa_with_two_objectives_keeps_to_its_points():
-    limits = Limits(evaluations=50_000)
-    whole = solve_front(SAMPLE, limits=limits).points
-    few = solve_front(SAMPLE, "mosa", limits=limits, params={"points": 3}).points
+    whole = run(SAMPLE, "sweep", "pareto", 50_000).points
+    few = run(SAMPLE, "mosa", "pareto", 50_000, points=3).points
     assert few == (whole[0], few[1], whole[-1])
 
 
@@ -177,7 +169,7 @@ def test_a_time_limit_leaves_time_to_hand_the_front_over(monkeypatch):
 
 
 def test_any_solvers_schedules_are_ranked_on_five():
-    pair = Instance([Task(1, 2, ANY), Task(2, 2, ANY)], [Resource(k, 1, ANY) for k in (1, 2)])
+    pair = project([2, 2], [1, 1])
     together = Schedule([(1, 1, 0), (2, 2, 0)])
 
     @traits(five=True)

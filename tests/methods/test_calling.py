@@ -17,7 +17,6 @@ from msrcpsp_bench import (
     Objective,
     Resource,
     Schedule,
-    Skill,
     Task,
     find_certificate,
     load_instance,
@@ -26,13 +25,11 @@ from msrcpsp_bench import (
     traits,
     write_instance,
 )
+from tests.methods.helpers import ANY
 
 INSTANCE = load_instance("sample_15")
 BRIEF = Limits(evaluations=500)
-SKILL = (Skill(1, 0),)
-PAIR = Instance(
-    [Task(1, 3, SKILL * 2)], [Resource(r, Fraction(0), SKILL) for r in (1, 2)], "pair", teams=True
-)
+PAIR = Instance([Task(1, 3, ANY * 2)], [Resource(r, 0, ANY) for r in (1, 2)], "pair", teams=True)
 
 
 def both(instance, objective, budget, rng):
@@ -89,7 +86,7 @@ def test_a_limit_that_is_no_number_is_named():
 
 
 def test_teams_are_refused_before_anything_runs_unless_the_solver_declares_them():
-    declared = traits(teams=True)(lambda *run: both(*run))
+    declared = traits(teams=True)(lambda *given: both(*given))
     with pytest.raises(InputError, match=r"both gives each task one resource.*teams=True"):
         solve(PAIR, both)
     with pytest.raises(InputError, match="no salaries"):

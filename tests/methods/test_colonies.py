@@ -1,29 +1,16 @@
-from fractions import Fraction
-
 import numpy as np
 import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from msrcpsp_bench import (
-    Instance,
-    Limits,
-    Objective,
-    Resource,
-    Schedule,
-    Skill,
-    Task,
-    load_instance,
-    solve,
-)
+from msrcpsp_bench import Instance, Objective, Resource, Schedule, Task, load_instance
 from msrcpsp_bench.testing import instances
 from msrcpsp_solvers.kernels.arrays import to_arrays
 from msrcpsp_solvers.kernels.evaluator import new_evaluator
 from msrcpsp_solvers.methods.aco import ColonyParameters, new_colony, run_ants
 from msrcpsp_solvers.methods.rules import SLS, earliest_first
+from tests.methods.helpers import ANY, project, run
 from tests.profiles import examples
-
-ANY = (Skill(0, 0),)
 
 
 def colony_of(instance, mode, parameters, hybrid=False):
@@ -34,11 +21,11 @@ def colony_of(instance, mode, parameters, hybrid=False):
 
 
 def test_of_two_tasks_that_clash_the_one_that_was_to_start_later_moves():
-    tasks = [Task(1, 4, ANY, (4,)), Task(2, 5, ANY), Task(3, 1, ANY), Task(4, 2, (Skill(1, 0),))]
-    staff = [Resource(1, Fraction(1), ANY), Resource(2, Fraction(1), (Skill(1, 0),))]
+    tasks = [Task(1, 4, ANY, (4,)), Task(2, 5, ANY), Task(3, 1, ANY), Task(4, 2, [(1, 0)])]
+    staff = [Resource(1, 1, ANY), Resource(2, 1, [(1, 0)])]
     # Task 1 could start at hour 2, and so yields to 2 and 3. Those tie, and keep the file's order.
     expected = Schedule([(4, 2, 0), (2, 1, 0), (3, 1, 5), (1, 1, 6)])
-    assert solve(Instance(tasks, staff), "aco").schedule == expected
+    assert run(Instance(tasks, staff), "aco").schedule == expected
 
 
 @pytest.mark.parametrize("update", ["all", "elite", "diff"])
@@ -82,9 +69,8 @@ def test_the_pheromone_follows_the_documented_formulas(update):
     [(1, 0, [1, 5, 2]), (2, 0, [1, 25, 4]), (1, 1, [1, 5 / 2, 2 / 4]), (0, 2, [1, 1 / 4, 1 / 16])],
 )
 def test_ants_choose_in_proportion_to_pheromone_and_heuristic_information(alpha, beta, widths):
-    staff = [Resource(salary, Fraction(salary), ANY) for salary in (1, 2, 4)]
     parameters = ColonyParameters("elite", 20_000, float(alpha), beta, evaporation=0.0, deposit=0.0)
-    evaluator, colony = colony_of(Instance([Task(1, 1, ANY)], staff), "co", parameters)
+    evaluator, colony = colony_of(project([1], [1, 2, 4]), "co", parameters)
     colony.pheromone[:] = 1, 5, 2
     run_ants(evaluator, colony, parameters.ants + 1)
     shares = np.bincount(colony.paths[: parameters.ants, 0]) / parameters.ants
@@ -98,8 +84,8 @@ def test_the_hybrids_first_path_has_nearly_all_the_pheromone():
 
 # In BO, sls and rs tie exactly here, but not in floating point.
 TIED = Instance(
-    [Task(1, 1, (Skill(0, 1),)), Task(2, 3, (Skill(0, 0),)), Task(3, 3, (Skill(0, 0),))],
-    [Resource(k, k, (Skill(0, int(k == 2)),)) for k in (1, 2, 3)],
+    [Task(1, 1, [(0, 1)]), Task(2, 3, ANY), Task(3, 3, ANY)],
+    [Resource(k, k, [(0, int(k == 2))]) for k in (1, 2, 3)],
 )
 
 
@@ -107,9 +93,8 @@ TIED = Instance(
 @example(TIED, "bo", 1)
 @given(instances(), st.sampled_from(["do", "bo", "co", "0.9"]), st.sampled_from([1, 100]))
 def test_the_hybrid_starts_from_its_heuristic_and_never_ends_worse(instance, mode, evaluations):
-    objective = Objective(mode)
     rules = {"do": ["sls"], "co": ["rs"]}.get(mode, ["sls", "rs"])
-    heuristic = min(solve(instance, rule, objective=objective).scores for rule in rules)
-    result = solve(instance, "hantco", objective=objective, limits=Limits(evaluations=evaluations))
+    heuristic = min(run(instance, rule, mode).scores for rule in rules)
+    result = run(instance, "hantco", mode, evaluations)
     assert result.trace[0][2:] == heuristic
     assert result.scores <= heuristic

@@ -3,7 +3,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from msrcpsp_bench import (
@@ -13,7 +13,6 @@ from msrcpsp_bench import (
     Objective,
     Resource,
     Schedule,
-    Skill,
     Task,
     load_instance,
     validate,
@@ -21,10 +20,10 @@ from msrcpsp_bench import (
 from msrcpsp_bench.testing import instances
 from tests.profiles import examples
 
-A, B = (Skill(0, 0),), (Skill(1, 0),)
+A, B = ((0, 0),), ((1, 0),)
 SMALL = Instance(
     [Task(10, 2, A, (30,)), Task(20, 3, B), Task(30, 4, A)],
-    [Resource(7, Fraction("1.5"), A), Resource(5, Fraction(2), A + B)],
+    [Resource(7, Fraction("1.5"), A), Resource(5, 2, A + B)],
 )
 
 
@@ -36,7 +35,10 @@ def plainly(instance, resources, order):
     return Schedule.from_assignment(instance, choice, ids)
 
 
-def check_against_the_validator(instance, objective, seed):
+@examples(40)
+@example(load_instance("sample_200"), Objective("bo"), 0)
+@given(instances(), st.sampled_from([Objective("bo"), Objective(0.2, "max")]), st.integers(0, 99))
+def test_rows_and_batches_agree_with_the_validator(instance, objective, seed):
     decoder = Decoder(instance, objective)
     # More than one block of sixteen, and some odd rows.
     resources, orders = decoder.sample(np.random.default_rng(seed), 35)
@@ -51,16 +53,6 @@ def check_against_the_validator(instance, objective, seed):
             for scores in ([column[k] for column in decoded], decoder.evaluate(*row)):
                 assert scores[1] == exact.duration
                 assert list(scores) == pytest.approx([float(s) for s in exact], abs=1e-9)
-
-
-@examples(40)
-@given(instances(), st.sampled_from([Objective("bo"), Objective(0.2, "max")]), st.integers(0, 99))
-def test_rows_and_batches_agree_with_the_validator(instance, objective, seed):
-    check_against_the_validator(instance, objective, seed)
-
-
-def test_so_they_do_at_200_tasks():
-    check_against_the_validator(load_instance("sample_200"), Objective("bo"), 0)
 
 
 def test_one_row_gives_plain_numbers():
@@ -81,9 +73,8 @@ def test_any_integer_type_and_layout_will_do():
 def test_priorities_become_orders_that_wait_for_predecessors():
     decoder = Decoder(SMALL)
     assert decoder.order([0.1, 0.9, 0.5]).tolist() == [2, 0, 1]
-    assert decoder.order([[1, 2, 3], [0, 0, 0], [3, 2, 1]]).tolist() == [[1, 2, 0]] * 2 + [
-        [2, 1, 0]
-    ]
+    orders = decoder.order([[1, 2, 3], [0, 0, 0], [3, 2, 1]])
+    assert orders.tolist() == [[1, 2, 0], [1, 2, 0], [2, 1, 0]]
 
 
 def test_greedy_resources_start_each_task_first():

@@ -5,13 +5,14 @@ import time
 import numpy as np
 import pytest
 
-from msrcpsp_bench import Budget, Limits, Objective, generate, solve
+from msrcpsp_bench import Budget, Limits, Objective, generate
 from msrcpsp_solvers import budget as clock
 from msrcpsp_solvers.guards import off_the_clock
 from msrcpsp_solvers.kernels.arrays import to_arrays
 from msrcpsp_solvers.kernels.evaluator import new_evaluator
 from msrcpsp_solvers.methods.aco import ColonyParameters, new_colony
 from msrcpsp_solvers.methods.rules import RS, rs
+from tests.methods.helpers import run
 
 WIDE = generate(3000, 600, 1500, 9)  # 800,000 pairs of a task and a capable resource
 
@@ -22,15 +23,14 @@ def test_a_colony_keeps_candidate_lists_that_include_the_first_ant():
     state = new_colony(evaluator, rng, ColonyParameters(), first.order, first)
     assert len(state.choice) <= 500_000 < sum(len(WIDE.capable(task)) for task in WIDE.tasks)
     assert (state.choice[state.paths[0]] == first.resource).all()
-    for task, row in list(
-        zip(WIDE.tasks, np.split(state.choice, state.edge_at[1:-1]), strict=True)
-    )[::50]:
+    rows = np.split(state.choice, state.edge_at[1:-1])
+    for task, row in zip(WIDE.tasks[::50], rows[::50], strict=True):
         assert len(row) == len({WIDE.resources[r] for r in row}.intersection(WIDE.capable(task)))
 
 
 @pytest.mark.parametrize("counts", [(12_000, 5), (12_000, 600)])
 def test_list_scheduling_stays_near_the_bound_when_it_tries_fewer_places(counts):
-    result = solve(generate(*counts, 6000, 9), limits=Limits(evaluations=2))
+    result = run(generate(*counts, 6000, 9), budget=2)
     assert result.duration <= 1.15 * result.lower_bound
 
 
@@ -48,17 +48,17 @@ def test_slow_validation_fits_into_the_limit(solver, monkeypatch):
         return validate(budget, schedule)
 
     instance = generate(300, 30, 900, 9)
-    solve(instance, solver, objective="bo", limits=Limits(evaluations=20_000))
+    run(instance, solver, "bo", 20_000)
     monkeypatch.setattr(clock, "perf_counter", read)
     monkeypatch.setattr(Budget, "validate", slowly)
-    result = solve(instance, solver, objective="bo", limits=Limits(seconds=1))
+    result = run(instance, solver, "bo", Limits(seconds=1))
     assert 0.3 < result.seconds <= 1.05
 
 
 def test_cpsat_leaves_the_time_to_the_search_if_its_model_would_not_be_built(monkeypatch):
     pytest.importorskip("ortools")
     monkeypatch.setattr("msrcpsp_solvers.methods.cpsat.model.Model", None)
-    result = solve(WIDE, "cpsat", objective="bo", limits=Limits(seconds=20, evaluations=100))
+    result = run(WIDE, "cpsat", "bo", Limits(seconds=20, evaluations=100))
     assert (result.evaluations, result.reported_bound) == (100, None)
 
 
@@ -69,6 +69,6 @@ def test_a_slow_import_is_taken_off_the_clock():
         return rs(*arguments)
 
     began = time.perf_counter()
-    assert 0 < solve("sample_10", importing).seconds <= time.perf_counter() - began - 0.2
+    assert 0 < run("sample_10", importing).seconds <= time.perf_counter() - began - 0.2
     with off_the_clock():  # Outside a run there is no clock to stop.
         pass

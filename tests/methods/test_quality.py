@@ -6,9 +6,10 @@ import moocore
 import numpy as np
 import pytest
 
-from msrcpsp_bench import Limits, Objective, generate, load_instance, solve, solve_front
+from msrcpsp_bench import Objective, generate
 from msrcpsp_bench.testing import exact_front, optimum
 from msrcpsp_solvers.methods.nsga2 import ranking
+from tests.methods.helpers import run
 
 TINY = generate(6, 4, 2, 1, seed=7)
 SEARCHES = [
@@ -21,47 +22,40 @@ SEARCHES = [
 
 @pytest.mark.parametrize("mode", ["do", "bo", "co"])
 def test_every_search_beats_random_sampling_at_the_same_budget(mode):
-    instance = load_instance("sample_100")
-    options = {"objective": Objective(mode), "limits": Limits(evaluations=10_000)}
-    floor = solve(instance, "random", **options).evaluation
+    floor = run("sample_100", "random", mode, 10_000).evaluation
     for name, params in SEARCHES:
-        assert solve(instance, name, params=params, **options).evaluation < floor, (name, params)
+        assert run("sample_100", name, mode, 10_000, **params).evaluation < floor, (name, params)
 
 
 @pytest.mark.parametrize("name", ["tabu", "ga", "random"])
 @pytest.mark.parametrize("objective", [*map(Objective, ["do", "bo", "co"]), Objective(0.3, "max")])
 def test_the_searches_over_orders_find_a_tiny_optimum(name, objective):
-    assert solve(TINY, name, objective=objective).scores == optimum(TINY, objective)
+    assert run(TINY, name, objective).scores == optimum(TINY, objective)
 
 
 @pytest.mark.parametrize("name", ["tabu", "ga"])
 def test_a_heuristic_start_is_the_first_schedule(name):
-    instance = load_instance("sample_50")
-    result = solve(instance, name, params={"start": "heuristic"}, limits=Limits(evaluations=1))
-    assert result.schedule == solve(instance, "sls").schedule
+    result = run("sample_50", name, budget=1, start="heuristic")
+    assert result.schedule == run("sample_50", "sls").schedule
 
 
 def test_heuristic_information_guides_the_first_ants():
-    instance = load_instance("sample_100")
-    options = {"objective": Objective("co"), "limits": Limits(evaluations=12)}
-    blind, guided = (solve(instance, "aco", params={"beta": b}, **options).cost for b in (0, 2))
+    blind, guided = (run("sample_100", "aco", "co", 12, beta=beta).cost for beta in (0, 2))
     assert guided < Fraction(9, 10) * blind
 
 
 def test_nsga2_finds_a_tiny_front():
-    found = solve_front(TINY, "nsga2", limits=Limits(evaluations=10_000)).points
+    found = run(TINY, "nsga2", "pareto", 10_000).points
     assert len(found) > 2
     assert [p[:2] for p in found] == [p[:2] for p in exact_front(TINY)]
 
 
 @pytest.mark.parametrize("name", ["paco", "nsga2"])
 def test_a_front_grows_with_the_budget_and_keeps_its_ends(name):
-    instance = load_instance("sample_50")
-    sls, rs = (solve(instance, rule) for rule in ("sls", "rs"))
+    sls, rs = (run("sample_50", rule) for rule in ("sls", "rs"))
     volumes = []
     for evaluations in (200, 30_000):
-        limits = Limits(evaluations=evaluations)
-        points = solve_front(instance, name, limits=limits, params={"points": 30}).points
+        points = run("sample_50", name, "pareto", evaluations, points=30).points
         assert points[0].duration <= sls.duration
         assert points[-1].cost == rs.cost
         values = np.array([p[:2] for p in points], float)

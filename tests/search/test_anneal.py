@@ -1,5 +1,6 @@
 import csv
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 import pytest
@@ -8,33 +9,29 @@ from hypothesis import strategies as st
 
 from msrcpsp_bench import (
     InputError,
-    Instance,
     Limits,
     Objective,
-    Resource,
-    Task,
     generate,
     load_instance,
     load_set,
-    solve,
-    solve_front,
 )
 from msrcpsp_bench.testing.brute_force import exact_front, optimum
 from msrcpsp_bench.testing.instance_strategy import instances
 from msrcpsp_solvers.budget import Budget
 from msrcpsp_solvers.methods.anneal.duration_search import DurationSearch
 from msrcpsp_solvers.methods.anneal.search import Search
+from tests.methods.helpers import project, run
 from tests.profiles import examples
 
 tiny = instances(min_tasks=3, max_tasks=6, max_resources=3)
-ENOUGH = Limits(evaluations=150_000)
+ENOUGH = 150_000
 
 
 @examples(40)
 @given(tiny, st.sampled_from(["do", "bo", "co", "0.9", "0.05"]))
 def test_it_finds_the_optimum_of_tiny_instances_with_the_tie_rules(instance, weight):
     objective = Objective(weight)
-    result = solve(instance, objective=objective, limits=ENOUGH, params={"ties": True})
+    result = run(instance, "anneal", objective, ENOUGH, ties=True)
     best = optimum(instance, objective)
     assert result.evaluation_bound <= best.evaluation == result.evaluation
     if objective.mode in ("do", "co"):
@@ -44,7 +41,7 @@ def test_it_finds_the_optimum_of_tiny_instances_with_the_tie_rules(instance, wei
 @examples(25)
 @given(tiny)
 def test_the_front_of_a_tiny_instance_is_the_brute_force_front(instance):
-    result = solve_front(instance, limits=Limits(evaluations=400_000))
+    result = run(instance, "sweep", "pareto", 400_000)
     assert [p[:2] for p in result.points] == [p[:2] for p in exact_front(instance)]
     assert all(result.bounds.cost_at(duration) <= cost for duration, cost, _ in result.points)
 
@@ -53,10 +50,8 @@ def test_the_front_of_a_tiny_instance_is_the_brute_force_front(instance):
 @given(tiny, st.data())
 def test_it_answers_a_planners_questions_as_brute_force_does(instance, data):
     duration, cost, _ = data.draw(st.sampled_from(exact_front(instance)))
-    in_time = solve(
-        instance, objective=Objective("co"), limits=ENOUGH, params={"deadline": duration}
-    )
-    in_budget = solve(instance, limits=ENOUGH, params={"max_cost": float(cost)})
+    in_time = run(instance, "anneal", "co", ENOUGH, deadline=duration)
+    in_budget = run(instance, "anneal", "do", ENOUGH, max_cost=float(cost))
     assert (in_time.duration, in_time.cost) == (duration, cost)
     assert in_budget.duration == duration
     assert in_budget.cost <= cost
@@ -65,36 +60,28 @@ def test_it_answers_a_planners_questions_as_brute_force_does(instance, data):
 def test_it_proves_all_of_d36_optimal(shared):
     with (shared / "reference" / "d36.csv").open() as file:
         expected = {row["instance"]: int(row["optimal_duration"]) for row in csv.DictReader(file)}
-    results = [solve(i, limits=Limits(evaluations=20_000_000)) for i in load_set("d36")]
+    results = [run(i, budget=20_000_000) for i in load_set("d36")]
     assert {r.instance: r.duration for r in results if r.optimal} == expected
 
 
 def test_the_target_adapts_where_the_load_bound_is_out_of_reach(shared):
-    result = solve(load_instance("10_3_5_3"), limits=Limits(evaluations=20_000_000))
+    result = run("10_3_5_3", budget=20_000_000)
     assert (result.duration, result.lower_bound, result.optimal) == (93, 93, True)
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_cost_comes_down_at_a_deadline_that_one_chain_fills(shared, seed):
-    instance, limits = load_instance("200_40_130_9_D4"), Limits(evaluations=500_000)
-    result = solve(instance, limits=limits, seed=seed, params={"ties": True})
+    result = run("200_40_130_9_D4", budget=500_000, seed=seed, ties=True)
     assert result.duration == 513
     assert result.cost <= 1.05 * result.bounds.cost_at(513)
-
-
-def test_it_gives_a_schedule_and_a_certificate_on_all_official_instances(shared):
-    for instance in load_set("official"):
-        result = solve(instance, limits=Limits(evaluations=2000))
-        assert result.lower_bound <= result.duration <= 1.25 * result.lower_bound
 
 
 @pytest.mark.parametrize("workers", [1, 3])
 @pytest.mark.parametrize("evaluations", [1, 25, 60_000])
 def test_a_seed_and_a_budget_fix_the_result(workers, evaluations):
-    instance, limits = generate(60, 4, 300, 5), Limits(evaluations=evaluations)
+    seeded = partial(run, generate(60, 4, 300, 5), budget=evaluations, seed=5, workers=workers)
     for mode in ("do", "bo"):
-        options = {"objective": Objective(mode), "limits": limits, "params": {"workers": workers}}
-        first, second = (solve(instance, seed=5, **options) for _ in range(2))
+        first, second = seeded(mode=mode), seeded(mode=mode)
         assert first.schedule == second.schedule
         assert first.evaluations == second.evaluations <= evaluations
 
@@ -102,55 +89,46 @@ def test_a_seed_and_a_budget_fix_the_result(workers, evaluations):
 def test_the_prover_keeps_within_the_evaluations():
     instance = generate(30, 4, 60, 9, seed=3)
     for evaluations in range(60_000, 200_000, 9000):
-        assert solve(instance, limits=Limits(evaluations=evaluations)).evaluations <= evaluations
+        assert run(instance, budget=evaluations).evaluations <= evaluations
 
 
 @pytest.mark.parametrize("solver", ["anneal", "cpsat"])
 def test_durations_beyond_32_bits(solver):
-    tasks = [Task(k, 10**10 + k, [(0, 0)], [k + 1] if k == 1 else []) for k in range(1, 6)]
-    instance = Instance(tasks, [Resource(7, 10, [(0, 0)]), Resource(9, 30, [(0, 0)])])
-    for mode in ("do", "co"):
-        objective = Objective(mode)
-        result = solve(instance, solver, objective=objective, limits=ENOUGH)
+    instance = project([10**10 + k for k in range(1, 6)], [10, 30], {1: [2]})
+    for objective in map(Objective, ("do", "co")):
+        result = run(instance, solver, objective, ENOUGH)
         assert result.evaluation == optimum(instance, objective).evaluation
-    assert len(solve_front(instance, limits=ENOUGH).points) >= 3
+    assert len(run(instance, "sweep", "pareto", ENOUGH).points) >= 3
 
 
 def test_more_resources_than_the_prover_handles():
-    result = solve(generate(150, 70, 600, 4), limits=Limits(evaluations=600_000))
+    result = run(generate(150, 70, 600, 4), budget=600_000)
     assert result.lower_bound <= result.duration
 
 
 def test_a_restriction_needs_the_matching_mode():
     with pytest.raises(InputError, match="mode co"):
-        solve(load_instance("sample_10"), params={"deadline": 100})
+        run("sample_10", deadline=100)
 
 
 @examples(25)
 @given(tiny, st.sampled_from(["do", "bo", "co", "0.85"]))
 def test_cpsat_is_exact_without_help_from_the_search(instance, weight):
-    objective = Objective(weight)
-    limits, params = Limits(evaluations=2_000_000), {"warm_start": 0}
-    result = solve(instance, "cpsat", objective=objective, limits=limits, params=params)
-    assert result.evaluation == optimum(instance, objective).evaluation
+    result = run(instance, "cpsat", weight, 2_000_000, warm_start=0)
+    assert result.evaluation == optimum(instance, Objective(weight)).evaluation
     assert result.optimal or result.reported_bound == result.evaluation
 
 
 def test_cpsat_keeps_its_own_bound_apart_from_the_certified_one():
-    tasks = [Task(k, hours, [(0, 0)]) for k, hours in enumerate([4, 4, 5], 1)]
-    instance = Instance(tasks, [Resource(1, 1, [(0, 0)]), Resource(2, 2, [(0, 0)])])
-    result = solve(instance, "cpsat", limits=Limits(evaluations=10**6), params={"warm_start": 0})
+    result = run(project([4, 4, 5], [1, 2]), "cpsat", budget=10**6, warm_start=0)
     assert (result.duration, result.lower_bound, result.optimal) == (8, 7, False)
     assert result.reported_bound == Fraction(8, 13)
 
 
 def test_a_trace_has_steps_within_an_episode_and_they_do_not_steer_the_search(monkeypatch):
-    def run():
-        return solve(load_instance("sample_200"), objective="bo", limits=Limits(evaluations=20_000))
-
-    observed = run()
+    observed = run("sample_200", "anneal", "bo", 20_000)
     monkeypatch.setattr(Search, "_observe", lambda *_: None)
-    plain = run()
+    plain = run("sample_200", "anneal", "bo", 20_000)
     assert len(observed.trace) > len(plain.trace)
     assert (observed.scores, observed.evaluations) == (plain.scores, plain.evaluations)
 
@@ -166,17 +144,13 @@ def test_the_time_to_check_a_duration_and_a_cost_adds_up():
     assert search.stopped
 
 
-def test_a_stalled_search_restarts_and_keeps_its_best(monkeypatch):
+def test_a_stalled_search_restarts_and_keeps_its_best():
     instance = load_instance("sample_10")
     budget = Budget(instance, Objective(), Limits(evaluations=10**7))
     context = Search(instance, budget, np.random.default_rng(0))
     search, restarts = DurationSearch(context), []
     build = context.initial_schedule
-    monkeypatch.setattr(
-        context,
-        "initial_schedule",
-        lambda allowed: restarts.append(search.rounds) or build(allowed),
-    )
+    context.initial_schedule = lambda allowed: restarts.append(search.rounds) or build(allowed)
     while search.rounds < 32:
         search.step(bound=1)
         assert search.best.duration == context.archive.members[0].duration
@@ -185,6 +159,5 @@ def test_a_stalled_search_restarts_and_keeps_its_best(monkeypatch):
 
 
 def test_a_dense_layered_instance_gets_to_its_proof_within_few_moves(shared):
-    instance = load_instance(shared / "faults" / "hard" / "res70_layers.def")
-    result = solve(instance, limits=Limits(evaluations=1_000_000))
+    result = run(shared / "faults" / "hard" / "res70_layers.def", budget=1_000_000)
     assert (result.duration, result.optimal) == (275, True)

@@ -3,13 +3,14 @@
 import numpy as np
 import pytest
 
-from msrcpsp_bench import Budget, Limits, Objective, generate, generate_family, solve, validate
+from msrcpsp_bench import Budget, Limits, Objective, generate, generate_family, validate
 from msrcpsp_bench.testing.brute_force import optimum
 from msrcpsp_solvers.kernels.arrays import to_schedule
 from msrcpsp_solvers.kernels.network import to_network
 from msrcpsp_solvers.methods.anneal import duration_search
 from msrcpsp_solvers.methods.anneal.beam import beam_search, suits_beam
 from msrcpsp_solvers.methods.anneal.search import Search
+from tests.methods.helpers import run
 
 CHAINS = generate_family("chains")
 
@@ -46,8 +47,7 @@ def test_it_is_for_narrow_projects_only():
 
 
 def test_it_shortens_chains_on_few_resources(monkeypatch):
-    limits = Limits(evaluations=80_000)
-    with_beam = solve(CHAINS, limits=limits)
+    with_beam = run(CHAINS, budget=80_000)
     monkeypatch.setattr(duration_search, "suits_beam", lambda network: False)
-    assert with_beam.duration < solve(CHAINS, limits=limits).duration
+    assert with_beam.duration < run(CHAINS, budget=80_000).duration
     assert with_beam.evaluations == 80_000
