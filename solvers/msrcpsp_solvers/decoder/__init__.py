@@ -13,13 +13,10 @@ from msrcpsp_solvers.budget import Budget, count_decoded
 from msrcpsp_solvers.decoder.kernels import (
     BAD_RESOURCE,
     FINE,
-    LANES,
     Fault,
     Workspace,
     check_orders,
-    decode_lanes,
-    decode_rows,
-    new_lanes,
+    decode_batch,
     new_workspace,
     score_rows,
 )
@@ -220,10 +217,7 @@ class Decoder(BaseDecoder):
     def _decode(self, resources: ArrayLike, order: ArrayLike | None) -> tuple[Workspace, bool]:
         """The scores with the last row's state, and whether it was no batch."""
         chosen, orders, count, single = self._batch(resources, order)
-        arrays, workspace, done = self._arrays, new_workspace(self._arrays, count), 0
-        if orders.ndim == 1 and count >= LANES:
-            self._refuse(check_orders(arrays, orders.reshape(1, -1), workspace), orders)
-            done = decode_lanes(arrays, self._rates, chosen, workspace, new_lanes(arrays))
         rows = chosen.reshape(-1, self._tasks), orders.reshape(-1, self._tasks), self._capable
-        self._refuse(decode_rows(arrays, rows, workspace, done, count), orders, chosen)
+        workspace = new_workspace(self._arrays, count)
+        self._refuse(decode_batch(self._arrays, self._rates, rows, workspace), orders, chosen)
         return workspace, single

@@ -42,8 +42,18 @@ def new_workspace(arrays: Arrays, rows: int) -> Workspace:
     return Workspace(order, resource, finish, free, np.empty(rows, np.int64), np.empty(rows))
 
 
+def decode_batch(arrays: Arrays, rates: Floats, rows: Rows, workspace: Workspace) -> Fault:
+    """Like ``_decode_rows`` for all rows, and in lanes as far as that goes."""
+    (resources, orders, _), count, done = rows, len(workspace.costs), 0
+    if len(orders) == 1 and count >= LANES and check_orders(arrays, orders, workspace)[0] == FINE:
+        tasks, free = len(arrays.duration), np.empty(len(arrays.rate) * LANES, np.int64)
+        slot, finish = np.empty(tasks * LANES, np.uint32), np.zeros((tasks + 1) * LANES, np.int64)
+        done = _decode_lanes(arrays, rates, resources, workspace, _Lanes(slot, finish, free))
+    return _decode_rows(arrays, rows, workspace, done, count)
+
+
 @lean_kernel
-def decode_rows(arrays: Arrays, rows: Rows, workspace: Workspace, first: int, end: int) -> Fault:
+def _decode_rows(arrays: Arrays, rows: Rows, workspace: Workspace, first: int, end: int) -> Fault:
     """Decodes the rows from ``first`` up to ``end``, or up to the first fault."""
     resources, orders, capable = rows
     for row in range(first, end):
@@ -65,9 +75,9 @@ def decode_rows(arrays: Arrays, rows: Rows, workspace: Workspace, first: int, en
 def score_rows(
     arrays: Arrays, rows: Rows, workspace: Workspace, scorer: Scorer, points: Floats
 ) -> Fault:
-    """Like ``decode_rows``, and writes each row's five objectives to ``points``."""
+    """Like ``_decode_rows``, and writes each row's five objectives to ``points``."""
     for row in range(len(points)):
-        fault = decode_rows(arrays, rows, workspace, row, row + 1)
+        fault = _decode_rows(arrays, rows, workspace, row, row + 1)
         if fault[0] != FINE:
             return fault
         score(arrays, scorer, workspace.resource, workspace.finish, points[row])
@@ -76,7 +86,7 @@ def score_rows(
 
 @lean_kernel
 def check_orders(arrays: Arrays, orders: Ints, workspace: Workspace) -> Fault:
-    """Like ``decode_rows``, but only checks. The last order stays in the workspace."""
+    """Like ``_decode_rows``, but only checks. The last order stays in the workspace."""
     for row in range(len(orders)):
         column = _first_misordered(arrays, orders[row], workspace)
         if column >= 0:
@@ -112,7 +122,7 @@ def _first_misordered(arrays: Arrays, order: Ints, workspace: Workspace) -> int:
     return -1
 
 
-class Lanes(NamedTuple):
+class _Lanes(NamedTuple):
     """Scratch arrays of the fast path for a batch with one order, which takes 16 rows at a time.
 
     Each of the rows is a *lane*. The lanes share each task's look-ups and branches, and the
@@ -129,18 +139,9 @@ class Lanes(NamedTuple):
     free: Ints
 
 
-def new_lanes(arrays: Arrays) -> Lanes:
-    tasks, resources = len(arrays.duration), len(arrays.rate)
-    return Lanes(
-        np.empty(tasks * LANES, np.uint32),
-        np.zeros((tasks + 1) * LANES, np.int64),
-        np.empty(resources * LANES, np.int64),
-    )
-
-
 @lean_kernel
-def decode_lanes(
-    arrays: Arrays, rates: Floats, resources: Ints, workspace: Workspace, lanes: Lanes
+def _decode_lanes(
+    arrays: Arrays, rates: Floats, resources: Ints, workspace: Workspace, lanes: _Lanes
 ) -> int:
     """Decodes unchecked rows of resources in the workspace's order. Returns how many rows it did.
 
@@ -177,7 +178,7 @@ def _cost_and_slots(arrays: Arrays, rates: Floats, row: Ints, slot: Indices, lan
 
 
 @inlined_kernel
-def _time_tasks(arrays: Arrays, order: Indices, lanes: Lanes) -> None:
+def _time_tasks(arrays: Arrays, order: Indices, lanes: _Lanes) -> None:
     slot, finish, free = lanes
     free[:] = 0
     for task in order:

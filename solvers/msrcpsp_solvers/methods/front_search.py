@@ -73,24 +73,20 @@ class FrontSearch:
         score(self.arrays, self.scorer, resource, finish, self._point)
         offer(self.archive, self._point, resource, finish)
 
-    def _allowance(self, wanted: int) -> int:
-        """Like the budget's, but 0 once only the time to hand the front over is left."""
-        if self._budget.seconds_left <= reserve_for(self._handover.each * len(self.points)):
-            return 0
-        return self._budget.allowance(wanted)
-
     def run(self, largest: int, advance: Callable[[int], int]) -> Iterator[Schedule]:
         """Calls ``advance(n)``, which makes up to n evaluations and returns how many, to the end.
 
         While the archive is empty, one evaluation is made whatever the clock says. The schedules
         are built as they are read, so that Ctrl-C loses only those that were not.
         """
-        counts = self.archive.counts
-        while count := self._allowance(largest) if counts[SIZE] else 1:
+        budget, counts, each = self._budget, self.archive.counts, self._handover.each
+        while count := budget.allowance(largest) if counts[SIZE] else 1:
+            if counts[SIZE] and budget.seconds_left <= reserve_for(each * counts[SIZE]):
+                break  # Only the time to hand the front over is left.
             admitted = counts[ADMITTED]
-            self._budget.spend(advance(count))
+            budget.spend(advance(count))
             if counts[ADMITTED] > admitted:
-                self._budget.improved()
+                budget.improved()
         rows = self.archive.row[: counts[SIZE]]
         return (self._schedule(self.archive.resources[r], self.archive.finishes[r]) for r in rows)
 

@@ -40,9 +40,9 @@ def ga(
     specific = operators == "specific" and not instance.teams
     chosen = Operators(specific, crossover, mutations, float(objective.weight))
     if instance.teams:
-        from msrcpsp_solvers.methods.teams import evolve_teams
+        from msrcpsp_solvers.methods.teams import TeamMethods
 
-        return evolve_teams(instance, budget, rng, chosen, population, start == "heuristic")
+        return TeamMethods(instance, budget).ga(rng, chosen, population, start == "heuristic")
     evaluator = new_evaluator(instance, objective)
     members = genetic.new_population(evaluator.arrays, rng, chosen, population + 1)
     if first := first_solution(instance, evaluator.arrays, objective, budget, start):

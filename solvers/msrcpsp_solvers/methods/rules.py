@@ -68,9 +68,10 @@ def rule(
     if instance.teams:
         if resources not in ("start", "skill"):
             raise InputError(f"with teams, resources must be start or skill, not {resources}")
-        from msrcpsp_solvers.methods.teams import apply_rule
+        from msrcpsp_solvers.methods.teams import TeamMethods
 
-        return apply_rule(instance, chosen.order, resources == "skill", _SIGN[resource_order])
+        teams = TeamMethods(instance, budget)
+        return teams.rule(chosen.order(teams.tasks), resources == "skill", _SIGN[resource_order])
     evaluator = new_evaluator(instance, objective)
     evaluate(evaluator, *chosen.solution(instance, evaluator.arrays))
     return best_schedule(instance, evaluator)

@@ -21,9 +21,9 @@ from msrcpsp_validator import Objective, Schedule
 def random(instance: Instance, objective: Objective, budget: Budget, rng: Generator) -> Schedule:
     """The best of many random schedules: a baseline for any search."""
     if instance.teams:
-        from msrcpsp_solvers.methods.teams import sample_teams
+        from msrcpsp_solvers.methods.teams import TeamMethods
 
-        return sample_teams(instance, budget, rng)
+        return TeamMethods(instance, budget).random(rng)
     evaluator = new_evaluator(instance, objective)
     solution = np.empty((2, len(instance.tasks)), np.uint32)
     advance = partial(_sample, evaluator, new_rng_state(rng), solution)

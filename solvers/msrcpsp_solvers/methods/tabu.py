@@ -72,11 +72,9 @@ def tabu(
 ) -> Schedule:
     """Tabu search: takes the best of some random moves, even if it is for the worse."""
     evaluator = new_evaluator(instance, objective)
-    if first := first_solution(instance, evaluator.arrays, objective, budget, start):
-        order, resource = first
-    else:
-        (order,), (resource,) = random_solutions(evaluator.arrays, rng, 1)
-    tasks = len(instance.tasks)
+    arrays, tasks = evaluator.arrays, len(instance.tasks)
+    first = first_solution(instance, arrays, objective, budget, start)
+    order, resource = first or (rows[0] for rows in random_solutions(arrays, rng, 1))
     state = TabuState(
         neighbours=neighbours,
         tenure=min(tenure, tasks // 4),
