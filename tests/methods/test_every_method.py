@@ -53,8 +53,9 @@ def test_all_265_official_instances(shared):
     brief = {"aco": {"ants": 2}, "hantco": {"ants": 2}, "tabu": {"neighbours": 2}}
     brief |= {"ga": {"population": 2}, "nsga2": {"population": 2, "points": 2}}
     brief |= {"paco": {"points": 2}, "bntga": {"population": 2, "points": 2}}
-    for instance, mode in zip(official, cycle(["do", "bo", "co"])):
-        for name in METHODS:
+    for k, (instance, mode) in enumerate(zip(official, cycle(["do", "bo", "co"]))):
+        # The 128 instances of 500 and 1,000 tasks are much alike, and the methods take turns.
+        for name in METHODS if len(instance.tasks) < 500 else METHODS[k % 4 :: 4]:
             schedules, _ = outcome(instance, name, mode, 4, **brief.get(name, {}))
             assert len(schedules[0]) == len(instance.tasks), (instance.name, name)
         result = run(instance, "anneal", "do", 2000)

@@ -1,63 +1,156 @@
+"""The kernels' cache: in a read-only folder, on a bad disk, and across an upgrade."""
+
+import json
 import os
 import shutil
 import sys
+import sysconfig
+import venv
+from functools import partial
 from pathlib import Path
 
 import pytest
 
 import msrcpsp_solvers
-from msrcpsp_bench import load_instance, solve
+from msrcpsp_bench import load_instance
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
+ROOT = Path(__file__).parents[2]
+NO_CACHES = shutil.ignore_patterns("__pycache__")
 SOLVE = """
-import msrcpsp_solvers as solvers
-from msrcpsp_instances import load_instance
+import json, sys, msrcpsp_solvers as solvers
 
-result = solvers.solve(load_instance("sample_10"), "random", on_compile=lambda: print("compiling"))
-print(result.duration, solvers.__file__)
+notices = []
+result = solvers.solve("sample_30", sys.argv[1], on_compile=lambda: notices.append(1))
+print(json.dumps([bool(notices), str(result.cost), solvers.__file__]))
+"""
+# A solver with one small kernel, which compiles sooner than any built-in method.
+PROBE = """
+from msrcpsp_solvers.kernels.jit import lean_kernel
+from msrcpsp_validator import Schedule
+
+@lean_kernel
+def last(count):
+    return count - 1
+
+def probe(instance, objective, budget, rng):
+    options = {task.id: instance.capable(task) for task in instance.tasks}
+    return Schedule.from_assignment(instance, {t: o[last(len(o))].id for t, o in options.items()})
 """
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="the user's cache folder is elsewhere")
-@pytest.mark.parametrize("user_cache", [True, False], ids=["user's cache", "no cache"])
-def test_solving_where_the_install_folder_cannot_be_written(command, tmp_path, user_cache):
-    package = tmp_path / "site" / "msrcpsp_solvers"
+@pytest.fixture
+def package(tmp_path):
+    """A copy of the solvers, in the folder from which `command` imports first."""
     source = Path(msrcpsp_solvers.__file__).parent
-    shutil.copytree(source, package, ignore=shutil.ignore_patterns("__pycache__"))
+    return shutil.copytree(source, tmp_path / "msrcpsp_solvers", ignore=NO_CACHES)
+
+
+@pytest.fixture
+def solved(command, monkeypatch):
+    """Whether a new process compiled, the cost that it found, and where its package lies."""
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    monkeypatch.delenv("PYTHONPATH", raising=False)
+
+    def solve(solver, python=sys.executable, **options):
+        return json.loads(command(python, "-c", SOLVE, solver, check=True, **options).stdout)
+
+    return solve
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the user's cache folder is elsewhere")
+def test_solving_where_the_install_folder_cannot_be_written(solved, package):
+    (package / "probe.py").write_text(PROBE, encoding="utf-8")
     # Permissions do not bind root, but a file in the place of each cache folder does.
     for folder in {file.parent for file in package.rglob("*.py")}:
         (folder / "__pycache__").touch()
-    home = tmp_path / "home"
-    home.mkdir() if user_cache else home.touch()
-    env = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
-    env |= {"PYTHONPATH": str(package.parent), "XDG_CACHE_HOME": str(home), "HOME": str(home)}
-    answer = f"{solve(load_instance('sample_10'), 'random').duration} {package / '__init__.py'}\n"
-
-    assert command(sys.executable, "-c", SOLVE, env=env).stdout == f"compiling\n{answer}"
-    if user_cache:
-        assert command(sys.executable, "-c", SOLVE, env=env).stdout == answer
-
-
-def test_a_damaged_cache_is_compiled_again_and_a_full_disk_is_passed_over(command, tmp_path):
-    resource = pytest.importorskip("resource")
-    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-
-    def printed(**options):
-        return command(sys.executable, "-c", SOLVE, env=env, **options).stdout
-
-    compiled = printed()
-    assert compiled.startswith("compiling")
-    for pattern in ("*.nbi", "*.nbc"):
-        for file in tmp_path.rglob(pattern):
-            file.write_bytes(file.read_bytes()[: file.stat().st_size // 2])
-        assert printed() == compiled
-    assert printed() == compiled.removeprefix("compiling\n")
-    for file in tmp_path.rglob("*.nbi"):
-        file.write_bytes(b"")
-    assert printed(preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))) == compiled
-
-
-def test_the_newcomers_solver_meets_the_minimum_cost():
     instance = load_instance("sample_30")
-    result = solve(instance, f"{EXAMPLES / 'cheapest.py'}:cheapest")
-    assert result.cost == solve(instance, "rs").cost
+    cost = sum(task.duration * instance.capable(task)[-1].salary for task in instance.tasks)
+    answer = str(cost), str(package / "__init__.py")
+    # The first home is a file, so that there is nowhere to write.
+    for home, compiled in (("probe.py", True), ("home", True), ("home", False)):
+        env = os.environ | dict.fromkeys(["HOME", "XDG_CACHE_HOME"], str(package / home))
+        assert solved("msrcpsp_solvers.probe:probe", env=env) == [compiled, *answer]
+
+
+def test_a_damaged_cache_is_compiled_again_and_a_full_disk_is_passed_over(solved, tmp_path):
+    resource = pytest.importorskip("resource")
+    (tmp_path / "probe.py").write_text(PROBE, encoding="utf-8")
+    compiled = solved("probe:probe")
+    assert compiled[0]
+    for pattern in ("*.nbi", "*.nbc"):
+        (file,) = tmp_path.rglob(pattern)
+        file.write_bytes(file.read_bytes()[: file.stat().st_size // 2])
+        assert solved("probe:probe") == compiled
+    assert solved("probe:probe") == [False, *compiled[1:]]
+    next(tmp_path.rglob("*.nbi")).write_bytes(b"")
+    no_room = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (0, 0))
+    assert solved("probe:probe", preexec_fn=no_room) == compiled
+
+
+def test_a_second_wheel_with_one_constant_changed_gives_its_own_results(command, solved, tmp_path):
+    source, env = tmp_path / "source", tmp_path / "env"
+    for part in ("msrcpsp_bench", "solvers", "validator", "instances", "docs"):
+        shutil.copytree(ROOT / part, source / part, ignore=NO_CACHES)
+    for file in ("pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / file, source)
+    venv.create(env)
+    paths = sysconfig.get_paths("venv", vars={"base": env, "platbase": env})
+    python, packages = Path(paths["scripts"]) / "python", Path(paths["purelib"])
+
+    def install():
+        command(sys.executable, "-m", "hatchling", "build", "-t", "wheel", cwd=source, check=True)
+        pip = sys.executable, "-m", "pip", "--python", python, "--disable-pip-version-check"
+        offline = "--no-index", "--no-deps", "--no-compile", "--force-reinstall"
+        command(*pip, "install", *offline, *source.glob("dist/*.whl"), check=True)
+
+    install()
+    (packages / "libraries.pth").write_text("\n".join(sys.path), encoding="utf-8")
+    _, before, file = solved("random", python)
+    assert Path(file).resolve().is_relative_to(packages.resolve())
+    old_cache = set(packages.rglob("*.nb[ic]"))
+
+    # The solver's kernel is in another file, which stays as it is.
+    rng = source / "solvers/msrcpsp_solvers/kernels/rng.py"
+    rng.write_bytes(rng.read_bytes().replace(b"0x9E3779B9", b"0x9E3779B1"))
+    install()
+    assert old_cache == set(packages.rglob("*.nb[ic]")) != set()
+    compiled, after, _ = solved("random", python)
+    assert compiled
+    assert after != before
+    assert solved("random", python) == [False, after, file]
+    assert len(set(packages.rglob("*.nb[ic]"))) == len(old_cache)
+
+
+DIGESTS = """
+import json
+from importlib import import_module
+from msrcpsp_solvers.kernels.cache import source_digest
+
+names = [f"msrcpsp_solvers.probe.{name}" for name in json.loads(input())]
+print(json.dumps([source_digest(import_module(name).__name__) for name in names]))
+"""
+IMPORTS = {
+    "name": "from msrcpsp_solvers.probe.constants import STEPS",
+    "module": "from msrcpsp_solvers.probe import constants",
+    "dotted": "import msrcpsp_solvers.probe.constants",
+    "relative": "from .constants import STEPS",
+    "guarded": "if True:\n    from .constants import STEPS",
+    "indirect": "from msrcpsp_solvers.probe.name import STEPS",
+    "outside": "from elsewhere import LIMIT",
+    "unrelated": "from msrcpsp_solvers.kernels.rng import below",
+}
+
+
+def test_the_digest_follows_imports_and_nothing_else(command, package, tmp_path):
+    (package / "probe").mkdir()
+    for name, line in IMPORTS.items():
+        (package / "probe" / f"{name}.py").write_text(line, encoding="utf-8")
+
+    def digests(number):
+        (package / "probe/constants.py").write_text(f"STEPS = (1, {number})", encoding="utf-8")
+        (tmp_path / "elsewhere.py").write_text(f"LIMIT = {number}", encoding="utf-8")
+        done = command(sys.executable, "-B", "-c", DIGESTS, input=json.dumps(list(IMPORTS)))
+        return json.loads(done.stdout)
+
+    pairs = zip(IMPORTS, digests(2), digests(3), strict=True)
+    assert [name for name, old, new in pairs if old == new] == ["unrelated"]

@@ -1,5 +1,6 @@
 from fractions import Fraction
 from itertools import product
+from pathlib import Path
 from typing import get_args
 
 import pytest
@@ -76,3 +77,8 @@ def test_the_skill_rule_takes_the_closest_level():
     instance = Instance([Task(1, 1, (Skill(0, 1),))], staff)
     assert by_rule(instance, "file", "asc", "skill", "asc") == Schedule([(1, 2, 0)])
     assert by_rule(instance, "file", "asc", "skill", "desc") == Schedule([(1, 3, 0)])
+
+
+def test_the_newcomers_solver_meets_the_minimum_cost():
+    example = Path(__file__).parents[2] / "examples" / "cheapest.py"
+    assert solve("sample_30", f"{example}:cheapest").cost == solve("sample_30", "rs").cost
