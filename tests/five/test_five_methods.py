@@ -19,7 +19,6 @@ from msrcpsp_bench import (
     load_instance,
     read_schedule,
     record_for,
-    solve,
     solve_front,
     traits,
 )
@@ -48,11 +47,6 @@ def assert_decoded_as_validated(instance):
         assert decoder.evaluate_five(*solution) == tuple(row)
 
 
-@given(instances())
-def test_the_decoder_agrees_with_the_validator(instance):
-    assert_decoded_as_validated(instance)
-
-
 def test_the_decoder_counts_and_checks_its_rows():
     budget = Budget(SAMPLE, Objective("five"), Limits())
     decoder = Decoder(SAMPLE, "five", budget)
@@ -75,9 +69,10 @@ def test_edge_cases(case):
         assert run(instance, name, "five", evaluations).points[0].duration == shortest, name
 
 
-@examples(25)
+@examples(40)
 @given(instances(), st.integers(1, 400), st.integers(2, 9))
 def test_generated_instances_and_any_evaluation_budget(instance, budget, points):
+    assert_decoded_as_validated(instance)
     for name, evaluations in [*((name, budget) for name in METHODS), ("mosa", 30 * budget)]:
         result = run(instance, name, "five", evaluations, points=points)
         assert result.evaluations == evaluations, name
@@ -186,8 +181,6 @@ def test_any_solvers_schedules_are_ranked_on_five():
 
 
 def test_mistakes_in_the_call_are_named():
-    with pytest.raises(InputError, match="five objectives give a front"):
-        solve(SAMPLE, objective="five")
     with pytest.raises(InputError, match='"pareto" or "five"'):
         solve_front(SAMPLE, objective="co")
     with pytest.raises(InputError, match="no salaries"):

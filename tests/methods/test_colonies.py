@@ -5,7 +5,6 @@ from hypothesis import strategies as st
 
 from msrcpsp_bench import Instance, Objective, Resource, Schedule, Task, load_instance
 from msrcpsp_bench.testing import instances
-from msrcpsp_solvers.kernels.arrays import to_arrays
 from msrcpsp_solvers.kernels.evaluator import new_evaluator
 from msrcpsp_solvers.methods.aco import ColonyParameters, new_colony, run_ants
 from msrcpsp_solvers.methods.rules import SLS, earliest_first
@@ -14,9 +13,9 @@ from tests.profiles import examples
 
 
 def colony_of(instance, mode, parameters, hybrid=False):
-    arrays, objective = to_arrays(instance), Objective(mode)
+    evaluator, rng = new_evaluator(instance, Objective(mode)), np.random.default_rng(0)
+    arrays = evaluator.arrays
     first_ant = SLS.solution(instance, arrays) if hybrid else None
-    evaluator, rng = new_evaluator(instance, objective, arrays), np.random.default_rng(0)
     return evaluator, new_colony(evaluator, rng, parameters, earliest_first(arrays), first_ant)
 
 

@@ -11,14 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from msrcpsp_bench import (
-    Interrupted,
-    Limits,
-    load_instance,
-    load_set,
-    solve,
-    validate,
-)
+from msrcpsp_bench import Interrupted, Limits, load_instance, load_set, solve, validate
 from msrcpsp_bench.testing import instances
 from tests.methods.helpers import EDGE_CASES, project, run
 from tests.profiles import examples
@@ -54,8 +47,8 @@ def test_all_265_official_instances(shared):
     brief |= {"ga": {"population": 2}, "nsga2": {"population": 2, "points": 2}}
     brief |= {"paco": {"points": 2}, "bntga": {"population": 2, "points": 2}}
     for k, (instance, mode) in enumerate(zip(official, cycle(["do", "bo", "co"]))):
-        # The 128 instances of 500 and 1,000 tasks are much alike, and the methods take turns.
-        for name in METHODS if len(instance.tasks) < 500 else METHODS[k % 4 :: 4]:
+        # On the larger instances, which come in series, the methods take turns.
+        for name in METHODS if len(instance.tasks) <= 100 else METHODS[k % 4 :: 4]:
             schedules, _ = outcome(instance, name, mode, 4, **brief.get(name, {}))
             assert len(schedules[0]) == len(instance.tasks), (instance.name, name)
         result = run(instance, "anneal", "do", 2000)

@@ -5,25 +5,22 @@ import time
 import numpy as np
 import pytest
 
-from msrcpsp_bench import Budget, Limits, Objective, generate
+from msrcpsp_bench import Budget, Limits, generate
 from msrcpsp_solvers import budget as clock
 from msrcpsp_solvers.guards import off_the_clock
-from msrcpsp_solvers.kernels.arrays import to_arrays
-from msrcpsp_solvers.kernels.evaluator import new_evaluator
-from msrcpsp_solvers.methods.aco import ColonyParameters, new_colony
-from msrcpsp_solvers.methods.rules import RS, rs
+from msrcpsp_solvers.methods.aco import ColonyParameters
+from msrcpsp_solvers.methods.rules import SLS, rs
 from tests.methods.helpers import run
+from tests.methods.test_colonies import colony_of
 
 WIDE = generate(3000, 600, 1500, 9)  # 800,000 pairs of a task and a capable resource
 
 
 def test_a_colony_keeps_candidate_lists_that_include_the_first_ant():
-    arrays, rng = to_arrays(WIDE), np.random.default_rng(0)
-    first, evaluator = RS.solution(WIDE, arrays), new_evaluator(WIDE, Objective(), arrays)
-    state = new_colony(evaluator, rng, ColonyParameters(), first.order, first)
-    assert len(state.choice) <= 500_000 < sum(len(WIDE.capable(task)) for task in WIDE.tasks)
-    assert (state.choice[state.paths[0]] == first.resource).all()
-    rows = np.split(state.choice, state.edge_at[1:-1])
+    evaluator, colony = colony_of(WIDE, "do", ColonyParameters(), hybrid=True)
+    assert len(colony.choice) <= 500_000 < sum(len(WIDE.capable(task)) for task in WIDE.tasks)
+    assert (colony.choice[colony.paths[0]] == SLS.solution(WIDE, evaluator.arrays).resource).all()
+    rows = np.split(colony.choice, colony.edge_at[1:-1])
     for task, row in zip(WIDE.tasks[::50], rows[::50], strict=True):
         assert len(row) == len({WIDE.resources[r] for r in row}.intersection(WIDE.capable(task)))
 

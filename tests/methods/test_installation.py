@@ -15,7 +15,7 @@ import msrcpsp_solvers
 from msrcpsp_bench import load_instance
 
 ROOT = Path(__file__).parents[2]
-NO_CACHES = shutil.ignore_patterns("__pycache__")
+NEEDLESS = shutil.ignore_patterns("__pycache__", "best_known")  # The records are slow to pack.
 SOLVE = """
 import json, sys, msrcpsp_solvers as solvers
 
@@ -42,7 +42,7 @@ def probe(instance, objective, budget, rng):
 def package(tmp_path):
     """A copy of the solvers, in the folder from which `command` imports first."""
     source = Path(msrcpsp_solvers.__file__).parent
-    return shutil.copytree(source, tmp_path / "msrcpsp_solvers", ignore=NO_CACHES)
+    return shutil.copytree(source, tmp_path / "msrcpsp_solvers", ignore=NEEDLESS)
 
 
 @pytest.fixture
@@ -90,7 +90,7 @@ def test_a_damaged_cache_is_compiled_again_and_a_full_disk_is_passed_over(solved
 def test_a_second_wheel_with_one_constant_changed_gives_its_own_results(command, solved, tmp_path):
     source, env = tmp_path / "source", tmp_path / "env"
     for part in ("msrcpsp_bench", "solvers", "validator", "instances", "docs"):
-        shutil.copytree(ROOT / part, source / part, ignore=NO_CACHES)
+        shutil.copytree(ROOT / part, source / part, ignore=NEEDLESS)
     for file in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / file, source)
     venv.create(env)

@@ -1,4 +1,3 @@
-from fractions import Fraction
 from itertools import product
 from pathlib import Path
 from typing import get_args
@@ -6,7 +5,7 @@ from typing import get_args
 import pytest
 from hypothesis import given
 
-from msrcpsp_bench import Instance, Resource, Schedule, Skill, Task, load_instance, solve
+from msrcpsp_bench import Instance, Resource, Schedule, Task, load_instance, solve
 from msrcpsp_bench.testing import instances
 from msrcpsp_solvers.methods.rules import ResourceKey, TaskKey
 from tests.profiles import examples
@@ -73,8 +72,8 @@ def test_the_papers_two_rules(instance):
 
 
 def test_the_skill_rule_takes_the_closest_level():
-    staff = [Resource(k, Fraction(1), (Skill(0, level),)) for k, level in enumerate([3, 0, 2, 4])]
-    instance = Instance([Task(1, 1, (Skill(0, 1),))], staff)
+    staff = [Resource(k, 1, [(0, level)]) for k, level in enumerate([3, 0, 2, 4])]
+    instance = Instance([Task(1, 1, [(0, 1)])], staff)
     assert by_rule(instance, "file", "asc", "skill", "asc") == Schedule([(1, 2, 0)])
     assert by_rule(instance, "file", "asc", "skill", "desc") == Schedule([(1, 3, 0)])
 

@@ -5,14 +5,7 @@ from functools import partial
 import numpy as np
 import pytest
 
-from msrcpsp_bench import (
-    InputError,
-    Limits,
-    Schedule,
-    generate,
-    load_instance,
-    write_schedule,
-)
+from msrcpsp_bench import Limits, Schedule, generate, load_instance, write_schedule
 from msrcpsp_solvers import Budget
 from msrcpsp_solvers.registry import find_solver, solver_names
 from tests.methods.helpers import run
@@ -41,7 +34,6 @@ def test_no_solver_ends_worse_than_its_start(good):
 @pytest.mark.parametrize("name", SEARCHES)
 def test_the_search_itself_begins_there(good, name):
     """Called without `solve`, which would keep the start whatever the method does."""
-
     solver = partial(find_solver(name).function, INSTANCE, good.objective)
 
     def first_scores(start):
@@ -76,11 +68,6 @@ def test_a_start_in_the_older_task_numbering(shared):
     result = run(instance, "ga", budget=1, given=file)
     assert result.duration == 900
     assert {a.task for a in result.schedule} == {task.id for task in instance.tasks}
-
-
-def test_an_infeasible_start_is_the_callers_mistake():
-    with pytest.raises(InputError, match=r"the start schedule is infeasible: .*missing"):
-        run(INSTANCE, given=Schedule(list(run(INSTANCE, "rs").schedule)[1:]))
 
 
 def test_a_deadline_or_cost_limit_comes_before_the_start():

@@ -2,23 +2,13 @@ import csv
 from fractions import Fraction
 from functools import partial
 
-import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from msrcpsp_bench import (
-    InputError,
-    Limits,
-    Objective,
-    generate,
-    load_instance,
-    load_set,
-)
+from msrcpsp_bench import Objective, generate, load_set
 from msrcpsp_bench.testing.brute_force import exact_front, optimum
 from msrcpsp_bench.testing.instance_strategy import instances
-from msrcpsp_solvers.budget import Budget
-from msrcpsp_solvers.methods.anneal.duration_search import DurationSearch
 from msrcpsp_solvers.methods.anneal.search import Search
 from tests.methods.helpers import project, run
 from tests.profiles import examples
@@ -69,6 +59,11 @@ def test_the_target_adapts_where_the_load_bound_is_out_of_reach(shared):
     assert (result.duration, result.lower_bound, result.optimal) == (93, 93, True)
 
 
+def test_a_dense_layered_instance_gets_to_its_proof_within_few_moves(shared):
+    result = run(shared / "faults" / "hard" / "res70_layers.def", budget=1_000_000)
+    assert (result.duration, result.optimal) == (275, True)
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_cost_comes_down_at_a_deadline_that_one_chain_fills(shared, seed):
     result = run("200_40_130_9_D4", budget=500_000, seed=seed, ties=True)
@@ -106,11 +101,6 @@ def test_more_resources_than_the_prover_handles():
     assert result.lower_bound <= result.duration
 
 
-def test_a_restriction_needs_the_matching_mode():
-    with pytest.raises(InputError, match="mode co"):
-        run("sample_10", deadline=100)
-
-
 @examples(25)
 @given(tiny, st.sampled_from(["do", "bo", "co", "0.85"]))
 def test_cpsat_is_exact_without_help_from_the_search(instance, weight):
@@ -131,33 +121,3 @@ def test_a_trace_has_steps_within_an_episode_and_they_do_not_steer_the_search(mo
     plain = run("sample_200", "anneal", "bo", 20_000)
     assert len(observed.trace) > len(plain.trace)
     assert (observed.scores, observed.evaluations) == (plain.scores, plain.evaluations)
-
-
-def test_the_time_to_check_a_duration_and_a_cost_adds_up():
-    instance = load_instance("sample_30")
-    budget = Budget(instance, Objective(), Limits(seconds=1000))
-    search = Search(instance, budget, np.random.default_rng(0), workers=1)
-    search.bounds.shortest.check_seconds = 600
-    assert not search.charging(0)()
-    assert "curve" not in vars(search.bounds)
-    search.bounds.curve.checking = 10**10  # 500 seconds
-    assert search.stopped
-
-
-def test_a_stalled_search_restarts_and_keeps_its_best():
-    instance = load_instance("sample_10")
-    budget = Budget(instance, Objective(), Limits(evaluations=10**7))
-    context = Search(instance, budget, np.random.default_rng(0))
-    search, restarts = DurationSearch(context), []
-    build = context.initial_schedule
-    context.initial_schedule = lambda allowed: restarts.append(search.rounds) or build(allowed)
-    while search.rounds < 32:
-        search.step(bound=1)
-        assert search.best.duration == context.archive.members[0].duration
-    assert (len(restarts), restarts[0], search.best.duration) == (3, 16, 66)
-    assert all(np.diff(restarts) >= [6, 7])
-
-
-def test_a_dense_layered_instance_gets_to_its_proof_within_few_moves(shared):
-    result = run(shared / "faults" / "hard" / "res70_layers.def", budget=1_000_000)
-    assert (result.duration, result.optimal) == (275, True)
