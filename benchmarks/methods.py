@@ -1,12 +1,8 @@
-"""The decoder's speed and scaling, the reference methods' run times, and the first compile.
+"""The decoder's speed and scaling, and the reference methods' run times.
 
 Everything runs on one core. The HAntCO figure needs the set d36.
 """
 
-import os
-import subprocess
-import sys
-import tempfile
 import timeit
 import tracemalloc
 from collections.abc import Callable
@@ -15,18 +11,12 @@ from statistics import median
 
 import numpy as np
 
-from benchmarks.report import Report, timed
+from benchmarks.report import Report
 from msrcpsp_bench import Decoder, Instance, generate, load_instance, load_set, solve
 
 ROWS = 4000
 # Ten times the tasks may cost this much more, which leaves room for the caches.
 LINEAR = 15
-FIRST_RUN = """
-import sys
-from msrcpsp_bench import Limits, load_instance, solve
-
-solve(load_instance("sample_10"), sys.argv[1], limits=Limits(evaluations=100))
-"""
 
 
 def seconds(work: Callable[[], object], repeat: int = 15) -> float:
@@ -82,21 +72,10 @@ def default_runs(report: Report, d36: list[Instance]) -> None:
         report.figure(f"{name} on sample_200 at its defaults", f"{taken:.2f} s")
 
 
-def first_compile(report: Report) -> None:
-    for name in ("sls", "hantco", "tabu", "ga"):
-        with tempfile.TemporaryDirectory() as cache:
-            words = sys.executable, "-c", FIRST_RUN, name
-            env = os.environ | {"NUMBA_CACHE_DIR": cache}
-            cold, warm = (timed(subprocess.run, words, check=True, env=env)[1] for _ in range(2))
-        measured = f"{cold:.1f} s with an empty cache, then {warm:.1f} s"
-        report.figure(f"a new process with a short run of {name}", measured)
-
-
 if __name__ == "__main__":
     report = Report("Decoders and reference methods")
     d36 = load_set("d36")
     decoding(report, [instance for instance in d36 if len(instance.tasks) == 200])
     scaling(report)
     default_runs(report, d36)
-    first_compile(report)
     report.finish()

@@ -12,29 +12,31 @@ from pathlib import Path
 import pytest
 
 import msrcpsp_solvers
-from msrcpsp_bench import load_instance
 
 ROOT = Path(__file__).parents[2]
 NEEDLESS = shutil.ignore_patterns("__pycache__", "best_known")  # The records are slow to pack.
 SOLVE = """
-import json, sys, msrcpsp_solvers as solvers
+import json, msrcpsp_solvers as solvers
 
 notices = []
-result = solvers.solve("sample_30", sys.argv[1], on_compile=lambda: notices.append(1))
+probe = "msrcpsp_solvers.probe:probe"
+result = solvers.solve("sample_30", probe, on_compile=lambda: notices.append(1))
 print(json.dumps([bool(notices), str(result.cost), solvers.__file__]))
 """
 # A solver with one small kernel, which compiles sooner than any built-in method.
 PROBE = """
 from msrcpsp_solvers.kernels.jit import lean_kernel
+from msrcpsp_solvers.kernels.rng import below, new_rng_state
 from msrcpsp_validator import Schedule
 
 @lean_kernel
-def last(count):
-    return count - 1
+def draw(state, count):
+    return below(state, count)
 
 def probe(instance, objective, budget, rng):
-    options = {task.id: instance.capable(task) for task in instance.tasks}
-    return Schedule.from_assignment(instance, {t: o[last(len(o))].id for t, o in options.items()})
+    state, options = new_rng_state(rng), {t.id: instance.capable(t) for t in instance.tasks}
+    chosen = {task: some[draw(state, len(some))].id for task, some in options.items()}
+    return Schedule.from_assignment(instance, chosen)
 """
 
 
@@ -51,8 +53,8 @@ def solved(command, monkeypatch):
     monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
     monkeypatch.delenv("PYTHONPATH", raising=False)
 
-    def solve(solver, python=sys.executable, **options):
-        return json.loads(command(python, "-c", SOLVE, solver, check=True, **options).stdout)
+    def solve(python=sys.executable, **options):
+        return json.loads(command(python, "-c", SOLVE, check=True, **options).stdout)
 
     return solve
 
@@ -63,28 +65,26 @@ def test_solving_where_the_install_folder_cannot_be_written(solved, package):
     # Permissions do not bind root, but a file in the place of each cache folder does.
     for folder in {file.parent for file in package.rglob("*.py")}:
         (folder / "__pycache__").touch()
-    instance = load_instance("sample_30")
-    cost = sum(task.duration * instance.capable(task)[-1].salary for task in instance.tasks)
-    answer = str(cost), str(package / "__init__.py")
-    # The first home is a file, so that there is nowhere to write.
-    for home, compiled in (("probe.py", True), ("home", True), ("home", False)):
-        env = os.environ | dict.fromkeys(["HOME", "XDG_CACHE_HOME"], str(package / home))
-        assert solved("msrcpsp_solvers.probe:probe", env=env) == [compiled, *answer]
+    homes = "probe.py", "home", "home"  # The first is a file, so that there is nowhere to write.
+    envs = (dict.fromkeys(["HOME", "XDG_CACHE_HOME"], str(package / home)) for home in homes)
+    compiled, costs, files = zip(*(solved(env=os.environ | env) for env in envs), strict=True)
+    assert (compiled, len(set(costs))) == ((True, True, False), 1)
+    assert set(files) == {str(package / "__init__.py")}
 
 
-def test_a_damaged_cache_is_compiled_again_and_a_full_disk_is_passed_over(solved, tmp_path):
+def test_a_damaged_cache_is_compiled_again_and_a_full_disk_is_passed_over(solved, package):
     resource = pytest.importorskip("resource")
-    (tmp_path / "probe.py").write_text(PROBE, encoding="utf-8")
-    compiled = solved("probe:probe")
+    (package / "probe.py").write_text(PROBE, encoding="utf-8")
+    compiled = solved()
     assert compiled[0]
     for pattern in ("*.nbi", "*.nbc"):
-        (file,) = tmp_path.rglob(pattern)
+        (file,) = package.rglob(pattern)
         file.write_bytes(file.read_bytes()[: file.stat().st_size // 2])
-        assert solved("probe:probe") == compiled
-    assert solved("probe:probe") == [False, *compiled[1:]]
-    next(tmp_path.rglob("*.nbi")).write_bytes(b"")
+        assert solved() == compiled
+    assert solved() == [False, *compiled[1:]]
+    next(package.rglob("*.nbi")).write_bytes(b"")
     no_room = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (0, 0))
-    assert solved("probe:probe", preexec_fn=no_room) == compiled
+    assert solved(preexec_fn=no_room) == compiled
 
 
 def test_a_second_wheel_with_one_constant_changed_gives_its_own_results(command, solved, tmp_path):
@@ -93,6 +93,7 @@ def test_a_second_wheel_with_one_constant_changed_gives_its_own_results(command,
         shutil.copytree(ROOT / part, source / part, ignore=NEEDLESS)
     for file in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / file, source)
+    (source / "solvers/msrcpsp_solvers/probe.py").write_text(PROBE, encoding="utf-8")
     venv.create(env)
     paths = sysconfig.get_paths("venv", vars={"base": env, "platbase": env})
     python, packages = Path(paths["scripts"]) / "python", Path(paths["purelib"])
@@ -105,7 +106,7 @@ def test_a_second_wheel_with_one_constant_changed_gives_its_own_results(command,
 
     install()
     (packages / "libraries.pth").write_text("\n".join(sys.path), encoding="utf-8")
-    _, before, file = solved("random", python)
+    _, before, file = solved(python)
     assert Path(file).resolve().is_relative_to(packages.resolve())
     old_cache = set(packages.rglob("*.nb[ic]"))
 
@@ -114,10 +115,10 @@ def test_a_second_wheel_with_one_constant_changed_gives_its_own_results(command,
     rng.write_bytes(rng.read_bytes().replace(b"0x9E3779B9", b"0x9E3779B1"))
     install()
     assert old_cache == set(packages.rglob("*.nb[ic]")) != set()
-    compiled, after, _ = solved("random", python)
+    compiled, after, _ = solved(python)
     assert compiled
     assert after != before
-    assert solved("random", python) == [False, after, file]
+    assert solved(python) == [False, after, file]
     assert len(set(packages.rglob("*.nb[ic]"))) == len(old_cache)
 
 
