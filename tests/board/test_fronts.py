@@ -251,7 +251,8 @@ def test_the_reference_front_is_merged_in(files, submit, board, monkeypatch):
 
 
 def test_a_run_folder_of_fronts_goes_in(run, submit, board, tmp_path):
-    runs = run("runs", "sample_10", "--mode=pareto", "--runs=2", "--evaluations=300")
+    options = "sample_10 --solver nsga2 --mode pareto --runs 2 --evaluations 300"
+    runs = run("runs", *options.split())
     assert submit(runs, "mine").returncode == 0
     (entry,) = build_standings(board).entries
     files = [list(tmp_path.glob(f"runs/pareto/run-{k}/*/*.sol")) for k in (1, 2)]
