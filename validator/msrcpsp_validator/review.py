@@ -85,8 +85,7 @@ class Review(AbstractContextManager["Review"]):
         claims: str | None = None,
         claims_columns: Collection[str] = (),
     ) -> None:
-        self.status, self.objective, self._long = GOOD, objective, long
-        self._proven = cache(self._check_certificates)
+        self.status, self.objective = GOOD, objective
         self._claims: Claims | None = None
         with Sources() as sources:
             # ``instance`` may be a folder or a zip to look in, but a catalogue name comes first.
@@ -98,7 +97,8 @@ class Review(AbstractContextManager["Review"]):
             self._files = [file for files in found for file in files]
             self._finder = Finder(instance, levels, sources.instances(), sources.shown)
             self.notes = [*sources.notes, *self._finder.altered()]
-            self._certificates = [] if certificate is None else self._read_certificates(certificate)
+            given = [] if certificate is None else self._read_certificates(certificate, long)
+            self._proven = cache(partial(_proven, given, long)) if given else None
             if claims is not None:
                 from msrcpsp_validator.claims import Claims
 
@@ -138,7 +138,7 @@ class Review(AbstractContextManager["Review"]):
         schedule = read_schedule(file)
         found = self._finder.find(file, schedule)
         verdict = validate(found.instance, schedule, self.objective)
-        bounds, rejection = self._proven(found.instance) if self._certificates else ([], None)
+        bounds, rejection = self._proven(found.instance) if self._proven else ([], None)
         report = FileReport(shown, found, schedule, verdict, rejection)
         if (scores := verdict.scores) is None:
             from msrcpsp_validator.diagnosis import single_reason
@@ -157,14 +157,14 @@ class Review(AbstractContextManager["Review"]):
         standing = standing_of(found.instance, self.objective, scores, bounds)
         return report._replace(standing=standing)
 
-    def _read_certificates(self, path: str) -> list[Certificate]:
+    def _read_certificates(self, path: str, long: bool) -> list[Certificate]:
         """``solve`` keeps a long proof in the file of the quick one."""
         from msrcpsp_instances.files.json_text import read_object
         from msrcpsp_validator.certificates.json_format import from_json, read_certificate
 
         certificates = [read_certificate(path)]
         long_proof = read_object(path).get("long_proof")
-        if long_proof is not None and self._long:
+        if long_proof is not None and long:
             try:
                 certificates.append(from_json(long_proof))
             except InputError as error:
@@ -173,19 +173,22 @@ class Review(AbstractContextManager["Review"]):
             self.notes.append(f"{path} also holds a long proof, which --long checks")
         return certificates
 
-    def _check_certificates(self, instance: Instance) -> tuple[list[Bounds], str | None]:
-        """What the certificate's file proves, or why it proves nothing."""
-        from msrcpsp_validator.certificates import check_certificate
-        from msrcpsp_validator.certificates.model import InvalidCertificateError, WorkLimitError
-        from msrcpsp_validator.progress import Progress
 
-        def show(work: int) -> None:
-            progress.stage(f"{work // 10**6:,} million units of work")
+def _proven(
+    certificates: list[Certificate], long: bool, instance: Instance
+) -> tuple[list[Bounds], str | None]:
+    """What the certificate's file proves, or why it proves nothing."""
+    from msrcpsp_validator.certificates import check_certificate
+    from msrcpsp_validator.certificates.model import InvalidCertificateError, WorkLimitError
+    from msrcpsp_validator.progress import Progress
 
-        check = partial(check_certificate, instance, long=self._long, progress=show)
-        try:
-            with Progress("checking the long proof", shown=self._long) as progress:
-                return list(map(check, self._certificates)), None
-        except InvalidCertificateError as error:
-            longer = isinstance(error, WorkLimitError) and not self._long
-            return [], f"{error}; --long raises that" if longer else str(error)
+    def show(work: int) -> None:
+        progress.stage(f"{work // 10**6:,} million units of work")
+
+    check = partial(check_certificate, instance, long=long, progress=show)
+    try:
+        with Progress("checking the long proof", shown=long) as progress:
+            return list(map(check, certificates)), None
+    except InvalidCertificateError as error:
+        longer = isinstance(error, WorkLimitError) and not long
+        return [], f"{error}; --long raises that" if longer else str(error)

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from itertools import product
 from pathlib import Path
 from typing import NamedTuple
@@ -71,7 +71,7 @@ class Finder:
         shown: Callable[[StrPath], str] = str,
     ) -> None:
         self.levels, self._shown = levels, shown
-        self._load = lru_cache(maxsize=300)(self._read)
+        self._load = lru_cache(maxsize=300)(partial(_read, shown))
         self._load_entry = lru_cache(maxsize=300)(load_entry)
         self._beside = lru_cache(maxsize=300)(lambda folder: _by_stem(instances_in(folder)))
         self._installed = cache(installed_path)
@@ -163,13 +163,6 @@ class Finder:
     def _found(self, path: Path, how: str, levels: bool = False) -> Found:
         return Found(self._load(path, levels or self.levels), Path(self._shown(path)), how)
 
-    def _read(self, path: Path, levels: bool) -> Instance:
-        instance = load_instance(path, levels=levels)
-        if instance.notes and (shown := self._shown(path)) != str(path):
-            notes = tuple(note.replace(str(path), shown) for note in instance.notes)
-            return replace(instance, notes=notes)
-        return instance
-
     def _has(self, file: Path, levels: bool, fingerprint: str) -> bool:
         with suppress(InputError):
             return self._load(file, levels).fingerprint == fingerprint
@@ -222,6 +215,14 @@ class Finder:
             if clear := [found for found, by_chance in fits if by_chance >= 1]:
                 return clear, possible
         return [], possible
+
+
+def _read(shown: Callable[[StrPath], str], path: Path, levels: bool) -> Instance:
+    instance = load_instance(path, levels=levels)
+    if instance.notes and (name := shown(path)) != str(path):
+        notes = tuple(note.replace(str(path), name) for note in instance.notes)
+        return replace(instance, notes=notes)
+    return instance
 
 
 def _of_its_size(schedule: Schedule) -> tuple[list[CatalogueEntry], list[CatalogueEntry]]:

@@ -17,6 +17,9 @@ from msrcpsp_validator.standing import Standing
 if TYPE_CHECKING:
     from msrcpsp_validator.claims import ClaimReport
 
+_BATCH = 1000
+_quoted = json.encoder.encode_basestring_ascii
+
 
 def print_json(review: Review) -> None:
     for report in review.files():
@@ -79,8 +82,10 @@ def json_line(report: Report) -> Iterator[str]:
         yield json.dumps({"file": report.file, "error": str(report.error)}) + "\n"
         return
     yield json.dumps(_fields(report)).removesuffix("}") + ', "violations": ['
-    for k, violation in enumerate(report.verdict.violations):
-        yield (", " if k else "") + _violation(violation)
+    violations = report.verdict.violations
+    for first in range(0, len(violations), _BATCH):
+        batch = ", ".join(map(_violation, violations[first : first + _BATCH]))
+        yield f", {batch}" if first else batch
     yield "]}\n"
 
 
@@ -133,7 +138,7 @@ def _violation(violation: Violation) -> str:
         f'"other_task": {other}, "earliest_start": {earliest}'
     ).replace("None", "null")
     return (
-        f'{{"kind": "{kind}", "message": {json.dumps(message)}, {numbers}, '
+        f'{{"kind": "{kind}", "message": {_quoted(message)}, {numbers}, '
         f'"capable_resources": {_array(capable)}}}'
     )
 
