@@ -1,4 +1,5 @@
 import os
+import shutil
 from contextlib import contextmanager
 from dataclasses import replace
 from unittest.mock import patch
@@ -63,11 +64,12 @@ def site(board):
 
 @pytest.fixture
 def published_site(shared, tmp_path_factory):
-    """Of outside schedules on d36. It is built once, though ``shared`` lasts for one test."""
+    """Of some outside schedules on d36. It is built once, though ``shared`` lasts for one test."""
     folder = tmp_path_factory.getbasetemp() / "published"
     if not (folder / "site/index.html").is_file():
-        board = str(folder / "board")
-        main(["submit", str(shared / "field/published-a"), "--name", "a", "--board", board])
+        board, others = str(folder / "board"), shutil.ignore_patterns("?00_[12]*", "*_9.*")
+        some = shutil.copytree(shared / "field/published-a", folder / "some", ignore=others)
+        main(["submit", str(some), "--name", "a", "--board", board])
         with only_records_of("d36", "100_5_512_10_C"):
             assert main(["leaderboard", board, "-o", str(folder / "site")]) == 0
     return folder / "site"

@@ -7,6 +7,7 @@ from functools import partial
 import pytest
 
 from msrcpsp_bench import load_instance, read_schedule, validate
+from msrcpsp_bench.cli import leaderboard
 from msrcpsp_bench.site import build_site
 from msrcpsp_bench.site.figures import Charts
 from msrcpsp_instances.files import write_atomic
@@ -17,10 +18,11 @@ from tests.site.conftest import only_records_of, pages_of
 
 
 @pytest.fixture
-def build(board, msrcpsp):
-    """Runs the command for one entry, and with the records of one instance."""
+def build(standings, msrcpsp, monkeypatch):
+    """Runs the command on the entries alone, with the records of one instance."""
+    monkeypatch.setattr(leaderboard, "build_standings", lambda *_: replace(standings, rankings=()))
     with only_records_of("sample_10"):
-        yield partial(msrcpsp, "leaderboard", board, "--entry", "few", "-o")
+        yield partial(msrcpsp, "leaderboard", "-o")
 
 
 def test_every_link_has_its_file_and_anchor_and_every_page_is_linked(site):
