@@ -96,6 +96,12 @@ def test_durations_beyond_32_bits(solver):
     assert len(run(instance, "sweep", "pareto", ENOUGH).points) >= 3
 
 
+@pytest.mark.parametrize("max_cost", [1e20, 1.7e308])
+def test_a_cost_limit_beyond_64_bits_limits_nothing(max_cost):
+    shortest = run("sample_100").duration
+    assert run("sample_100", budget=300_000, max_cost=max_cost).duration == shortest
+
+
 def test_more_resources_than_the_prover_handles():
     result = run(generate(150, 70, 600, 4), budget=600_000)
     assert result.lower_bound <= result.duration

@@ -66,6 +66,7 @@ def anneal(
     rate = search.bounds.exchange_rate(objective) if per_hour and per_cost else None
     hours = math.inf if deadline is None else deadline
     money = math.inf if max_cost is None else Fraction(str(max_cost)) // instance.cost_unit
+    money = min(money, 1e300)  # The search counts in floats, and no cost comes near this.
 
     def rank(c: Candidate) -> tuple[float, ...]:
         """Lower is better: the excess over the limits, the objective, and the tie rule."""
