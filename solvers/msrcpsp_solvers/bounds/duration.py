@@ -17,7 +17,7 @@ from msrcpsp_instances import Instance
 from msrcpsp_solvers.bounds.transport import load_bound
 from msrcpsp_solvers.kernels.arrays import Indices, Ints
 from msrcpsp_solvers.kernels.network import HEAD, Eligibility, Network, eligibility_of, to_network
-from msrcpsp_solvers.learning.proofs import Attempt, by_name, names_of
+from msrcpsp_solvers.learning.proofs import Attempt, in_order, names_of
 from msrcpsp_validator.certificates import Certificate, model
 from msrcpsp_validator.certificates.form import Form
 from msrcpsp_validator.certificates.model import Overload, Proof, Stage, Stages, Window
@@ -181,7 +181,7 @@ class DurationBound:
         """Whether the validator needs no more than that much work. Only a trial can tell."""
         project, (tasks, ids), eligibility = Project(self._instance), self.names, self._eligibility
         staff = [frozenset(ids[r] for r in row.nonzero()[0]) for row in eligibility.allowed]
-        project.capable = [staff[kind] for kind in by_name(tasks, eligibility.kind)]
+        project.capable = [staff[kind] for kind in in_order(tasks, eligibility.kind)]
         project.work_left, claim = work, model.Refutation(deadline, None, proof)
         with suppress(model.WorkLimitError):
             Form(project.spend_on_copy).certificate(Certificate("", "", (claim,)))

@@ -15,7 +15,7 @@ from msrcpsp_solvers.bounds.cost_curve import CostCurve, Floor
 from msrcpsp_solvers.kernels.arrays import Floats, Ints
 from msrcpsp_solvers.kernels.jit import inlined_kernel, lean_kernel
 from msrcpsp_solvers.kernels.network import HEAD, TAIL, Eligibility, Network
-from msrcpsp_solvers.learning.proofs import Names, by_name
+from msrcpsp_solvers.learning.proofs import Names, in_order
 from msrcpsp_validator.certificates.model import Hourly
 
 _MOST_CHOICES = 4_000_000  # of a task, a resource and a start: the checker looks at each
@@ -113,7 +113,7 @@ class HourlyBound:
         rows = (tuple(map(int, row)) if row.any() else () for row in prices)
         tasks, resources = self._names
         successors = np.append(tasks, 0)[self._forest.successor].tolist()
-        return Hourly(self._scale, by_name(resources, rows), by_name(tasks, successors))
+        return Hourly(self._scale, in_order(resources, rows), in_order(tasks, successors))
 
 
 def _kept_successors(network: Network) -> Ints:

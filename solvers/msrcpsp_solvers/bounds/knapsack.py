@@ -14,7 +14,7 @@ import numpy as np
 from msrcpsp_solvers.bounds.cost_curve import CostCurve, Floor, Tangent
 from msrcpsp_solvers.kernels.arrays import Floats, Ints
 from msrcpsp_solvers.kernels.network import Flags
-from msrcpsp_solvers.learning.proofs import by_name
+from msrcpsp_solvers.learning.proofs import in_order
 from msrcpsp_validator.certificates.model import Knapsack
 
 _MOST_HOURS = 200_000  # A table has an entry for each hour of work.
@@ -99,7 +99,7 @@ class Knapsacks:
                 self.checking += checking
                 known[at] = costs
                 members = tuple(self._ids[r] for r in group.nonzero()[0].tolist())
-                step = Knapsack(members, by_name(self._ids, map(int, multipliers)))
+                step = Knapsack(members, in_order(self._ids, map(int, multipliers)))
                 found = zip(*(a[kept].tolist() for a in (deadlines[at], costs, spare)), strict=True)
                 # With the largest excess first, the checker makes each table only once.
                 self._curve.add(Floor(hour, cost, step, excess) for hour, cost, excess in found)

@@ -11,7 +11,7 @@ import numpy as np
 from msrcpsp_solvers.guards import off_the_clock
 from msrcpsp_solvers.kernels.arrays import Floats
 from msrcpsp_solvers.kernels.network import HEAD, TAIL, Eligibility, Network
-from msrcpsp_solvers.learning.proofs import Attempt, Names, by_name
+from msrcpsp_solvers.learning.proofs import Attempt, Names, in_order
 from msrcpsp_validator.certificates.model import Case, Overload, Packing, Proof, Window
 
 _MOST_OPTIONS = 20_000
@@ -322,5 +322,5 @@ class PackingWeights:
         for scale in _SCALES:
             whole = (weights / weights.max() * scale).round()
             if whole.sum() > sum(self._knapsack(whole, able, deadline)[0] for able in staff):
-                return (Packing(by_name(self._names.tasks, map(int, whole))),)
+                return (Packing(in_order(self._names.tasks, map(int, whole))),)
         return None

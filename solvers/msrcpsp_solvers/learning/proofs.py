@@ -26,6 +26,6 @@ def names_of(instance: Instance) -> Names:
     return Names(numbers.tolist(), [resource.id for resource in instance.resources])
 
 
-def by_name(names: list[int], values: Iterable[T]) -> tuple[T, ...]:
+def in_order(names: list[int], values: Iterable[T]) -> tuple[T, ...]:
     """A value for each task or resource, in a certificate's order."""
     return tuple(value for _, value in sorted(zip(names, values, strict=True)))

@@ -15,7 +15,7 @@ from msrcpsp_instances import InputError, Instance
 from msrcpsp_solvers.kernels.arrays import Ints
 from msrcpsp_solvers.kernels.network import HEAD, TAIL
 from msrcpsp_solvers.learning.learner import GAVE_UP, REFUTED, SATISFIED, UNDECIDED
-from msrcpsp_solvers.learning.proofs import by_name, names_of
+from msrcpsp_solvers.learning.proofs import in_order, names_of
 from msrcpsp_solvers.result import LongProof
 from msrcpsp_solvers.teams.bounds import states
 from msrcpsp_solvers.teams.bounds.formulation import Pairs, pairs_of
@@ -86,7 +86,7 @@ class TeamBound:
         self.value = int((relaxation.margin[HEAD] + relaxation.duration).max())
         self.ceiling = self.relaxed_ceiling = instance.total_duration
         self.found: Schedule | Ints | None = None
-        self._numbers = names_of(instance).tasks
+        self._numbers, self._skill_sets = names_of(instance).tasks, tuple(arrays.skill_sets.sets)
         self._adopt(*_energy_bound(instance, arrays), 0)
         if len(instance.tasks) <= _FEW_TASKS:
             self._by_checker()
@@ -129,7 +129,7 @@ class TeamBound:
             before, found = bound.nodes, bound.refute(self.value, self._top(False))
             if found:
                 deadline, weights, check_nodes = found
-                step = Weights(by_name(self._numbers, weights), tuple(self._arrays.skill_sets.sets))
+                step = Weights(in_order(self._numbers, weights), self._skill_sets)
                 self._adopt(deadline, (step,), 50 * check_nodes)
             yield (bound.nodes - before) * _PRICING_NODE
             if not found:
@@ -138,7 +138,7 @@ class TeamBound:
     def _by_checker(self) -> None:
         """Plain Python settles a small instance at once, and so spares compiling a prover."""
         project = Project(self._instance)
-        proof = (States("head", (), tuple(self._arrays.skill_sets.sets)),)
+        proof = (States("head", (), self._skill_sets),)
         project.work_left = _LITTLE_WORK
         with suppress(InvalidCertificateError):
             while True:
