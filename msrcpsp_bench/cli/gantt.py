@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     file_format = picture_format(args.output)
     schedule = read_schedule(args.solution)
-    found = Finder(args.instance, args.levels).find(args.solution, schedule)
+    found = Finder(args.instance, args.levels, first=args.solution).find(args.solution, schedule)
     outputs = Outputs([args.solution, found.path], replace=args.replace)
     outputs.file(args.output, PICTURE)
     verdict = validate(found.instance, schedule)

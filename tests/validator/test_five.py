@@ -103,6 +103,14 @@ def test_a_folder_is_ranked_as_one_front(folder, validator):
     assert summary.endswith("1 infeasible; 1 non-dominated point in five objectives")
 
 
+def test_a_front_names_the_files_that_state_a_false_score(folder, validator):
+    for file in folder.glob("*.sol"):
+        file.write_text(file.read_text() + "Duration: 1\n")
+    _, good, late, *_ = validator(folder, "--mode", "five").stdout.splitlines()
+    assert good.endswith("  it states a false duration")
+    assert late.endswith("dominated; it states a false duration")
+
+
 def test_text_and_json_give_the_same_exact_scores(folder, validator):
     good, _, broken = validator(folder, "--mode=five", "--json").rows
     assert float(Fraction(good["cash_flow_exact"])) == good["cash_flow"] > 0

@@ -58,6 +58,17 @@ def test_instances_may_lie_beside_the_zip_or_in_a_folder(validator):
     assert validator(paper).returncode == 0
 
 
+@pytest.mark.parametrize("given", ["best.sol", "paper.zip"])
+def test_a_given_name_that_is_not_installed_is_found_where_the_error_advises(validator, given):
+    instance, schedule = own(1)
+    Path("best.sol").write_text(schedule)
+    write_zip({"best.sol": schedule})
+    assert "put it beside the schedules" in validator(given, "--instance", "100_5_22_15").stderr
+    Path("100_5_22_15.def").write_text(instance)
+    done = validator(given, "--instance", "100_5_22_15")
+    assert (done.returncode, "other content" in done.stderr) == (0, True), done.stderr
+
+
 def test_an_official_name_with_other_content_is_named_though_no_schedule_uses_it(validator, good):
     done = validator(write_zip({"data/sample_10.def": own(1)[0], good.name: good.read_text()}))
     assert (done.returncode, "79 hours" in done.stdout) == (0, True)

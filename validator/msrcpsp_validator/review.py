@@ -95,7 +95,8 @@ class Review(AbstractContextManager["Review"]):
             # Claims can be judged without any schedule.
             found = (sources.add(path, needs_schedule=claims is None) for path in paths)
             self._files = [file for files in found for file in files]
-            self._finder = Finder(instance, levels, sources.instances(), sources.shown)
+            first = self._files[0][0] if self._files else None
+            self._finder = Finder(instance, levels, sources.instances(), sources.shown, first)
             self.notes = [*sources.notes, *self._finder.altered()]
             given = [] if certificate is None else self._read_certificates(certificate, long)
             self._proven = cache(partial(_proven, given, long)) if given else None

@@ -59,7 +59,8 @@ class NotInstalledError(InputError):
 class Finder:
     """Finds instances for any number of schedules, and reads each file and folder once.
 
-    ``nearby`` are instance files that may belong to any schedule.
+    ``nearby`` are instance files that may belong to any schedule. If ``instance`` is a name that
+    is not installed, its file may be among them, or lie beside the ``first`` schedule.
     ``shown`` gives what the user calls a path, which differs for a file that came out of a zip.
     """
 
@@ -69,6 +70,7 @@ class Finder:
         levels: bool = False,
         nearby: Sequence[Path] = (),
         shown: Callable[[StrPath], str] = str,
+        first: StrPath | None = None,
     ) -> None:
         self.levels, self._shown = levels, shown
         self._load = lru_cache(maxsize=300)(partial(_read, shown))
@@ -76,13 +78,14 @@ class Finder:
         self._beside = lru_cache(maxsize=300)(lambda folder: _by_stem(instances_in(folder)))
         self._installed = cache(installed_path)
         self._ran = cache(_instances_run)
-        self._nearby: dict[str, list[Path]] = {}
+        self._nearby = _by_stem(nearby)
         self._given = None
         if instance is not None:
             entry = None if os.path.isfile(instance) else catalogue.by_name(str(instance))  # noqa: PTH113
-            found = self.of_entry(entry) if entry else self._found(locate(instance), "option")
+            found = (
+                self.of_entry(entry, first) if entry else self._found(locate(instance), "option")
+            )
             self._given = found._replace(how="option")
-        self._nearby = _by_stem(nearby)
 
     def find(self, solution: StrPath, schedule: Schedule) -> Found:
         """Tries the ways of ``REASONS`` in order. Raises ``InputError`` rather than guess."""
@@ -114,13 +117,13 @@ class Finder:
             raise _choice([*names, *map(self._shown, files)], solution)
         raise InputError(_nothing_fits(schedule), solution)
 
-    def of_entry(self, entry: CatalogueEntry, solution: Path | None = None) -> Found:
+    def of_entry(self, entry: CatalogueEntry, solution: StrPath | None = None) -> Found:
         """The installed instance, or else a file of its name, which need not have its content."""
         entry = catalogue.by_name(entry.name, levels=self.levels) or entry
         if file := self._installed(entry):
             return Found(self._load_entry(entry), file, "name")
         stem = Path(entry.file_name).stem.lower()
-        beside = self._beside(solution.parent).get(stem, []) if solution else []
+        beside = self._beside(Path(solution).parent).get(stem, []) if solution else []
         if not (copies := beside or self._nearby.get(stem)):
             raise NotInstalledError(entry)
         true = (copy for copy in copies if self._has(copy, entry.levels, entry.fingerprint))

@@ -82,8 +82,8 @@ def _print_summary(reports: Iterable[Report], objective: Objective) -> None:
         for scored in fronts.values():
             front = set(non_dominated((five for five, _ in scored), 5))
             points += len(front)
-            for five, row in scored:
-                row[_REMARK] = "" if five in front else "dominated"
+            for row in (row for five, row in scored if five not in front):
+                row[_REMARK] = "; ".join(filter(None, ["dominated", row[_REMARK]]))
         figures, mode = _FIVE, f"; {plural(points, 'non-dominated point')} in five objectives"
     elif with_costs == {False}:
         figures, mode = ["duration", "gap"], ""
