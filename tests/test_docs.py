@@ -184,5 +184,15 @@ def test_the_map_shows_what_is_there():
     assert [name for name in named if not (ROOT / name).exists()] == []
 
 
+def test_the_judge_is_as_long_as_the_manual_says():
+    rows = re.findall(r"(?m)(`.*`) \| about (\d+) \|$", text_of(ROOT / "docs/development.md"))
+    assert len(rows) == 6
+    for names, said in rows:
+        first, *others = re.findall("`(.*?)`", names)
+        first = ROOT / "validator/msrcpsp_validator" / first
+        lines = sum(text_of(file).count("\n") for file in [first, *map(first.with_name, others)])
+        assert lines == pytest.approx(int(said), rel=0.1), names
+
+
 def test_the_api_reference_is_current():
     assert text_of(make_api.PAGE) == make_api.render(), "run: python docs/make_api.py"
