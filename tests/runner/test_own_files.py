@@ -8,7 +8,7 @@ import pytest
 
 from msrcpsp_bench import RunFolder, load_instance
 from msrcpsp_instances import format_instance
-from tests.runner.helpers import FROZEN, contents
+from tests.runner.helpers import FROZEN, contents, subject
 
 
 def test_own_instances_stay_where_copies_would_lie(msrcpsp, program):
@@ -27,7 +27,7 @@ def test_own_instances_stay_where_copies_would_lie(msrcpsp, program):
 
 
 def test_files_with_tempting_names_stay_and_are_no_part_of_a_front(msrcpsp, program):
-    words = "run", "--solver", "rs", "hut.def", "--mode", "five", "--mode", "do", "-o", "out"
+    words = "run", "--solver", subject("cheapest"), "hut.def", "--mode=five", "--mode=do", "-o=out"
     Path("out").mkdir()
     Path("out/.thesis_draft.tmp").write_text("mine")
     msrcpsp(*words)
@@ -63,9 +63,9 @@ def test_a_released_folder_can_be_replaced_and_its_runs_are_kept_aside(msrcpsp, 
 
 def test_run_validate_and_compare_work_twice_on_an_own_instance(msrcpsp, program):
     for _ in range(2):
-        for solver in ("rs", "sls"):
-            assert msrcpsp("run", "hut.def", "--solver", solver, "-o", solver).returncode == 0
-        verdict = msrcpsp("validate", "rs", "--json")
+        for folder in "ab":
+            assert msrcpsp(*program("hut.def", "-o", folder)).returncode == 0
+        verdict = msrcpsp("validate", "a", "--json")
         assert json.loads(verdict.stdout)["feasible"], verdict.stderr
-        compared = msrcpsp("compare", "rs", "sls", "-o", "paper")
+        compared = msrcpsp("compare", "a", "b", "-o", "paper")
         assert compared.returncode == 0, compared.stderr

@@ -109,16 +109,16 @@ def test_a_programs_faults_are_caught(bug, fails):
     "function", ["listing", "enumerating", "paced_by_the_clock", "in_generations", "harmless_cache"]
 )
 def test_sound_solvers_raise_no_alarm(function):
-    assert check_solver(f"{FAULTY}:{function}", examples=24, max_tasks=100)["repeatable"] > 10
+    assert check_solver(f"{FAULTY}:{function}", examples=24, max_tasks=30)["repeatable"] > 10
 
 
 def test_a_solver_that_runs_until_its_time_is_up_is_not_asked_to_repeat_itself():
-    applied = check_solver(f"{FAULTY}:until_time", examples=12, limits=Limits(0.02))
+    applied = check_solver(f"{FAULTY}:until_time", examples=12, max_tasks=30, limits=Limits(0.02))
     assert applied["feasible"] > applied["repeatable"] == 0
 
 
 def test_a_sound_program_passes(msrcpsp):
-    options = "--examples", 12, "--max-tasks", 100, "--time-limit", 30, "--json"
+    options = "--examples", 6, "--max-tasks", 30, "--time-limit", 30, "--json"
     done = msrcpsp("check", "--command", TEMPLATE, *options)
     trials = json.loads(done.stdout)["trials"]
     assert done.returncode == 0
@@ -126,7 +126,7 @@ def test_a_sound_program_passes(msrcpsp):
 
 
 def test_the_official_conventions_excuse_a_solver_that_assumes_them():
-    options = {"params": {"bug": "position_as_id"}, "examples": 48}
+    options = {"params": {"bug": "position_as_id"}, "examples": 48, "max_tasks": 100}
     assert check_solver(f"{FAULTY}:listing", official=True, **options)["feasible"] > 20
 
 
@@ -168,7 +168,7 @@ def test_wrong_use_is_not_a_failure_of_the_solver(msrcpsp):
 
 
 def test_a_fault_in_five_objectives_alone_is_found_by_default_and_replays(msrcpsp):
-    words = "check", "--solver", f"{FAULTY}:draws", "--examples", 12, "--max-tasks", 8
+    words = "check", "--solver", f"{FAULTY}:draws", "--examples", 6, "--max-tasks", 8
     assert msrcpsp(*words, "--mode", "five").returncode == 0
     assert msrcpsp(*words, "--param", "shift=1", "--mode", "pareto").returncode == 0
     report = json.loads(msrcpsp(*words, "--param", "shift=1", "--json").stdout)

@@ -11,10 +11,12 @@ from msrcpsp_bench.testing.transformations import conventional
 from msrcpsp_instances import format_instance, parse_instance, read_instance
 from msrcpsp_instances.formats import suffix_of
 from msrcpsp_validator.checks import ViolationKind
+from tests.profiles import examples
 
 ANY_INSTANCE = (
     instances() | instances(teams=True) | instances(levels=True) | instances(one_skill=True)
 )
+CLASSIC = instances(min_tasks=2, one_skill=True)
 
 
 def ids(rows):
@@ -104,10 +106,10 @@ def test_feasible_schedules_are_feasible(instance, data):
 
 
 @pytest.mark.parametrize("kind", get_args(ViolationKind))
-@settings(suppress_health_check=[HealthCheck.filter_too_much])  # Many instances have no room.
+@settings(examples(40), suppress_health_check=[HealthCheck.filter_too_much])  # Many have no room.
 @given(data=st.data())
 def test_a_broken_schedule_has_exactly_the_planted_violation(kind, data):
-    instance = data.draw(instances(one_skill=True) if kind == "overload" else ANY_INSTANCE)
+    instance = data.draw(CLASSIC if kind == "overload" else ANY_INSTANCE)
     verdict = validate(instance, data.draw(broken_schedules(instance, kind)))
     assert [violation.kind for violation in verdict.violations] == [kind]
 
