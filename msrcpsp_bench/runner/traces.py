@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
-Step = TypeVar("Step", bound=tuple[Any, ...])
+_Step = TypeVar("_Step", bound=tuple[Any, ...])
 
 
-def held_to(steps: Sequence[Step], final: Mapping[str, Any], key: str = "value") -> list[Step]:
+def held_to(steps: Sequence[_Step], final: Mapping[str, Any], key: str = "value") -> list[_Step]:
     """The steps that can be true of a run whose validated schedule has the ``final`` values.
 
     Steps are named tuples, and ``key`` is the field that is minimised. A step that beats the

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from msrcpsp_bench.runner.execution import JobResult
 from msrcpsp_bench.testing.brute_force import exact_front, is_within
 from msrcpsp_bench.testing.timing import History, TooLargeError, TrialRunner
-from msrcpsp_bench.testing.transformations import relabelled, scaled
+from msrcpsp_bench.testing.transformations import relabelled, rescaled
 from msrcpsp_bench.testing.trials import Trial
 from msrcpsp_instances import Instance
 from msrcpsp_instances.text import decimal, listed
@@ -214,7 +214,7 @@ class PropertyChecker:
         # The official conventions fix the labels and the range of durations.
         hours, instance = 1 if self.official else 3, trial.instance
         scaling = f"hours × {hours}" + (" and salaries × 2" if instance.has_costs else "")
-        variants = {scaling: scaled(instance, hours, 2)}
+        variants = {scaling: rescaled(instance, hours, 2)}
         if not self.official:
             variants["tasks and resources reordered and renamed"] = relabelled(instance)
         for change, variant in variants.items():

@@ -100,7 +100,7 @@ def relabelled(instance: Instance) -> Instance:
     return Instance(reversed(tasks), reversed(resources), instance.name)
 
 
-def scaled(instance: Instance, hours: int, salaries: int) -> Instance:
+def rescaled(instance: Instance, hours: int, salaries: int) -> Instance:
     """All durations and all salaries, multiplied by these factors."""
     return replace(
         instance,

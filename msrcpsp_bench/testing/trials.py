@@ -116,7 +116,7 @@ class Trials:
             if turn % 3 == 2 and not self.official:
                 instance = relabelled(instance)
             objective = self.objectives[(position + turn) % len(self.objectives)]
-            yield Trial(self._in_format(instance), objective, rng.randrange(_SEEDS))
+            yield Trial(instance, objective, rng.randrange(_SEEDS))
 
     def _instance(self, shape: "_Shape", rng: Random) -> Instance:
         """An instance of this shape. As in the official files, its lists need not be sorted."""

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from msrcpsp_bench.runner.execution.command import Command
 from msrcpsp_bench.runner.execution.job import Failure, Job, JobResult
-from msrcpsp_bench.runner.execution.output import KEPT_BYTES, Output, shortened
+from msrcpsp_bench.runner.execution.output import KEPT_BYTES, Output, both_ends
 from msrcpsp_bench.runner.execution.supervisor import Supervisor, ending
 from msrcpsp_instances import InputError, Instance, format_instance
 from msrcpsp_instances.files import plain, read_bytes
@@ -63,7 +63,7 @@ def run_command(command: Command, job: Job, supervisor: Supervisor) -> JobResult
         intact = source.is_file() and source.stat().st_size == len(text)
         changed = not intact or read_bytes(source) != text
     result, failure = (None, value) if isinstance(value, Failure) else (value, None)
-    printed = shortened(end.stdout) if command.prints else end.stdout
+    printed = both_ends(end.stdout) if command.prints else end.stdout
     # The end of the output is shown, so after a failure the error messages come last.
     shown = printed + end.stderr if failure else end.stderr + printed
     status = None if end.stopped else end.status

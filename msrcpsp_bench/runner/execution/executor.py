@@ -7,7 +7,7 @@ from typing import Self
 from msrcpsp_bench.runner.execution.command import Command
 from msrcpsp_bench.runner.execution.command_process import run_command
 from msrcpsp_bench.runner.execution.job import Job, JobResult
-from msrcpsp_bench.runner.execution.python_solver import PythonSolver, Start
+from msrcpsp_bench.runner.execution.python_solver import ProcessState, PythonSolver
 from msrcpsp_bench.runner.execution.supervisor import ExecutorClosedError, Supervisor
 from msrcpsp_bench.runner.execution.targets import PickledSolver
 
@@ -33,7 +33,7 @@ class Executor:
         *,
         warm_up: bool = True,
         on_load: Callable[[], None] = lambda: None,
-        start: Start = "fresh",
+        start: ProcessState = "fresh",
     ) -> None:
         self._closed = False
         self._supervisor = Supervisor()

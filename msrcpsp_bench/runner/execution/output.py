@@ -42,7 +42,7 @@ class Output:
             self._changed.notify()
 
 
-def shortened(text: str) -> str:
+def both_ends(text: str) -> str:
     """The start and the end of a text, as ``Output`` keeps them."""
     if (dropped := len(text) - 2 * KEPT_BYTES) <= 0:
         return text

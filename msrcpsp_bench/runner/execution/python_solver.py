@@ -37,7 +37,7 @@ _WARM_UP_SECONDS = 10
 _SERVE = f"import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; from {__name__} import serve"
 _LOADERS = ("<frozen importlib._bootstrap>", f"numba{os.sep}core{os.sep}dispatcher.py")
 
-Start = Literal["fresh", "unseeded", "used"]
+ProcessState = Literal["fresh", "unseeded", "used"]
 """The state in which a run finds its process. ``unseeded`` is ``fresh`` without a seed for the
 global generators, as in ``msrcpsp solve``. With ``used``, one process does all runs."""
 
@@ -57,7 +57,7 @@ class PythonSolver:
     supervisor: Supervisor
     warm_up: bool
     on_load: Callable[[], None]
-    start: Start
+    start: ProcessState
     _preloads: Preloads = field(default_factory=dict)
     _process: Popen[bytes] | None = None
 
@@ -253,7 +253,7 @@ def _in_a_fork(work: Callable[[], None]) -> int:
     return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
 
 
-def _answer(state: FreshStart, request: bytes, start: Start, pipes: _Pipes) -> None:
+def _answer(state: FreshStart, request: bytes, start: ProcessState, pipes: _Pipes) -> None:
     job = pickle.loads(request)
     if start != "used":
         state.seed_generators(job.seed if start == "fresh" else None)

@@ -40,8 +40,6 @@ from msrcpsp_validator.objective import objective_of
 MANIFEST_FILE = "run.json"
 _MINIMISED = {"do": "duration", "bo": "evaluation", "co": "cost"}
 
-Row = dict[str, Any]
-
 
 class StoredRun(NamedTuple):
     """A finished run. ``solutions`` are the paths of its ``.sol`` files: none if it failed."""
@@ -93,7 +91,7 @@ class RunFolder:
         """The finished runs, repetition by repetition."""
         return map(self.stored, self._finished_runs())
 
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[dict[str, Any]]:
         """A row for each run, or for each point of a front, ready for ``pandas.DataFrame``.
 
         The keys are ``solver``, ``instance``, ``mode``, ``repetition``, ``seed``, ``duration``,
@@ -113,7 +111,7 @@ class RunFolder:
             for scores in points or [{}]
         ]
 
-    def trace_rows(self) -> list[Row]:
+    def trace_rows(self) -> list[dict[str, Any]]:
         """Like ``rows``, with a row for each improvement that the solver reported, and its time."""
         return [
             labels | {k: nan if v is None else v for k, v in point._asdict().items()}
@@ -223,7 +221,7 @@ class RunFolder:
         found = filter(None, map(form.fullmatch, _names_in(self.solution_path(run_id))))
         return sorted((name[1] for name in found), key=_by_numbers)
 
-    def _scored_runs(self) -> Iterator[tuple[Row, RunReport, list[Row]]]:
+    def _scored_runs(self) -> Iterator[tuple[dict[str, Any], RunReport, list[dict[str, Any]]]]:
         """Each run's labels, its report, and the scores of its schedules."""
         instance = cache(self.instance)
         params = {f"param_{name}": value for name, value in self.manifest.params.items()}
@@ -329,7 +327,7 @@ def _by_numbers(name: str) -> str:
     return re.sub("[0-9]+", lambda digits: digits[0].zfill(40), name)
 
 
-def _scores(instance: Instance, mode: str, file: Path) -> Row:
+def _scores(instance: Instance, mode: str, file: Path) -> dict[str, Any]:
     schedule = read_schedule(file)
     verdict = validate(in_numbering_of(schedule, instance)[0], schedule, objective_of(mode))
     if verdict.scores is None:
