@@ -109,6 +109,12 @@ def expand(words: Iterable[StrPath]) -> list[str]:
     return found
 
 
+def select_entries(words: Iterable[str], *, levels: bool = False) -> list[CatalogueEntry]:
+    """Like ``expand``, for a command that takes only what the catalogue has."""
+    lists = (_listed_in(Path(word[1:])) if word.startswith("@") else [word] for word in words)
+    return catalogue.select((name for names in lists for name in names), levels=levels)
+
+
 def _load(path: Path, levels: bool) -> Instance:
     instance, notes = read_instance(path, levels=levels), []
     namesake = catalogue.by_name(instance.name)

@@ -12,7 +12,7 @@ from msrcpsp_instances import InputError, Instance, catalogue, format_instance, 
 from msrcpsp_instances.fetching import Fetched, fetch, open_source
 from msrcpsp_instances.files.outputs import INSTANCE, Outputs
 from msrcpsp_instances.formats import text_for
-from msrcpsp_instances.store import add_levels_option, data_folders, expand, installed_path
+from msrcpsp_instances.store import add_levels_option, data_folders, installed_path, select_entries
 from msrcpsp_instances.text import listed, printable
 from msrcpsp_validator.command import GOOD, UNCHECKED, tell
 from msrcpsp_validator.progress import Progress
@@ -86,7 +86,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _list(args: argparse.Namespace) -> int:
-    entries = catalogue.select(expand(args.sets or ["official", "sample"]), levels=args.levels)
+    entries = select_entries(args.sets or ["official", "sample"], levels=args.levels)
     if args.json:
         for entry in entries:
             fields = {key: value for key, value in entry._asdict().items() if key != "old_gaps"}
@@ -127,7 +127,7 @@ def _show(args: argparse.Namespace) -> int:
 def _fetch(args: argparse.Namespace) -> int:
     results: list[Fetched] = []
     with open_source(args.source, lambda note: tell(f"note: {note}")) as source:
-        entries = catalogue.select(expand(args.sets or source.default_sets()), levels=args.levels)
+        entries = select_entries(args.sets or source.default_sets(), levels=args.levels)
         try:
             with Progress("fetching", len(entries), unit="files", shown=not args.json) as progress:
                 for result in progress.each(fetch(entries, source)):

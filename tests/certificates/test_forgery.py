@@ -61,7 +61,7 @@ def steps(instance, hour):
     return simple | st.builds(Case, sides, task, hour, lists(simple)) | nested
 
 
-@examples(100)
+@examples(220)
 @given(tiny, st.data())
 def test_no_accepted_step_rules_out_a_schedule_of_the_true_front(instance, data):
     duration, cost, schedule = data.draw(st.sampled_from(exact_front(instance)))
@@ -81,7 +81,7 @@ def test_no_accepted_step_rules_out_a_schedule_of_the_true_front(instance, data)
         assert first <= start <= last - instance.task(task).duration
 
 
-@examples(80)
+@examples(150)
 @given(tiny, st.data())
 def test_a_forged_certificate_is_rejected_or_true(instance, data):
     front = exact_front(instance)

@@ -59,14 +59,22 @@ def test_instances_may_lie_beside_the_zip_or_in_a_folder(validator):
 
 
 @pytest.mark.parametrize("given", ["best.sol", "paper.zip"])
-def test_a_given_name_that_is_not_installed_is_found_where_the_error_advises(validator, given):
+def test_other_content_never_stands_for_a_given_name(validator, given):
     instance, schedule = own(1)
     Path("best.sol").write_text(schedule)
     write_zip({"best.sol": schedule})
     assert "put it beside the schedules" in validator(given, "--instance", "100_5_22_15").stderr
     Path("100_5_22_15.def").write_text(instance)
     done = validator(given, "--instance", "100_5_22_15")
-    assert (done.returncode, "other content" in done.stderr) == (0, True), done.stderr
+    assert (done.returncode, "other content" in done.stderr) == (2, True), done.stderr
+
+
+def test_a_true_copy_stands_for_a_given_name(validator, shared, monkeypatch):
+    monkeypatch.setenv("MSRCPSP_DATA", "nowhere")
+    copy = shutil.copy(shared / "imopse/d36/100_5_22_15.def", ".")
+    Path("best.sol").write_text(format_schedule(schedule_for(copy)))
+    done = validator("best.sol", "--instance", "100_5_22_15")
+    assert (done.returncode, done.stderr) == (0, "")
 
 
 def test_an_official_name_with_other_content_is_named_though_no_schedule_uses_it(validator, good):

@@ -98,9 +98,11 @@ def find_violations(instance: Instance, schedule: Schedule) -> list[Violation]:
     found += _misstated(instance, schedule)
     found.sort(key=attrgetter("line", "start"))
     present = {row.task.id for row in rows}
-    missing = (task.id for task in instance.tasks if task.duration and task.id not in present)
-    words = "is missing from the schedule"
-    return found + [Violation("assignment", f"task {task} {words}", task) for task in missing]
+    for task_id, duration, _, _ in instance.tasks:
+        if duration and task_id not in present:
+            message = f"task {task_id} is missing from the schedule"
+            found.append(Violation("assignment", message, task_id))
+    return found
 
 
 def _repeats(rows: list[_Work]) -> Iterator[Violation]:
@@ -291,7 +293,7 @@ def _free_test(rows: list[_Work]) -> Callable[[int, _Work], bool]:
     busy_until = {r: list(accumulate((row.finish for row in work[r]), max)) for r in work}
 
     def is_free(resource: int, during: _Work) -> bool:
-        begun = bisect_left(work[resource], during.finish, key=attrgetter("start"))
+        begun = bisect_left(work.get(resource, []), during.finish, key=attrgetter("start"))
         return not begun or busy_until[resource][begun - 1] <= during.start
 
     return is_free

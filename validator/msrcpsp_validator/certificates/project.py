@@ -52,7 +52,10 @@ class Project:
             "tail": [[at[s] for s in instance.successors(task)] for task in tasks],
         }
         self.order = [at[task.id] for task in instance.topological_order]
-        self.margin = {side: [*self.longest_paths(side, *at.values()).values()] for side in SIDES}
+        self.margin: dict[Side, list[int]] = {}
+        for side in SIDES:
+            hours = self.longest_paths(side, *self.order)
+            self.margin[side] = [hours[task] for task in range(len(tasks))]
         self.critical_path: int = max(map(add, self.margin["head"], self.duration))
         self._grain = gcd(*self.duration)
         self.size = len(tasks) + sum(len(task.predecessors) for task in tasks)

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, lru_cache, partial
-from itertools import product
+from itertools import chain, product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -82,10 +82,10 @@ class Finder:
         self._given = None
         if instance is not None:
             entry = None if os.path.isfile(instance) else catalogue.by_name(str(instance))  # noqa: PTH113
-            found = (
-                self.of_entry(entry, first) if entry else self._found(locate(instance), "option")
-            )
-            self._given = found._replace(how="option")
+            if entry:
+                self._given = self._asked_for(entry, first)
+            else:
+                self._given = self._found(locate(instance), "option")
 
     def find(self, solution: StrPath, schedule: Schedule) -> Found:
         """Tries the ways of ``REASONS`` in order. Raises ``InputError`` rather than guess."""
@@ -145,8 +145,10 @@ class Finder:
 
     def altered(self) -> Iterator[str]:
         """A note on each file in a zip with the name of a catalogue instance, but other content."""
-        for file in (file for files in self._nearby.values() for file in files):
-            entry = (shown := self._shown(file)) != str(file) and catalogue.by_name(file.stem)
+        for file in chain.from_iterable(self._nearby.values()):
+            shown = self._shown(file)
+            is_in_zip = shown != str(file)
+            entry = catalogue.by_name(file.stem) if is_in_zip else None
             if entry and not self._has(file, entry.levels, entry.fingerprint):
                 yield f"{shown} has the name of the catalogue's {entry.name}, but other content"
 
@@ -162,6 +164,15 @@ class Finder:
             f"the schedule does not fit {verdict.instance.name}, but its task IDs and skills fit "
             f"{listed([i.name for i in fitting])}: try --instance {fitting[0].name}"
         )
+
+    def _asked_for(self, entry: CatalogueEntry, first: StrPath | None) -> Found:
+        """A copy that came with the schedules stands for a given name only with its content."""
+        entry = catalogue.by_name(entry.name, levels=self.levels) or entry
+        found = self.of_entry(entry, first)
+        if not self._installed(entry) and found.instance.fingerprint != entry.fingerprint:
+            cause = f"it has the name of the catalogue's {entry.name}, but other content"
+            raise InputError(f"{cause}. Run: {entry.fetch_command}", found.path)
+        return found._replace(how="option")
 
     def _found(self, path: Path, how: str, levels: bool = False) -> Found:
         return Found(self._load(path, levels or self.levels), Path(self._shown(path)), how)
