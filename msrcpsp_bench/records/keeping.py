@@ -25,15 +25,8 @@ from msrcpsp_validator.certificates.json_format import spread, to_json
 from msrcpsp_validator.modes import FIVE, PARETO, WEIGHTED
 from msrcpsp_validator.pareto import non_dominated
 from msrcpsp_validator.records import Record, packs, paths
-from msrcpsp_validator.records.fronts import (
-    cached_five_front,
-    compress,
-    from_line,
-    front_lines,
-    reference_front,
-    to_line,
-    to_xz,
-)
+from msrcpsp_validator.records.fronts import cached_five_front, front_lines, reference_front
+from msrcpsp_validator.records.lines import compress, from_line, to_line, to_xz
 from msrcpsp_validator.scores import score
 from msrcpsp_validator.standing import scores_in_words
 

@@ -12,14 +12,8 @@ from msrcpsp_bench import InputError, Limits, load_instance, load_set, solve_fro
 from msrcpsp_bench.records.keeping import RecordFolder
 from msrcpsp_bench.records.remake import offers_of_front, resequenced
 from msrcpsp_validator import records
-from msrcpsp_validator.records.fronts import (
-    from_xz,
-    front_lines,
-    reference_front,
-    schedules_of,
-    to_line,
-    to_xz,
-)
+from msrcpsp_validator.records.fronts import front_lines, reference_front, schedules_of
+from msrcpsp_validator.records.lines import from_xz, to_line, to_xz
 
 FROZEN = Path(__file__).parents[1] / "frozen"
 SAMPLE = load_instance("sample_10")

@@ -79,7 +79,7 @@ def cost_steps(instance, deadline):
     return knapsacks | st.builds(Hourly, st.integers(1, 3), rows, kept)
 
 
-@examples(40)
+@examples(60)
 @given(short(), st.data())
 def test_no_step_refutes_a_point_of_the_true_front(instance, data):
     duration, cost, _ = data.draw(st.sampled_from(exact_front(instance)))

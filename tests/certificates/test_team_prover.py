@@ -39,7 +39,7 @@ def crowded(rng, levels):
 @pytest.mark.parametrize("levels", [0, 2])
 def test_with_staffing_it_finds_a_schedule_or_a_proof_as_brute_force_does(levels):
     beyond_relaxation = 0
-    for seed in range(50):
+    for seed in range(100):
         drawn = crowded(Random(seed), levels)
         for deadline in range(Project(drawn).critical_path - 1, 20):
             staffed, relaxed = (new_prover(drawn, deadline, staffed=s) for s in (True, False))
@@ -125,7 +125,7 @@ def test_no_change_to_a_proof_makes_it_refute_a_deadline_that_can_be_met():
     staffed.advance(20_000)
     (step,) = staffed.proof()
     tails = range(1, 2 * len(TEAM_20.tasks), 2)
-    for _ in range(15):
+    for _ in range(30):
         # With an hour more in most tails, most of its nogoods are true of the longer deadline.
         share, nogoods = rng.choice([1, 0.999, 0.99]), []
         for nogood in step.nogoods:
