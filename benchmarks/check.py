@@ -21,7 +21,7 @@ from benchmarks.report import Report
 from msrcpsp_bench import Limits, Objective
 from msrcpsp_bench.runner.method import Method
 from msrcpsp_bench.testing import ConformanceError, check_solver
-from msrcpsp_bench.testing.conformance import EXAMPLES, MAX_TASKS, WEIGHTS
+from msrcpsp_bench.testing.conformance import EXAMPLES, LARGEST_TRIAL, WEIGHTS
 from msrcpsp_bench.testing.trials import Trial, Trials
 from tests.testing.schedulers import BUGS_AT_ANY_SIZE, BUGS_AT_SIZE, TEAM_BUGS
 from tests.testing.subjects import FAULTY, TEMPLATE, checkers
@@ -61,7 +61,7 @@ def faulty_subjects() -> Iterator[tuple[str, Method]]:
 @cache
 def trials_of(seed: int, teams: bool) -> list[Trial]:
     objectives = [Objective(weight) for weight in (WEIGHTS[:1] if teams else WEIGHTS)]
-    return list(Trials(objectives, EXAMPLES, seed, MAX_TASKS, teams=teams))
+    return list(Trials(objectives, EXAMPLES, seed, LARGEST_TRIAL, teams=teams))
 
 
 def seeds_caught(name: str, subject: Method, seeds: int) -> int:

@@ -14,7 +14,7 @@ from msrcpsp_bench import Limits, run
 from msrcpsp_bench.board.entry import Entry, checked_about
 from msrcpsp_bench.board.intake.reading import read_submission
 from msrcpsp_bench.board.ranking.sets import FOR_IMOPSE, TRACKS, members
-from msrcpsp_bench.board.storage.board_folder import OF_BOARD, SHIPPED, write_entry
+from msrcpsp_bench.board.storage.board_folder import IN_PACKAGE, OF_BOARD, write_entry
 from msrcpsp_bench.board.storage.instances import Instances
 from msrcpsp_instances import MsrcpspError
 
@@ -102,7 +102,7 @@ def main() -> None:
         for name, solver, folder in chosen:
             make_runs(PARTS[name], solver, folder, args.jobs)
         for name, solver, folder in chosen:
-            home = SHIPPED if PARTS[name].in_package else BOARD / OF_BOARD
+            home = IN_PACKAGE if PARTS[name].in_package else BOARD / OF_BOARD
             print("wrote", store(solver, folder, args.board or home / name))
     except MsrcpspError as error:
         parser.exit(2, f"error: {error}\n")

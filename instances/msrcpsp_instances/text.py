@@ -1,5 +1,6 @@
 """Formats numbers, lists and users' text for messages and files."""
 
+import re
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import groupby
@@ -42,6 +43,11 @@ def listed(items: Sequence[object], most: int = 10) -> str:
 def plural(count: int, noun: str) -> str:
     """``1 task`` or ``2,000 tasks``."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def natural_key(name: str) -> str:
+    """Sorts ``run-2`` before ``run-10``."""
+    return re.sub("[0-9]+", lambda digits: digits[0].zfill(40), name)
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:

@@ -24,7 +24,7 @@ from msrcpsp_validator.certificates.json_format import spread, to_json
 from msrcpsp_validator.command import FAILED, GOOD, tell
 from msrcpsp_validator.modes import FIVE, FRONTS, PARETO
 from msrcpsp_validator.progress import Progress
-from msrcpsp_validator.records import FOLDER, LongProof, record_for
+from msrcpsp_validator.records import FOLDER, StoredProof, record_for
 from msrcpsp_validator.records.fronts import five_front, reference_front, schedules_of
 from msrcpsp_validator.reports.fields import score_fields, standing_fields
 from msrcpsp_validator.reports.table import print_table
@@ -147,7 +147,7 @@ class Listing:
             fields["reported_bound"] = entry.reported_bound
         return fields
 
-    def _check(self, entry: CatalogueEntry, proof: LongProof) -> Checked:
+    def _check(self, entry: CatalogueEntry, proof: StoredProof) -> Checked:
         name, stage = entry.name, self._progress.stage
         tell(f"{name}: checking its long proof, in {wait_in_words(proof.seconds)}")
         stage(f"{name}: {'rebuilding' if proof.recipe else 'reading'} the proof")

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from msrcpsp_bench.plots import charts
 from msrcpsp_bench.plots.gantt import gantt
 from msrcpsp_bench.plots.gantt_rows import RowsFor
-from msrcpsp_bench.plots.plot import Plot, Target
+from msrcpsp_bench.plots.plot import Destination, Plot
 from msrcpsp_instances import Instance
 from msrcpsp_solvers.result import Improvement
 from msrcpsp_validator import Schedule, validate
@@ -81,7 +81,7 @@ def plot_front(
 def save_gantt(
     instance: Instance,
     schedule: Schedule,
-    path: Target,
+    path: Destination,
     *,
     title: str | None = None,
     rows: RowsFor | None = None,
@@ -93,7 +93,7 @@ def save_gantt(
 
 def save_convergence(
     traces: Mapping[str, Sequence[Improvement]],
-    path: Target,
+    path: Destination,
     *,
     title: str = "",
     lower_bound: Fraction | float | None = None,
@@ -105,7 +105,7 @@ def save_convergence(
 
 def save_front(
     fronts: Mapping[str, charts.Front],
-    path: Target,
+    path: Destination,
     *,
     title: str = "",
     bound: charts.Front | None = None,

@@ -15,7 +15,7 @@ from msrcpsp_instances.text import quoted
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-Target = StrPath | IO[Any]
+Destination = StrPath | IO[Any]
 _FORMATS = ("svg", "png", "pdf")
 
 
@@ -31,7 +31,7 @@ class Plot:
         if ax is not None:
             self.draw(ax)
 
-    def save(self, target: Target, format: str | None = None) -> None:
+    def save(self, target: Destination, format: str | None = None) -> None:
         """Writes it to a path, atomically, or to an open file, which stays open.
 
         ``format`` is "svg", "png" or "pdf". By default it is the suffix of the file's name, and

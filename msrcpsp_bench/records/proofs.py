@@ -17,7 +17,7 @@ from msrcpsp_validator.certificates import (
 )
 from msrcpsp_validator.certificates.json_format import from_json, to_json
 from msrcpsp_validator.certificates.model import WorkLimitError
-from msrcpsp_validator.records import LongProof, Record
+from msrcpsp_validator.records import Record, StoredProof
 from msrcpsp_validator.records.packs import packed, read_member
 from msrcpsp_validator.records.paths import long_path
 
@@ -91,7 +91,7 @@ def _sorted(
     return [Long(fields | {"recipe": recipe, "rebuild_seconds": rebuild_seconds})]
 
 
-def long_certificate(proof: LongProof) -> Certificate:
+def long_certificate(proof: StoredProof) -> Certificate:
     """Reads a record's long proof, or rebuilds it. Nothing is checked."""
     if proof.recipe is not None:
         return _rebuilt(proof.instance, proof.recipe)
@@ -106,7 +106,7 @@ def long_certificate(proof: LongProof) -> Certificate:
         raise InputError(f"the long proof of {entry.name} is damaged: {error}", path) from None
 
 
-def check_long(proof: LongProof, progress: Callable[[int], None] | None = None) -> Checked:
+def check_long(proof: StoredProof, progress: Callable[[int], None] | None = None) -> Checked:
     """The checked long proof. Raises ``InvalidCertificateError`` unless it gives its bound."""
     certificate = long_certificate(proof)
     bounds = check_certificate(proof.instance, certificate, long=True, progress=progress)

@@ -8,7 +8,7 @@ from msrcpsp_bench.board.ranking.model import Ranking
 from msrcpsp_validator.modes import FRONTS
 
 MANUAL, TOOLKIT = "manual/index.html", "manual/toolkit.html"
-CERTIFICATE = ".certificate.json"
+CERTIFICATE_SUFFIX = ".certificate.json"
 
 
 def of_ranking(ranking: Ranking) -> str:

@@ -45,12 +45,12 @@ HEAT_STEPS = 0, 0.001, 0.01, 0.05, 0.2
 _LONG = 50
 """A table with more rows shows its first ones, and has a filter."""
 
-Cells = dict[str, Datum]
+SiteRow = dict[str, Datum]
 """A row, by the titles of the columns."""
 Placings = dict[Entry, list[tuple[Ranking, RankingRow]]]
 
 
-def site_table(rows: Sequence[Cells], notes: Iterable[str] = ()) -> Table:
+def site_table(rows: Sequence[SiteRow], notes: Iterable[str] = ()) -> Table:
     """A column that says nothing in any row is left out. One without a number holds text."""
     titles = dict.fromkeys(title for row in sorted(rows, key=len, reverse=True) for title in row)
     cells = {title: [row.get(title, UNKNOWN) for row in rows] for title in titles}
@@ -81,7 +81,7 @@ def as_html(table: Table, root: str, mode: str, colours: Palette, pages: Contain
 
 def rankings(standings: Standings) -> Table:
     """A line for each, with its leader."""
-    rows: list[Cells] = []
+    rows: list[SiteRow] = []
     for ranking in standings.rankings:
         first = [row for row in ranking.ranked if row.rank == 1]
         title = short_title(ranking.set_name, ranking.mode)
@@ -98,7 +98,7 @@ def rankings(standings: Standings) -> Table:
 
 def tracks(standings: Standings) -> Table:
     entered = {ranking.set_name: ranking for ranking in standings.rankings if ranking.track}
-    rows: list[Cells] = []
+    rows: list[SiteRow] = []
     for name, track in TRACKS.items():
         ranking = entered.get(name)
         link = addresses.of_ranking(ranking) if ranking else ""
@@ -240,7 +240,7 @@ def short_title(set_name: str, mode: str) -> str:
     return f"{set_name} {MODES[mode].short_title}"
 
 
-def _known(ranking: Ranking, name: str) -> Cells:
+def _known(ranking: Ranking, name: str) -> SiteRow:
     cells = {"Instance": instance_cell(name)}
     if best := ranking.best.get(name):
         record = _record(name, ranking.mode, best)
@@ -259,7 +259,7 @@ def _mean_gap(summary: Summary | None) -> Datum:
     return gap_cell(summary.gap)._replace(small=failed)
 
 
-def _results(mode: str, summary: Summary) -> Cells:
+def _results(mode: str, summary: Summary) -> SiteRow:
     times = [run.seconds for run in summary.runs if run.seconds is not None]
     return {
         "Mean gap": _mean_gap(summary),

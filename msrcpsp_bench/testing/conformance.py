@@ -30,7 +30,7 @@ from msrcpsp_validator.modes import FIVE, no_costs
 
 WEIGHTS = ("do", "bo", "co", "0.9")
 EXAMPLES = 200
-MAX_TASKS = 1000
+LARGEST_TRIAL = 1000
 
 
 class ConformanceError(AssertionError):
@@ -62,7 +62,7 @@ def check_solver(
     weights: Sequence[Fraction | float | str] = WEIGHTS,
     limits: Limits | None = None,
     examples: int = EXAMPLES,
-    max_tasks: int = MAX_TASKS,
+    max_tasks: int = LARGEST_TRIAL,
     seed: int = 0,
     folder: StrPath = DEFAULT_FOLDER,
     replay: Instance | None = None,

@@ -7,7 +7,7 @@ import pytest
 from msrcpsp_bench import InputError, Limits, Objective, load_instance, read_schedule
 from msrcpsp_bench.runner.method import Method
 from msrcpsp_bench.testing import check_solver, shrinking
-from msrcpsp_bench.testing.conformance import EXAMPLES, MAX_TASKS, WEIGHTS
+from msrcpsp_bench.testing.conformance import EXAMPLES, LARGEST_TRIAL, WEIGHTS
 from msrcpsp_bench.testing.reporting import DEFAULT_FOLDER, save_failure
 from msrcpsp_bench.testing.shrinking import Shrinker
 from msrcpsp_bench.testing.trials import Trials
@@ -31,7 +31,7 @@ def test_every_built_in_solver_conforms(name):
 def listing():
     """One process and the trials of a default check serve all the bugs."""
     with checkers(f"{FAULTY}:listing", Limits()) as checker:
-        yield checker, Trials([*map(Objective, WEIGHTS)], EXAMPLES, 0, MAX_TASKS)
+        yield checker, Trials([*map(Objective, WEIGHTS)], EXAMPLES, 0, LARGEST_TRIAL)
 
 
 @pytest.mark.parametrize(

@@ -68,7 +68,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _report(args: argparse.Namespace) -> int:
     if args.json:
-        from msrcpsp_validator.reports.fields import print_json as show
+        from msrcpsp_validator.reports.fields import print_reports as show
     else:
         from msrcpsp_validator.reports.text import print_text as show
     with Review(

@@ -14,7 +14,7 @@ from msrcpsp_validator.scores import Scores
 
 if TYPE_CHECKING:
     from msrcpsp_validator.certificates import Bounds
-    from msrcpsp_validator.records import LongProof
+    from msrcpsp_validator.records import StoredProof
 
 
 class Standing(NamedTuple):
@@ -29,7 +29,7 @@ class Standing(NamedTuple):
     scores: Scores
     evaluation_bound: Fraction
     record: Scores | None = None
-    long_proof: LongProof | None = None
+    long_proof: StoredProof | None = None
 
     @property
     def lower_bound(self) -> Fraction:

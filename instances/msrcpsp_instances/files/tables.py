@@ -17,7 +17,7 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-class Table(NamedTuple):
+class CsvTable(NamedTuple):
     """``rows`` holds each row's line and its cells by column name. ``titles`` stand above it."""
 
     titles: list[Row]
@@ -41,7 +41,7 @@ def parse_table(
     path: StrPath | None = None,
     optional: Collection[str] = (),
     synonyms: Mapping[str, str] | None = None,
-) -> Table:
+) -> CsvTable:
     """The rows below the first that names all of ``columns``, in any order and letter case.
 
     Other columns are left out. A missing cell, or ``optional`` column, reads as empty.
@@ -66,7 +66,7 @@ def parse_table(
             raise InputError(f"expected {len(names)} fields, found {len(cells)}", path, line)
         named = dict(zip(names, cells, strict=False))
         body.append((line, {name: named.get(name, "") for name in wanted}))
-    return Table(rows[:index], body)
+    return CsvTable(rows[:index], body)
 
 
 def column_name(cell: str) -> str:

@@ -9,7 +9,7 @@ from msrcpsp_instances.errors import InputError
 from msrcpsp_instances.facts import critical_path
 from msrcpsp_instances.formats.minizinc import Field, flag, integer, parse_fields
 from msrcpsp_instances.formats.team_tables import (
-    Rows,
+    NumberRows,
     TeamTables,
     by_type,
     check_count,
@@ -55,7 +55,7 @@ def _vector(field: Field, length: Field) -> list[int]:
     return values
 
 
-def _matrix(field: Field, height: Field, width: Field, convert: Callable[[str], int]) -> Rows:
+def _matrix(field: Field, height: Field, width: Field, convert: Callable[[str], int]) -> NumberRows:
     rows, size = field.rows(convert), width.whole()
     if field.flat and rows:
         [(line, values)] = rows

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from msrcpsp_instances import catalogue
 from msrcpsp_instances.errors import InputError
 from msrcpsp_instances.formats.team_tables import (
-    Rows,
+    NumberRows,
     TeamTables,
     by_type,
     check_count,
@@ -36,11 +36,11 @@ class _Module(NamedTuple):
     line: int
     lines: list[str]
 
-    def rows(self) -> Rows:
+    def rows(self) -> NumberRows:
         numbered = enumerate(self.lines, self.line + 1)
         return [(line, whole_numbers(row, line)) for line, row in numbered if row.strip()]
 
-    def table(self, height: int, noun: str, width: int = 0, skip: int = 0) -> Rows:
+    def table(self, height: int, noun: str, width: int = 0, skip: int = 0) -> NumberRows:
         rows = self.rows()
         if (found := len(rows) - skip) != height:
             cut = "the file is cut: " if found < height else ""
@@ -132,7 +132,7 @@ def _with_levels(skills: tuple[Skill, ...], line: int, row: Iterable[int]) -> tu
     return held
 
 
-def _relations(activities: Rows) -> list[tuple[int, int, int]]:
+def _relations(activities: NumberRows) -> list[tuple[int, int, int]]:
     relations = []
     for task_id, (line, values) in enumerate(activities, 1):
         if len(values) < 2 or values[1] != len(values) - 2:

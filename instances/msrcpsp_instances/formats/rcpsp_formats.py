@@ -12,8 +12,8 @@ from msrcpsp_instances import limits
 from msrcpsp_instances.errors import InputError
 from msrcpsp_instances.facts import critical_path
 from msrcpsp_instances.formats.team_tables import (
+    NumberRows,
     Relations,
-    Rows,
     TeamTables,
     by_type,
     check_count,
@@ -137,11 +137,11 @@ def format_rcp(instance: Instance) -> str:
     return "".join("\t".join(map(str, row)) + "\n" for row in (*head, *rows))
 
 
-def _sort_lines(lines: list[str]) -> tuple[dict[str, tuple[int, int]], dict[str, Rows]]:
+def _sort_lines(lines: list[str]) -> tuple[dict[str, tuple[int, int]], dict[str, NumberRows]]:
     """The line and value of each count in the header, and the rows of numbers in each section."""
     titles = {re.sub("[^A-Z]", "", title): title for title in _TITLES}
     counts: dict[str, tuple[int, int]] = {}
-    sections: dict[str, Rows] = {}
+    sections: dict[str, NumberRows] = {}
     rows: list[tuple[int, Sequence[int]]] | None = None
     for line, row in enumerate(lines, 1):
         if title := titles.get(re.sub("[^A-Z]", "", row.upper())):
@@ -156,7 +156,7 @@ def _sort_lines(lines: list[str]) -> tuple[dict[str, tuple[int, int]], dict[str,
     return counts, sections
 
 
-def _refuse_other_problems(counts: dict[str, tuple[int, int]], relations: Rows) -> None:
+def _refuse_other_problems(counts: dict[str, tuple[int, int]], relations: NumberRows) -> None:
     for line, values in relations:
         if len(values) > 2 and values[1] > 1 and values[2] == len(values) - 3:
             cause = f"this is a multi-mode instance: job {values[0]} has {values[1]} modes"
@@ -171,7 +171,7 @@ def _refuse_other_problems(counts: dict[str, tuple[int, int]], relations: Rows) 
             raise InputError(f"the instance has {plural(count, noun)}. {_ANOTHER}", line=line)
 
 
-def _by_job(rows: Rows, jobs: int, title: str) -> Rows:
+def _by_job(rows: NumberRows, jobs: int, title: str) -> NumberRows:
     """A section's rows in the order of the jobs, if it has one for each."""
     found: dict[int, tuple[int, Sequence[int]]] = {}
     for line, values in rows:
@@ -187,7 +187,7 @@ def _by_job(rows: Rows, jobs: int, title: str) -> Rows:
 
 
 def _instance(
-    name: str, suffix: str, work: Rows, relations: Relations, line: int, capacities: list[int]
+    name: str, suffix: str, work: NumberRows, relations: Relations, line: int, capacities: list[int]
 ) -> Instance:
     """``work`` has each task's duration and requests. The capacities stand on ``line``."""
     if min(capacities) < 0:

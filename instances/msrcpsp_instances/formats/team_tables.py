@@ -13,7 +13,7 @@ from msrcpsp_instances.files.numbers import whole
 from msrcpsp_instances.model import Instance, Resource, Skill, Task
 from msrcpsp_instances.rules import RowError
 
-Rows = Sequence[tuple[int, Sequence[int]]]
+NumberRows = Sequence[tuple[int, Sequence[int]]]
 """The line and the values of each row."""
 
 Relations = list[tuple[int, int, int]]
@@ -29,10 +29,10 @@ class TeamTables(NamedTuple):
     """
 
     durations: Sequence[tuple[int, int]]
-    head_counts: Rows
+    head_counts: NumberRows
     relations: Relations
     staff: Sequence[tuple[int, tuple[Skill, ...]]]
-    levels: Rows = ()
+    levels: NumberRows = ()
 
     def instance(self, name: str, suffix: str, notes: Sequence[str] = ()) -> Instance:
         """Tasks, resources and skill types are numbered from 1."""

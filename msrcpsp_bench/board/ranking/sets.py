@@ -3,7 +3,6 @@
 A *track* is such a list in DO, with a budget that fits into an evening.
 """
 
-import re
 import shlex
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -13,6 +12,7 @@ from typing import NamedTuple
 
 from msrcpsp_bench.board.entry import Allowance, Entry
 from msrcpsp_instances import catalogue
+from msrcpsp_instances.text import natural_key
 from msrcpsp_validator.modes import MODES
 
 TRACK_MODE = "do"
@@ -137,4 +137,4 @@ def in_usual_order(instances: Collection[str]) -> Sequence[str]:
     """A whole set in the catalogue's order, and other instances by the numbers in their names."""
     if whole := whole_set(instances):
         return members(whole)
-    return sorted(instances, key=lambda name: re.sub("[0-9]+", lambda n: n[0].zfill(20), name))
+    return sorted(instances, key=natural_key)

@@ -39,7 +39,7 @@ from msrcpsp_instances.text import did_you_mean, listed, plural, quoted
 BOARD_FILE, REFERENCE_FILE = "board.json", "reference.json"
 DEFAULT_BOARD = Path("leaderboard")
 DEFAULT_TITLE = "MS-RCPSP leaderboard"
-SHIPPED = Path(__file__).parent.parent / "reference"
+IN_PACKAGE = Path(__file__).parent.parent / "reference"
 OF_BOARD = "reference"
 
 
@@ -167,12 +167,14 @@ def _free_slug(entries: Path, slug: str) -> str:
 
 
 def reference_sets() -> list[str]:
-    return sorted(path.parent.name for path in SHIPPED.glob("*/board.json"))
+    return sorted(path.parent.name for path in IN_PACKAGE.glob("*/board.json"))
 
 
 def reference_names(set_name: str = "*") -> list[str]:
     """The shipped entries' names, which are also those of their folders and of their solvers."""
-    return sorted({path.parent.name for path in SHIPPED.glob(f"{set_name}/entries/*/entry.json")})
+    return sorted(
+        {path.parent.name for path in IN_PACKAGE.glob(f"{set_name}/entries/*/entry.json")}
+    )
 
 
 def reference_sets_of(instances: Iterable[str]) -> list[str]:
@@ -187,7 +189,7 @@ def reference_entries(sets: Iterable[str], board: Path | None = None) -> list[St
     The board's are left out where their instance is not installed.
     """
     parts = [
-        read_entry(SHIPPED / s / "entries" / name) for s in sets for name in reference_names(s)
+        read_entry(IN_PACKAGE / s / "entries" / name) for s in sets for name in reference_names(s)
     ]
     for stored in _of_board(board) if board else ():
         if files := {name: f for name, f in stored.files.items() if installed_path(f.instance)}:

@@ -30,7 +30,7 @@ from msrcpsp_instances.files import StrPath, read_bytes
 from msrcpsp_instances.files.folders import restore
 from msrcpsp_instances.formats import SUFFIXES
 from msrcpsp_instances.store import load_entry
-from msrcpsp_instances.text import listed, plural
+from msrcpsp_instances.text import listed, natural_key, plural
 from msrcpsp_validator import Schedule, read_schedule, validate
 from msrcpsp_validator.five import score_five
 from msrcpsp_validator.modes import FIVE, FRONTS, MODES
@@ -219,7 +219,7 @@ class RunFolder:
         """Those of a front of an earlier release, shortest first."""
         form = re.compile(rf"{re.escape(run_id.instance)}\.([0-9]+(\.[0-9]+)?)\.sol")
         found = filter(None, map(form.fullmatch, _names_in(self.solution_path(run_id))))
-        return sorted((name[1] for name in found), key=_by_numbers)
+        return sorted((name[1] for name in found), key=natural_key)
 
     def _scored_runs(self) -> Iterator[tuple[dict[str, Any], RunReport, list[dict[str, Any]]]]:
         """Each run's labels, its report, and the scores of its schedules."""
@@ -235,7 +235,7 @@ def run_folders(path: Path) -> list[Path]:
     """The folder itself if it is a run folder, and otherwise those at any depth below it."""
     found = []
     for folder, below, names in os.walk(path):
-        below[:] = sorted((name for name in below if not name.startswith(".")), key=_by_numbers)
+        below[:] = sorted((name for name in below if not name.startswith(".")), key=natural_key)
         manifest = Path(folder, MANIFEST_FILE)
         # Other programs write a run.json too. Ours names its format, even if it is damaged.
         if MANIFEST_FILE in names and FORMAT.encode() in read_bytes(manifest).replace(b"\0", b""):
@@ -321,10 +321,6 @@ def _names_in(folder: Path) -> list[str]:
     with suppress(FileNotFoundError, NotADirectoryError):
         return os.listdir(folder)  # noqa: PTH208 - a Path for each name would take ten times as long
     return []
-
-
-def _by_numbers(name: str) -> str:
-    return re.sub("[0-9]+", lambda digits: digits[0].zfill(40), name)
 
 
 def _scores(instance: Instance, mode: str, file: Path) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from msrcpsp_validator.modes import FIVE, PARETO
 from msrcpsp_validator.records import record_for
 from msrcpsp_validator.records.fronts import five_front, reference_front, schedules_of
 
-State = Literal["proven", "long", "open", "unbounded"]
+RecordState = Literal["proven", "long", "open", "unbounded"]
 """A ``long`` record is closed by a long proof, which no build checks."""
 
 
@@ -36,7 +36,7 @@ class ScheduleFigures(NamedTuple):
         return cls(float(value), float(bound), gap, scores.duration, float(scores.cost), long)
 
     @property
-    def state(self) -> State:
+    def state(self) -> RecordState:
         return "proven" if self.gap == 0 else "long" if self.long_bound == self.duration else "open"
 
 
@@ -53,7 +53,7 @@ class FrontFigures(NamedTuple):
     gap: float | None = None
 
     @property
-    def state(self) -> State:
+    def state(self) -> RecordState:
         if self.deadlines is None:
             return "unbounded"
         return "proven" if self.proven == self.deadlines else "open"

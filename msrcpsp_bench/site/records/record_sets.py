@@ -81,8 +81,8 @@ class RecordSet(NamedTuple):
         return offered | {self.address(".zip"): buffer.getvalue()}
 
 
-class Counts(NamedTuple):
-    """The last three count those of each ``State`` among the ``checked`` records."""
+class RecordCounts(NamedTuple):
+    """The last three count those of each ``RecordState`` among the ``checked`` records."""
 
     records: int
     checked: int
@@ -92,11 +92,13 @@ class Counts(NamedTuple):
     open: int
 
 
-def tally_of(sets: Iterable[RecordSet]) -> Counts:
+def tally_of(sets: Iterable[RecordSet]) -> RecordCounts:
     rows = [row for own in sets for row in own.rows]
     now = sum(row.checked_now for row in rows)
     states = Counter(row.figures.state for row in rows if row.figures)
-    return Counts(len(rows), states.total(), now, states["proven"], states["long"], states["open"])
+    return RecordCounts(
+        len(rows), states.total(), now, states["proven"], states["long"], states["open"]
+    )
 
 
 def record_sets(
@@ -161,5 +163,5 @@ def _files(file: RecordFile, row: RecordRow, record: Mapping[str, Any]) -> Files
     if mode not in FRONTS or "certificate" in record:
         certificate = certificate_json(record, row.entry.fingerprint)
         text = json.dumps(certificate, separators=(",", ":"))
-        files[addresses.of_record(name, mode, addresses.CERTIFICATE)] = text + "\n"
+        files[addresses.of_record(name, mode, addresses.CERTIFICATE_SUFFIX)] = text + "\n"
     return files

@@ -10,7 +10,7 @@ from msrcpsp_bench.literature.reported import reported_duration
 from msrcpsp_bench.site import addresses
 from msrcpsp_bench.site.records.checks import FrontFigures, ScheduleFigures
 from msrcpsp_bench.site.records.record_sets import RecordRow, RecordSet, tally_of
-from msrcpsp_bench.site.tables import Cells, gap_cell, marked, short_title, site_table
+from msrcpsp_bench.site.tables import SiteRow, gap_cell, marked, short_title, site_table
 from msrcpsp_bench.tables.render import csv_text
 from msrcpsp_bench.tables.table import Datum, Link, Table, instance_cell, number, share
 from msrcpsp_instances.text import listed
@@ -39,7 +39,7 @@ def libraries(sets: Sequence[RecordSet]) -> list[tuple[str, str, list[RecordSet]
 
 def of_libraries(sets: Sequence[RecordSet]) -> Table:
     """The shortest schedules of the published instances."""
-    rows: list[Cells] = []
+    rows: list[SiteRow] = []
     for name, about, own in libraries([s for s in sets if s.mode == "do" and not s.first.bundled]):
         link = f"records.html#{own[0].first.library.name}"
         title = Datum(name, link=link, style="entry", small=(about,))
@@ -48,7 +48,7 @@ def of_libraries(sets: Sequence[RecordSet]) -> Table:
 
 
 def overview(sets: Sequence[RecordSet]) -> Table:
-    rows: list[Cells] = []
+    rows: list[SiteRow] = []
     for own in sets:
         name = short_title(own.name, own.mode)
         archive = Datum("zip", link=own.address(".zip"))
@@ -63,7 +63,7 @@ def overview(sets: Sequence[RecordSet]) -> Table:
     return site_table(rows)
 
 
-def _counts(sets: Sequence[RecordSet]) -> Cells:
+def _counts(sets: Sequence[RecordSet]) -> SiteRow:
     tally = tally_of(sets)
     known = MODES[sets[0].mode].bounded and tally.checked > 0
     return {
@@ -77,7 +77,7 @@ def _counts(sets: Sequence[RecordSet]) -> Cells:
 
 def smallest_open(sets: Sequence[RecordSet]) -> Table:
     """Where to begin: of each library, the open instances in DO that have the fewest tasks."""
-    rows: list[Cells] = []
+    rows: list[SiteRow] = []
     for _, _, group in libraries([own for own in sets if own.mode == "do"]):
         found = [
             (own, row.entry, row.figures)
@@ -100,11 +100,11 @@ def smallest_open(sets: Sequence[RecordSet]) -> Table:
 def of_set(own: RecordSet, files: Container[str]) -> Table:
     """The open instances come first, by falling gap."""
     mixed = len({row.checked_now for row in own.rows if row.figures}) > 1
-    rows: list[Cells] = []
+    rows: list[SiteRow] = []
     sources = set()
     for row in sorted(own.rows, key=_urgency):
         name = row.entry.name
-        cells: Cells = {"Instance": instance_cell(name), "Tasks": number(row.entry.tasks)}
+        cells: SiteRow = {"Instance": instance_cell(name), "Tasks": number(row.entry.tasks)}
         if isinstance(row.figures, FrontFigures):
             cells |= _front(own.mode, row.figures)
         elif row.figures:
@@ -135,7 +135,7 @@ def links(name: str, mode: str, files: Container[str]) -> list[Link]:
     main = {PARETO: "points", FIVE: "schedules"}.get(mode, "schedule")
     if addresses.of_record(name, mode) not in files:
         return []
-    kinds = {"": main, ".xz": "schedules", addresses.CERTIFICATE: "certificate"}
+    kinds = {"": main, ".xz": "schedules", addresses.CERTIFICATE_SUFFIX: "certificate"}
     found = (Link(text, addresses.of_record(name, mode, suffix)) for suffix, text in kinds.items())
     return [link for link in found if link.address in files]
 
@@ -155,7 +155,7 @@ def as_csv(sets: Sequence[RecordSet]) -> str:
     return csv_text(rows)
 
 
-def _schedule(mode: str, row: RecordRow, figures: ScheduleFigures) -> Cells:
+def _schedule(mode: str, row: RecordRow, figures: ScheduleFigures) -> SiteRow:
     new = row.ranked is not None and row.ranked.new
     return {
         "Best known": marked(valued(mode, figures.value), figures.state == "proven", new),
@@ -167,7 +167,7 @@ def _schedule(mode: str, row: RecordRow, figures: ScheduleFigures) -> Cells:
     }
 
 
-def _front(mode: str, figures: FrontFigures) -> Cells:
+def _front(mode: str, figures: FrontFigures) -> SiteRow:
     return {
         "Points": _count(figures.points),
         "Hypervolume": valued(mode, figures.hypervolume),

@@ -14,7 +14,7 @@ from msrcpsp_solvers.kernels.jit import lean_kernel
 from msrcpsp_solvers.kernels.priorities import order_by
 from msrcpsp_solvers.kernels.rng import RngState, below, new_rng_state, uniform
 from msrcpsp_solvers.kernels.solutions import random_resource, random_solutions
-from msrcpsp_solvers.methods.front_search import Collector, FrontSearch, Points, collect
+from msrcpsp_solvers.methods.front_search import Collector, FrontSearch, MostPoints, collect
 from msrcpsp_solvers.methods.slices import largest_slice
 from msrcpsp_solvers.parameters import Between
 from msrcpsp_solvers.protocol import traits
@@ -31,7 +31,7 @@ def bntga(
     tournament: Annotated[int, "points that compete to be a parent", Between(1, 1000)] = 40,
     crossover: Annotated[float, "share of pairs that exchange genes", Between(0, 1)] = 0.6,
     mutation: Annotated[float, "a gene's chance of a random resource", Between(0, 1)] = 0.01,
-    points: Points = 10_000,
+    points: MostPoints = 10_000,
 ) -> Iterable[Schedule]:
     """B-NTGA, reconstructed: breeds from the archive's widest and least visited gaps."""
     search = FrontSearch(instance, budget, points, objective.five)

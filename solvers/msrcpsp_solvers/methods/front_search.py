@@ -17,7 +17,7 @@ from msrcpsp_solvers.parameters import Between
 from msrcpsp_validator import Schedule
 from msrcpsp_validator.five import five_ranges
 
-Points = Annotated[int, "most schedules on the front", Between(2, 10_000)]
+MostPoints = Annotated[int, "most schedules on the front", Between(2, 10_000)]
 
 _MOST_ENTRIES = 20_000_000  # Points times tasks: as schedules, they take about 2 GB.
 

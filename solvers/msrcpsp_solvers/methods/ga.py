@@ -18,7 +18,7 @@ from msrcpsp_solvers.protocol import traits
 from msrcpsp_validator import Objective, Schedule
 
 OperatorKind = Annotated[Literal["classic", "specific"], "mutation: blind, or by load and salary"]
-Size = Annotated[int, "members of the population", Between(2, 10_000)]
+PopulationSize = Annotated[int, "members of the population", Between(2, 10_000)]
 Crossover = Annotated[float, "share of children with two parents", Between(0, 1)]
 Mutations = Annotated[int, "a child has from one to this many mutations", Between(1, 1000)]
 
@@ -31,7 +31,7 @@ def ga(
     rng: Generator,
     operators: OperatorKind = "specific",
     start: Annotated[Start, "the first member; the others are random"] = "random",
-    population: Size = 100,
+    population: PopulationSize = 100,
     crossover: Crossover = 0.7,
     mutations: Mutations = 3,
 ) -> Schedule:

@@ -13,8 +13,8 @@ from msrcpsp_solvers.kernels.arrays import Floats, Ints
 from msrcpsp_solvers.kernels.evaluator import copy
 from msrcpsp_solvers.kernels.jit import lean_kernel
 from msrcpsp_solvers.kernels.rng import below
-from msrcpsp_solvers.methods.front_search import Collector, FrontSearch, Points, collect
-from msrcpsp_solvers.methods.ga import Crossover, Mutations, OperatorKind, Size
+from msrcpsp_solvers.methods.front_search import Collector, FrontSearch, MostPoints, collect
+from msrcpsp_solvers.methods.ga import Crossover, Mutations, OperatorKind, PopulationSize
 from msrcpsp_solvers.methods.genetic import Operators, Population, breed, draw, new_population
 from msrcpsp_solvers.methods.rules import RS, SLS, Start
 from msrcpsp_solvers.methods.slices import largest_slice
@@ -30,10 +30,10 @@ def nsga2(
     rng: Generator,
     operators: OperatorKind = "specific",
     start: Annotated[Start, "the first two members; the others are random"] = "heuristic",
-    population: Size = 100,
+    population: PopulationSize = 100,
     crossover: Crossover = 0.7,
     mutations: Mutations = 3,
-    points: Points = 200,
+    points: MostPoints = 200,
 ) -> Iterable[Schedule]:
     """NSGA-II with the operators of ga. Returns the best trade-offs of all generations."""
     search = FrontSearch(instance, budget, points, objective.five)

@@ -16,7 +16,7 @@ from msrcpsp_solvers.kernels.evaluator import EVALUATIONS, FOUND_AT, Evaluator, 
 from msrcpsp_solvers.kernels.jit import lean_kernel
 from msrcpsp_solvers.methods import aco
 from msrcpsp_solvers.methods.aco import Colony
-from msrcpsp_solvers.methods.front_search import FrontSearch, Points, collect
+from msrcpsp_solvers.methods.front_search import FrontSearch, MostPoints, collect
 from msrcpsp_solvers.methods.rules import RS, SLS, earliest_first
 from msrcpsp_solvers.methods.slices import largest_slice
 from msrcpsp_solvers.parameters import Between
@@ -33,7 +33,7 @@ def paco(
     budget: Budget,
     rng: Generator,
     colonies: Annotated[int, "colonies at a time, each with its own weight", Between(1, 200)] = 8,
-    points: Points = 200,
+    points: MostPoints = 200,
 ) -> Iterable[Schedule]:
     """A Pareto ant colony: colonies of different weights and updates fill one archive."""
     search = FrontSearch(instance, budget, points, five=False)

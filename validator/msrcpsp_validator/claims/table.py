@@ -51,7 +51,7 @@ _MARKUP = re.compile(r"\\(?:textbf|mathbf|textit|underline|emph|bf)\b|[{}$€£*
 _AFTERWORD = re.compile(r"\s*(?:(?:±|\+/?-|\\pm|[(\[]).*|h|hours|days|,?\\\\)$")
 
 
-class Column(NamedTuple):
+class ClaimColumn(NamedTuple):
     """``statistic`` is best, mean or, for the value of one schedule, None.
 
     ``labels`` are the header's other words, such as a method's name.
@@ -72,7 +72,7 @@ class TableClaim(NamedTuple):
 
     line: int
     instance: str
-    column: Column
+    column: ClaimColumn
     labels: frozenset[str]
     text: str
     value: Fraction
@@ -184,7 +184,7 @@ def _is_method(header: str) -> bool:
 
 def _columns(
     headers: dict[int, str], quantity: str | None, only: Collection[str]
-) -> dict[int, Column]:
+) -> dict[int, ClaimColumn]:
     known = listed([quoted(header) for header in headers.values() if header], 20) or "none"
     for name in only:
         if not any(_is_chosen(header, [name]) for header in headers.values()):
@@ -206,7 +206,7 @@ def _is_chosen(header: str, only: Collection[str]) -> bool:
     return any(words_of(name) <= words_of(header) for name in only)
 
 
-def _column(header: str, default: str | None, chosen: bool) -> Column | None:
+def _column(header: str, default: str | None, chosen: bool) -> ClaimColumn | None:
     """One that was ``chosen`` by its whole name holds claims, whatever it is called."""
     words = words_of(header)
     # The last word decides, as in "cost optimisation: days".
@@ -218,7 +218,7 @@ def _column(header: str, default: str | None, chosen: bool) -> Column | None:
         return None
     labels = words.difference(*_QUANTITIES.values(), *_STATISTICS.values(), _FILLER)
     # The "mean best" is a mean, of each run's best.
-    return Column(header, quantity, statistics[-1] if statistics else None, labels)
+    return ClaimColumn(header, quantity, statistics[-1] if statistics else None, labels)
 
 
 def _figure(cell: str) -> str:
@@ -234,7 +234,7 @@ def _ungrouped(word: str, mark: str | None = None) -> str:
 
 
 def _value(
-    cell: str, column: Column, mark: str | None, point: str | None
+    cell: str, column: ClaimColumn, mark: str | None, point: str | None
 ) -> tuple[Fraction, Fraction]:
     """The figure, and half of its last digit."""
     figure = _figure(cell)

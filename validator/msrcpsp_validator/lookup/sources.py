@@ -1,7 +1,6 @@
 """Lists the schedules and the instance files in what a user names: files, folders and zips."""
 
 import os
-import re
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
@@ -10,7 +9,7 @@ from msrcpsp_instances.errors import reason_of
 from msrcpsp_instances.files import StrPath, decode
 from msrcpsp_instances.files.writing import STAGING
 from msrcpsp_instances.formats import SUFFIXES
-from msrcpsp_instances.text import listed
+from msrcpsp_instances.text import listed, natural_key
 from msrcpsp_validator.formats import format_of
 
 _ARCHIVES = (".zip", ".gz", ".tgz", ".tar", ".7z", ".rar", ".xz", ".bz2")
@@ -109,7 +108,7 @@ class Sources(ExitStack):
                 elif _is_schedule(file):
                     schedules.append(file)
         self._instances += sorted(instances)
-        schedules.sort(key=lambda file: re.sub("[0-9]+", lambda n: n[0].zfill(30), file))
+        schedules.sort(key=natural_key)
         return faults + [(file, None) for file in schedules]
 
 

@@ -42,7 +42,7 @@ LONG_VERSION = 3  # It may name a long proof, and has a short form for teams.
 T = TypeVar("T")
 
 
-class LongProof(NamedTuple):
+class StoredProof(NamedTuple):
     """What a record says of its long proof. Loading the record checks none of it.
 
     The proof is stored, unless a ``recipe`` rebuilds it. It belongs to the record of ``instance``
@@ -76,7 +76,7 @@ class Record(NamedTuple):
     solver: str
     seed: int | None
     seconds: float | None
-    long_proof: LongProof | None = None
+    long_proof: StoredProof | None = None
 
     @property
     def optimal(self) -> bool:
@@ -208,12 +208,12 @@ def in_short_form(instance: Instance, data: dict[str, Any], schedule: Schedule) 
     return short
 
 
-def _proofs(instance: Instance, folder: Path, data: Any) -> tuple[Certificate, LongProof | None]:
+def _proofs(instance: Instance, folder: Path, data: Any) -> tuple[Certificate, StoredProof | None]:
     certificate = from_json(certificate_json(data, instance.fingerprint))
     if (long := data.get("long")) is None:
         return certificate, None
     cost = int(long["work"]), long.get("recipe"), float(long.get("rebuild_seconds", 0))
-    return certificate, LongProof(instance, folder, int(long["bound"]), *cost)
+    return certificate, StoredProof(instance, folder, int(long["bound"]), *cost)
 
 
 def _latest_deadline(certificate: Certificate) -> int:

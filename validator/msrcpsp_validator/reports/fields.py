@@ -21,7 +21,7 @@ _BATCH = 1000
 _quoted = json.encoder.encode_basestring_ascii
 
 
-def print_json(review: Review) -> None:
+def print_reports(review: Review) -> None:
     for report in review.files():
         sys.stdout.writelines(json_line(report))
         sys.stdout.flush()

@@ -14,7 +14,7 @@ from msrcpsp_solvers.budget import Budget
 from msrcpsp_solvers.kernels.arrays import Floats, Indices, from_schedule
 from msrcpsp_solvers.kernels.five import CASH_FLOW, COST, DURATION, RESOURCE_USE, SKILL_OVERUSE
 from msrcpsp_solvers.kernels.rng import log_uniform, new_rng_state
-from msrcpsp_solvers.methods.front_search import FrontSearch, Points
+from msrcpsp_solvers.methods.front_search import FrontSearch, MostPoints
 from msrcpsp_solvers.methods.mosa.assignment import Cooling, Prices, new_state, reassign
 from msrcpsp_solvers.methods.mosa.smoothing import new_cash_flow, smooth
 from msrcpsp_solvers.methods.sweep import evenly, sweep
@@ -34,7 +34,11 @@ _ONLY_DECODE = Prices(0.0, 0.0, 0.0, 0.0, 0.0, 0), Cooling(1.0, 1.0, 0, 0)
 
 @traits(five=True)
 def mosa(
-    instance: Instance, objective: Objective, budget: Budget, rng: Generator, points: Points = 1000
+    instance: Instance,
+    objective: Objective,
+    budget: Budget,
+    rng: Generator,
+    points: MostPoints = 1000,
 ) -> Iterable[Schedule]:
     """The default for five objectives: anneals weighted sums from sweep's front, and delays tasks.
 
