@@ -5,7 +5,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from msrcpsp_bench.board.entry import Entry, SubmittedRun, checked_about, slug_of
-from msrcpsp_bench.board.intake.reading import Submission, read_submission
+from msrcpsp_bench.board.intake.reading import read_submission
+from msrcpsp_bench.board.intake.submission import Submission
 from msrcpsp_bench.board.ranking import sets
 from msrcpsp_bench.board.ranking.model import Ranking
 from msrcpsp_bench.board.ranking.ranks import rank

@@ -173,8 +173,16 @@ def _remake(args: argparse.Namespace, entries: list[CatalogueEntry]) -> int:
         files |= {paths.long_path(args.folder, entry) for entry in entries}
     folder = RecordFolder(args.folder, args.replace)
     folder.declare(files)
-    settings = vars(args) | {"params": options.params_from(args)}
-    remake = Remake._make(settings[name] for name in Remake._fields)
+    remake = Remake(
+        folder=args.folder,
+        mode=args.mode,
+        seed=args.seed,
+        evaluations=args.evaluations,
+        params=options.params_from(args),
+        only_open=args.only_open,
+        from_record=args.from_record,
+        resume=args.resume,
+    )
     failures = []
 
     def batches(progress: Progress) -> Iterator[Batch]:

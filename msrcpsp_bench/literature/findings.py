@@ -230,7 +230,7 @@ def claims_table(results: Results) -> Table:
     everywhere, d_series = list(results.instances), results.d_series
     rows = []
     for claim, (statistic, mode, winners, losers, printed) in _CLAIMS.items():
-        names, of = (d_series, 6) if losers is _RIVALS else (everywhere, 36)
+        names, of = (d_series, 6) if losers == _RIVALS else (everywhere, 36)
         wins = sum(
             results.leaders(statistic, winners, name, mode)[0]
             < results.leaders(statistic, losers, name, mode)[0]
@@ -254,7 +254,7 @@ def over_the_budget(results: Results) -> tuple[Table, Drawing]:
 
     def gaps(arm: str) -> list[float]:
         means = {name: results.summary("mean", arm, name, "do").duration for name in optimum}
-        return [float(mean / optimum[name]) - 1 for name, mean in means.items()]
+        return [float(hours / optimum[name]) - 1 for name, hours in means.items()]
 
     rows, curves = [], defaultdict(list)
     for evaluations in BUDGETS:
@@ -284,17 +284,18 @@ def _optimum(instance: Instance) -> int:
 
 def targets(results: Results) -> tuple[Table, list[str]]:
     """The mean ratios by which a reproduction is judged, and those that leave their tolerance."""
-    rows = []
+    rows, missed = [], []
     for what, count, ratio, tolerance in _ratios(results) if results.comparable else ():
         low, high = _TOLERANCES[tolerance]
-        met = "yes" if low <= ratio <= high else "NO"
-        rows.append((what, count, number(ratio, ".3f"), tolerance, met))
+        if not (met := low <= ratio <= high):
+            missed.append(what)
+        rows.append((what, count, number(ratio, ".3f"), tolerance, "yes" if met else "NO"))
     cells = titled(("Mean ratio of", "Instances", "Measured", "Target", "Met"), rows)
     note = (
         "On the instances without a D suffix. Table 4 gives only the best update's figure, so "
         "each update is compared with all of it, and with the rows that name that update."
     )
-    return table("Targets", cells, [note]), [what for what, *_, met in rows if met == "NO"]
+    return table("Targets", cells, [note]), missed
 
 
 def _ratios(results: Results) -> Iterator[tuple[str, int, Fraction | float, str]]:

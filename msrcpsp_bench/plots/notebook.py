@@ -1,9 +1,8 @@
 """How instances, schedules, verdicts, results and fronts show themselves in Jupyter."""
 
 from base64 import b64encode
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import groupby, islice
-from typing import Any
 
 from msrcpsp_bench.plots import Plot, plot_front, plot_gantt
 from msrcpsp_bench.plots.charts import cost_bound
@@ -23,14 +22,19 @@ _MAX_BARS, _MAX_RESOURCES = 1000, 100
 
 
 def html(value: object) -> str:
-    shows: dict[type, Callable[[Any], list[str]]] = {
-        Instance: _instance,
-        Schedule: _schedule,
-        Verdict: _verdict,
-        Result: _result,
-        FrontResult: _front,
-    }
-    parts = next(show(value) for kind, show in shows.items() if isinstance(value, kind))
+    match value:
+        case Instance():
+            parts = _instance(value)
+        case Schedule():
+            parts = _schedule(value)
+        case Verdict():
+            parts = _verdict(value)
+        case Result():
+            parts = _result(value)
+        case FrontResult():
+            parts = _front(value)
+        case _:
+            raise TypeError(f"{type(value).__name__} has no HTML")
     # These classes keep MathJax from reading a user's dollar signs as mathematics.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 

@@ -31,13 +31,14 @@ _TASK_FONT = 7
 _ALIGN: dict[str, Literal["left", "center", "right"]]
 _ALIGN = {"start": "left", "middle": "center", "end": "right"}
 _STYLES: dict[Style, dict[str, Any]] = {
+    "steps": {"drawstyle": "steps-post"},
+    "line": {"marker": "o", "markersize": 4},
     "trace": {"drawstyle": "steps-post", "marker": "o", "markevery": [-1]},
     "dots": {"linestyle": "", "marker": "o", "markersize": 4},
     "rings": {"linestyle": "", "marker": "o", "markersize": 7, "zorder": 1.9},
     "bound": {"drawstyle": "steps-post", "linestyle": "--", "linewidth": 1, "zorder": 1.8},
     "floor": {"drawstyle": "steps-post", "linestyle": "--", "linewidth": 1, "zorder": 1.8},
 }
-"""Of the charts that a ``plot_`` function gives. The other styles only go into files."""
 _MAX_PIXELS = 12_000
 _POINTS_PER_INCH = 72
 # Without a date, the same drawing gives the same bytes.

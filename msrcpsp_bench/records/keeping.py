@@ -18,7 +18,7 @@ from msrcpsp_instances.catalogue.entry import CatalogueEntry
 from msrcpsp_instances.files.locking import locked
 from msrcpsp_instances.files.outputs import OutputFolder
 from msrcpsp_instances.text import decimal, plural
-from msrcpsp_solvers.result import validated_front
+from msrcpsp_solvers.result import feasible, validated_front
 from msrcpsp_validator import Objective, Schedule, Scores, format_schedule, records
 from msrcpsp_validator.certificates import Bounds, Certificate, check_certificate
 from msrcpsp_validator.certificates.json_format import spread, to_json
@@ -269,10 +269,14 @@ Batch = tuple[str, Sequence[Offer]]
 
 
 def best_of(instance: Instance, found: Sequence[tuple[Schedule, Json]]) -> list[Finding]:
-    """For each mode that the instance has, the best of these schedules, with its run."""
+    """For each mode that the instance has, the best of these schedules, with its run.
+
+    Each is validated: an infeasible one would take the place of a sound record.
+    """
 
     def best(objective: Objective) -> tuple[Schedule, Json]:
-        return min(found, key=lambda pair: score(instance, pair[0], objective))
+        schedule, run = min(found, key=lambda pair: score(instance, pair[0], objective))
+        return feasible(instance, schedule), run
 
     modes = (name for name, mode in WEIGHTED.items() if mode.fits(instance))
     return [Finding(instance, mode, *best(Objective(mode))) for mode in modes]

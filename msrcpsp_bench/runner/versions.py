@@ -24,7 +24,7 @@ import numpy as np
 
 import msrcpsp_solvers
 from msrcpsp_bench.runner.execution.fresh_start import is_installed
-from msrcpsp_bench.runner.execution.targets import imported_as
+from msrcpsp_bench.runner.execution.targets import imported_as, is_ours
 from msrcpsp_instances import InputError
 from msrcpsp_instances.files import read_bytes
 
@@ -174,7 +174,7 @@ def _imports(file: Path) -> Iterator[str]:
 
 def _files_of(root: Path, module: str) -> list[Path]:
     """The files of a top-level module or package in this folder."""
-    if module.startswith("msrcpsp_"):  # A solver in a clone has the toolkit beside it.
+    if is_ours(module):  # A solver in a clone has the toolkit beside it.
         return []
     return [*root.glob(f"{module}.py"), *root.glob(f"{module}/**/*.py")]
 

@@ -14,7 +14,7 @@ from msrcpsp_bench.board.entry import BUILT_IN
 from msrcpsp_bench.board.ranking.model import Ranking, Standings
 from msrcpsp_bench.board.reports import tables as reports
 from msrcpsp_bench.board.reports import wording
-from msrcpsp_bench.board.reports.fields import table_files
+from msrcpsp_bench.board.reports.export import table_files
 from msrcpsp_bench.literature.reported import reported_tables
 from msrcpsp_bench.site import addresses, tables
 from msrcpsp_bench.site.browser import bundle

@@ -95,7 +95,7 @@ class PropertyChecker:
                     raise
                 notes.append(f"{error}; no further trial of that size or more was made")
                 gave_up = True
-        self.applied.notes = tuple(dict.fromkeys(filter(None, [self._runner.latest[1], *notes])))
+        self.applied.notes = tuple(dict.fromkeys(filter(None, [self._runner.note, *notes])))
         return None
 
     def check(self, trial: Trial, until: str | None = None) -> Breach | None:

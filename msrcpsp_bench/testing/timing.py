@@ -44,8 +44,12 @@ class TrialRunner:
     replaying: bool = False
 
     _slowest = _overtime = 0.0
-    latest = 0.0, ""
-    """The seconds of the run that ended latest, if any was too late, and the note on it."""
+    _latest = 0.0, ""  # The seconds of the run that ended latest, and the note on it.
+
+    @property
+    def note(self) -> str:
+        """On the run that ended latest. It is empty if none was too late."""
+        return self._latest[1]
 
     def limits(self, trial: Trial) -> Limits:
         """Enough for an exact solver to finish a tiny trial. Others need only be able to stop."""
@@ -128,4 +132,4 @@ class TrialRunner:
                 f"it took {seconds:.1f} s on {len(job.instance.tasks):,} tasks, with a time limit "
                 f"of {job.limits.seconds:g} s; `msrcpsp run` fails a run that ends so late"
             )
-            self.latest = max(self.latest, (seconds, note))
+            self._latest = max(self._latest, (seconds, note))

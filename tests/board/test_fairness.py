@@ -8,7 +8,7 @@ import pytest
 from msrcpsp_bench import Objective, Schedule, compare, load_instance
 from msrcpsp_bench.board.entry import About, Entry, SubmittedRun
 from msrcpsp_bench.board.ranking import ranks
-from msrcpsp_bench.board.reports.fields import table_files
+from msrcpsp_bench.board.reports.export import table_files
 from msrcpsp_bench.board.standings import build_standings
 from msrcpsp_validator.records import record_for
 from msrcpsp_validator.records.fronts import five_front, reference_front, schedules_of

@@ -13,7 +13,7 @@ from markdown_it import MarkdownIt
 
 from msrcpsp_bench.board.comparing.comparison import compare
 from msrcpsp_bench.board.ranking.sets import members
-from msrcpsp_bench.board.reports.fields import table_files
+from msrcpsp_bench.board.reports.export import table_files
 from msrcpsp_bench.board.standings import build_standings
 from msrcpsp_bench.board.storage.board_folder import (
     reference_entries,

@@ -9,11 +9,7 @@ from itertools import combinations
 import pytest
 
 from msrcpsp_instances import Instance, Resource, Skill, Task
-from msrcpsp_validator.certificates import (
-    Certificate,
-    check_certificate,
-    model,
-)
+from msrcpsp_validator.certificates import Certificate, check_certificate, model
 from msrcpsp_validator.certificates.json_format import from_json, to_json
 from msrcpsp_validator.certificates.model import Energy, Lemma, Margins, Packing, Stage, Stages, Use
 from msrcpsp_validator.certificates.project import Project, Supposition

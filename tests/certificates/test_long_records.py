@@ -14,9 +14,10 @@ import pytest
 
 from msrcpsp_bench import Schedule, load_instance, record_for, solve, write_schedule
 from msrcpsp_bench.records import proofs
-from msrcpsp_bench.records.keeping import Finding, RecordFolder
+from msrcpsp_bench.records.keeping import Finding, RecordFolder, best_of
 from msrcpsp_bench.records.remake import Remake
 from msrcpsp_instances import catalogue
+from msrcpsp_solvers import InfeasibleScheduleError
 from msrcpsp_solvers.result import LongProof
 from msrcpsp_solvers.teams.bounds import rebuild
 from msrcpsp_validator import records
@@ -143,6 +144,12 @@ def test_a_false_proof_is_not_stored(tmp_path):
         with pytest.raises(InvalidCertificateError):
             offer("team_10", tmp_path, shipped.schedule, **given)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_an_infeasible_schedule_is_not_offered():
+    at_once = Schedule((task, unit, 0) for task, unit, _ in record_for("sample_10").schedule)
+    with pytest.raises(InfeasibleScheduleError):
+        best_of(load_instance("sample_10"), [(at_once, RUN)])
 
 
 def test_what_was_found_is_saved_before_an_interrupt_goes_on(tmp_path):

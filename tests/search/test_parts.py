@@ -114,8 +114,9 @@ def test_the_beam_keeps_to_its_evaluations_and_stops_when_told():
     assert beamed(search, 1000) is not None
     assert 120 <= search.budget.evaluations <= 1000
     assert beamed(idle, 119) is None
-    idle.budget.stop()
-    assert (beamed(idle, 1000), idle.budget.evaluations) == (None, 0)
+    late = new_search(CHAINS, seconds=1000)
+    late.reserve = 1000  # The search must stop, though the budget allows more.
+    assert (beamed(late, 1000), late.budget.evaluations) == (None, 0)
 
 
 def test_the_beam_is_for_narrow_projects_only():

@@ -13,6 +13,7 @@ from msrcpsp_bench.site.figures import Charts
 from msrcpsp_instances.files import write_atomic
 from msrcpsp_instances.files.checksums import LIST
 from msrcpsp_validator.certificates import Certificate, check_certificate
+from tests.board.helpers import entry_of, ranking_of, traced
 from tests.conftest import ROOT
 from tests.site.conftest import only_records_of, pages_of
 
@@ -126,6 +127,20 @@ def test_replace_writes_over_a_users_file_and_a_first_releases_files_are_kept(bu
     assert {data.decode() for data in content(first / "kept-1").values()} == old
     shutil.rmtree(first / "kept-1")
     assert content(taken) == content(first) == content(fresh)
+
+
+def test_the_same_board_gives_the_same_pages(standings, site, tmp_path):
+    with only_records_of("sample"):
+        build_site(standings, tmp_path)
+    for folder in ("rankings", "instances", "methods"):
+        assert content(tmp_path / folder) == content(site / folder)
+
+
+def test_a_trace_at_zero_seconds_is_drawn(standings):
+    run = traced("sample_10", 1000, [(0, 2000), (10, 1000)])
+    ranking = ranking_of(entry_of("a", run))
+    charts = Charts(replace(standings, rankings=(ranking,)))
+    assert "<svg" in charts.convergence(ranking, "sample_10", "seconds")
 
 
 def test_the_manual_is_published_with_its_index_beside_each_page(site):

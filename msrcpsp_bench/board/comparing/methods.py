@@ -10,8 +10,9 @@ from pathlib import Path
 
 from msrcpsp_bench.board.comparing.parallel import read_ahead
 from msrcpsp_bench.board.entry import Entry, checked_about, params_text, slug_of
-from msrcpsp_bench.board.intake.reading import Submission, read_variants
+from msrcpsp_bench.board.intake.reading import read_variants
 from msrcpsp_bench.board.intake.results_csv import in_two_objectives
+from msrcpsp_bench.board.intake.submission import Submission
 from msrcpsp_bench.board.ranking.model import SHARED, Ranking
 from msrcpsp_bench.board.ranking.ranks import rank
 from msrcpsp_bench.board.ranking.sets import members

@@ -10,7 +10,8 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from msrcpsp_bench.board.intake.reading import Submission, read_variants
+from msrcpsp_bench.board.intake.reading import read_variants
+from msrcpsp_bench.board.intake.submission import Submission
 from msrcpsp_bench.board.storage.instances import Instances, catalogued
 from msrcpsp_bench.runner.folder import RunFolder
 from msrcpsp_instances import InputError

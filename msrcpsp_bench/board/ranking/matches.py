@@ -11,7 +11,7 @@ from operator import methodcaller
 from typing import NamedTuple, TypeVar
 
 from msrcpsp_bench.board.entry import Entry, Scored
-from msrcpsp_bench.board.ranking.model import SHIPPED, RunsByEntry, Summary
+from msrcpsp_bench.board.ranking.model import SHIPPED_RECORD, RunsByEntry, Summary
 from msrcpsp_bench.board.storage.packing import sequences, sequences_of_line
 from msrcpsp_instances import Instance
 from msrcpsp_instances.facts import cost_range
@@ -43,8 +43,10 @@ def mark_matches(
     """
     found: dict[Entry, dict[Summary, list[dict[Scored, Match | None]]]] = defaultdict(dict)
     for name, on_it in entered.items():
-        if submitted := [e for e in on_it if not e.reference and name in summaries.get(e, ())]:
-            match = _finder(name, instances[name], on_it)
+        submitted = [e for e in on_it if not e.reference and name in summaries.get(e, ())]
+        if not submitted:
+            continue
+        match = _finder(name, instances[name], on_it)
         for entry in submitted:
             summary = summaries[entry][name]
             found[entry][summary] = [{p: match(entry, p) for p in r.points} for r in summary.runs]
@@ -79,7 +81,7 @@ def _finder(
         key = sequences(point.packed)
         obvious = len(instance.tasks) <= TINY or key in of_rules
         if key in shipped:
-            return Match(SHIPPED, obvious)
+            return Match(SHIPPED_RECORD, obvious)
         others = (other for other, hours in holders[key] if hours <= point.duration)
         first = min((e for e in others if e is not entry), key=arrival, default=None)
         if first is None or arrival(first) > arrival(entry):

@@ -24,7 +24,7 @@ from msrcpsp_validator.modes import MODES
 
 SHARED = "shared instances"
 """Stands for the name of a set in the rankings of ``compare``."""
-SHIPPED = Entry("", About("a shipped record"), ())
+SHIPPED_RECORD = Entry("", About("a shipped record"), ())
 """Stands for the records, where a schedule's source is an entry."""
 RunsByEntry = Mapping[Entry, Sequence[SubmittedRun]]
 
@@ -43,8 +43,9 @@ class BestKnown(NamedTuple):
     long_bound: Fraction | None
     """What the record's long proof gives, if that is more. It was not checked in this call."""
     record: Fraction | None
-    """The shipped record's value. ``new`` says that this schedule beats it."""
+    """The shipped record's value."""
     new: bool
+    """Whether this schedule beats the shipped record."""
     reported: int | None
     """The hours that others report, if those are no more."""
     baseline: Fraction | None

@@ -1,33 +1,22 @@
-"""Rankings as plain fields for JSON, CSV and data frames, and a whole board as files."""
+"""Rankings as plain fields for JSON, CSV and data frames."""
 
-import json
 from collections.abc import Iterator
-from dataclasses import asdict
 from fractions import Fraction
 from itertools import chain
 from typing import Any
 
 from msrcpsp_bench.board.anytime import views
 from msrcpsp_bench.board.entry import Entry
-from msrcpsp_bench.board.ranking.model import (
-    Indicators,
-    Ranking,
-    RankingRow,
-    Standings,
-    mean_of_all,
-)
-from msrcpsp_bench.board.reports.tables import KINDS, RULE, tables_of
-from msrcpsp_bench.board.reports.wording import CANNOT_KNOW, match_text
+from msrcpsp_bench.board.ranking.model import Indicators, Ranking, RankingRow, mean_of_all
+from msrcpsp_bench.board.reports.wording import match_text
 from msrcpsp_bench.board.statistics import PairTest, friedman_test, instance_tests, pair_tests
-from msrcpsp_bench.literature.reported import reported_duration, reported_tables
-from msrcpsp_bench.tables import render
-from msrcpsp_bench.tables.latex import latex_document
+from msrcpsp_bench.literature.reported import reported_duration
 from msrcpsp_validator.modes import MODES
 
 Fields = dict[str, Any]
 
 
-def _entry_fields(entry: Entry) -> Fields:
+def entry_fields(entry: Entry) -> Fields:
     return {
         "full_name": entry.full_name,
         "reconstruction": entry.reconstruction,
@@ -60,7 +49,7 @@ def row_fields(ranking: Ranking, row: RankingRow) -> Fields:
         "copied_runs": row.copied_runs,
         "matches": match_text(row),
         "budget": row.budget,
-        **_entry_fields(row.entry),
+        **entry_fields(row.entry),
         "lacks": row.lacks,
         "parameters": row.entry.about.details.get("parameters", ""),
         **_excess_field(mean_of_all([own.excess for own in row.summaries.values()])),
@@ -182,29 +171,3 @@ def _excess_field(share: Fraction | None) -> Fields:
 
 def _front_fields(ranking: Ranking, indicators: Indicators) -> Fields:
     return indicators._asdict() if ranking.fronts else {"igd_plus": None, "purity": None}
-
-
-def table_files(standings: Standings) -> dict[str, str]:
-    """The text of each file by its name."""
-    ranked = list(map(ranking_fields, standings.rankings))
-    pages = [tables_of(ranking, KINDS) for ranking in standings.rankings]
-    pages += [[table] for table in reported_tables(standings.instances)]
-    tables = [render.markdown(table) for page in pages for table in page]
-    document = {
-        "format": "msrcpsp-standings",
-        "version": 1,
-        "title": standings.title,
-        "address": standings.address,
-        "rule": RULE,
-        "cannot_know": CANNOT_KNOW,
-        "entries": [asdict(entry.about) | _entry_fields(entry) for entry in standings.entries],
-        "rankings": ranked,
-        "problems": standings.problems,
-    }
-    return {
-        "leaderboard.md": "\n".join([f"# {render.markdown_text(standings.title)}\n", *tables]),
-        "leaderboard.tex": latex_document(pages),
-        "leaderboard.json": json.dumps(document, indent=1, default=float, allow_nan=False) + "\n",
-        "leaderboard.csv": render.csv_text([row for own in ranked for row in own["rows"]]),
-        "results.csv": render.csv_text([row for own in ranked for row in own["results"]]),
-    }

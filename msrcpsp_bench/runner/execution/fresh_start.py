@@ -21,6 +21,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from msrcpsp_bench.runner.execution.targets import is_ours
 from msrcpsp_solvers.protocol import Solver
 
 _LOADING_SEED = 2_718_281_828
@@ -95,7 +96,7 @@ class FreshStart:
         compiled = [(k, s) for k, known in self._kernels for s in list(k.overloads)[known:]]
         # numba builds the values of global variables into a kernel, and the run may have set some.
         if compiled and self._digest() != self._constants:
-            compiled = [(k, s) for k, s in compiled if _place(k)[0].startswith("msrcpsp_")]
+            compiled = [(k, s) for k, s in compiled if is_ours(_place(k)[0])]
         for kernel, signature in compiled:
             with suppress(Exception):
                 found[Kernel(*_place(kernel), str(signature))] = pickle.dumps(signature)
@@ -130,7 +131,7 @@ class FreshStart:
     def _is_own(self, name: str) -> bool:
         """Whether the module is the user's, and neither a library nor the toolkit."""
         file = getattr(sys.modules[name], "__dict__", {}).get("__file__")
-        if not isinstance(file, str) or name.startswith("msrcpsp_"):
+        if not isinstance(file, str) or is_ours(name):
             return False
         return name.partition(".")[0] == self._package or not is_installed(file)
 

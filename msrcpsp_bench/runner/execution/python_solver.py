@@ -28,7 +28,7 @@ from msrcpsp_bench.runner.execution.targets import PickledSolver, is_built_in, p
 from msrcpsp_instances import InputError, Instance, generate, generate_teams
 from msrcpsp_solvers import InfeasibleScheduleError, Limits, Result, solve, solve_front
 from msrcpsp_solvers.errors import SolverError, described
-from msrcpsp_solvers.protocol import Solver
+from msrcpsp_solvers.protocol import Solver, Traits
 from msrcpsp_solvers.registry import find_solver
 from msrcpsp_solvers.result import validated_front
 
@@ -59,7 +59,13 @@ class PythonSolver:
     on_load: Callable[[], None]
     start: ProcessState
     _preloads: Preloads = field(default_factory=dict)
+    # The rest belong to the present child process, and `_launch` sets them.
     _process: Popen[bytes] | None = None
+    _output: Output = field(init=False)
+    _replies: SimpleQueue[Any] = field(init=False)
+    _traits: Traits = field(init=False)
+    _preloaded: int = field(init=False)
+    _own_processes: set[int] = field(init=False)
 
     def run(self, job: Job) -> JobResult:
         if self.warm_up:  # The first run should not lose time to imports that the others save.
@@ -75,7 +81,7 @@ class PythonSolver:
         if new := dict(list(self._preloads.items())[self._preloaded :]):
             self._exchange(new, _LOADING_SECONDS)
             self._output.take()
-            self._preloaded: int = len(self._preloads)
+            self._preloaded = len(self._preloads)
             if not self._alive:  # The runs must then load what they need themselves.
                 self._preloads = {}
                 return self.run(job)
@@ -96,14 +102,15 @@ class PythonSolver:
         process = self.supervisor.start(words, stdin=PIPE, stderr=PIPE, PYTHONHASHSEED="0")
         assert process.stderr
         self._process, self._output, self._preloaded = process, Output(process.stderr), 0
-        self._replies: SimpleQueue[Any] = SimpleQueue()
+        self._replies = SimpleQueue()
         threading.Thread(target=_listen, args=(process.stdout, self._replies), daemon=True).start()
-        self._traits, status, _ = self._exchange((self.target, self.start), _LOADING_SECONDS)
+        traits, status, _ = self._exchange((self.target, self.start), _LOADING_SECONDS)
         last_words = self._output.take().strip().rpartition("\n")[2]
-        if self._traits is None:
+        if traits is None:
             how = "hung" if status is None else ending(status)
             cause = f"cannot load the solver: Python {how}. {last_words}"
             raise InputError(cause.strip(), str(self.target))
+        self._traits = traits
         # On Windows, the Python of a virtual environment is a launcher that starts the real one.
         launched = sys.platform == "win32"
         self._own_processes = self.supervisor.processes() if launched else {process.pid}

@@ -20,6 +20,7 @@ from msrcpsp_solvers.errors import described
 from msrcpsp_solvers.protocol import Solver, SolverFunction
 from msrcpsp_solvers.registry import ENTRY_POINT_GROUP, find_solver
 
+_PACKAGES = {"msrcpsp_bench", "msrcpsp_instances", "msrcpsp_solvers", "msrcpsp_validator"}
 _PICKLING = threading.Lock()
 """cloudpickle has one list, for all threads, of the modules whose code it includes."""
 
@@ -114,10 +115,15 @@ def imported_as(value: object) -> tuple[str, str] | None:
     return (home, name) if found is value and _is_importable(home) else None
 
 
+def is_ours(module: str) -> bool:
+    """Whether it is a module of the toolkit. A user's own may have a name that begins alike."""
+    return module.partition(".")[0] in _PACKAGES
+
+
 def _is_importable(module: str) -> bool:
     """Whether a new process would find the module. One that was loaded from a path is not found."""
     top = module.partition(".")[0]
-    if top.startswith("msrcpsp_") or top in sys.stdlib_module_names:  # This spares the search.
+    if is_ours(top) or top in sys.stdlib_module_names:  # This spares the search.
         return True
     return top not in ("", "__main__") and any(f.find_spec(top, None) for f in sys.meta_path)
 

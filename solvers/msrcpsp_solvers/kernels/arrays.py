@@ -93,13 +93,19 @@ def capable_table(arrays: Arrays, values: Floats) -> Floats:
 
 def surplus_levels(instance: Instance, arrays: Arrays) -> Floats:
     """By how many levels each capable resource is overqualified. It is parallel to ``capable``."""
-    levels = [dict(resource.skills) for resource in instance.resources]
+    holders: dict[int, list[tuple[int, int]]] = {}
+    for position, resource in enumerate(instance.resources):
+        for skill, level in resource.skills:
+            holders.setdefault(skill, []).append((position, level))
+    held = {skill: np.array(pairs, np.float64).T.copy() for skill, pairs in holders.items()}
     kinds = dict.fromkeys(task.skills for task in instance.tasks)
     surplus = []
     for needs, row in zip(kinds, capable_rows(arrays), strict=True):
-        holders = row.tolist()
-        spare = [[levels[r][skill] - level for r in holders] for skill, level in needs]
-        surplus.append(np.array(spare, np.float64).sum(axis=0))
+        spare = np.zeros(len(row))
+        for skill, level in needs:
+            positions, levels = held[skill]
+            spare += levels[positions.searchsorted(row)] - level
+        surplus.append(spare)
     return np.concatenate(surplus)
 
 

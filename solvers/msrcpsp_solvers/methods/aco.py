@@ -1,8 +1,7 @@
 """The ant colony of the HAntCO paper. Its formulas are reconstructed: see docs/methods.md."""
 
 from functools import partial
-from inspect import Signature, signature
-from typing import Annotated, Any, Literal, NamedTuple, get_args
+from typing import Annotated, Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.random import Generator
@@ -46,23 +45,20 @@ class ColonyParameters(NamedTuple):
     The defaults were calibrated once, for all instances, modes and updates.
     """
 
-    update: Annotated[Update, "which ants deposit pheromone"] = "elite"
-    ants: Annotated[int, "ants per iteration", Between(1, 1000)] = 12
-    alpha: Annotated[float, "power of the pheromone", Between(0, 20)] = 1.0
-    beta: Annotated[float, "power of the heuristic information", Between(0, 20)] = 0.0
-    evaporation: Annotated[float, "share of the pheromone lost per iteration", Between(0, 1)] = 0.05
-    deposit: Annotated[float, "pheromone that an ant deposits", _AMOUNT] = 0.025
-    initial: Annotated[float, "pheromone at the start", _AMOUNT] = 1.5
-    floor: Annotated[float, "least pheromone on an edge", _AMOUNT] = 0.0015
-    variety: Annotated[
-        float, "diff: the variety below which the worst ants deposit", Between(1e-9, 1)
-    ] = 0.02
-    kappa: Annotated[
-        int, "diff: initial allowance of updates by the worst ants", Between(0, 1e9)
-    ] = 20
+    update: Update = "elite"
+    ants: int = 12
+    alpha: float = 1.0
+    beta: float = 0.0
+    evaporation: float = 0.05
+    deposit: float = 0.025
+    initial: float = 1.5
+    floor: float = 0.0015
+    variety: float = 0.02
+    kappa: int = 20
 
 
-STAGNATION = 150 * ColonyParameters().ants
+_DEFAULT = ColonyParameters()
+STAGNATION = 150 * _DEFAULT.ants
 """The paper's γ, in evaluations: a colony stops after 150 iterations without a new best."""
 
 
@@ -96,22 +92,41 @@ class Colony(NamedTuple):
 
 
 def _colony_solver(name: str, start: Start, summary: str) -> SolverFunction:
-    """A solver whose parameters are the fields of ``ColonyParameters``."""
-
     @traits(limits=Limits(stagnation=STAGNATION))
     def solver(
-        instance: Instance, objective: Objective, budget: Budget, rng: Generator, **given: Any
+        instance: Instance,
+        objective: Objective,
+        budget: Budget,
+        rng: Generator,
+        update: Annotated[Update, "which ants deposit pheromone"] = _DEFAULT.update,
+        ants: Annotated[int, "ants per iteration", Between(1, 1000)] = _DEFAULT.ants,
+        alpha: Annotated[float, "power of the pheromone", Between(0, 20)] = _DEFAULT.alpha,
+        beta: Annotated[
+            float, "power of the heuristic information", Between(0, 20)
+        ] = _DEFAULT.beta,
+        evaporation: Annotated[
+            float, "share of the pheromone lost per iteration", Between(0, 1)
+        ] = _DEFAULT.evaporation,
+        deposit: Annotated[float, "pheromone that an ant deposits", _AMOUNT] = _DEFAULT.deposit,
+        initial: Annotated[float, "pheromone at the start", _AMOUNT] = _DEFAULT.initial,
+        floor: Annotated[float, "least pheromone on an edge", _AMOUNT] = _DEFAULT.floor,
+        variety: Annotated[
+            float, "diff: the variety below which the worst ants deposit", Between(1e-9, 1)
+        ] = _DEFAULT.variety,
+        kappa: Annotated[
+            int, "diff: initial allowance of updates by the worst ants", Between(0, 1e9)
+        ] = _DEFAULT.kappa,
     ) -> Schedule:
+        parameters = ColonyParameters(
+            update, ants, alpha, beta, evaporation, deposit, initial, floor, variety, kappa
+        )
         evaluator = new_evaluator(instance, objective)
         first_ant = first_solution(instance, evaluator.arrays, objective, budget, start)
         # Ants choose only resources, so they can match a given schedule only in its own order.
         order = first_ant.order if first_ant and budget.start else earliest_first(evaluator.arrays)
-        colony = new_colony(evaluator, rng, ColonyParameters(**given), order, first_ant)
+        colony = new_colony(evaluator, rng, parameters, order, first_ant)
         return run_in_slices(instance, budget, evaluator, partial(run_ants, evaluator, colony))
 
-    *usual, _ = signature(solver).parameters.values()
-    own = [p.replace(kind=p.KEYWORD_ONLY) for p in signature(ColonyParameters).parameters.values()]
-    vars(solver)["__signature__"] = Signature([*usual, *own])
     solver.__name__ = solver.__qualname__ = name
     solver.__doc__ = summary
     return solver

@@ -1,6 +1,7 @@
 """The default front solver: anneals one deadline after another, in passes from coarse to fine."""
 
 import math
+from collections.abc import Iterator
 from itertools import islice, pairwise
 from typing import TypeVar
 
@@ -38,7 +39,7 @@ def sweep(
     budget: Budget,
     rng: np.random.Generator,
     workers: Workers = 1,
-) -> list[Schedule]:
+) -> Iterator[Schedule]:
     """The default for fronts: anneals each deadline from its neighbour, up to the cost bound."""
     search = Search(instance, budget, rng, workers)
     shortest = DurationSearch(search)
@@ -173,11 +174,12 @@ class _Output:
         search.on_improvement = self._improved
         self._improved()
 
-    def schedules(self) -> list[Schedule]:
+    def schedules(self) -> Iterator[Schedule]:
+        """They are built as they are read, so that Ctrl-C loses only those that were not."""
         search, members, most = self._search, self._search.archive.members, self._most
         if self._each:  # A search that ended early has left time for more.
             most = max(most, min(int(search.budget.seconds_left / self._each), self._in_memory))
-        return list(map(search.schedule, evenly(members, most)))
+        return map(search.schedule, evenly(members, most))
 
     def _improved(self) -> None:
         search = self._search

@@ -45,10 +45,10 @@ def mosa(
     With two objectives it is ``sweep``.
     """
     if not objective.five:
-        return evenly(sweep(instance, objective, budget, rng), points)
+        return evenly(list(sweep(instance, objective, budget, rng)), points)
     search = FrontSearch(instance, budget, points, five=True)
     with budget.share(_SWEEP_SHARE, 2**62):
-        front = sweep(instance, Objective("bo"), budget, rng)
+        front = list(sweep(instance, Objective("bo"), budget, rng))
     for schedule in evenly(front, min(_SEEDS, search.room)):
         resource, start = from_schedule(instance, schedule)
         search.add(resource, start + search.arrays.duration)

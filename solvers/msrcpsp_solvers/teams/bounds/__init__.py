@@ -49,8 +49,7 @@ Turns = Iterator[int]
 def team_certificate(instance: Instance, nodes: int, stopped: Callable[[], bool]) -> Certificate:
     """The energy and weights bounds, raised by the provers with the effort of so many nodes."""
     bound, effort = TeamBound(instance, to_team_arrays(instance), stopped), 0
-    for _ in bound.by_weights:
-        pass
+    bound.finish_weights()
     turns = bound.turns()
     while effort < nodes * _NODE and not stopped():
         effort += next(turns, nodes * _NODE)
@@ -87,6 +86,7 @@ class TeamBound:
         self.ceiling = self.relaxed_ceiling = instance.total_duration
         self.found: Schedule | Ints | None = None
         self._numbers, self._skill_sets = names_of(instance).tasks, tuple(arrays.skill_sets.sets)
+        self._weighing = self._by_weights()
         self._adopt(*_energy_bound(instance, arrays), 0)
         if len(instance.tasks) <= _FEW_TASKS:
             self._by_checker()
@@ -95,12 +95,17 @@ class TeamBound:
         """The strongest one that can be checked with so much work."""
         return next(proof for proof in reversed(self._proofs) if proof.work <= most_work)
 
+    def finish_weights(self) -> None:
+        """Runs the search for weights to its end, so that it needs no turns."""
+        for _ in self._weighing:
+            pass
+
     def turns(self) -> Turns:
         """Runs all provers, until none can raise the bound. Each is compiled at its first turn."""
         if len(self._instance.tasks) > MOST_TASKS:
             return
         # Each starts as if it had had this effort, so that the earlier ones get their chance.
-        effort = {self._by_learning(staffed=False): 0.0, self.by_weights: 30e6}
+        effort = {self._by_learning(staffed=False): 0.0, self._weighing: 30e6}
         if sum(task.duration > 0 for task in self._instance.tasks) <= states.MOST_TASKS:
             effort |= {self._by_states(HEAD): 1e6, self._by_states(TAIL): 3e6}
         favoured, may_staff = None, can_staff(self._instance)
@@ -119,9 +124,7 @@ class TeamBound:
             effort[prover] += spent / _FAVOUR if prover is favoured else spent
             yield spent
 
-    @cached_property
-    def by_weights(self) -> Turns:
-        """There is one such search, so ``turns`` does not repeat what a caller has run."""
+    def _by_weights(self) -> Turns:
         if len(self._instance.tasks) > MOST_TASKS:
             return
         bound = WeightsBound(self._arrays.relaxation, self._pairs.compatible, self._stopped)

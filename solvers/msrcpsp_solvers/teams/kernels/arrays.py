@@ -186,7 +186,9 @@ def fits(
     guard: NDArray[Any], spare: NDArray[Any], row: int, demand: NDArray[Any], task: int
 ) -> bool:
     """Whether ``demand[task]`` is within ``spare[row]`` in every field."""
-    for w in range(len(guard)):  # noqa: SIM110 - numba has no all() of a generator
-        if ~(spare[row, w] - demand[task, w]) & guard[w]:
+    for w in range(len(guard)):
+        # Unsigned, since a guard may be the sign bit, and numba leaves signed overflow undefined.
+        left = np.uint64(spare[row, w]) - np.uint64(demand[task, w])
+        if ~left & np.uint64(guard[w]):
             return False
     return True

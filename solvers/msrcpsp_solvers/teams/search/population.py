@@ -133,11 +133,8 @@ def _cross(population: Population, kept: Counts, side: int, mother: int, father:
 
     The tasks of that stretch come in his order, and keep his teams.
     """
-    child, position_of, rng_state = (
-        population.child_order,
-        population.position_of,
-        population.rng_state,
-    )
+    child, position_of = population.child_order, population.position_of
+    rng_state = population.rng_state
     length = len(child) // 4 + below(rng_state, len(child) // 2 + 1)
     slot = low = below(rng_state, len(child) - length + 1)
     for position in range(len(child)):
