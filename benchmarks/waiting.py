@@ -90,10 +90,12 @@ def start_up(report: Report) -> None:
         for what, words in (
             ("BO", ("200_20_55_9", "--mode", "bo")),
             ("an instance that needs clause learning", ("100_5_512_10_D",)),
-            *((n, ("sample_10", "--solver", n)) for n in ("sls", "hantco", "tabu", "ga")),
         ):
             first, second = (solve(*words, "--evaluations", "500000") for _ in range(2))
             ratio(f"further compiling for {what}", first - second)
+        for name in ("sls", "hantco", "tabu", "ga"):
+            cache = f"{folder}/{name}"
+            ratio(f"first solve with {name}", solve("sample_10", "--solver", name))
 
 
 def limits(report: Report, counts: tuple[int, ...], runs: list[tuple[str, str]]) -> None:

@@ -15,8 +15,8 @@ from msrcpsp_validator.teams import places_of, staffed
 
 RowsFor = Literal["tasks", "resources"]
 Cause = Literal["predecessor", "resource"]
-TaskChain = dict[int, Cause]
-"""Tasks in order. Each but the first starts as the one before it ends, and waited for this."""
+TaskChain = dict[int, Cause | None]
+"""Tasks in order. Each but the first starts as the one before it ends, and has the cause."""
 Teams = dict[tuple[Task, int], list[int]]
 """The resources by task and start, in order of time. A faulty schedule may start a task twice."""
 
@@ -226,7 +226,8 @@ def _chain(instance: Instance, teams: Teams) -> TaskChain:
     chain: TaskChain = {}
     number = max(finish, key=lambda own: (finish[own], -begins[own]), default=None)
     while number is not None:
-        before_it, chain[number] = waits[number]
+        before_it, cause = waits[number]
+        chain[number] = None if before_it is None else cause
         number = before_it
     return dict(reversed(chain.items()))
 

@@ -11,8 +11,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from msrcpsp_bench import Interrupted, Limits, load_instance, load_set, solve, validate
+from msrcpsp_bench import Interrupted, Limits, load_instance, load_set, solve, solve_front, validate
 from msrcpsp_bench.testing import instances
+from msrcpsp_solvers.methods.anneal.search import Search
+from msrcpsp_solvers.methods.sweep import _Output
 from tests.methods.helpers import EDGE_CASES, project, run
 from tests.profiles import examples
 
@@ -114,6 +116,25 @@ def test_tie_rules(name):
         params = {"initial": 0.002} if name == "hantco" else {}
         result = run(instance, name, mode, 3000, **params)
         assert (result.duration, result.cost) == (10, 16), mode
+
+
+def test_ctrl_c_while_sweep_hands_over_keeps_the_schedules_built_so_far(monkeypatch):
+    hand_over, build, built = _Output.schedules, Search.schedule, []
+
+    def build_three(search, candidate):
+        if len(built) == 3:
+            raise KeyboardInterrupt
+        built.append(build(search, candidate))
+        return built[-1]
+
+    def interrupted(output):
+        monkeypatch.setattr(Search, "schedule", build_three)
+        return hand_over(output)
+
+    monkeypatch.setattr(_Output, "schedules", interrupted)
+    with pytest.raises(KeyboardInterrupt) as caught:
+        solve_front("sample_30", limits=Limits(evaluations=5000))
+    assert [point.schedule for point in caught.value.result.points] == built
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="a process cannot send itself Ctrl-C")

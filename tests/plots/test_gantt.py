@@ -181,7 +181,7 @@ def test_the_chain_runs_without_a_pause_through_a_schedule_in_which_no_task_dawd
     [
         (capacity(2, (2, 1, ()), (3, 1, (3,)), (0, 0, (1,))), [1, 2], "predecessor"),
         (capacity(1, (2, 1, ()), (3, 1, ())), [1, 2], "resource"),
-        (capacity(2, (2, 1, ()), (3, 1, ())), [2], "resource"),
+        (capacity(2, (2, 1, ()), (3, 1, ())), [2], None),
     ],
 )
 def test_a_task_waits_through_a_dummy_or_for_a_capacity_that_was_used_up(instance, chain, cause):

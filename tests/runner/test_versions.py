@@ -15,9 +15,10 @@ import cloudpickle
 import numpy as np
 import pytest
 
-from msrcpsp_bench.runner.execution.targets import pickled
+from msrcpsp_bench.runner.execution.targets import imported_as, pickled
 from msrcpsp_bench.runner.method import Method
 from msrcpsp_bench.runner.versions import Definitions, changed
+from msrcpsp_solvers.registry import find_solver
 
 FILES = {
     "run.sh": '#!/bin/sh\n# See plot.py.\n"$(dirname "$0")/bin/solver" "$@"\n',
@@ -80,6 +81,16 @@ def test_the_files_of_a_solver_in_a_package(edits_noticed, tmp_path, monkeypatch
     noticed = edits_noticed(lambda: Method.of("pack.main:solve"))
     del sys.modules["pack"], sys.modules["pack.main"]
     assert noticed == {"pack/__init__.py", "pack/main.py", "helper.py"}
+
+
+def test_a_module_named_like_the_toolkits_is_the_users_own(tmp_path):
+    (tmp_path / "msrcpsp_helpers.py").write_text("")
+    (tmp_path / "msrcpsp_mine.py").write_text(
+        "import msrcpsp_helpers\ndef solve(instance, objective, budget, rng): ...\n"
+    )
+    method = Method.of(f"{tmp_path}/msrcpsp_mine.py:solve")
+    assert set(method.version.hashes) == {"msrcpsp_mine.py", "msrcpsp_helpers.py"}
+    assert imported_as(find_solver(f"{tmp_path}/msrcpsp_mine.py:solve").function) is None
 
 
 NOTEBOOK = """

@@ -22,6 +22,7 @@ from msrcpsp_bench.testing import instances
 from msrcpsp_bench.testing.brute_force import exact_front
 from msrcpsp_instances import generate_rcpsp
 from msrcpsp_solvers.budget import Budget
+from msrcpsp_solvers.registry import find_solver
 from msrcpsp_solvers.teams.kernels.skill_sets import tightest_skill_sets
 from msrcpsp_solvers.teams.search import evolution
 from msrcpsp_solvers.teams.search.context import Context
@@ -66,8 +67,15 @@ def test_the_default_solver_keeps_to_a_small_budget(evaluations):
 def test_search_pays_and_begins_from_a_given_schedule():
     anneal, rule, random, ga = (solved(TEAM_40, name) for name in METHODS[:4])
     assert max(anneal.duration, ga.duration) < min(rule.duration, random.duration)
+
+    def first_duration(name, start):
+        """Without `solve`, which keeps the start whatever the method does."""
+        budget = Budget(TEAM_40, Objective(), Limits(evaluations=1), start=start)
+        found = find_solver(name).function(TEAM_40, Objective(), budget, np.random.default_rng(1))
+        return budget.validate(found).duration
+
     for name in ("anneal", "ga"):
-        assert solved(TEAM_40, name, 50, start=anneal.schedule, seed=1).duration <= anneal.duration
+        assert first_duration(name, anneal.schedule) < first_duration(name, None), name
 
 
 def context_of(instance, evaluations=1000):
