@@ -31,6 +31,8 @@ __all__ = ["find_certificate"]
 _KNAPSACK_EFFORT = 4_000_000  # groups × tasks: some seconds, and more than d36 needs
 _HOURLY_STEPS = 1500
 _SECONDS_PER_CHECKING = 5e-8  # A cautious rate for the estimates of the checker's work.
+# Before any proof, the checker takes in each task or resource, and each relation.
+_SECONDS_PER_ROW, _SECONDS_PER_RELATION = 1e-5, 1.2e-6
 
 
 def find_certificate(
@@ -126,7 +128,10 @@ class LowerBounds:
         work = sum(computed[part].checking for part in ("curve", "knapsacks") if part in computed)
         ends = (computed[end] for end in ("shortest", "shortest_cheapest") if end in computed)
         proofs = reserve_for(sum(bound.check_seconds for bound in ends))
-        return proofs + _SECONDS_PER_CHECKING * float(work + self._hourly_checking)
+        network = self._network
+        rows, relations = len(network.duration) + len(network.rate), network.before.shape[1]
+        fixed = reserve_for(_SECONDS_PER_ROW * rows + _SECONDS_PER_RELATION * relations)
+        return fixed + proofs + _SECONDS_PER_CHECKING * float(work + self._hourly_checking)
 
     def exchange_rate(self, objective: Objective) -> float:
         """How many cost units an hour is worth, for an objective that counts both."""
