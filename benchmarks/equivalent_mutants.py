@@ -3,12 +3,19 @@
 CACHE = "the cache only saves time"
 SHORTCUT = "the shortcut only saves time"
 ESTIMATE = "it only changes an estimate of work"
+PROGRESS = "it only moves a report of progress, or the limit on work by one unit"
 SAME_VALUE = "an equal value replaces it"
 
 EVERY_MODULE = [("strict=True", "True -> False", "the sequences have one length")]
 # By module: a piece of the line, a piece of the change, and the reason.
 EQUIVALENT = {
-    "checks": [("key not in faults", "-> if True", CACHE)],
+    "checks": [
+        ("key not in faults", "-> if True", CACHE),
+        ("__slots__", "-> pass", "the slots only save memory"),
+        ("keeps_every_rule(instance, schedule):", "-> if False", SHORTCUT),
+        ("return []", "-> pass", SHORTCUT),
+        ("maxsize=16", "16 ->", CACHE),
+    ],
     "objective": [
         ("init=False", "False -> True", "a dataclass keeps a handwritten __init__"),
         ("only_cost =", "0 -> -1", "it is only used when all salaries are equal"),
@@ -64,6 +71,13 @@ EQUIVALENT = {
     "certificates.project": [
         ("self.salary =", "//", "the unit divides every salary"),
         ("staffing =", "", ESTIMATE),
+        ("LONG_WORK_LIMIT =", "1000000000 ->", PROGRESS),
+        ("_WORK_PER_REPORT =", "1000000 ->", PROGRESS),
+        ("self._report_below =", "0 -> 1", PROGRESS),
+        ("self._report_below =", "if True", PROGRESS),
+        ("< self._report_below", "<=", PROGRESS),
+        ("if self.work_left < 0", "<= 0", PROGRESS),
+        ("if self.work_left < 0", "0 -> 1", PROGRESS),
         ("in self._ancestors:", "-> if False", CACHE),
         ("self._ancestors[side, task]", "-> pass", CACHE),
         ("while waiting and", "-> waiting", SHORTCUT),

@@ -34,7 +34,7 @@ NOGOODS, STATES = "certificates/test_nogoods", "teams/test_states"
 # These two test the solver, whose compiling would pass for an endless loop.
 NO_KERNELS = "not test_the_prover_decides and not test_both_sides_end"
 TESTS = {
-    "checks": [CHECKS, TEAMS],
+    "checks": [CHECKS, "validator/test_quick_pass", "validator/test_start_times", TEAMS],
     "teams": [TEAMS],
     "scores": [SCORES],
     "objective": [SCORES, TEAMS],

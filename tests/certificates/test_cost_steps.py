@@ -39,6 +39,11 @@ def refutes(known, step, deadline, cost):
     return supposed.absurd
 
 
+def test_a_step_about_the_cost_refutes_nothing_where_no_cost_is_supposed():
+    with unproven():
+        check_certificate(ONE_CHEAP, certificate(ONE_CHEAP, WHOLE, (20, None)))
+
+
 @pytest.mark.parametrize(
     ("instance", "step", "deadline", "cost"),
     [

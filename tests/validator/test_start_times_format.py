@@ -3,15 +3,12 @@
 from fractions import Fraction
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
-from msrcpsp_instances import InputError, generate_rcpsp, load_instance, parse_instance
-from msrcpsp_validator import Schedule, format_schedule, parse_schedule, validate
+from msrcpsp_instances import InputError, load_instance
+from msrcpsp_validator import format_schedule, parse_schedule, validate
 from msrcpsp_validator.teams import staffed
+from tests.validator.helpers import SHED
 
-# Tasks 2, 3 and 4 take 3, 2 and 4 hours, and 2, 2 and 1 of a capacity of 3. Task 4 follows 3.
-SHED = parse_instance("5 1\n3\n0 0 2 2 3\n3 2 1 5\n2 2 1 4\n4 1 1 5\n0 0 0\n", "shed")
 STARTS = [0, 2, 0, 2, 6]
 PAIRS = list(enumerate(STARTS, 1))
 
@@ -58,54 +55,6 @@ def test_the_forms_in_which_solvers_print_start_times(text):
     assert validate(SHED, schedule).scores[1:] == (6, 0)
     assert staffed(SHED, schedule).start_times(SHED) == STARTS
     assert parse_schedule(format_schedule(schedule)) == schedule
-
-
-def test_an_overload_names_the_hour_the_resource_its_capacity_and_the_tasks():
-    [fault] = validate(SHED, parse_schedule("task,start\n2,1\n3,0\n4,2\n")).violations
-    assert (fault.kind, *fault[2:6]) == ("overload", 2, 1, 1, 2)
-    assert fault.message == (
-        "at hour 1, resource 1 is overloaded: its capacity is 3, but tasks 2, 3 request 4 (2 + 2)"
-    )
-
-
-@pytest.mark.parametrize(
-    ("rows", "words"),
-    [
-        ("2,2,\n3,0,\n", "task 4 is missing"),
-        ("2,2,\n3,0,\n4,2,\n9,0,\n", "task 9 is not in the instance"),
-        ("2,2,\n3,0,\n4,2,\n4,8,\n", "task 4 is listed more than once"),
-        ("2,2,\n3,0,\n4,1,\n", "task 4 starts at hour 1, but its predecessor 3 finishes at hour 2"),
-        ("2,2,\n3,0,\n4,2,\n5,5,\n", "task 5 starts at hour 5, but its predecessor 4 finishes"),
-        ("1,1,\n2,2,\n3,0,\n4,2,\n", "task 3 starts at hour 0, but its predecessor 1 finishes"),
-        ("2,2,\n3,-1,\n4,2,\n", "task 3 starts at hour -1, before hour 0"),
-        ("2,2,5\n3,0,2\n4,2,5\n", "task 4 finishes at hour 6, but its row says 5"),
-    ],
-)
-def test_the_other_rules_hold_for_start_times_too(rows, words):
-    [fault] = validate(SHED, parse_schedule("task,start,finish\n" + rows)).violations
-    assert fault.message.startswith(words)
-
-
-@given(st.integers(0, 50), st.lists(st.integers(0, 25), min_size=4, max_size=4))
-def test_start_times_are_feasible_just_if_their_units_can_be_dealt(seed, starts):
-    instance = generate_rcpsp(4, 7, 1, 2, seed)
-    schedule = Schedule.from_starts(starts)
-    alone, dealt = validate(instance, schedule), validate(instance, staffed(instance, schedule))
-    assert alone.scores == dealt.scores
-    work = list(zip(instance.tasks[1:], starts, strict=False))
-    overloaded = any(
-        sum(t.head_counts.get(skill, 0) for t, start in work if start <= hour < start + t.duration)
-        > capacity
-        for skill, capacity in instance.capacities.items()
-        for hour in starts
-    )
-    assert overloaded == any(fault.kind == "overload" for fault in alone.violations)
-
-
-@pytest.mark.parametrize("name", ["sample_10", "team_10", "team_10_levels"])
-def test_start_times_are_no_schedule_where_it_matters_who_works(name):
-    with pytest.raises(InputError, match="only where every resource has one skill"):
-        validate(name, Schedule.from_starts(range(10)))
 
 
 def test_an_instance_in_place_of_start_times_is_called_so():
