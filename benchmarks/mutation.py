@@ -28,18 +28,19 @@ ROOT = Path(__file__).resolve().parent.parent
 # Each module's own tests come first, since most mutants die there.
 CHECKS, SCORES = "validator/test_checks", "validator/test_scores"
 NUMBERING, TEAMS = "validator/test_numbering", "teams/test_validation"
+STARTS = "validator/test_start_times"
 STEPS, CHECKER = "certificates/test_steps", "certificates/test_checker"
 COST, DURATION = "certificates/test_cost_steps", "certificates/test_duration_steps"
 NOGOODS, STATES = "certificates/test_nogoods", "teams/test_states"
 # These two test the solver, whose compiling would pass for an endless loop.
 NO_KERNELS = "not test_the_prover_decides and not test_both_sides_end"
 TESTS = {
-    "checks": [CHECKS, "validator/test_quick_pass", "validator/test_start_times", TEAMS],
-    "teams": [TEAMS],
-    "scores": [SCORES],
+    "checks": [CHECKS, "validator/test_quick_pass", STARTS, TEAMS],
+    "teams": [TEAMS, STARTS],
+    "scores": [SCORES, STARTS],
     "objective": [SCORES, TEAMS],
-    "verdict": [SCORES, NUMBERING, CHECKS, TEAMS],
-    "numbering": [NUMBERING],
+    "verdict": [SCORES, NUMBERING, CHECKS, TEAMS, STARTS],
+    "numbering": [NUMBERING, STARTS],
     "certificates.bounds": [CHECKER, DURATION],
     "certificates.cost_steps": [COST, CHECKER, STEPS, DURATION],
     "certificates.form": [CHECKER, NOGOODS, COST, DURATION, STATES],

@@ -199,7 +199,7 @@ def test_work_is_limited_however_small_the_certificate_is_in_memory(monkeypatch)
     proof = ()
     for _ in range(90):  # Its 2**90 steps share their parts.
         proof = (Case("head", 1, 0, proof),) * 2
-    with refused("checking it would take more than the limit of 53,000 units of work"):
+    with refused(" checking it would take more than the limit of 53,000 units of work"):
         check(SINGLE, Refutation(9, None, proof))
 
 

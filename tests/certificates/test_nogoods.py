@@ -287,6 +287,7 @@ def test_of_two_paths_the_longer_counts(middle, earlier, later):
         ({"nogood": Nogood((1,), (8.5,), ())}, "expected a whole number"),
         ({"nogood": Nogood((1, True), (9, 9), ())}, "expected a whole number"),
         ({"nogood": Nogood((1, 1), (9, -(10**100)), ())}, "limit of 100 digits"),
+        ({"nogood": Nogood((1, 1), (9, 10**101), ())}, "limit of 100 digits"),
         ({"nogood": Nogood((1,), iter([9]), ())}, "expected a list"),
         ({"rules": (("jump", 0, (2,)),)}, "expected a rule"),
         ({"rules": (("path", 0, (0, 0)),)}, "expected a rule"),

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pytest
 
-from msrcpsp_instances import Instance, Resource, Task
+from msrcpsp_instances import InputError, Instance, Resource, Task
 from msrcpsp_validator import Schedule, Violation, parse_schedule, validate
 from msrcpsp_validator.schedule import Stated
 
@@ -171,3 +171,22 @@ def test_a_task_waits_for_its_predecessor_and_not_for_that_ones():
     chain = Instance(tasks, [Resource(k, 1, skill) for k in (1, 2)])
     (fault,) = validate(chain, Schedule([(1, 1, 0), (2, 1, 1), (3, 2, 2)])).violations
     assert (fault.kind, fault.task, fault.other_task) == ("precedence", 3, 2)
+
+
+def test_a_missing_task_has_no_resource_and_no_start():
+    [missing] = violations({2: None})
+    assert (missing.resource, missing.start) == (None, None)
+
+
+def test_a_task_answers_only_for_its_own_predecessors():
+    chain = [Task(1, 9, [(0, 0)]), Task(2, 1, [(0, 0)], [1]), Task(3, 1, [(0, 0)], [2])]
+    schedule = Schedule([(1, 1, 0), (2, 2, 0), (3, 2, 1)])
+    [early] = validate(Instance(chain, PROJECT.resources), schedule).violations
+    assert (early.task, early.other_task) == (2, 1)
+
+
+def test_a_verdict_names_a_false_stated_score_and_needs_a_schedule():
+    text = "0 2-1 4-2 1-5\n6 4-3\nDuration: 7\n"
+    assert "duration of 7, which is false" in validate(PROJECT, parse_schedule(text)).notes[-1]
+    with pytest.raises(InputError, match=r"^schedule must be a Schedule, such as read_schedule"):
+        validate(PROJECT, text)

@@ -99,3 +99,54 @@ def test_members_are_checked_where_start_times_would_do():
         SHED, Schedule([(2, 1, 2), (2, 2, 2), (3, 1, 0), (3, 2, 0), (4, 2, 2)])
     ).violations
     assert fault.kind == "overlap"
+
+
+def test_overloads_that_begin_at_one_hour_go_by_resource():
+    found = overloads(1, (0, 1, [2]), (0, 1, [2]), (0, 1, [1]), (0, 1, [1]))
+    assert [fault.resource for fault in found] == [1, 2]
+
+
+def test_a_dummy_adds_nothing_to_the_duration_and_start_times_cost_nothing():
+    assert validate(SHED, Schedule.from_starts([0, 2, 0, 2, 50])).scores[1:] == (6, 0)
+
+
+@pytest.mark.parametrize(
+    ("starts", "note"),
+    [
+        ({2: 2, 3: 0, 4: 2}, None),
+        ({1: 0, 2: 2, 3: 0, 4: 2}, None),
+        ({1: 0, 2: 2, 3: 0, 4: 2, 5: 6}, None),
+        ({0: 0, 1: 2, 2: 0, 3: 2, 4: 6}, "0"),
+        ({0: 0, 1: 2, 2: 0, 3: 2}, "0"),
+        ({0: 2, 1: 0, 2: 2}, "0 and leave out the dummy tasks"),
+        ({1: 2, 2: 0, 3: 2}, "1 and leave out the dummy tasks"),
+    ],
+)
+def test_tasks_may_count_from_0_or_1_with_or_without_dummies(starts, note):
+    verdict = validate(SHED, Schedule.from_starts(starts))
+    words = f"the start times count from {note}; tasks have the instance's IDs here"
+    assert (verdict.scores.duration, verdict.notes) == (6, (words,) if note else ())
+
+
+@pytest.mark.parametrize(
+    ("starts", "unknown", "missing"),
+    [
+        ({}, [], [2, 3, 4]),
+        ({1: 0, 2: 2}, [], [3, 4]),
+        ({1: 0, 2: 2, 4: 2}, [], [3]),
+        ({4: 2, 5: 6, 6: 0}, [6], [2, 3]),
+    ],
+)
+def test_other_numbers_are_taken_as_they_are(starts, unknown, missing):
+    found = validate(SHED, Schedule.from_starts(starts)).violations
+    assert [fault.task for fault in found if fault.kind == "unknown"] == unknown
+    assert [fault.task for fault in found if "missing" in fault.message] == missing
+
+
+def test_each_task_gets_the_units_that_have_been_free_longest_and_keeps_its_line():
+    dealt = staffed(SHED, parse_schedule("task,start\n2,2\n3,0\n4,2\n9,7\n"))
+    assert list(dealt) == [(3, 1, 0), (3, 2, 0), (2, 1, 2), (2, 3, 2), (4, 2, 2), (9, -1, 7)]
+    assert dealt.lines == (3, 3, 2, 2, 4, 5)
+    assert staffed(SHED, dealt) is dealt
+    assert staffed(SHED, Schedule.from_starts([0, 2, 0, 2, 6])).lines is None
+    assert len(staffed(SHED, Schedule.from_starts([]))) == 0
