@@ -111,6 +111,8 @@ if __name__ == "__main__":
     add("--only", choices=PARTS, nargs="+", default=PARTS)
     add("--every", type=int, default=1, metavar="N", help="solve only every Nth instance of d36")
     args = parser.parse_args()
+    if args.rival and not args.rival.is_file():
+        parser.error(f"there is no file {args.rival}")
     report = Report("Fronts and bounds on the cost, on one core")
     if "records" in args.only:
         records(report)
