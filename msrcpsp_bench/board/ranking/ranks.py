@@ -133,7 +133,11 @@ def _summaries(
     bound = _proven_bound(instance, objective) if prove and not record else None
     bound = record.evaluation_bound if record else bound
     known = BestKnown(
-        *(best, scores, schedule, source, instance.has_costs),
+        value=best,
+        scores=scores,
+        schedule=schedule,
+        source=source,
+        has_costs=instance.has_costs,
         bound=None if bound is None else objective.figure(instance, bound),
         long_bound=Fraction(record.long_bound) if record and record.long_bound else None,
         record=shipped[0] if shipped else None,

@@ -95,6 +95,8 @@ class LowerBounds:
     ) -> None:
         self._instance, self._network, self._eligibility = instance, network, eligibility
         self._rng, self._hourly_checking = rng, 0
+        rows, relations = len(network.duration) + len(network.rate), network.before.shape[1]
+        self._intake = reserve_for(_SECONDS_PER_ROW * rows + _SECONDS_PER_RELATION * relations)
         self.shortest = DurationBound(instance, network, eligibility, rng)
 
     @cached_property
@@ -128,10 +130,7 @@ class LowerBounds:
         work = sum(computed[part].checking for part in ("curve", "knapsacks") if part in computed)
         ends = (computed[end] for end in ("shortest", "shortest_cheapest") if end in computed)
         proofs = reserve_for(sum(bound.check_seconds for bound in ends))
-        network = self._network
-        rows, relations = len(network.duration) + len(network.rate), network.before.shape[1]
-        fixed = reserve_for(_SECONDS_PER_ROW * rows + _SECONDS_PER_RELATION * relations)
-        return fixed + proofs + _SECONDS_PER_CHECKING * float(work + self._hourly_checking)
+        return self._intake + proofs + _SECONDS_PER_CHECKING * float(work + self._hourly_checking)
 
     def exchange_rate(self, objective: Objective) -> float:
         """How many cost units an hour is worth, for an objective that counts both."""

@@ -152,7 +152,12 @@ def new_colony(
     update, ants, alpha, beta, evaporation, deposit, initial, floor, variety, kappa = parameters
     edge_at, choice = _edges(evaluator.arrays, rng, first_ant)
     colony = Colony(
-        *(get_args(Update).index(update), alpha, evaporation, deposit, floor, variety),
+        update=get_args(Update).index(update),
+        alpha=alpha,
+        evaporation=evaporation,
+        deposit=deposit,
+        floor=floor,
+        variety=variety,
         first_order=first_ant.order if first_ant else order,
         order=order,
         edge_at=edge_at,
